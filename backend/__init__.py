@@ -1,0 +1,1 @@
+"""Internal: stack code to LLVM IR, object code and executables."""

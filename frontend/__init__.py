@@ -1,0 +1,1 @@
+"""Internal: source text to Core, the de Bruijn IR."""

@@ -1,0 +1,225 @@
+"""Core: the de Bruijn IR that the front end yields, and that every engine starts from.
+
+Operands and arguments are evaluated right to left, and a function after its arguments.
+Where several names are bound at once, the last has index 0.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+# Tags as in OCaml. Constructors with arguments take those below MAX_CONSTRUCTORS.
+MAX_CONSTRUCTORS = 246
+EXCEPTION_TAG = 248  # fields: the constructor's number, its name, then any arguments
+STRING_TAG = 252
+FLOAT_TAG = 253
+FLAT_TAG = 254  # an array or a record of unboxed floats
+
+
+class Kind(Enum):
+    """What is kept of a type: just enough to choose a representation."""
+
+    INT = "int"  # never a pointer
+    FLOAT = "float"
+    STRING = "string"
+    FUNCTION = "function"
+    POINTER = "pointer"  # may be a pointer, but is not a float
+    UNKNOWN = "unknown"
+
+    __hash__ = object.__hash__  # Enum's own is slow
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Block:
+    """Constant immutable data."""
+
+    tag: int
+    fields: list[Constant]
+
+
+Constant = int | float | bytes | Block
+
+_CONSTANT_KINDS = {int: Kind.INT, float: Kind.FLOAT, bytes: Kind.STRING, Block: Kind.POINTER}
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Binder:
+    name: str  # for people only
+    kind: Kind
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Const:
+    value: Constant
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Var:
+    index: int  # 0 names the nearest binder
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Global:
+    symbol: str
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Lambda:
+    """Curried, like every function; the parameters are those it takes before it does anything."""
+
+    parameters: list[Binder]
+    body: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Apply:
+    function: Expr
+    arguments: list[Expr]
+    kind: Kind
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Prim:
+    name: str
+    operands: list[Expr]
+    kind: Kind = Kind.UNKNOWN
+    index: int = 0  # the field or the tag, for the primitives that take one
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Let:
+    binder: Binder
+    value: Expr
+    body: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class LetRec:
+    binders: list[Binder]
+    functions: list[Lambda]
+    body: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Seq:
+    first: Expr
+    second: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Switch:
+    """Branches on an integer, and a block takes the default. `if` is a switch with the one case 0."""
+
+    subject: Expr
+    cases: list[tuple[int, Expr]]
+    default: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Try:
+    body: Expr
+    handler: Expr  # binds the exception
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Catch:
+    """Shares `handler`, which binds `parameters`, among the Exits in tail position of `body`."""
+
+    label: int
+    body: Expr
+    parameters: list[Binder]
+    handler: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Exit:
+    label: int
+    arguments: list[Expr]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class While:
+    condition: Expr
+    body: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class For:
+    counter: Binder
+    first: Expr  # evaluated before `last`
+    last: Expr
+    step: int
+    body: Expr
+
+
+Expr = Const | Var | Global | Lambda | Apply | Prim | Let | LetRec | Seq | Switch | Try | Catch | Exit | While | For
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Definition:
+    """Top-level values: one, or several mutually recursive functions. Each binder's name is its symbol, or `_`."""
+
+    binders: list[Binder]
+    values: list[Expr]
+    recursive: bool = False
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Program:
+    definitions: list[Definition]  # run in order
+    uncaught: str  # the symbol of the function that is given an exception which nothing handled
+
+
+def if_then_else(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
+    return Switch(condition, [(0, otherwise)], then)
+
+
+def kind_of_constant(constant: Constant) -> Kind:
+    return _CONSTANT_KINDS[type(constant)]
+
+
+def wrap_int(value: int) -> int:
+    return ((value + (1 << 62)) & ((1 << 63) - 1)) - (1 << 62)
+
+
+def children(expr: Expr) -> list[tuple[Expr, int]]:
+    """Each direct subexpression, with the number of names that `expr` binds around it."""
+    match expr:
+        case Const() | Var() | Global():
+            return []
+        case Lambda():
+            return [(expr.body, len(expr.parameters))]
+        case Apply():
+            return [(part, 0) for part in (expr.function, *expr.arguments)]
+        case Prim():
+            return [(part, 0) for part in expr.operands]
+        case Let():
+            return [(expr.value, 0), (expr.body, 1)]
+        case LetRec():
+            return [(part, len(expr.binders)) for part in (*expr.functions, expr.body)]
+        case Seq():
+            return [(expr.first, 0), (expr.second, 0)]
+        case Switch():
+            return [(expr.subject, 0), *((body, 0) for _, body in expr.cases), (expr.default, 0)]
+        case Try():
+            return [(expr.body, 0), (expr.handler, 1)]
+        case Catch():
+            return [(expr.body, 0), (expr.handler, len(expr.parameters))]
+        case Exit():
+            return [(part, 0) for part in expr.arguments]
+        case While():
+            return [(expr.condition, 0), (expr.body, 0)]
+        case For():
+            return [(expr.first, 0), (expr.last, 0), (expr.body, 1)]
+
+
+def globals_used(definition: Definition) -> list[str]:
+    found: dict[str, None] = {}
+    pending = list(definition.values)
+    while pending:
+        expr = pending.pop()
+        if isinstance(expr, Global):
+            found[expr.symbol] = None
+        pending += [child for child, _ in children(expr)]
+    return list(found)

@@ -1,0 +1,209 @@
+"""Writes a decision tree out as Core. A part of the subject is read where it is first needed, and an arm that
+several leaves reach is written once, as the handler of a Catch.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from mlc.frontend import core as c
+from mlc.frontend import typed as t
+from mlc.frontend.core import Kind
+from mlc.frontend.kinds import kind_of
+from mlc.frontend.matching import Backtrack, Decision, Fail, Leaf, Place, Test, compile_match
+from mlc.frontend.types import Value
+
+Later = Callable[[int], c.Expr]  # code that is written once the number of names in scope is known
+Branches = list[tuple[t.Pattern, c.Expr]]
+
+
+@dataclass(slots=True)
+class Arm:
+    pattern: t.Pattern
+    guard: Later | None
+    body: Later
+
+
+class MatchLowering:
+    def __init__(
+        self,
+        arms: list[Arm],
+        failure: Later,
+        levels: dict[Value, int],
+        labels: Iterator[int],
+        reference: Callable[[Value, int], c.Expr],
+    ) -> None:
+        self._arms = arms
+        self._failure = failure
+        self._levels = levels
+        self._labels = labels
+        self._reference = reference
+        self._subject = Place()
+        self._parts: list[int] = []
+        self._read: dict[Place, int] = {}  # the level of each place read on the way here
+        self._shared: dict[int, tuple[int, list[Value]]] = {}
+
+    def of_value(self, level: int, depth: int) -> c.Expr:
+        self._read[self._subject] = level
+        return self._write(depth)
+
+    def of_tuple(self, levels: list[int], depth: int) -> c.Expr:
+        """The tuple is built only by arms that name it whole."""
+        self._parts = levels
+        self._read = {self._subject.part("field", index): level for index, level in enumerate(levels)}
+        return self._write(depth)
+
+    def _write(self, depth: int) -> c.Expr:
+        arms = self._arms
+        tree = compile_match(self._subject, [arm.pattern for arm in arms], [arm.guard is not None for arm in arms])
+        for case, leaves in _count_leaves(tree).items():
+            if leaves > 1:
+                self._shared[case] = next(self._labels), t.bound_values(arms[case].pattern)
+        result = self._decide(tree, self._failure, depth)
+        for case, (label, values) in self._shared.items():
+            self._levels.update({value: level for level, value in enumerate(values, depth)})
+            binders = [c.Binder(value.name, kind_of(value.type)) for value in values]
+            result = c.Catch(label, result, binders, arms[case].body(depth + len(values)))
+        return result
+
+    def _decide(self, decision: Decision, fail: Later, depth: int) -> c.Expr:
+        if isinstance(decision, Fail):
+            return fail(depth)
+        if isinstance(decision, Backtrack):
+            label = next(self._labels)
+            first = self._decide(decision.first, lambda _: c.Exit(label, []), depth)
+            return c.Catch(label, first, [], self._decide(decision.second, fail, depth))
+        reads: list[tuple[Place, c.Binder, c.Expr]] = []
+        if isinstance(decision, Leaf):
+            for value, place in decision.bindings.items():
+                self._levels[value] = self._fetch(place, c.Binder(value.name, kind_of(value.type)), reads, depth)
+            result = self._leaf(decision, fail, depth + len(reads))
+        else:
+            level = self._fetch(decision.place, c.Binder("part", _tested_kind(decision.branches[0][0])), reads, depth)
+            result = self._test(decision, c.Var(depth + len(reads) - 1 - level), fail, depth + len(reads))
+        for place, binder, read in reversed(reads):
+            del self._read[place]
+            result = c.Let(binder, read, result)
+        return result
+
+    def _fetch(self, place: Place, binder: c.Binder, reads: list[tuple[Place, c.Binder, c.Expr]], depth: int) -> int:
+        """The level of the place, after adding to `reads` whatever is needed to reach it."""
+        if place not in self._read:
+            if place.parent is None:
+                read = c.Prim("block", [c.Var(depth + len(reads) - 1 - part) for part in self._parts], Kind.POINTER)
+            else:
+                parent = self._fetch(place.parent, c.Binder("part", Kind.POINTER), reads, depth)
+                operands: list[c.Expr] = [c.Var(depth + len(reads) - 1 - parent)]
+                if place.reader == "array_unsafe_get":
+                    read = c.Prim(place.reader, [*operands, c.Const(place.index)], binder.kind)
+                else:
+                    read = c.Prim(place.reader, operands, binder.kind, place.index)
+            self._read[place] = depth + len(reads)
+            reads.append((place, binder, read))
+        return self._read[place]
+
+    def _leaf(self, leaf: Leaf, fail: Later, depth: int) -> c.Expr:
+        arm = self._arms[leaf.case]
+        if leaf.case in self._shared:
+            label, values = self._shared[leaf.case]
+            body: c.Expr = c.Exit(label, [self._reference(value, depth) for value in values])
+        else:
+            body = arm.body(depth)
+        if arm.guard is None or leaf.otherwise is None:
+            return body
+        return c.if_then_else(arm.guard(depth), body, self._decide(leaf.otherwise, fail, depth))
+
+    def _test(self, test: Test, subject: c.Expr, fail: Later, depth: int) -> c.Expr:
+        handlers: list[tuple[int, c.Expr]] = []
+
+        def share(code: c.Expr) -> c.Expr:
+            if isinstance(code, c.Exit | c.Const):
+                return code
+            handlers.append((next(self._labels), code))
+            return c.Exit(handlers[-1][0], [])
+
+        written: dict[Decision, c.Expr] = {}
+        for decision, uses in Counter(decision for _, decision in test.branches).items():
+            code = self._decide(decision, fail, depth)
+            written[decision] = share(code) if uses > 1 else code
+        branches = [(pattern, written[decision]) for pattern, decision in test.branches]
+        default = None if test.default is None else self._decide(test.default, fail, depth)
+        sample = branches[0][0]
+        if isinstance(sample, t.ConstructPattern) and sample.constructor.identity is None:
+            result = _switch_on_constructor(subject, branches, default, share)
+        else:
+            assert default is not None
+            result = self._switch_on_other(subject, branches, default, depth)
+        for label, handler in handlers:
+            result = c.Catch(label, result, [], handler)
+        return result
+
+    def _switch_on_other(self, subject: c.Expr, branches: Branches, default: c.Expr, depth: int) -> c.Expr:
+        numbered: dict[int, c.Expr] = {}
+        for pattern, code in reversed(branches):
+            match pattern:
+                case t.ArrayPattern(items):
+                    numbered[len(items)] = code
+                case t.LiteralPattern(int(number)):
+                    numbered[number] = code
+                case t.LiteralPattern(value):
+                    equal = "float_eq" if isinstance(value, float) else "string_eq"
+                    default = c.if_then_else(c.Prim(equal, [subject, c.Const(value)], Kind.INT), code, default)
+                case t.ConstructPattern(constructor) if constructor.identity is not None:
+                    both = subject, self._reference(constructor.identity, depth)
+                    same = c.Prim("int_eq", [c.Prim("field", [each], Kind.INT) for each in both], Kind.INT)
+                    default = c.if_then_else(same, code, default)
+        if isinstance(branches[0][0], t.ArrayPattern):
+            subject = c.Prim("array_length", [subject], Kind.INT)
+        return _switch(subject, numbered, default)
+
+
+def _switch(subject: c.Expr, cases: dict[int, c.Expr], default: c.Expr | None) -> c.Expr:
+    ordered = [(number, cases[number]) for number in sorted(cases)]
+    if default is None:
+        default = ordered.pop()[1]
+    return c.Switch(subject, ordered, default) if ordered else default
+
+
+def _switch_on_constructor(
+    subject: c.Expr, branches: Branches, default: c.Expr | None, share: Callable[[c.Expr], c.Expr]
+) -> c.Expr:
+    tested = [(pattern.constructor, code) for pattern, code in branches if isinstance(pattern, t.ConstructPattern)]
+    constants = {each.tag: code for each, code in reversed(tested) if not each.arguments}
+    blocks = {each.tag: code for each, code in tested if each.arguments}
+    declared = Counter(bool(each.arguments) for each in tested[0][0].result.head.constructors or ())
+    constants_left, blocks_left = declared[False] - len(constants), declared[True] - len(blocks)
+    if not blocks:
+        return _switch(subject, constants, default if constants_left or blocks_left else None)
+    if default is not None and constants_left and blocks_left:
+        default = share(default)
+    by_tag = _switch(c.Prim("tag", [subject], Kind.INT), blocks, default if blocks_left else None)
+    if not declared[False]:
+        return by_tag
+    by_number = _switch(subject, constants, default if constants_left else None)
+    if declared[False] == 1:
+        return c.Switch(subject, [(0, by_number)], by_tag)
+    return c.if_then_else(c.Prim("is_int", [subject], Kind.INT), by_number, by_tag)
+
+
+def _tested_kind(pattern: t.Pattern) -> Kind:
+    if isinstance(pattern, t.LiteralPattern):
+        return c.kind_of_constant(pattern.value)
+    return kind_of(pattern.constructor.result) if isinstance(pattern, t.ConstructPattern) else Kind.POINTER
+
+
+def _count_leaves(tree: Decision) -> Counter[int]:
+    counts: Counter[int] = Counter()
+    pending: list[Decision | None] = [tree]
+    while pending:
+        match pending.pop():
+            case Leaf(case, _, otherwise):
+                counts[case] += 1
+                pending.append(otherwise)
+            case Test(_, branches, default):
+                pending += [*dict.fromkeys(decision for _, decision in branches), default]
+            case Backtrack(first, second):
+                pending += first, second
+    return counts

@@ -1,0 +1,213 @@
+"""Compiles a list of patterns to a decision tree (Maranget, "Compiling Pattern Matching to Good Decision Trees").
+
+No value is tested twice, at the price of copying rows. Where that would make the tree too large, the rows are
+instead tried in groups, one after another, which keeps the size linear.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from mlc.frontend import typed as t
+from mlc.frontend.infer_records import field_reader
+from mlc.frontend.types import Constructor, Value
+
+_GROWTH_ALLOWED = 12  # rows handled while building the tree, per pattern node
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Place:
+    """A part of the subject: what `reader` gives for `index` of the parent."""
+
+    parent: Place | None = None
+    reader: str = ""
+    index: int = 0
+    _parts: dict[tuple[str, int], Place] = field(default_factory=dict)
+
+    def part(self, reader: str, index: int) -> Place:
+        return self._parts.setdefault((reader, index), Place(self, reader, index))
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Leaf:
+    case: int
+    bindings: dict[Value, Place]
+    otherwise: Decision | None  # where a guard that fails goes on
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Test:
+    place: Place
+    branches: list[tuple[t.Pattern, Decision]]  # only the pattern's head matters
+    default: Decision | None  # None when the branches cover the type
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Backtrack:
+    first: Decision
+    second: Decision  # where Fail goes on, inside `first`
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Fail:
+    pass
+
+
+Decision = Leaf | Test | Backtrack | Fail
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class _Row:
+    tests: dict[Place, t.Pattern]  # still to be made, left to right
+    bindings: dict[Value, Place]
+    case: int
+
+
+class _TooLarge(Exception):
+    pass
+
+
+def compile_match(subject: Place, patterns: list[t.Pattern], guarded: list[bool]) -> Decision:
+    rows = []
+    for number, pattern in enumerate(patterns):
+        rows.append(_Row({}, {}, number))
+        _require(rows[-1], subject, pattern)
+    try:
+        return _Compiler(guarded, 200 + _GROWTH_ALLOWED * sum(map(_size, patterns))).decide(rows)
+    except _TooLarge:
+        return _Compiler(guarded, None).decide(rows)
+
+
+def is_irrefutable(pattern: t.Pattern) -> bool:
+    """Whether matching always succeeds and reads nothing mutable, so that it can be put off."""
+    if isinstance(pattern, t.ProductPattern):
+        fields = zip(pattern.fields or (), pattern.items, strict=False)
+        if any(each.mutable and item is not t.ANY for each, item in fields):
+            return False
+    elif isinstance(pattern, t.ConstructPattern):
+        if len(_siblings(pattern.constructor)) != 1:
+            return False
+    elif not isinstance(pattern, t.AnyPattern | t.BindPattern):
+        return False
+    return all(is_irrefutable(part) for part in t.subpatterns(pattern))
+
+
+def _size(pattern: t.Pattern) -> int:
+    return 1 + sum([_size(part) for part in t.subpatterns(pattern)])
+
+
+def _siblings(constructor: Constructor) -> list[Constructor]:
+    return constructor.result.head.constructors or []
+
+
+def _require(row: _Row, place: Place, pattern: t.Pattern) -> None:
+    """Adds to the row the tests and bindings that `pattern` makes of `place`."""
+    while isinstance(pattern, t.BindPattern):
+        row.bindings[pattern.value] = place
+        pattern = pattern.inner
+    if isinstance(pattern, t.ProductPattern):
+        for index, item in enumerate(pattern.items):
+            _require(row, place.part(field_reader(pattern.fields[index]) if pattern.fields else "field", index), item)
+    elif isinstance(pattern, t.ConstructPattern) and len(_siblings(pattern.constructor)) == 1:
+        _require_parts(row, place, pattern)
+    elif not isinstance(pattern, t.AnyPattern):
+        row.tests[place] = pattern
+
+
+def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
+    reader = "array_unsafe_get" if isinstance(pattern, t.ArrayPattern) else "field"
+    first = 2 if isinstance(pattern, t.ConstructPattern) and pattern.constructor.identity else 0
+    for index, item in enumerate(t.subpatterns(pattern), first):
+        _require(row, place.part(reader, index), item)
+
+
+def _head(pattern: t.Pattern) -> object:
+    """Equal for patterns that the same test picks out."""
+    if isinstance(pattern, t.ConstructPattern):
+        identity = pattern.constructor.identity
+        return (identity.symbol or identity) if identity else pattern.constructor.name
+    return pattern.value if isinstance(pattern, t.LiteralPattern) else len(t.subpatterns(pattern))
+
+
+def _after(row: _Row, place: Place) -> _Row:
+    return _Row({other: test for other, test in row.tests.items() if other is not place}, row.bindings.copy(), row.case)
+
+
+def _alternatives(row: _Row, place: Place) -> list[_Row]:
+    """The row once for each option, if it has an or-pattern at `place`."""
+    pattern = row.tests.get(place)
+    if not isinstance(pattern, t.OrPattern):
+        return [row]
+    rows = []
+    for option in pattern.options:
+        copy = _after(row, place)
+        _require(copy, place, option)
+        rows += _alternatives(copy, place)
+    return rows
+
+
+class _Compiler:
+    def __init__(self, guarded: list[bool], budget: int | None) -> None:
+        self._guarded = guarded
+        self._budget = budget  # None: never copy a row
+
+    def decide(self, rows: list[_Row]) -> Decision:
+        if not rows:
+            return Fail()
+        if self._budget is not None:
+            self._budget -= len(rows)
+            if self._budget < 0:
+                raise _TooLarge
+        first = rows[0]
+        if not first.tests:
+            if not self._guarded[first.case]:
+                return Leaf(first.case, first.bindings, None)
+            return Leaf(first.case, first.bindings, self.decide([row for row in rows if row.case != first.case]))
+        place = max(first.tests, key=lambda candidate: _run_length(rows, candidate))
+        if self._budget is None and (run := _run_length(rows, place)) < len(rows):
+            return Backtrack(self.decide(rows[:run]), self.decide(rows[run:]))
+        if any(isinstance(row.tests.get(place), t.OrPattern) for row in rows):
+            if _is_one_choice(rows, place):
+                return self._choose(rows, place)
+            return self.decide([alternative for row in rows for alternative in _alternatives(row, place)])
+        return self._test(rows, place)
+
+    def _choose(self, rows: list[_Row], place: Place) -> Decision:
+        """`0 | 1` leads to the same rows by either option, so they are compiled once."""
+        options = t.subpatterns(rows[0].tests[place])
+        rest = self.decide([_after(rows[0], place), *rows[1:]])
+        return Test(place, [(option, rest) for option in options], self.decide(rows[1:]))
+
+    def _test(self, rows: list[_Row], place: Place) -> Decision:
+        branches: dict[object, tuple[t.Pattern, list[_Row]]] = {}
+        others: list[_Row] = []
+        for row in rows:
+            pattern = row.tests.get(place)
+            if pattern is None:
+                others.append(row)
+                for _, branch in branches.values():
+                    branch.append(row)
+            else:
+                specialised = _after(row, place)
+                _require_parts(specialised, place, pattern)
+                if _head(pattern) not in branches:
+                    branches[_head(pattern)] = pattern, others.copy()
+                branches[_head(pattern)][1].append(specialised)
+        sample = rows[0].tests[place]
+        complete = isinstance(sample, t.ConstructPattern) and len(branches) == len(_siblings(sample.constructor))
+        decided = [(pattern, self.decide(branch)) for pattern, branch in branches.values()]
+        return Test(place, decided, None if complete else self.decide(others))
+
+
+def _run_length(rows: list[_Row], place: Place) -> int:
+    """How many rows, from the first, test `place`."""
+    return next((count for count, row in enumerate(rows) if place not in row.tests), len(rows))
+
+
+def _is_one_choice(rows: list[_Row], place: Place) -> bool:
+    """Whether only the first row tests `place`, and against constants alone."""
+    options = t.subpatterns(rows[0].tests[place])
+    return all(place not in row.tests for row in rows[1:]) and all(
+        isinstance(option, t.LiteralPattern) or (isinstance(option, t.ConstructPattern) and not option.items)
+        for option in options
+    )

@@ -1,0 +1,140 @@
+"""The table of primitives, and the exceptions that they raise. All else is written in Mini-ML."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import Enum
+
+from mlc.frontend.core import EXCEPTION_TAG, Block, Constant, Kind
+
+
+class Effect(Enum):
+    PURE = "pure"  # equal operands give an interchangeable result
+    READS = "reads"  # sees mutable state, or makes some; may still be dropped if unused
+    WRITES = "writes"
+
+
+@dataclass(frozen=True, slots=True)
+class Primitive:
+    name: str
+    operands: tuple[Kind, ...] | None  # None: any number
+    result: Kind
+    effect: Effect
+    raises: bool
+    allocates: bool
+    droppable: bool
+
+
+PRIMITIVES: dict[str, Primitive] = {}
+
+_KINDS = {"i": Kind.INT, "f": Kind.FLOAT, "s": Kind.STRING, "p": Kind.POINTER, "a": Kind.UNKNOWN}
+
+
+def _declare(names: str, signature: str, effect: Effect, raises: bool = False, allocates: bool = False) -> None:
+    operands, result = signature.split(">")
+    kinds = None if operands == "*" else tuple(_KINDS[letter] for letter in operands)
+    for name in names.split():
+        droppable = effect is not Effect.WRITES and not raises
+        PRIMITIVES[name] = Primitive(name, kinds, _KINDS[result], effect, raises, allocates, droppable)
+
+
+RELATIONS = ("eq", "ne", "lt", "le", "gt", "ge", "compare")
+UNARY_MATH = "exp expm1 log log10 log1p sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh ceil floor"
+BINARY_MATH = "pow atan2 hypot fmod"
+
+
+def _family(family: str) -> str:
+    return " ".join(f"{family}_{relation}" for relation in RELATIONS)
+
+
+_PURE, _READS, _WRITES = Effect
+
+_declare("add sub mul land lor lxor lsl lsr asr", "ii>i", _PURE)
+_declare("div mod", "ii>i", _PURE, raises=True)
+_declare("div_nonzero mod_nonzero", "ii>i", _PURE)
+_declare("neg not", "i>i", _PURE)
+_declare(f"fadd fsub fmul fdiv copysign {BINARY_MATH}", "ff>f", _PURE)
+_declare(f"fneg fabs sqrt {UNARY_MATH}", "f>f", _PURE)
+_declare("float_of_int", "i>f", _PURE)
+_declare("int_of_float float_exponent", "f>i", _PURE)
+_declare("ldexp", "fi>f", _PURE)
+
+# `int_eq` and `int_ne` take any values: they are physical equality.
+_declare(_family("int"), "aa>i", _PURE)
+_declare(_family("float"), "ff>i", _PURE)
+_declare(_family("string"), "ss>i", _READS)
+_declare(_family("value"), "aa>i", _READS, raises=True)
+
+_declare("is_int tag size", "a>i", _PURE)
+_declare("block", "*>p", _PURE, allocates=True)
+_declare("mutable_block", "*>p", _READS, allocates=True)
+_declare("field", "p>a", _PURE)
+_declare("mutable_field", "p>a", _READS)
+_declare("set_field", "pa>i", _WRITES)
+_declare("flat_field", "p>f", _PURE)
+_declare("mutable_flat_field", "p>f", _READS)
+_declare("set_flat_field", "pf>i", _WRITES)
+_declare("field_at", "pi>a", _READS)
+_declare("overwrite", "pp>i", _WRITES)  # fills a placeholder of `let rec` with the fields of another block
+_declare("opaque", "a>a", _WRITES)  # the identity, which the optimiser does not see through
+_declare("raise", "p>a", _WRITES, raises=True)
+
+_declare("array", "*>p", _READS, allocates=True)
+_declare("array_length", "p>i", _PURE)
+_declare("array_get", "pi>a", _READS, raises=True)
+_declare("array_set", "pia>i", _WRITES, raises=True)
+_declare("array_unsafe_get", "pi>a", _READS)
+_declare("array_unsafe_set", "pia>i", _WRITES)
+_declare("array_make", "ia>p", _READS, allocates=True)
+_declare("array_sub", "pii>p", _READS, allocates=True)
+_declare("array_append", "pp>p", _READS, allocates=True)
+_declare("array_blit", "pipii>i", _WRITES)
+
+_declare("string_length", "s>i", _PURE)
+_declare("string_get", "si>i", _READS, raises=True)
+_declare("string_unsafe_get", "si>i", _READS)
+_declare("bytes_unsafe_set", "sii>i", _WRITES)
+_declare("bytes_create", "i>s", _READS, allocates=True)
+_declare("bytes_blit", "sisii>i", _WRITES)
+_declare("bytes_fill", "siii>i", _WRITES)
+
+_declare("format_float", "siif>i", _WRITES)  # buffer, C's conversion letter, precision; gives the length needed
+_declare("parse_float", "s>f", _READS)  # of text already checked
+
+# A system call gives its result, or minus the error number.
+_declare("sys_open", "sii>i", _WRITES)
+_declare("sys_close sys_exit", "i>i", _WRITES)
+_declare("sys_read sys_write", "isii>i", _WRITES)
+_declare("sys_seek", "iii>i", _WRITES)
+_declare("sys_argument_count", "i>i", _READS)
+_declare("sys_argument sys_error_text", "i>s", _READS, allocates=True)
+
+# Named by `external` too, but expanded when lowering, since they control evaluation.
+SPECIAL_FORMS = {"and": 2, "or": 2, "apply": 2, "reverse_apply": 2, "identity": 1}
+
+# An exception's number is its place here; the library declares each with its type.
+BUILTIN_EXCEPTIONS = (
+    "Out_of_memory",
+    "Sys_error",
+    "Failure",
+    "Invalid_argument",
+    "End_of_file",
+    "Division_by_zero",
+    "Not_found",
+    "Match_failure",
+    "Stack_overflow",
+    "Sys_blocked_io",
+    "Assert_failure",
+    "Undefined_recursive_module",
+)
+
+
+def builtin_exception(name: str, *arguments: Constant) -> Block:
+    return Block(EXCEPTION_TAG, [BUILTIN_EXCEPTIONS.index(name), name.encode(), *arguments])
+
+
+OUT_OF_MEMORY = builtin_exception("Out_of_memory")
+STACK_OVERFLOW = builtin_exception("Stack_overflow")
+DIVISION_BY_ZERO = builtin_exception("Division_by_zero")
+OUT_OF_BOUNDS = builtin_exception("Invalid_argument", b"index out of bounds")
+FUNCTIONAL_VALUE = builtin_exception("Invalid_argument", b"compare: functional value")

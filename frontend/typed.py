@@ -1,0 +1,231 @@
+"""The typed tree: names are resolved, and there are fewer forms than in the syntax."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mlc.frontend.core import Constant
+from mlc.frontend.source import Span
+from mlc.frontend.types import Constructor, Field, Type, Value
+
+# Patterns
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class AnyPattern:
+    pass
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class BindPattern:
+    value: Value
+    inner: Pattern
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class LiteralPattern:
+    value: int | float | bytes
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ProductPattern:
+    """A tuple, or a record with every field listed."""
+
+    items: list[Pattern]
+    fields: list[Field] | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ConstructPattern:
+    constructor: Constructor
+    items: list[Pattern]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ArrayPattern:
+    items: list[Pattern]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class OrPattern:
+    options: list[Pattern]
+
+
+Pattern = AnyPattern | BindPattern | LiteralPattern | ProductPattern | ConstructPattern | ArrayPattern | OrPattern
+
+ANY = AnyPattern()
+
+
+# Expressions
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Literal:
+    value: Constant
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Variable:
+    value: Value
+    type: Type
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Apply:
+    function: Expr
+    arguments: list[Expr]
+    type: Type
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Primitive:
+    """Also tuples, records, arrays, constructors and field access."""
+
+    name: str
+    operands: list[Expr]
+    type: Type
+    index: int = 0
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Case:
+    pattern: Pattern
+    guard: Expr | None
+    body: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Function:
+    span: Span
+    parameter: Type
+    cases: list[Case]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Match:
+    span: Span
+    subject: Expr
+    cases: list[Case]
+    handlers: list[Case]  # the `exception` cases
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Try:
+    body: Expr
+    handlers: list[Case]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Let:
+    bindings: list[Binding]
+    body: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class If:
+    condition: Expr
+    then: Expr
+    otherwise: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Sequence:
+    first: Expr
+    second: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class While:
+    condition: Expr
+    body: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class For:
+    counter: Value
+    first: Expr
+    last: Expr
+    step: int
+    body: Expr
+
+
+Expr = Literal | Variable | Apply | Primitive | Function | Match | Try | Let | If | Sequence | While | For
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Bind:
+    span: Span
+    pattern: Pattern
+    value: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class RecursiveFunctions:
+    functions: list[tuple[Value, Function]]
+
+
+Binding = Bind | RecursiveFunctions
+
+
+def bind(span: Span, value: Value, expr: Expr) -> Bind:
+    return Bind(span, BindPattern(value, ANY), expr)
+
+
+def use(value: Value) -> Variable:
+    return Variable(value, value.type)
+
+
+def subpatterns(pattern: Pattern) -> list[Pattern]:
+    match pattern:
+        case BindPattern(inner=inner):
+            return [inner]
+        case ProductPattern(items=items) | ConstructPattern(items=items) | ArrayPattern(items=items):
+            return items
+        case OrPattern(options=options):
+            return options
+        case _:
+            return []
+
+
+def bound_values(pattern: Pattern) -> list[Value]:
+    found: dict[Value, None] = {}
+    pending = [pattern]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, BindPattern):
+            found[part.value] = None
+        pending += reversed(subpatterns(part))
+    return list(found)
+
+
+def subexpressions(expr: Expr) -> list[Expr]:
+    def of_cases(cases: list[Case]) -> list[Expr]:
+        return [part for case in cases for part in (case.guard, case.body) if part is not None]
+
+    match expr:
+        case Literal() | Variable():
+            return []
+        case Apply():
+            return [expr.function, *expr.arguments]
+        case Primitive():
+            return expr.operands
+        case Function():
+            return of_cases(expr.cases)
+        case Match():
+            return [expr.subject, *of_cases(expr.cases + expr.handlers)]
+        case Try():
+            return [expr.body, *of_cases(expr.handlers)]
+        case Let():
+            return [*(value for binding in expr.bindings for value in right_hand_sides(binding)), expr.body]
+        case If():
+            return [expr.condition, expr.then, expr.otherwise]
+        case Sequence():
+            return [expr.first, expr.second]
+        case While():
+            return [expr.condition, expr.body]
+        case For():
+            return [expr.first, expr.last, expr.body]
+
+
+def right_hand_sides(binding: Binding) -> list[Expr]:
+    return [binding.value] if isinstance(binding, Bind) else [function for _, function in binding.functions]

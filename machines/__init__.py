@@ -1,0 +1,1 @@
+"""Internal: machines that run Core without compiling it."""

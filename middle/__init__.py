@@ -1,0 +1,1 @@
+"""Internal: Core to stack code, by way of the optimiser and closure conversion."""

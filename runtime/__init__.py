@@ -1,0 +1,1 @@
+"""Internal: value layout, the collector, system calls, and the library in Mini-ML."""
