@@ -148,7 +148,7 @@ def declare_exception(
     identity = Value(name, EXN)
     value: t.Expr
     if qualifier is None:  # each evaluation makes a new exception
-        count = context.scope.modules.load(BASICS_MODULE).values["_next_exception_number"]
+        count = context.scope.modules.load_internal(BASICS_MODULE).values["_next_exception_number"]
         number = t.Apply(t.Variable(count, arrow(UNIT, INT)), [t.Literal(0)], INT)
         value = t.Primitive("block", [number, t.Literal(name.encode())], EXN, EXCEPTION_TAG)
     else:

@@ -20,6 +20,13 @@ class CompileError(Exception):
         self.notes = notes
         self.source: Source | None = None
 
+    def as_data(self) -> dict[str, object]:
+        """Lines and columns count from 1, and the end is one past the last character."""
+        assert self.source is not None
+        (line, column), (end_line, end_column) = (self.source.position(offset) for offset in self.span)
+        place = {"line": line, "column": column, "end_line": end_line, "end_column": end_column}
+        return {"file": self.source.name, **place, "severity": "error", "message": self.message, "notes": self.notes}
+
     def render(self, colour: bool = False) -> str:
         assert self.source is not None
         start, end = self.span

@@ -142,7 +142,7 @@ class Inference:
 
     def _format(self, span: Span, literal: bytes, expected: Type) -> t.Expr:
         mark = self.scope.mark()
-        self.scope.open(self.scope.modules.load(FORMATS_MODULE))
+        self.scope.open(self.scope.modules.load_internal(FORMATS_MODULE))
         actual = self.context.fresh()
         checked = self.check(expand_format(span, literal), actual)
         self.scope.restore(mark)

@@ -42,6 +42,7 @@ class Modules:
 
     visible: frozenset[str]
     load: Callable[[str], Namespace]
+    load_internal: Callable[[str], Namespace]  # the library's, with the names that only the compiler may use
 
 
 class Scope:

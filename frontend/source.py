@@ -31,6 +31,11 @@ class Source:
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1]
 
+    def position(self, offset: int) -> tuple[int, int]:
+        """The line and the character within it, both from 1."""
+        line, byte = self.locate(offset)
+        return line, len(readable(self.line(line)[:byte])) + 1
+
     def line(self, number: int) -> str:
         return self.text[self._line_starts[number - 1] : self._line_starts[number] - 1].rstrip("\r")
 

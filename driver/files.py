@@ -1,0 +1,64 @@
+"""Reading sources and writing outputs, with one plain line for each way that it fails."""
+
+from __future__ import annotations
+
+import os
+import stat
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+from mlc.frontend.source import MAX_SOURCE_BYTES, Source
+
+STANDARD_INPUT = "-"
+_SOURCE_SUFFIXES = (".ml", ".mli")
+
+
+class Refusal(Exception):
+    """An error that has no place in a source file."""
+
+
+def read_source(path: str) -> Source:
+    try:
+        if path == STANDARD_INPUT:
+            name, content = "<stdin>", sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1) if sys.stdin else b""
+        else:
+            with open(path, "rb") as file:
+                name, content = path, file.read(MAX_SOURCE_BYTES + 1)
+    except OSError as error:
+        raise Refusal(f"cannot read {path}: {error.strerror}") from None
+    if len(content) > MAX_SOURCE_BYTES:
+        raise Refusal(f"{name} is over the limit of {MAX_SOURCE_BYTES >> 20} MiB for a source file")
+    return Source(name, content)
+
+
+def check_output(output: str, sources: list[str]) -> None:
+    if not os.path.exists(output):
+        if output.endswith(_SOURCE_SUFFIXES):
+            raise Refusal(f"will not write {output}: that is the name of a source file")
+        return
+    is_input = any(path != STANDARD_INPUT and os.path.samefile(path, output) for path in sources)
+    if is_input or any(name.lower().endswith(_SOURCE_SUFFIXES) for name in (output, os.path.realpath(output))):
+        raise Refusal(f"will not overwrite the source file {output}")
+
+
+def write_executable(output: str, content: bytes) -> None:
+    try:
+        if os.path.exists(output) and not stat.S_ISREG(os.stat(output).st_mode):  # /dev/null, say, must stay as it is
+            Path(output).write_bytes(content)
+        else:
+            replace_file(Path(os.path.realpath(output)), content, 0o777)
+    except OSError as error:
+        raise Refusal(f"cannot write {output}: {error.strerror}") from None
+
+
+def replace_file(path: Path, content: bytes, mode: int = 0o666) -> None:
+    """Whatever happens, the file is either as it was or whole."""
+    draft = path.with_name(f".mlc-{os.urandom(6).hex()}")
+    try:
+        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+            file.write(content)
+        os.replace(draft, path)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

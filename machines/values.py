@@ -1,0 +1,77 @@
+"""The interpreter's values: an int, a float, bytes for a string, a Closure, or a list of fields that ends in a tag."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from mlc.frontend.core import FLOAT_TAG, STRING_TAG, Block, Constant
+from mlc.frontend.primitives import FUNCTIONAL_VALUE
+
+Value = Any
+Environment = Any  # (the value of index 0, the rest), or None
+Frame = Any  # (what resumes it, what it saved, the frame below, its depth)
+Step = Callable[[Any, Frame], tuple[Any, Any, Frame]]  # gives the next step and its two arguments
+
+CLOSURE_TAG = 247
+UNORDERED = 2  # what a comparison that meets nan gives
+
+
+class Closure:
+    """A partial application is a closure with fewer parameters left, and a longer environment."""
+
+    __slots__ = ("arity", "body", "environment")
+
+    def __init__(self, arity: int, body: Step, environment: Environment) -> None:
+        self.arity = arity
+        self.body = body
+        self.environment = environment
+
+
+class Raised(Exception):
+    """Carries a Mini-ML exception, as its only argument."""
+
+
+def value_of(constant: Constant) -> Value:
+    root: list[Value] = [constant]
+    pending = [root]
+    while pending:
+        fields = pending.pop()
+        for index, field in enumerate(fields):
+            if isinstance(field, Block):
+                fields[index] = [*field.fields, field.tag]
+                pending.append(fields[index])
+    return root[0]
+
+
+def tag_of(value: Value) -> int:
+    if isinstance(value, list):
+        return int(value[-1])
+    return CLOSURE_TAG if isinstance(value, Closure) else FLOAT_TAG if isinstance(value, float) else STRING_TAG
+
+
+def compare(first: Value, second: Value, total: bool) -> int:
+    """-1, 0 or 1. In the total order, nan equals itself and is below every other float."""
+    pending = [(first, second)]
+    while pending:
+        a, b = pending.pop()
+        if a is b and total:
+            continue
+        if isinstance(a, list):
+            if not isinstance(b, list):
+                return 1
+            if a[-1] != b[-1] or len(a) != len(b):
+                return -1 if (a[-1], len(a)) < (b[-1], len(b)) else 1
+            pending += zip(a[-2::-1], b[-2::-1], strict=True)
+        elif isinstance(b, list):
+            return -1
+        elif isinstance(a, Closure):
+            raise Raised(value_of(FUNCTIONAL_VALUE))
+        elif a != b:
+            if a < b or a > b:
+                return -1 if a < b else 1
+            if not total:
+                return UNORDERED
+            if a == a or b == b:
+                return 1 if a == a else -1
+    return 0

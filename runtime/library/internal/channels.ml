@@ -1,0 +1,225 @@
+(* Buffered files. A system call gives its result, or minus the error number. *)
+
+open Text
+
+external _open : string -> int -> int -> int = "sys_open"
+external _close : int -> int = "sys_close"
+external _read : int -> bytes -> int -> int -> int = "sys_read"
+external _write : int -> bytes -> int -> int -> int = "sys_write"
+external _seek : int -> int -> int -> int = "sys_seek"
+external _error_text : int -> string = "sys_error_text"
+
+(* The bytes from [_first] up to [_stop] are waiting: to be written, or to be read. *)
+type _file = { mutable _descriptor : int; _buffer : bytes; mutable _first : int; mutable _stop : int; mutable _room : int }
+type in_channel = { _input : _file }
+type out_channel = { _output : _file }
+
+type open_flag =
+  | Open_rdonly | Open_wronly | Open_append | Open_creat | Open_trunc
+  | Open_excl | Open_binary | Open_text | Open_nonblock
+
+let _buffer_size = 65536
+let _interrupted = -4
+let _would_block = -11
+
+let _checked result =
+  if result >= 0 then result
+  else if result = _would_block then raise Sys_blocked_io
+  else raise (Sys_error (_error_text (-result)))
+
+let _file descriptor =
+  { _descriptor = descriptor; _buffer = create _buffer_size; _first = 0; _stop = 0; _room = _buffer_size }
+
+let _open_file flags permissions path =
+  (* The bits that `sys_open` takes, which are Linux's. *)
+  let rec bits = function
+    | [] -> 0
+    | flag :: rest ->
+      bits rest lor (match flag with
+          | Open_rdonly | Open_binary | Open_text -> 0
+          | Open_wronly -> 0o1
+          | Open_append -> 0o2001
+          | Open_creat -> 0o100
+          | Open_excl -> 0o200
+          | Open_trunc -> 0o1000
+          | Open_nonblock -> 0o4000)
+  in
+  let no_such_file = -2 in
+  let has_nul = skip (fun char -> char <> '\000') path 0 < length path in
+  let descriptor = if has_nul then no_such_file else _open path (bits flags) permissions in
+  if descriptor < 0 then raise (Sys_error (path ^ ": " ^ _error_text (-descriptor)));
+  _file descriptor
+
+(* With no room, the next use of a closed file reaches the system, and fails there. *)
+let _close_file file =
+  let descriptor = file._descriptor in
+  file._descriptor <- -1;
+  file._first <- 0;
+  file._stop <- 0;
+  file._room <- 0;
+  if descriptor >= 0 then ignore (_checked (_close descriptor))
+
+let _position file = _checked (_seek file._descriptor 0 1)
+
+let _length file =
+  let here = _position file in
+  let size = _checked (_seek file._descriptor 0 2) in
+  ignore (_checked (_seek file._descriptor here 0));
+  size
+
+(* Output *)
+
+let stdout = { _output = _file 1 }
+let stderr = { _output = _file 2 }
+let _opened : out_channel list ref = ref []
+
+let open_out_gen flags permissions path =
+  let channel = { _output = _open_file flags permissions path } in
+  let rec still_open = function
+    | [] -> []
+    | each :: rest -> if each._output._descriptor >= 0 then each :: still_open rest else still_open rest
+  in
+  _opened := channel :: still_open !_opened;
+  channel
+
+let open_out path = open_out_gen [ Open_wronly; Open_creat; Open_trunc ] 0o666 path
+let open_out_bin = open_out
+
+let flush { _output = file } =
+  while file._first < file._stop do
+    let written = _write file._descriptor file._buffer file._first (file._stop - file._first) in
+    if written <> _interrupted then file._first <- file._first + _checked written
+  done;
+  file._first <- 0;
+  file._stop <- 0
+
+let flush_all () =
+  let rec flush_each = function
+    | [] -> ()
+    | channel :: rest -> (try flush channel with Sys_error _ -> ()); flush_each rest
+  in
+  flush_each (stdout :: stderr :: !_opened)
+
+let rec _put channel text first count =
+  let file = channel._output in
+  let free = file._room - file._stop in
+  let now = min count free in
+  blit text first file._buffer file._stop now;
+  file._stop <- file._stop + now;
+  if now < count then begin
+    if file._room = 0 then ignore (_checked (_write file._descriptor file._buffer 0 0));
+    flush channel;
+    _put channel text (first + now) (count - now)
+  end
+
+let output_string channel text = _put channel text 0 (length text)
+let output_bytes channel bytes = output_string channel (freeze bytes)
+
+let output_char channel char =
+  let file = channel._output in
+  let stop = file._stop in
+  if stop < file._room then begin
+    set file._buffer stop char;
+    file._stop <- stop + 1
+  end
+  else output_string channel (make 1 char)
+
+let output_substring channel text first count =
+  if is_range (length text) first count then _put channel text first count else invalid_arg "output_substring"
+
+let output channel bytes first count =
+  let text = freeze bytes in
+  if is_range (length text) first count then _put channel text first count else invalid_arg "output"
+
+let output_byte channel byte = output_char channel (_unsafe_char (byte land 255))
+let output_binary_int channel number = for place = 3 downto 0 do output_byte channel (number asr (8 * place)) done
+let seek_out channel position = flush channel; ignore (_checked (_seek channel._output._descriptor position 0))
+let pos_out { _output = file } = max 0 (_seek file._descriptor 0 1) + file._stop - file._first
+let out_channel_length channel = _length channel._output
+let close_out channel = flush channel; _close_file channel._output
+
+let close_out_noerr channel =
+  (try flush channel with _ -> ());
+  try _close_file channel._output with _ -> ()
+
+let set_binary_mode_out (_ : out_channel) (_ : bool) = ()
+
+(* Input *)
+
+let stdin = { _input = _file 0 }
+let open_in_gen flags permissions path = { _input = _open_file flags permissions path }
+let open_in path = open_in_gen [ Open_rdonly ] 0 path
+let open_in_bin = open_in
+
+(* Whether any byte is waiting, after reading more if none was. *)
+let rec _has_input file =
+  file._first < file._stop
+  ||
+  let count = _read file._descriptor file._buffer 0 _buffer_size in
+  if count = _interrupted then _has_input file
+  else begin
+    file._stop <- _checked count;
+    file._first <- 0;
+    count > 0
+  end
+
+let input_char { _input = file } =
+  if not (_has_input file) then raise End_of_file;
+  file._first <- file._first + 1;
+  get (freeze file._buffer) (file._first - 1)
+
+let input_line { _input = file } =
+  let buffer = freeze file._buffer in
+  let rec line_end i = if i < file._stop && get buffer i <> '\n' then line_end (i + 1) else i in
+  let rec parts () =
+    let stop = line_end file._first in
+    let part = sub buffer file._first (stop - file._first) in
+    let ended = stop < file._stop in
+    file._first <- (if ended then stop + 1 else stop);
+    if ended || not (_has_input file) then [ part ] else part :: parts ()
+  in
+  if not (_has_input file) then raise End_of_file;
+  match parts () with
+  | [ line ] -> line
+  | several -> join "" several
+
+let input { _input = file } bytes first count =
+  if not (is_range (length (freeze bytes)) first count) then invalid_arg "input";
+  if count > 0 && _has_input file then begin
+    let now = min count (file._stop - file._first) in
+    blit (freeze file._buffer) file._first bytes first now;
+    file._first <- file._first + now;
+    now
+  end
+  else 0
+
+let rec really_input channel bytes first count =
+  if not (is_range (length (freeze bytes)) first count) then invalid_arg "really_input";
+  if count > 0 then begin
+    let now = input channel bytes first count in
+    if now = 0 then raise End_of_file;
+    really_input channel bytes (first + now) (count - now)
+  end
+
+let really_input_string channel count =
+  if count < 0 || count > max_length then invalid_arg "Bytes.create";
+  let text = create count in
+  really_input channel text 0 count;
+  freeze text
+
+let input_byte channel = int_of_char (input_char channel)
+
+let input_binary_int channel =
+  let number = ref 0 in
+  for _ = 1 to 4 do number := (!number lsl 8) lor input_byte channel done;
+  (!number lsl 31) asr 31
+
+let seek_in { _input = file } position =
+  ignore (_checked (_seek file._descriptor position 0));
+  file._first <- file._stop
+
+let pos_in { _input = file } = _position file - (file._stop - file._first)
+let in_channel_length channel = _length channel._input
+let close_in channel = _close_file channel._input
+let close_in_noerr channel = try close_in channel with _ -> ()
+let set_binary_mode_in (_ : in_channel) (_ : bool) = ()

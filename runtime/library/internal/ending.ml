@@ -1,0 +1,52 @@
+(* How a program ends: normally, by [exit], or with an exception that nothing handled. *)
+
+open Text
+
+type value
+
+external leave : int -> 'a = "sys_exit"
+external inspect : 'a -> value = "opaque"
+external assume : value -> 'a = "opaque"
+external is_int : value -> bool = "is_int"
+external tag : value -> int = "tag"
+external size : value -> int = "size"
+external field : value -> int -> value = "field_at"
+
+let actions : (unit -> unit) list ref = ref []
+let at_exit action = actions := action :: !actions
+
+(* Each action is taken off the list first, so that one which calls [exit] or raises does not run again. *)
+let rec finish () =
+  match !actions with
+  | [] -> Channels.flush_all ()
+  | action :: rest -> actions := rest; action (); finish ()
+
+let exit status = finish (); leave status
+
+let string_tag = 252
+
+let describe (raised : exn) =
+  let show value =
+    if is_int value then Numerals.string_of_int (assume value)
+    else if tag value = string_tag then
+      let text = assume value in
+      join "" [ "\""; sub text 0 (skip (fun char -> char <> '\000') text 0); "\"" ]
+    else "_"
+  in
+  let rec fields block i = if i < size block then show (field block i) :: fields block (i + 1) else [] in
+  let block = inspect raised in
+  let arguments =
+    match raised with
+    | Match_failure _ | Assert_failure _ | Undefined_recursive_module _ -> fields (field block 2) 0
+    | _ -> fields block 2
+  in
+  let name = assume (field block 1) in
+  match arguments with
+  | [] -> name
+  | _ -> join "" [ name; "("; join ", " arguments; ")" ]
+
+let uncaught raised : unit =
+  (try finish () with _ -> Channels.flush_all ());
+  (try Channels.output_string Channels.stderr (join "" [ "Fatal error: exception "; describe raised; "\n" ]) with _ -> ());
+  Channels.flush_all ();
+  leave 2

@@ -1,0 +1,86 @@
+(* What the compiler expands a format literal into (see frontend/formats.py). *)
+
+open Text
+
+type ('target, 'result) piece = Text of string | Flush | Action of ('target -> 'result)
+
+(* [run] takes the format's arguments, then hands the pieces to whatever prints them. *)
+type ('a, 'b, 'c, 'd, 'e, 'f) format6 = { source : string; run : (('b, 'c) piece list -> 'f) -> 'a }
+
+let to_left = 1
+let with_zeros = 2
+let with_plus = 4
+let with_space = 8
+let alternate = 16
+let has flag flags = flags land flag <> 0
+
+let action print = Action print
+let printed_by print value = Action (fun target -> print target value)
+let plain_string (text : string) = text
+let quoted_string text = join "" [ "\""; escaped text; "\"" ]
+let plain_char char = make 1 char
+let quoted_char char = join "" [ "'"; escape '\'' char; "'" ]
+let bool truth = if truth then "true" else "false"
+let decimal = Numerals.string_of_int
+
+let padded flags width text =
+  let missing = abs width - length text in
+  if missing <= 0 then text
+  else if has to_left flags || width < 0 then text ^ make missing ' '
+  else make missing ' ' ^ text
+
+(* Zeros go after a sign or a `0x`. *)
+let zeros_inside count text =
+  let prefix =
+    match Numerals.char_at text 0 with
+    | '-' | '+' | ' ' -> 1
+    | '0' when Numerals.char_at text 1 = 'x' -> 2
+    | _ -> 0
+  in
+  if count <= 0 then text else join "" [ sub text 0 prefix; make count '0'; from text prefix ]
+
+let padded_number flags width text =
+  if has with_zeros flags && not (has to_left flags) && width > 0 then zeros_inside (width - length text) text
+  else padded flags width text
+
+let signed flags text =
+  if get text 0 = '-' then text else if has with_plus flags then "+" ^ text else if has with_space flags then " " ^ text else text
+
+let rec in_thousands text =
+  let split = length text - 3 in
+  if split > 0 && is_digit (get text (split - 1)) then join "_" [ in_thousands (sub text 0 split); from text split ] else text
+
+let integer letter flags width precision number =
+  let marked prefix digits = if has alternate flags && number <> 0 then prefix ^ digits else digits in
+  let grouped digits = if has alternate flags then in_thousands digits else digits in
+  let text =
+    match letter with
+    | 'x' -> marked "0x" (Numerals.unsigned_in_bits 4 number)
+    | 'X' -> map uppercase (marked "0x" (Numerals.unsigned_in_bits 4 number))
+    | 'o' -> marked "0" (Numerals.unsigned_in_bits 3 number)
+    | 'u' -> grouped (Numerals.unsigned_decimal number)
+    | _ -> signed flags (grouped (decimal number))
+  in
+  if precision < 0 then padded_number flags width text
+  else
+    let prefix = if Numerals.char_at text 1 = 'x' then 2 else if Numerals.digit_value (get text 0) > 15 then 1 else 0 in
+    padded flags width (zeros_inside (precision + prefix - length text) text)
+
+let float letter flags width precision number =
+  padded_number flags width (signed flags (Numerals.float_in letter (if precision < 0 then 6 else precision) number))
+
+let hex_digits precision number =
+  if abs_float number = infinity then if number > 0. then "infinity" else "-infinity"
+  else Numerals.float_in 'a' precision number
+
+let hex_float letter flags width precision number =
+  let text = signed flags (hex_digits precision number) in
+  padded_number flags width (if letter = 'H' then map uppercase text else text)
+
+let float_literal (_ : char) flags width precision number =
+  padded_number flags width
+    (match classify_float number with
+     | FP_nan -> "nan"
+     | FP_infinite -> if number > 0. then "infinity" else "neg_infinity"
+     | _ when has alternate flags -> signed flags (hex_digits precision number)
+     | _ -> signed flags (Numerals.with_point (Numerals.float_in 'g' (if precision < 0 then 12 else precision) number)))
