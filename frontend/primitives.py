@@ -25,17 +25,17 @@ class Primitive:
     droppable: bool
 
 
-PRIMITIVES: dict[str, Primitive] = {}
-
 _KINDS = {"i": Kind.INT, "f": Kind.FLOAT, "s": Kind.STRING, "p": Kind.POINTER, "a": Kind.UNKNOWN}
 
 
-def _declare(names: str, signature: str, effect: Effect, raises: bool = False, allocates: bool = False) -> None:
+def declare(
+    names: str, signature: str, effect: Effect, raises: bool = False, allocates: bool = False
+) -> dict[str, Primitive]:
+    """`signature` has a letter for the kind of each operand, or `*`, then `>` and one for the result."""
     operands, result = signature.split(">")
     kinds = None if operands == "*" else tuple(_KINDS[letter] for letter in operands)
-    for name in names.split():
-        droppable = effect is not Effect.WRITES and not raises
-        PRIMITIVES[name] = Primitive(name, kinds, _KINDS[result], effect, raises, allocates, droppable)
+    droppable = effect is not Effect.WRITES and not raises
+    return {name: Primitive(name, kinds, _KINDS[result], effect, raises, allocates, droppable) for name in names.split()}
 
 
 RELATIONS = ("eq", "ne", "lt", "le", "gt", "ge", "compare")
@@ -49,65 +49,60 @@ def _family(family: str) -> str:
 
 _PURE, _READS, _WRITES = Effect
 
-_declare("add sub mul land lor lxor lsl lsr asr", "ii>i", _PURE)
-_declare("div mod", "ii>i", _PURE, raises=True)
-_declare("div_nonzero mod_nonzero", "ii>i", _PURE)
-_declare("neg not", "i>i", _PURE)
-_declare(f"fadd fsub fmul fdiv copysign {BINARY_MATH}", "ff>f", _PURE)
-_declare(f"fneg fabs sqrt {UNARY_MATH}", "f>f", _PURE)
-_declare("float_of_int", "i>f", _PURE)
-_declare("int_of_float float_exponent", "f>i", _PURE)
-_declare("ldexp", "fi>f", _PURE)
-
-# `int_eq` and `int_ne` take any values: they are physical equality.
-_declare(_family("int"), "aa>i", _PURE)
-_declare(_family("float"), "ff>i", _PURE)
-_declare(_family("string"), "ss>i", _READS)
-_declare(_family("value"), "aa>i", _READS, raises=True)
-
-_declare("is_int tag size", "a>i", _PURE)
-_declare("block", "*>p", _PURE, allocates=True)
-_declare("mutable_block", "*>p", _READS, allocates=True)
-_declare("field", "p>a", _PURE)
-_declare("mutable_field", "p>a", _READS)
-_declare("set_field", "pa>i", _WRITES)
-_declare("flat_field", "p>f", _PURE)
-_declare("mutable_flat_field", "p>f", _READS)
-_declare("set_flat_field", "pf>i", _WRITES)
-_declare("field_at", "pi>a", _READS)
-_declare("overwrite", "pp>i", _WRITES)  # fills a placeholder of `let rec` with the fields of another block
-_declare("opaque", "a>a", _WRITES)  # the identity, which the optimiser does not see through
-_declare("raise", "p>a", _WRITES, raises=True)
-
-_declare("array", "*>p", _READS, allocates=True)
-_declare("array_length", "p>i", _PURE)
-_declare("array_get", "pi>a", _READS, raises=True)
-_declare("array_set", "pia>i", _WRITES, raises=True)
-_declare("array_unsafe_get", "pi>a", _READS)
-_declare("array_unsafe_set", "pia>i", _WRITES)
-_declare("array_make", "ia>p", _READS, allocates=True)
-_declare("array_sub", "pii>p", _READS, allocates=True)
-_declare("array_append", "pp>p", _READS, allocates=True)
-_declare("array_blit", "pipii>i", _WRITES)
-
-_declare("string_length", "s>i", _PURE)
-_declare("string_get", "si>i", _READS, raises=True)
-_declare("string_unsafe_get", "si>i", _READS)
-_declare("bytes_unsafe_set", "sii>i", _WRITES)
-_declare("bytes_create", "i>s", _READS, allocates=True)
-_declare("bytes_blit", "sisii>i", _WRITES)
-_declare("bytes_fill", "siii>i", _WRITES)
-
-_declare("format_float", "siif>i", _WRITES)  # buffer, C's conversion letter, precision; gives the length needed
-_declare("parse_float", "s>f", _READS)  # of text already checked
-
-# A system call gives its result, or minus the error number.
-_declare("sys_open", "sii>i", _WRITES)
-_declare("sys_close sys_exit", "i>i", _WRITES)
-_declare("sys_read sys_write", "isii>i", _WRITES)
-_declare("sys_seek", "iii>i", _WRITES)
-_declare("sys_argument_count", "i>i", _READS)
-_declare("sys_argument sys_error_text", "i>s", _READS, allocates=True)
+PRIMITIVES = {
+    **declare("add sub mul land lor lxor lsl lsr asr", "ii>i", _PURE),
+    **declare("div mod", "ii>i", _PURE, raises=True),
+    **declare("neg not", "i>i", _PURE),
+    **declare(f"fadd fsub fmul fdiv copysign {BINARY_MATH}", "ff>f", _PURE),
+    **declare(f"fneg fabs sqrt {UNARY_MATH}", "f>f", _PURE),
+    **declare("float_of_int", "i>f", _PURE),
+    **declare("int_of_float float_exponent", "f>i", _PURE),
+    **declare("ldexp", "fi>f", _PURE),
+    # `int_eq` and `int_ne` take any values: they are physical equality.
+    **declare(_family("int"), "aa>i", _PURE),
+    **declare(_family("float"), "ff>i", _PURE),
+    **declare(_family("string"), "ss>i", _READS),
+    **declare(_family("value"), "aa>i", _READS, raises=True),
+    **declare("is_int tag size", "a>i", _PURE),
+    **declare("block", "*>p", _PURE, allocates=True),
+    **declare("mutable_block", "*>p", _READS, allocates=True),
+    **declare("field", "p>a", _PURE),
+    **declare("mutable_field", "p>a", _READS),
+    **declare("set_field", "pa>i", _WRITES),
+    **declare("flat_field", "p>f", _PURE),
+    **declare("mutable_flat_field", "p>f", _READS),
+    **declare("set_flat_field", "pf>i", _WRITES),
+    **declare("field_at", "pi>a", _READS),
+    **declare("overwrite", "pp>i", _WRITES),  # fills a placeholder of `let rec` with the fields of another block
+    **declare("opaque", "a>a", _WRITES),  # the identity, which the optimiser does not see through
+    **declare("raise", "p>a", _WRITES, raises=True),
+    **declare("array", "*>p", _READS, allocates=True),
+    **declare("array_length", "p>i", _PURE),
+    **declare("array_get", "pi>a", _READS, raises=True),
+    **declare("array_set", "pia>i", _WRITES, raises=True),
+    **declare("array_unsafe_get", "pi>a", _READS),
+    **declare("array_unsafe_set", "pia>i", _WRITES),
+    **declare("array_make", "ia>p", _READS, allocates=True),
+    **declare("array_sub", "pii>p", _READS, allocates=True),
+    **declare("array_append", "pp>p", _READS, allocates=True),
+    **declare("array_blit", "pipii>i", _WRITES),
+    **declare("string_length", "s>i", _PURE),
+    **declare("string_get", "si>i", _READS, raises=True),
+    **declare("string_unsafe_get", "si>i", _READS),
+    **declare("bytes_unsafe_set", "sii>i", _WRITES),
+    **declare("bytes_create", "i>s", _READS, allocates=True),
+    **declare("bytes_blit", "sisii>i", _WRITES),
+    **declare("bytes_fill", "siii>i", _WRITES),
+    **declare("format_float", "siif>i", _WRITES),  # buffer, C's conversion letter, precision; gives the length needed
+    **declare("parse_float", "s>f", _READS),  # of text already checked
+    # A system call gives its result, or minus the error number.
+    **declare("sys_open", "sii>i", _WRITES),
+    **declare("sys_close sys_exit", "i>i", _WRITES),
+    **declare("sys_read sys_write", "isii>i", _WRITES),
+    **declare("sys_seek", "iii>i", _WRITES),
+    **declare("sys_argument_count", "i>i", _READS),
+    **declare("sys_argument sys_error_text", "i>s", _READS, allocates=True),
+}
 
 # Named by `external` too, but expanded when lowering, since they control evaluation.
 SPECIAL_FORMS = {"and": 2, "or": 2, "apply": 2, "reverse_apply": 2, "identity": 1}

@@ -1,0 +1,112 @@
+"""Chooses which floats are unboxed, and the primitives that fit each array and field.
+
+Input:     closed functions.
+Output:    the same, changed in place, with `unboxed` set, and `box` and `unbox` where a float changes form.
+Invariant: a tail call within a tail group needs no conversion of its result.
+
+A float is unboxed where it is computed, and in parameters and results. One that is read from a field stays in its
+box, so that storing it again allocates nothing.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend import core
+from mlc.frontend.core import Kind
+from mlc.middle import anf as a
+from mlc.middle.anf import Atom, Var
+from mlc.middle.call_graph import TailGroup
+from mlc.middle.primitives import PRIMITIVES
+
+
+def choose_representations(functions: list[a.Function], groups: dict[a.Function, TailGroup]) -> None:
+    for group in set(groups.values()):
+        results = [member.result.parameters[0] for member in group.members]
+        unboxed = not group.generic and all(result.kind is Kind.FLOAT for result in results)
+        for result in results:
+            result.unboxed = unboxed
+    blocks = [block for function in functions for block in a.blocks(function.body)]
+    for function in functions:
+        if not function.generic:
+            _unbox_floats(function.parameters)
+    for block in blocks:
+        block.statements = [part for statement in block.statements for part in _select(statement)]
+        for node in a.nodes(block):
+            if isinstance(node, a.Prim) and node.name != "copy":
+                node.target.unboxed = PRIMITIVES[node.name].result is Kind.FLOAT
+            elif isinstance(node, a.Call):
+                node.target.unboxed = node.direct is not None and node.direct.result.parameters[0].unboxed
+            else:
+                _unbox_floats(a.outputs(node))
+    for block in blocks:
+        _convert_operands(block)
+
+
+def _unbox_floats(variables: list[Var]) -> None:
+    for var in variables:
+        var.unboxed = var.kind is Kind.FLOAT
+
+
+def _elements(kind: Kind) -> str:
+    return "float" if kind is Kind.FLOAT else "any" if kind is Kind.UNKNOWN else "word"
+
+
+def _select(prim: a.Statement) -> list[a.Statement]:
+    if not isinstance(prim, a.Prim):
+        return [prim]
+    checks: list[a.Statement] = []
+    if prim.name in ("array_get", "array_set"):
+        checks.append(a.Prim(Var("t", Kind.INT), "check_index", prim.operands[:2]))
+    if prim.name in ("array_get", "array_unsafe_get"):
+        prim.name = f"{_elements(prim.target.kind)}_array_get"
+    elif prim.name in ("array_set", "array_unsafe_set"):
+        kind = a.kind_of(prim.operands[2])
+        prim.name = f"{'int' if kind is Kind.INT else _elements(kind)}_array_set"
+    elif prim.name == "set_field" and a.kind_of(prim.operands[1]) is Kind.INT:
+        prim.name = "set_int_field"
+    elif prim.name == "array":
+        elements = max(_elements(a.kind_of(each)) for each in prim.operands)  # "any" only if all are
+        if elements == "any":
+            boxed = a.Prim(Var("t", Kind.POINTER), "word_array", prim.operands)
+            return [boxed, a.Prim(prim.target, "array_flatten", [boxed.target])]
+        prim.name = f"{elements}_array"
+    return [*checks, prim]
+
+
+def _wants_unboxed(prim: a.Prim) -> list[bool]:
+    if prim.name in ("copy", "assign"):
+        cell = prim.target if prim.name == "copy" else prim.operands[0]
+        return [isinstance(cell, Var) and cell.unboxed] * len(prim.operands)
+    kinds = PRIMITIVES[prim.name].operands
+    if kinds is None:
+        return [prim.name == "float_array" or prim.index == core.FLAT_TAG] * len(prim.operands)
+    return [kind is Kind.FLOAT for kind in kinds]
+
+
+def _convert_operands(block: a.Block) -> None:
+    out: list[a.Statement] = []
+
+    def convert(atom: Atom, unboxed: bool) -> Atom:
+        if isinstance(atom, float):
+            return atom if unboxed else core.Block(core.FLOAT_TAG, [atom])
+        if not isinstance(atom, Var):
+            return 0.0 if unboxed else atom  # only code that can never run gives another constant for a float
+        if atom.unboxed == unboxed:
+            return atom
+        out.append(made := a.Prim(Var("t", Kind.FLOAT, unboxed=unboxed), "unbox" if unboxed else "box", [atom]))
+        return made.target
+
+    def pass_to(parameters: list[Var], atoms: list[Atom]) -> list[Atom]:
+        return [convert(atom, parameter.unboxed) for atom, parameter in zip(atoms, parameters, strict=True)]
+
+    for node in a.nodes(block):
+        if isinstance(node, a.Prim):
+            node.operands = [convert(*each) for each in zip(node.operands, _wants_unboxed(node), strict=True)]
+        elif isinstance(node, a.Call) and node.direct:
+            node.arguments = pass_to(node.direct.parameters, node.arguments)
+        elif isinstance(node, a.Call):
+            node.arguments = [convert(atom, False) for atom in node.arguments]
+        elif isinstance(node, a.Jump | a.Loop):
+            node.arguments = pass_to(node.label.parameters, node.arguments)
+        if isinstance(node, a.Statement):
+            out.append(node)
+    block.statements = out

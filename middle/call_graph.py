@@ -1,0 +1,63 @@
+"""What the calls between closed functions imply: which must share a convention, and which effects each has."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mlc.middle import anf as a
+from mlc.middle.graphs import components
+from mlc.middle.primitives import PRIMITIVES
+
+
+@dataclass(slots=True, eq=False)
+class TailGroup:
+    """Functions that can tail-call each other without end. Any other tail call adds a bounded number of frames."""
+
+    members: list[a.Function]
+    generic: bool  # they use the convention of closures
+
+
+@dataclass(frozen=True, slots=True)
+class Effects:
+    collects: bool = False  # so it takes the heap pointer and the root stack
+    raises: bool = False  # with `raise`, after which allocation goes on where it was
+    fails: bool = False  # in any way: also by a failed check, or by recursing too deep
+
+    def __or__(self, other: Effects) -> Effects:
+        return Effects(self.collects or other.collects, self.raises or other.raises, self.fails or other.fails)
+
+
+ANY_EFFECT = Effects(True, True, True)
+
+
+def tail_groups(functions: list[a.Function]) -> dict[a.Function, TailGroup]:
+    edges: dict[a.Function | None, list[a.Function | None]] = {None: [each for each in functions if each.generic]}
+    for function in functions:  # None stands for an unknown function
+        edges[function] = [call.direct for _, call in a.tail_calls(function)]
+    groups: dict[a.Function, TailGroup] = {}
+    for component in components(edges):
+        members = [each for each in component if each is not None]
+        groups |= dict.fromkeys(members, TailGroup(members, any(each is None or each.generic for each in component)))
+    return groups
+
+
+def analyse_effects(functions: list[a.Function], groups: dict[a.Function, TailGroup]) -> dict[a.Function, Effects]:
+    own: dict[a.Function, Effects] = {}
+    callees: dict[a.Function, list[a.Function]] = {}
+    for function in functions:
+        nodes = [node for block in a.blocks(function.body) for node in a.nodes(block)]
+        calls = [node.direct for node in nodes if isinstance(node, a.Call)]
+        primitives = [PRIMITIVES[node.name] for node in nodes if isinstance(node, a.Prim)]
+        allocates, raises = any(each.allocates for each in primitives), any(isinstance(each, a.Raise) for each in nodes)
+        fails = allocates or raises or any(each.raises for each in primitives)
+        own[function] = ANY_EFFECT if None in calls or groups[function].generic else Effects(allocates, raises, fails)
+        callees[function] = [callee for callee in calls if callee is not None]
+    effects: dict[a.Function, Effects] = {}
+    for component in components(callees):
+        total = Effects()
+        for function in component:
+            total |= own[function]
+            for callee in callees[function]:
+                total |= effects.get(callee) or Effects(fails=True)
+        effects |= dict.fromkeys(component, total)
+    return effects

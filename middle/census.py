@@ -1,0 +1,112 @@
+"""Counts the uses of each name, going backwards and dropping what is unused on the way.
+
+Input:     a function.
+Output:    the same, with the counts on its variables and the sizes on its functions up to date.
+Invariant: each group of functions is one strongly connected component, and `recursive` is exact.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from mlc.middle import anf as a
+from mlc.middle.anf import Atom, Block, Var
+from mlc.middle.graphs import components
+from mlc.middle.primitives import PRIMITIVES
+
+_PROJECTIONS = frozenset(["field", "flat_field", "tag", "is_int"])
+
+
+def take_census(function: a.Function) -> a.Function:
+    _Census().function(function)
+    return function
+
+
+class _Census:
+    def __init__(self) -> None:
+        self._uses: defaultdict[Var, int] = defaultdict(int)
+        self._projections: defaultdict[Atom, int] = defaultdict(int)
+        self._calls: defaultdict[Atom, list[a.Call]] = defaultdict(list)
+        self._reached: set[a.Label] = set()
+        self._size = 0
+
+    def function(self, function: a.Function) -> None:
+        before = self._size
+        self._block(function.body)
+        self._record(function.parameters)
+        function.size = self._size - before
+
+    def _use(self, atoms: list[Atom]) -> None:
+        uses = self._uses
+        for atom in atoms:
+            if type(atom) is Var:
+                uses[atom] += 1
+
+    def _record(self, variables: list[Var]) -> None:
+        for var in variables:
+            var.uses, var.projections = self._uses[var], self._projections[var]
+
+    def _block(self, block: Block) -> None:
+        ending = block.ending
+        for arm in a.arms(ending):
+            self._block(arm)
+        self._use(a.inputs(ending))
+        if isinstance(ending, a.Jump):
+            self._reached.add(ending.label)
+        elif isinstance(ending, a.Switch):
+            self._size += len(ending.cases)
+            self._projections[ending.subject] += 1
+        else:
+            self._size += 1
+            self._record(a.outputs(ending))
+        kept: list[a.Statement] = []
+        for statement in reversed(block.statements):
+            if isinstance(statement, a.Prim):
+                uses = statement.target.uses = self._uses.get(statement.target, 0)
+                if not uses and PRIMITIVES[statement.name].droppable:
+                    continue
+                self._use(statement.operands)
+                self._size += 1 + len(statement.operands) // 4
+                if statement.name in _PROJECTIONS:
+                    self._projections[statement.operands[0]] += 1
+            elif isinstance(statement, a.Call):
+                self._record([statement.target])
+                self._use(a.inputs(statement))
+                self._calls[statement.function].append(statement)
+                self._size += 2
+            elif isinstance(statement, a.Join):
+                if statement.label not in self._reached:
+                    continue
+                self._block(statement.body)
+                self._record(statement.label.parameters)
+            else:
+                kept += reversed(self._group(statement))
+                continue
+            kept.append(statement)
+        kept.reverse()
+        block.statements = kept
+
+    def _group(self, group: a.Functions) -> list[a.Functions]:
+        uses, members = self._uses, group.functions
+        mentions: dict[a.Function, list[a.Function]] = {}
+        pending = [function for function in members if uses[function.name]]
+        while pending:
+            function = pending.pop()
+            if function not in mentions:
+                name = function.name
+                before, own_uses, own_calls = [uses[each.name] for each in members], uses[name], len(self._calls[name])
+                self.function(function)
+                self._size += 2
+                mentions[function] = [each for each, old in zip(members, before, strict=True) if uses[each.name] > old]
+                pending += mentions[function]
+                calls = _saturated(self._calls[name][own_calls:], function)
+                function.own_calls = calls if len(calls) == uses[name] - own_uses else None
+        for function in mentions:
+            function.name.uses = uses[function.name]
+            function.name.calls = _saturated(self._calls[function.name], function)
+        parts = components(mentions) if len(mentions) > 1 else [[each] for each in mentions]
+        return [a.Functions(part, len(part) > 1 or part[0] in mentions[part[0]]) for part in parts]
+
+
+def _saturated(calls: list[a.Call], function: a.Function) -> list[a.Call]:
+    return [call for call in calls if len(call.arguments) == len(function.parameters)]

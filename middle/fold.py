@@ -1,0 +1,102 @@
+"""What can be done with a primitive at compile time: computing it, or choosing a cheaper one."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from mlc.frontend import core
+from mlc.frontend.core import Kind, wrap_int
+from mlc.middle.anf import Atom, Prim, Var, kind_of
+
+Shape = tuple[int, list[Atom]]  # the tag and the fields of an immutable block
+
+_RELATIONS: dict[str, Callable[[Any, Any], Any]] = {
+    **{name: getattr(operator, name) for name in ("eq", "ne", "lt", "le", "gt", "ge")},
+    "compare": lambda x, y: (x > y) - (x < y),
+}
+_ON_INTS: dict[str, Callable[..., int]] = {
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "neg")},
+    **{f"int_{name}": relation for name, relation in _RELATIONS.items()},
+    "land": operator.and_,
+    "lor": operator.or_,
+    "lxor": operator.xor,
+    "not": operator.not_,
+    "lsl": lambda x, y: x << (y & 63),
+    "lsr": lambda x, y: x % (1 << 63) >> (y & 63),
+    "asr": lambda x, y: x >> (y & 63),
+    "div_nonzero": lambda x, y: abs(x) // abs(y) * (1 if (x < 0) == (y < 0) else -1),
+    "mod_nonzero": lambda x, y: abs(x) % abs(y) * (-1 if x < 0 else 1),
+}
+_ON_FLOATS: dict[str, Callable[..., float | None]] = {
+    "fadd": operator.add,
+    "fsub": operator.sub,
+    "fmul": operator.mul,
+    "fdiv": lambda x, y: x / y if y else None,
+    "fneg": operator.neg,
+    "fabs": abs,
+}
+_RIGHT_IDENTITY = {"add": 0, "sub": 0, "mul": 1, "div_nonzero": 1, "lor": 0, "lxor": 0, "lsl": 0, "lsr": 0, "asr": 0}
+_FAMILIES = {Kind.FLOAT: "float", Kind.STRING: "string"}
+
+
+def shape_of(atom: Atom) -> Shape | None:
+    if isinstance(atom, Var):
+        origin = atom.origin
+        return (origin.index, origin.operands) if isinstance(origin, Prim) and origin.name == "block" else None
+    return (atom.tag, list(atom.fields)) if isinstance(atom, core.Block) else None
+
+
+def specialise(name: str, operands: list[Atom]) -> str:
+    if name in ("div", "mod"):
+        return f"{name}_nonzero" if isinstance(operands[1], int) and operands[1] else name
+    if not name.startswith("value_"):
+        return name
+    relation = name.removeprefix("value_")
+    kinds = [kind_of(operand) for operand in operands]
+    # `x = []` is decided by identity, but `x < []` is not.
+    if kinds.count(Kind.INT) >= (1 if relation in ("eq", "ne") else 2):
+        return f"int_{relation}"
+    return f"{_FAMILIES.get(kinds[0]) or _FAMILIES.get(kinds[1]) or 'value'}_{relation}"
+
+
+def evaluate(name: str, operands: list[Atom], index: int) -> Atom | None:
+    """The result, if it is known. Code that can never run may have operands of any sort."""
+    constants = [operand for operand in operands if isinstance(operand, core.Constant)]
+    if len(constants) == len(operands) and (result := _compute(name, constants, index)) is not None:
+        return result
+    if name in _RIGHT_IDENTITY:
+        return operands[0] if type(operands[1]) is int and operands[1] == _RIGHT_IDENTITY[name] else None
+    if name in ("field", "flat_field", "tag", "is_int"):
+        if shape := shape_of(operands[0]):
+            tag, fields = shape
+            return tag if name == "tag" else 0 if name == "is_int" else fields[index] if index < len(fields) else None
+        return 1 if name == "is_int" and kind_of(operands[0]) is Kind.INT else None
+    if name in ("int_eq", "int_ne"):
+        left, right = operands
+        if left is right:
+            return int(name == "int_eq")
+        if (isinstance(left, int) and shape_of(right)) or (isinstance(right, int) and shape_of(left)):
+            return int(name == "int_ne")
+    return None
+
+
+def _compute(name: str, operands: list[core.Constant], index: int) -> Atom | None:
+    sorts = {type(operand) for operand in operands}
+    if name == "block":
+        return core.Block(index, operands)
+    if sorts == {int} and name in _ON_INTS:
+        return wrap_int(_ON_INTS[name](*operands))
+    if sorts == {float} and name in _ON_FLOATS:
+        return _ON_FLOATS[name](*operands)
+    match name.partition("_"), operands:
+        case ("string", _, relation), [bytes(), bytes()] if relation in _RELATIONS:
+            return int(_RELATIONS[relation](*operands))
+        case ("float", _, relation), [float(), float()] if relation in _RELATIONS and relation != "compare":
+            return int(_RELATIONS[relation](*operands))
+        case ("float", _, "of_int"), [int(number)]:
+            return float(number)
+        case ("string", _, "length"), [bytes(text)]:
+            return len(text)
+    return None

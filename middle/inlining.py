@@ -1,0 +1,66 @@
+"""When to inline. Sizes are the census's: about one for each machine operation."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mlc.frontend.core import Kind
+from mlc.middle import anf as a
+from mlc.middle.fold import shape_of
+
+TINY = 6  # no larger than the call
+SMALL = 36  # worth copying into code that runs often
+SPECIALISED = 400  # worth copying for a function argument, which then becomes a direct call
+UNROLLED = 40  # a recursive function that is inlined into itself once
+_CROWDED = 1500  # LLVM's time grows faster than a function's size
+_DEEPEST = 24
+
+
+@dataclass(slots=True)
+class Caller:
+    """The function that is being written."""
+
+    is_copied: bool  # small and called from several places, so what goes in here is multiplied
+    repeats: bool  # false in the part of the program that runs once
+    size: int = 0
+
+
+class Budget:
+    """Bounds the copying in one round, which could otherwise go on for ever."""
+
+    def __init__(self, program_size: int) -> None:
+        self._left = 10_000 + 3 * program_size
+        self.depth = 0
+
+    def allows_copy(self, function: a.Function, arguments: list[a.Atom], caller: Caller) -> bool:
+        if _passes_function(arguments):
+            limit = SPECIALISED
+        elif caller.repeats and caller.size < _CROWDED:
+            limit = SMALL + SMALL * any(isinstance(each, a.Var) and shape_of(each) is not None for each in arguments)
+        else:
+            limit = TINY
+        if function.size > limit or self.depth >= _DEEPEST or self._left < 0:
+            return False
+        self._left -= max(1, function.size - TINY)
+        return True
+
+
+def allows_move(function: a.Function, arguments: list[a.Atom], caller: Caller) -> bool:
+    """For a function that has this one call."""
+    if function.size <= TINY or _passes_function(arguments):
+        return True
+    if caller.is_copied:
+        return function.size <= SMALL
+    return caller.size + function.size < _CROWDED
+
+
+def _passes_function(arguments: list[a.Atom]) -> bool:
+    def is_function(atom: a.Atom) -> bool:
+        return isinstance(atom, a.Var) and atom.kind is Kind.FUNCTION and isinstance(atom.origin, a.Function)
+
+    for argument in arguments:
+        if isinstance(argument, a.Var):
+            shape = shape_of(argument)
+            if is_function(argument) or (shape and any(map(is_function, shape[1]))):
+                return True
+    return False

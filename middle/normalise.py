@@ -1,0 +1,186 @@
+"""Opens Core's indices into unique names, and names every intermediate result.
+
+Input:     a whole program in Core.
+Output:    one function, with all the others nested inside it.
+Invariant: a call in tail position is followed at once by a return.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend import core as c
+from mlc.frontend.core import Kind
+from mlc.middle import anf as a
+from mlc.middle.anf import Atom, Block, Label, Var
+
+_TEMPORARY = "t"
+
+
+def normalise(program: c.Program) -> a.Function:
+    main = a.Function(Var("main", Kind.FUNCTION), [])
+    normaliser = _Normaliser(main.body)
+    for definition in program.definitions:
+        normaliser.define(definition)
+        if any(binder.name == program.uncaught for binder in definition.binders):
+            normaliser.prim("on_uncaught", [normaliser.globals[program.uncaught]])
+    normaliser.block.ending = a.Jump(main.result, [0])
+    return main
+
+
+def _variables(binders: list[c.Binder]) -> list[Var]:
+    return [Var(binder.name, binder.kind) for binder in binders]
+
+
+class _Normaliser:
+    def __init__(self, block: Block) -> None:
+        self.block = block  # the one being written
+        self.globals: dict[str, Atom] = {}
+        self._names: list[Atom] = []
+        self._labels: dict[int, Label] = {}
+
+    def define(self, definition: c.Definition) -> None:
+        if definition.recursive:
+            names = _variables(definition.binders)
+            self.globals |= {name.name: name for name in names}
+            self._functions(names, [each for each in definition.values if isinstance(each, c.Lambda)], True)
+        else:
+            self.globals[definition.binders[0].name] = self._named(definition.binders[0], definition.values[0])
+
+    def prim(self, name: str, operands: list[Atom], kind: Kind = Kind.INT, index: int = 0) -> Var:
+        target = Var(_TEMPORARY, kind)
+        self.block.statements.append(a.Prim(target, name, operands, index))
+        return target
+
+    def _named(self, binder: c.Binder, expr: c.Expr) -> Atom:
+        atom = self._value(expr)
+        if isinstance(atom, Var):
+            if atom.name in (_TEMPORARY, "fun"):
+                atom.name = binder.name
+            if atom.kind is Kind.UNKNOWN:
+                atom.kind = binder.kind
+        return atom
+
+    def _values(self, exprs: list[c.Expr]) -> list[Atom]:
+        return [self._value(expr) for expr in reversed(exprs)][::-1]
+
+    def _bindings(self, expr: c.Expr) -> c.Expr:
+        """Writes a leading chain of bindings and effects, and gives what is left."""
+        while True:
+            if isinstance(expr, c.Let):
+                self._names.append(self._named(expr.binder, expr.value))
+                expr = expr.body
+            elif isinstance(expr, c.Seq):
+                self._value(expr.first)
+                expr = expr.second
+            elif isinstance(expr, c.LetRec):
+                names = _variables(expr.binders)
+                self._names += names
+                self._functions(names, expr.functions, True)
+                expr = expr.body
+            else:
+                return expr
+
+    def _value(self, expr: c.Expr) -> Atom:
+        match expr:
+            case c.Var():
+                return self._names[-1 - expr.index]
+            case c.Const():
+                return expr.value
+            case c.Global():
+                return self.globals[expr.symbol]
+            case c.Prim() if expr.name != "raise":
+                return self.prim(expr.name, self._values(expr.operands), expr.kind, expr.index)
+            case c.Apply():
+                function, *arguments = self._values([expr.function, *expr.arguments])
+                target = Var(_TEMPORARY, expr.kind)
+                self.block.statements.append(a.Call(target, function, arguments))
+                return target
+            case c.Lambda():
+                name = Var("fun", Kind.FUNCTION)
+                self._functions([name], [expr], False)
+                return name
+            case c.Let() | c.Seq() | c.LetRec():
+                depth = len(self._names)
+                atom = self._value(self._bindings(expr))
+                del self._names[depth:]
+                return atom
+            case _:
+                join = a.Join(Label("join", [Var(_TEMPORARY)]), Block())
+                self.block.statements.append(join)
+                self._finish(expr, join.label)
+                self.block = join.body
+                return join.label.parameters[0]
+
+    def _nested(self, names: list[Var], expr: c.Expr, result: Label) -> Block:
+        outer, depth = self.block, len(self._names)
+        self.block = block = Block()
+        self._names += names
+        self._finish(expr, result)
+        del self._names[depth:]
+        self.block = outer
+        return block
+
+    def _functions(self, names: list[Var], lambdas: list[c.Lambda], recursive: bool) -> None:
+        functions = [a.Function(name, _variables(each.parameters)) for name, each in zip(names, lambdas, strict=True)]
+        for function, each in zip(functions, lambdas, strict=True):
+            function.body = self._nested(function.parameters, each.body, function.result)
+        self.block.statements.append(a.Functions(functions, recursive))
+
+    def _finish(self, expr: c.Expr, result: Label) -> None:
+        """Ends the block, passing the value of `expr` to `result`."""
+        depth = len(self._names)
+        ending = self._ending(self._bindings(expr), result)
+        self.block.ending = ending
+        del self._names[depth:]
+
+    def _ending(self, expr: c.Expr, result: Label) -> a.Ending:
+        match expr:
+            case c.Switch():
+                subject = self._value(expr.subject)
+                cases = [(number, self._nested([], body, result)) for number, body in expr.cases]
+                return a.Switch(subject, cases, self._nested([], expr.default, result))
+            case c.Catch():
+                label = Label("arm", _variables(expr.parameters))
+                self.block.statements.append(a.Join(label, self._nested(label.parameters, expr.handler, result)))
+                self._labels[expr.label] = label
+                return self._ending(self._bindings(expr.body), result)
+            case c.Exit():
+                return a.Jump(self._labels[expr.label], self._values(expr.arguments))
+            case c.Try():
+                exception = Var("exception", Kind.POINTER)
+                return a.Try(self._nested([], expr.body, result), exception, self._nested([exception], expr.handler, result))
+            case c.Prim("raise", [operand]):
+                return a.Raise(self._value(operand))
+            case c.While():
+                return self._while(expr, result)
+            case c.For():
+                return self._for(expr, result)
+            case _:
+                return a.Jump(result, [self._value(expr)])
+
+    def _while(self, expr: c.While, result: Label) -> a.Ending:
+        loop, turn, outer = a.Loop(Label("while", []), [], Block()), Block(), self.block
+        self.block = loop.body
+        condition = self._value(expr.condition)
+        self.block.ending = a.if_else(condition, turn, Block([], a.Jump(result, [0])))
+        self.block = turn
+        self._value(expr.body)
+        self.block.ending = a.Jump(loop.label, [])
+        self.block = outer
+        return loop
+
+    def _for(self, expr: c.For, result: Label) -> a.Ending:
+        """The counter is tested before it is stepped, so a loop up to max_int ends."""
+        first, last = self._value(expr.first), self._value(expr.last)
+        before = "int_lt" if expr.step > 0 else "int_gt"
+        is_empty = self.prim(before, [last, first])
+        [counter] = _variables([expr.counter])
+        loop, again, outer = a.Loop(Label("for", [counter]), [first], Block()), Block(), self.block
+        self.block = loop.body
+        self._names.append(counter)
+        self._value(expr.body)
+        self._names.pop()
+        self.block.ending = a.if_else(self.prim(before, [counter, last]), again, Block([], a.Jump(result, [0])))
+        self.block = again
+        again.ending = a.Jump(loop.label, [self.prim("add", [counter, expr.step])])
+        self.block = outer
+        return a.if_else(is_empty, Block([], a.Jump(result, [0])), Block([], loop))

@@ -1,0 +1,34 @@
+"""Core's primitives, with the ones that the middle end brings in."""
+
+from __future__ import annotations
+
+from mlc.frontend import primitives as core
+from mlc.frontend.primitives import Effect, declare
+
+PRIMITIVES = {
+    **core.PRIMITIVES,
+    **declare("div_nonzero mod_nonzero", "ii>i", Effect.PURE),
+    **declare("on_uncaught", "a>i", Effect.WRITES),
+    **declare("recursion_limit", ">i", Effect.PURE),  # how many calls the stack would have room for
+    **declare("copy", "a>a", Effect.READS),  # reads a variable that `assign` changes, or makes one
+    **declare("assign", "aa>i", Effect.WRITES),
+    **declare("closure", "*>p", Effect.PURE, allocates=True),  # code, then what it captures
+    **declare("arity", "p>i", Effect.PURE),
+    # Once representations are chosen
+    **declare("box", "f>p", Effect.PURE, allocates=True),
+    **declare("unbox", "p>f", Effect.PURE),
+    **declare("check_index", "pi>i", Effect.PURE, raises=True),
+    **declare("word_array float_array", "*>p", Effect.READS, allocates=True),
+    **declare("word_array_get", "pi>a", Effect.READS),
+    **declare("float_array_get", "pi>f", Effect.READS),
+    **declare("any_array_get", "pi>a", Effect.READS, allocates=True),
+    **declare("int_array_set word_array_set any_array_set", "pia>i", Effect.WRITES),
+    **declare("float_array_set", "pif>i", Effect.WRITES),
+    **declare("set_int_field", "pi>i", Effect.WRITES),
+    **declare("array_flatten", "p>p", Effect.READS, allocates=True),  # unboxes the elements, if they are floats
+}
+
+# These allocate in the runtime, and so may collect; the others that allocate only bump the heap pointer.
+COLLECTING = frozenset(
+    ["array_make", "array_sub", "array_append", "array_flatten", "bytes_create", "sys_argument", "sys_error_text"]
+)

@@ -1,0 +1,150 @@
+"""Stack code: the MSECD's instructions, grown to flat closures, calls of several arguments, switches and handlers.
+
+A procedure has an operand stack, which is empty between blocks, and a frame of locals for an environment. The dump
+is the machine's own stack. Operands are pushed left to right, and a closure before its arguments.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from mlc.frontend.core import Constant
+from mlc.middle.call_graph import Effects
+
+
+class Form(Enum):
+    WORD = "word"  # never a pointer
+    VALUE = "value"  # the collector must see it
+    FLOAT = "float"  # unboxed
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Variable:
+    name: str
+    form: Form
+    is_global: bool = False
+
+
+Live = tuple[Variable, ...]  # the locals that are read later
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Push:
+    constant: Constant | Procedure  # a float is unboxed; a procedure stands for its static closure
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Load:
+    variable: Variable
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Store:
+    variable: Variable | None  # None discards the value
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Operate:
+    name: str
+    count: int
+    index: int
+    live: Live | None = None  # set if it may collect
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class MakeClosure:
+    code: Procedure
+    count: int
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Reserve:
+    """Collects if the nursery is full. Whatever is allocated before the next call or loop then fits."""
+
+    live: Live = ()
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Call:
+    callee: Procedure | None  # None applies a closure
+    count: int
+    live: Live | None = None  # set if it may collect
+
+
+Instruction = Push | Load | Store | Operate | MakeClosure | Reserve | Call
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Goto:
+    target: Block
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Branch:
+    cases: list[tuple[int, Block]]
+    default: Block
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TailCall:
+    callee: Procedure | None
+    count: int
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Return:
+    pass
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Raise:
+    pass
+
+
+Exit = Goto | Branch | TailCall | Return | Raise
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class LoopSummary:
+    assigned: set[Variable] = field(default_factory=set)
+    read: set[Variable] = field(default_factory=set)
+    reserves: bool = False
+    calls_collector: bool = False  # other than by Reserve
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Block:
+    instructions: list[Instruction] = field(default_factory=list)
+    exit: Exit = field(default_factory=Raise)
+    handler: Block | None = None  # where an exception raised here goes, within the procedure
+    exception: Variable | None = None  # a handler starts with this set
+    live: Live = ()
+    loop: LoopSummary | None = None  # set on the block that a loop goes back to
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Convention:
+    """Shared by procedures that tail-call each other."""
+
+    members: list[Procedure]
+    generic: bool
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Procedure:
+    name: str
+    parameters: list[Variable]
+    result: Form
+    effects: Effects
+    convention: Convention
+    blocks: list[Block] = field(default_factory=list)  # only a loop goes backwards in this list
+
+
+def successors(block: Block) -> list[Block]:
+    exit_ = block.exit
+    if isinstance(exit_, Branch):
+        targets = [*(target for _, target in exit_.cases), exit_.default]
+    else:
+        targets = [exit_.target] if isinstance(exit_, Goto) else []
+    return [*targets, block.handler] if block.handler else targets
