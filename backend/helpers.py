@@ -1,0 +1,111 @@
+"""The quick tests that come before some calls to the runtime, as small functions that LLVM inlines."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mlc.backend.llvm_text import state_address
+from mlc.backend.memory import INVARIANT, REGION, UNLIKELY
+from mlc.runtime.layout import FIELDS, FLAT_TAG
+
+
+@dataclass(frozen=True, slots=True)
+class Helper:
+    symbol: str
+    definitions: tuple[str, ...]
+
+
+def _helper(name: str, parameters: str, body: str, *needed: str) -> Helper:
+    listed = ", ".join(f"i64 %{each}" for each in parameters.split())
+    return Helper(f"@{name}", (*needed, f"define internal i64 @{name}({listed}) alwaysinline nounwind {{{body}}}"))
+
+
+def _header(block: str) -> str:
+    return f"""%{block}.pointer = inttoptr i64 %{block} to ptr
+  %{block}.start = getelementptr i8, ptr %{block}.pointer, i64 -1
+  %{block}.header = load i64, ptr %{block}.start{REGION["header"]}"""
+
+
+_COMPARE_STRINGS = "declare i64 @mlc.compare_strings(i64, i64) nounwind willreturn memory(read)"
+
+BARRIER = _helper(
+    "barrier",
+    "block slot value",
+    f"""
+  %nursery = load i64, ptr {state_address("nursery")}{INVARIANT}
+  %old = icmp slt i64 %block, %nursery
+  br i1 %old, label %check, label %done
+check:
+  %young = icmp sge i64 %value, %nursery
+  br i1 %young, label %remember, label %done{UNLIKELY}
+remember:
+  call preserve_allcc void @mlc.remember(i64 %slot, i64 %value)
+  br label %done
+done:
+  ret i64 0
+""",
+    "declare preserve_allcc void @mlc.remember(i64, i64) nounwind willreturn memory(inaccessiblemem: readwrite)",
+)
+
+ELEMENT_FOR = _helper(
+    "element_for",
+    "array slot item",
+    f"""
+  {_header("array")}
+  %tag = and i64 %array.header, 65534
+  %flat = icmp eq i64 %tag, {2 * FLAT_TAG}
+  br i1 %flat, label %unbox, label %keep
+unbox:
+  %box = inttoptr i64 %item to ptr
+  %contents = getelementptr i8, ptr %box, i64 {FIELDS}
+  %bits = load i64, ptr %contents{REGION["box"]}
+  ret i64 %bits
+keep:
+  call i64 @barrier(i64 %array, i64 %slot, i64 %item)
+  ret i64 %item
+""",
+    *BARRIER.definitions,
+)
+
+STRING_ORDER = Helper("@mlc.compare_strings", (_COMPARE_STRINGS,))
+
+STRINGS_DIFFER = _helper(
+    "strings_differ",
+    "a b",
+    f"""
+  %same = icmp eq i64 %a, %b
+  br i1 %same, label %done, label %lengths
+lengths:
+  {_header("a")}
+  {_header("b")}
+  %alike = icmp eq i64 %a.header, %b.header
+  br i1 %alike, label %contents, label %done
+contents:
+  %order = call i64 @mlc.compare_strings(i64 %a, i64 %b)
+  br label %done
+done:
+  %result = phi i64 [ 0, %0 ], [ 1, %lengths ], [ %order, %contents ]
+  ret i64 %result
+""",
+    _COMPARE_STRINGS,
+)
+
+VALUE_ORDER = _helper(
+    "value_order",
+    "a b total",
+    """
+  %either = or i64 %a, %b
+  %pointer = trunc i64 %either to i1
+  br i1 %pointer, label %blocks, label %integers
+integers:
+  %above = icmp sgt i64 %a, %b
+  %below = icmp slt i64 %a, %b
+  %positive = zext i1 %above to i64
+  %order = select i1 %below, i64 -1, i64 %positive
+  ret i64 %order
+blocks:
+  %verdict = call i64 @mlc.compare_values(i64 %a, i64 %b, i64 %total)
+  ret i64 %verdict
+""",
+    "declare i64 @mlc.compare_values(i64, i64, i64) nounwind memory(read)",
+)

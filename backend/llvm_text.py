@@ -1,0 +1,89 @@
+"""The few things that every writer of LLVM IR needs. It is written as text, which is far quicker than llvmlite.ir."""
+
+from __future__ import annotations
+
+import struct
+
+from mlc.runtime.native import State
+
+CONVENTION = "preserve_nonecc"
+RUNTIME_PREFIX = "mlc."
+
+STATE_FIELDS = list(State.__annotations__)
+STATE_TYPE = f"[{len(STATE_FIELDS)} x i64]"
+
+_PLAIN = frozenset(range(32, 127)) - {ord('"'), ord("\\")}
+
+
+def quoted(text: bytes) -> str:
+    return '"' + "".join([chr(code) if code in _PLAIN else f"\\{code:02X}" for code in text]) + '"'
+
+
+def symbol(name: str) -> str:
+    return "@" + quoted(name.encode(errors="surrogateescape"))
+
+
+def runtime_symbol(name: str) -> str:
+    return f"@{RUNTIME_PREFIX}{name}"
+
+
+def state_address(field: str) -> str:
+    """The only way to the runtime's variables."""
+    return f"getelementptr (i64, ptr {runtime_symbol('state')}, i64 {STATE_FIELDS.index(field)})"
+
+
+def float_bits(number: float) -> int:
+    bits: int = struct.unpack("<q", struct.pack("<d", number))[0]
+    return bits
+
+
+def float_literal(number: float) -> str:
+    return f"0x{float_bits(number) % (1 << 64):016X}"
+
+
+def module_assembly(text: str) -> str:
+    return "".join(f"module asm {quoted(line.encode())}\n" for line in text.strip("\n").splitlines())
+
+
+class BasicBlock:
+    """Stays open until it is given a branch, so an edge can still get loads when its target is decided."""
+
+    __slots__ = ("label", "lines")
+
+    def __init__(self, label: str) -> None:
+        self.label = label
+        self.lines: list[str] = []
+
+
+class FunctionWriter:
+    def __init__(self) -> None:
+        self._blocks: list[BasicBlock] = []
+        self._values = 0
+        self.block = self.new_block()
+
+    def new_block(self) -> BasicBlock:
+        self._blocks.append(BasicBlock(f"b{len(self._blocks)}"))
+        return self._blocks[-1]
+
+    def new_name(self) -> str:
+        self._values += 1
+        return f"%v{self._values}"
+
+    def do(self, instruction: str) -> None:
+        self.block.lines.append(instruction)
+
+    def value(self, instruction: str) -> str:
+        name = self.new_name()
+        self.block.lines.append(f"{name} = {instruction}")
+        return name
+
+    def fork(self, condition: str, note: str = "") -> tuple[BasicBlock, BasicBlock]:
+        then, otherwise = self.new_block(), self.new_block()
+        self.do(f"br i1 {condition}, label %{then.label}, label %{otherwise.label}{note}")
+        return then, otherwise
+
+    def jump(self, target: BasicBlock) -> None:
+        self.do(f"br label %{target.label}")
+
+    def text(self, heading: str) -> str:
+        return f"{heading} {{\n" + "".join([f"{b.label}:\n  " + "\n  ".join(b.lines) + "\n" for b in self._blocks]) + "}\n"

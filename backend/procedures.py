@@ -1,0 +1,266 @@
+"""Stack code to LLVM IR. The operand stack is run at compile time, so its entries are SSA values.
+
+Raising sets the runtime's `exception` and unwinds to the nearest guarded call, which then returns. So code outside a
+`try` pays nothing for exceptions, and a call inside one is guarded and followed by a test.
+"""
+
+from __future__ import annotations
+
+import math
+
+from mlc.backend.frames import ROOT_STACK, Edge, Frame, LoopHead
+from mlc.backend.llvm_text import CONVENTION, BasicBlock, float_literal, runtime_symbol, state_address
+from mlc.backend.memory import UNLIKELY, MemoryWriter, field_region
+from mlc.backend.operations import Operations
+from mlc.backend.prototypes import GENERIC, Prototype, Prototypes, guarded_arguments, type_of
+from mlc.backend.statics import Statics, closure_tag
+from mlc.frontend import core
+from mlc.middle import stack_code as s
+from mlc.middle.call_graph import ANY_EFFECT
+from mlc.runtime.layout import CLOSURE_TAG
+
+_HEAP = "%heap"
+
+
+def emit_procedure(procedure: s.Procedure, statics: Statics, prototypes: Prototypes, linkage: str = "internal") -> str:
+    return _Emitter(procedure, statics, prototypes).emit(linkage)
+
+
+class _Emitter:
+    def __init__(self, procedure: s.Procedure, statics: Statics, prototypes: Prototypes) -> None:
+        self._procedure = procedure
+        self._statics = statics
+        self._prototypes = prototypes
+        self._prototype = prototypes[procedure.convention]
+        self._out = MemoryWriter()
+        self._frame = Frame(self._out, _HEAP if self._prototype.collects else "")
+        self._operations = Operations(self._out, self._frame, statics, self._fail_if)
+        self._stack: list[str] = []
+        self._edges: dict[s.Block, list[Edge]] = {}
+        self._loops: dict[s.Block, LoopHead] = {}
+        self._failures: dict[core.Block, BasicBlock] = {}
+        self._handler: s.Block | None = None
+
+    def emit(self, linkage: str) -> str:
+        procedure, prototype, out = self._procedure, self._prototype, self._out
+        types = prototype.types
+        names = [f"%p{position}" for position in range(len(types))]
+        if prototype.collects:
+            names[:2] = _HEAP, ROOT_STACK
+        for parameter, place in zip(procedure.parameters, prototype.places(_floats(procedure)), strict=True):
+            type_ = type_of(parameter.form)
+            if place < 0:
+                self._frame.set(parameter, out.load(self._statics.extra(~place), "any", type_))
+            else:
+                self._frame.set(parameter, self._cast(names[place], types[place], type_))
+        self._go(procedure.blocks[0], out.block)
+        for block in procedure.blocks:
+            if block in self._edges:  # a handler is not reached if nothing under it can fail
+                self._block(block)
+        listed = ", ".join(f"{type_} {name}" for type_, name in zip(types, names, strict=True))
+        return out.text(f"define {linkage} {CONVENTION} {prototype.returned} {self._statics.code(procedure)}({listed}) #0")
+
+    def _cast(self, value: str, type_: str, wanted: str) -> str:
+        return value if type_ == wanted else self._out.value(f"bitcast {type_} {value} to {wanted}")
+
+    def _pop(self, count: int) -> list[str]:
+        first = len(self._stack) - count
+        taken = self._stack[first:]
+        del self._stack[first:]
+        return taken
+
+    def _block(self, block: s.Block) -> None:
+        frame, out, stack = self._frame, self._out, self._stack
+        frame.merge(self._edges.pop(block))
+        if block.loop:
+            self._loops[block] = frame.enter_loop(block.loop)
+        if block.exception and block.exception.is_global:
+            self._store(block.exception, frame.get(block.exception))
+        self._handler = block.handler
+        for each in block.instructions:
+            if isinstance(each, s.Load):
+                variable = each.variable
+                if variable.is_global:
+                    stack.append(out.load(self._statics.address(variable), "global", type_of(variable.form)))
+                else:
+                    stack.append(frame.get(variable))
+            elif isinstance(each, s.Store):
+                self._store(each.variable, stack.pop())
+            elif isinstance(each, s.Push):
+                stack.append(self._constant(each.constant))
+            elif isinstance(each, s.Operate) and each.live is not None:
+                stack.append(self._allocate_in_runtime(each.name, self._pop(each.count), each.live))
+            elif isinstance(each, s.Operate):
+                stack.append(self._operations.emit(each.name, self._pop(each.count), each.index))
+            elif isinstance(each, s.Call):
+                stack.append(self._call(each))
+            elif isinstance(each, s.Reserve):
+                self._reserve(each.live)
+            else:
+                fields = [f"ptrtoint (ptr {self._statics.code(each.code)} to i64)", *self._pop(each.count)]
+                regions = [field_region(index, False) for index in range(len(fields))]
+                stack.append(self._operations.allocate(closure_tag(each.code), fields, regions))
+        self._exit(block.exit)
+
+    def _store(self, variable: s.Variable | None, value: str) -> None:
+        if variable and variable.is_global:
+            self._out.store(self._statics.address(variable), value, "global", type_of(variable.form))
+        elif variable:
+            self._frame.set(variable, value)
+
+    def _constant(self, constant: core.Constant | s.Procedure) -> str:
+        if not isinstance(constant, float):
+            return self._statics.value(constant)
+        return float_literal(constant) if math.isfinite(constant) else self._operations.hidden(float_literal(constant))
+
+    # Control
+
+    def _go(self, target: s.Block, block: BasicBlock) -> None:
+        self._edges.setdefault(target, []).append(self._frame.edge(block, target.live))
+
+    def _exit(self, exit_: s.Exit) -> None:
+        out = self._out
+        match exit_:
+            case s.Goto(target) if target in self._loops:
+                self._frame.repeat(self._loops[target])
+            case s.Goto(target):
+                self._go(target, out.block)
+            case s.Branch(cases, default):
+                arms = {target: out.new_block() for target in (*(target for _, target in cases), default)}
+                listed = " ".join(f"i64 {2 * number}, label %{arms[target].label}" for number, target in cases)
+                out.do(f"switch i64 {self._stack.pop()}, label %{arms[default].label} [ {listed} ]")
+                for target, block in arms.items():
+                    self._go(target, block)
+            case s.Return():
+                self._return(self._stack.pop())
+            case s.TailCall():
+                self._tail_call(exit_)
+            case s.Raise() if self._handler:
+                self._catch(self._stack.pop())
+            case s.Raise():
+                out.store(state_address("exception"), self._stack.pop(), "state")
+                self._publish_heap()
+                out.do(f"call void {runtime_symbol('unwind')}()")
+                out.do("unreachable")
+
+    def _return(self, value: str) -> None:
+        returned = self._prototype.returned
+        if self._prototype.collects:
+            pair = self._out.value(f"insertvalue {returned} poison, ptr {self._frame.heap}, 0")
+            value = self._out.value(f"insertvalue {returned} {pair}, {self._prototype.result} {value}, 1")
+        self._out.do(f"ret {returned} {value}")
+
+    def _catch(self, exception: str) -> None:
+        assert self._handler is not None and self._handler.exception is not None
+        self._go(self._handler, self._out.block)
+        self._edges[self._handler][-1].places[self._handler.exception] = exception, None
+
+    def _fail_if(self, condition: str, exception: core.Block) -> None:
+        out = self._out
+        if self._handler:
+            out.block, passed = out.fork(condition, UNLIKELY)
+            self._catch(self._statics.value(exception))
+        else:
+            if exception not in self._failures:
+                self._failures[exception] = out.new_block()
+                raising = f"call void {runtime_symbol('raise_anywhere')}(i64 {self._statics.value(exception)})"
+                self._failures[exception].lines += raising, "unreachable"
+            passed = out.new_block()
+            out.do(f"br i1 {condition}, label %{self._failures[exception].label}, label %{passed.label}")
+        out.block = passed
+
+    def _publish_heap(self) -> None:
+        if self._frame.heap:
+            self._out.store(state_address("heap_pointer"), self._frame.heap, "state", "ptr")
+
+    def _published_heap(self) -> str:
+        return self._out.load(state_address("heap_pointer"), "state", "ptr") if self._frame.heap else ""
+
+    # Calls
+
+    def _invoke(self, returned: str, code: str, arguments: list[str], may_fail: bool = True) -> str:
+        """`notail` keeps LLVM from making a loop of a recursion that ought to overflow."""
+        out = self._out
+        if not self._handler or not may_fail:
+            return out.value(f"notail call {CONVENTION} {returned} {code}({', '.join(arguments)})")
+        listed = ", ".join(guarded_arguments(arguments, code))
+        result = out.value(f"notail call {CONVENTION} {returned} {runtime_symbol('guard')}({listed})")
+        exception = out.load(state_address("exception"), "state")
+        out.block, returned_normally = out.fork(out.value(f"icmp ne i64 {exception}, 0"))
+        out.store(state_address("exception"), "0", "state")
+        heap, self._frame.heap = self._frame.heap, self._published_heap()
+        self._catch(exception)
+        out.block, self._frame.heap = returned_normally, heap
+        return result
+
+    def _prepare(self, call: s.Call | s.TailCall, live: s.Live | None) -> tuple[Prototype, str, list[str]]:
+        out, callee = self._out, call.callee
+        operands = self._pop(call.count + (callee is None))
+        if callee:
+            prototype, code, floats = self._prototypes[callee.convention], self._statics.code(callee), _floats(callee)
+        else:
+            prototype, floats = GENERIC, [False] * len(operands)
+            fits = out.value(f"icmp eq i64 {out.tag(operands[0])}, {2 * (CLOSURE_TAG + call.count)}")
+            own = out.load(out.field(operands[0], 0), field_region(0, False), "ptr")
+            code = out.value(f"select i1 {fits}, ptr {own}, ptr {runtime_symbol(f'apply_{call.count}')}")
+        types = prototype.types
+        values = ["poison"] * len(types)
+        if prototype.collects:
+            values[:2] = self._frame.heap, ROOT_STACK if live is None else self._frame.save(live)
+        elif callee and callee.effects.raises:
+            self._publish_heap()
+        for operand, is_float, place in zip(operands, floats, prototype.places(floats), strict=True):
+            type_ = "double" if is_float else "i64"
+            if place < 0:
+                out.store(self._statics.extra(~place), operand, "any", type_)
+            else:
+                values[place] = self._cast(operand, type_, types[place])
+        return prototype, code, [f"{type_} {value}" for type_, value in zip(types, values, strict=True)]
+
+    def _unpack(self, prototype: Prototype, result: str) -> str:
+        if not prototype.collects:
+            return result
+        self._frame.heap = self._out.value(f"extractvalue {prototype.returned} {result}, 0")
+        return self._out.value(f"extractvalue {prototype.returned} {result}, 1")
+
+    def _call(self, call: s.Call) -> str:
+        prototype, code, arguments = self._prepare(call, call.live)
+        may_fail = (call.callee.effects if call.callee else ANY_EFFECT).fails
+        return self._unpack(prototype, self._invoke(prototype.returned, code, arguments, may_fail))
+
+    def _tail_call(self, call: s.TailCall) -> None:
+        prototype, code, arguments = self._prepare(call, None)
+        marker = "musttail" if prototype == self._prototype else "tail"
+        result = self._out.value(f"{marker} call {CONVENTION} {prototype.returned} {code}({', '.join(arguments)})")
+        if prototype.returned == self._prototype.returned:
+            self._out.do(f"ret {prototype.returned} {result}")
+        else:
+            self._return(self._unpack(prototype, result))
+
+    # The collector
+
+    def _allocate_in_runtime(self, name: str, operands: list[str], live: s.Live) -> str:
+        code = runtime_symbol(name)
+        self._statics.require(f"declare dso_local {CONVENTION} i64 {code}(ptr{', i64' * len(operands)}) nounwind")
+        self._publish_heap()
+        result = self._invoke("i64", code, [f"ptr {self._frame.save(live)}", *(f"i64 {each}" for each in operands)])
+        self._frame.heap = self._published_heap()
+        return result
+
+    def _reserve(self, live: s.Live) -> None:
+        out, frame = self._out, self._frame
+        limit = out.load(state_address("heap_limit"), "state", "ptr")
+        out.block, roomy = out.fork(out.value(f"icmp ugt ptr {frame.heap}, {limit}"), UNLIKELY)
+        usual, wanted = frame.edge(roomy, live), frame.in_registers(live)
+        top = f"ptr {frame.save(live)}"
+        if self._handler:
+            frame.heap = self._invoke("ptr", runtime_symbol("collect_guarded"), [top])
+        else:
+            frame.heap = out.value(f"call preserve_allcc ptr {runtime_symbol('collect')}({top})")
+        for variable in wanted:
+            frame.get(variable)
+        frame.merge([usual, frame.edge(out.block, live)])
+
+
+def _floats(procedure: s.Procedure) -> list[bool]:
+    return [each.form is s.Form.FLOAT for each in procedure.parameters]

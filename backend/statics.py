@@ -1,0 +1,85 @@
+"""A module's data: constants laid out as blocks, global variables, and what it needs from elsewhere."""
+
+from __future__ import annotations
+
+from mlc.backend.llvm_text import float_bits, quoted, symbol
+from mlc.frontend import core
+from mlc.middle import stack_code as s
+from mlc.runtime import layout
+
+Static = core.Constant | s.Procedure
+
+ROOTS = "@roots"
+
+
+class Statics:
+    def __init__(self, prefix: str = "") -> None:
+        self._prefix = prefix
+        self._names: dict[object, str] = {}
+        self._unwritten: list[tuple[str, Static]] = []
+        self._kept: list[Static] = []  # so that no `id` is reused
+        self._globals: dict[s.Variable, str] = {}
+        self._lines: dict[str, None] = {}
+        self.root_count = 0
+        self.extra_words = 0  # for arguments that do not fit in registers
+
+    def require(self, definition: str) -> None:
+        self._lines[definition] = None
+
+    def code(self, procedure: s.Procedure) -> str:
+        """Names without a module get one, to keep them apart from libc's."""
+        return symbol((self._prefix or ("" if "." in procedure.name[1:] and procedure.name[0].isupper() else "local.")) + procedure.name)
+
+    def value(self, constant: Static) -> str:
+        if isinstance(constant, int):
+            return str(constant * 2)
+        if isinstance(constant, core.Block) and constant.tag == layout.FLOAT_TAG:
+            constant = constant.fields[0]
+        key = (float_bits(constant),) if isinstance(constant, float) else id(constant)
+        if key not in self._names:
+            self._names[key] = f"@constant.{len(self._names)}"
+            self._unwritten.append((self._names[key], constant))
+            self._kept.append(constant)
+        return f"ptrtoint (ptr getelementptr (i8, ptr {self._names[key]}, i64 1) to i64)"
+
+    def address(self, variable: s.Variable) -> str:
+        if variable not in self._globals:
+            if variable.form is s.Form.VALUE:
+                self._globals[variable] = f"getelementptr (i64, ptr {ROOTS}, i64 {self.root_count})"
+                self.root_count += 1
+            else:
+                name = self._globals[variable] = symbol(f"global.{len(self._globals)}.{variable.name}")
+                self.require(f"{name} = internal global {'double 0.0' if variable.form is s.Form.FLOAT else 'i64 0'}")
+        return self._globals[variable]
+
+    def extra(self, index: int) -> str:
+        self.extra_words = max(self.extra_words, index + 1)
+        return f"getelementptr (i64, ptr @extra, i64 {index})"
+
+    def text(self) -> str:
+        while self._unwritten:
+            name, constant = self._unwritten.pop()
+            self.require(f"{name} = private constant {self._contents(constant)}, align 8")
+        self.require(f"{ROOTS} = internal global [{self.root_count} x i64] zeroinitializer, align 8")
+        if self.extra_words:
+            self.require(f"@extra = internal global [{self.extra_words} x i64] zeroinitializer")
+        return "".join(f"{line}\n" for line in self._lines)
+
+    def _contents(self, constant: Static) -> str:
+        if isinstance(constant, bytes):
+            padded = constant.ljust((len(constant) // layout.WORD + 1) * layout.WORD, b"\0")
+            text = f"[{len(padded)} x i8]"
+            return f"{{ i64, {text} }} {{ i64 {layout.header(len(constant), layout.STRING_TAG)}, {text} c{quoted(padded)} }}"
+        if isinstance(constant, s.Procedure):
+            tag, words = closure_tag(constant), [f"ptrtoint (ptr {self.code(constant)} to i64)"]
+        elif isinstance(constant, core.Block):
+            tag, flat = constant.tag, constant.tag == layout.FLAT_TAG
+            words = [str(float_bits(each)) if flat and isinstance(each, float) else self.value(each) for each in constant.fields]
+        else:
+            tag, words = layout.FLOAT_TAG, [str(float_bits(constant))]
+        listed = ", ".join(f"i64 {word}" for word in (layout.header(len(words), tag), *words))
+        return f"[{len(words) + 1} x i64] [{listed}]"
+
+
+def closure_tag(code: s.Procedure) -> int:
+    return layout.CLOSURE_TAG + len(code.parameters) - 1

@@ -1,0 +1,98 @@
+"""Everything in the back end that is specific to Linux on x86-64. The runtime's share is in runtime/linux.py."""
+
+from __future__ import annotations
+
+import os
+import platform
+import struct
+import sys
+from contextlib import suppress
+
+TRIPLE = "x86_64-unknown-linux-gnu"
+BASELINE_CPU = "x86-64"
+
+# LLVM's preserve_none convention: twelve words in registers, of which a guarded call's target takes the last.
+WORD_REGISTERS = 11
+FLOAT_REGISTERS = 8
+
+# A guarded call leaves a record on the stack. Unwinding drops the frames below that record, and so returns from the
+# call. No register is saved but the frame pointer, as the convention promises no other.
+ASSEMBLY = """
+    .text
+    .globl mlc.guard, mlc.unwind, mlc.call_on_stack
+    .p2align 4
+mlc.guard:
+    pushq %rbp
+    pushq mlc.handler(%rip)
+    pushq %rbp
+    movq %rsp, mlc.handler(%rip)
+    callq *%rax
+1:  popq %rbp
+    popq mlc.handler(%rip)
+    popq %rbp
+    retq
+mlc.unwind:
+    movq mlc.handler(%rip), %rsp
+    jmp 1b
+mlc.call_on_stack:
+    pushq %rbp
+    movq %rsp, %rbp
+    movq %rsi, %rsp
+    callq *%rdi
+    movq %rbp, %rsp
+    popq %rbp
+    retq
+    .local mlc.handler
+    .comm mlc.handler, 8, 8
+"""
+
+ENTRY_SYMBOL = "_start"
+ENTRY_ASSEMBLY = """
+    .text
+    .globl _start
+_start:
+    xorl %ebp, %ebp
+    movq %rdx, %r9
+    popq %rsi
+    movq %rsp, %rdx
+    andq $-16, %rsp
+    pushq %rax
+    pushq %rsp
+    xorl %r8d, %r8d
+    xorl %ecx, %ecx
+    leaq main(%rip), %rdi
+    callq __libc_start_main@PLT
+"""
+
+ELF_MACHINE = 62
+LOAD_ADDRESS = 0x400000
+PAGE = 0x1000
+INTERPRETER = b"/lib64/ld-linux-x86-64.so.2"
+C_LIBRARY, MATH_LIBRARY = b"libc.so.6", b"libm.so.6"
+GOT_RELOCATION = 6  # R_X86_64_GLOB_DAT
+STUB_BYTES = 8
+
+# By relocation type: how the value is packed, and whether it is relative to its own place.
+RELOCATIONS = {1: ("<Q", False), 2: ("<i", True), 4: ("<i", True), 10: ("<I", False), 11: ("<i", False), 24: ("<q", True)}
+
+
+def import_stub(address: int, got_entry: int) -> bytes:
+    return b"\xff\x25" + struct.pack("<i", got_entry - address - 6) + b"\xcc\xcc"
+
+
+def math_versions() -> tuple[bytes, tuple[str, ...]]:
+    """Without a version these bind to older wrappers, which are slower and give nan another sign."""
+    return b"GLIBC_2.29", ("exp", "log", "pow") if _glibc_version() >= (2, 29) else ()
+
+
+def _glibc_version() -> tuple[int, ...]:
+    with suppress(AttributeError, ValueError, OSError):
+        return tuple(map(int, (os.confstr("CS_GNU_LIBC_VERSION") or "").partition(" ")[2].split(".")[:2]))
+    return ()
+
+
+def unsupported_host() -> str | None:
+    """A description of this machine, if native code cannot run on it."""
+    if sys.platform != "linux" or platform.machine() != "x86_64":
+        return f"{platform.system()} on {platform.machine()}"
+    return None if _glibc_version() else "Linux without glibc"

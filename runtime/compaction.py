@@ -1,0 +1,81 @@
+"""The major collection: marks the old generation, then slides what is live together, in one pass.
+
+Every word of a live block is marked, so a block's new address is found by counting the marks before it (Kermany and
+Petrank, "The Compressor"). It needs no second space, and the nursery is empty when it runs.
+"""
+
+from mlc.runtime.layout import SIZE_SHIFT, WORD, bytes_in, holds_pointers
+from mlc.runtime.marks import bit_of, chunk_of, flip_mark, is_marked, mark_range, next_with
+from mlc.runtime.native import inline, libc, machine, state
+
+
+@inline
+def _discover(first: int, end: int, pending: int) -> int:
+    """Stacks the blocks that these slots are the first to point at."""
+    for slot in range(first, end, WORD):
+        value = machine.load(slot)
+        if value & 1 and machine.below(value - state.old, state.old_top - state.old) and not is_marked(value):
+            flip_mark(value)
+            machine.prefetch(value)
+            machine.store(pending, value - 1)
+            pending += WORD
+    return pending
+
+
+def _mark(roots_end: int) -> None:
+    pending = _discover(state.roots, roots_end, _discover(state.globals, state.globals_end, state.pending))
+    while pending > state.pending:
+        pending -= WORD
+        block = machine.load(pending)
+        header = machine.load(block)
+        size = bytes_in(header)
+        mark_range(block, size)
+        if holds_pointers(header):
+            pending = _discover(block + WORD, block + size, pending)
+
+
+@inline
+def _moved(value: int, gap: int) -> int:
+    """Nothing below the first gap moves."""
+    if value & 1 and machine.below(value - gap, state.old_top - gap):
+        before = machine.load(state.marks + chunk_of(value)) & (1 << bit_of(value)) - 1
+        return machine.load(state.offsets + chunk_of(value)) + machine.count_ones(before) * WORD + 1
+    return value
+
+
+def _update(first: int, end: int, gap: int) -> None:
+    for slot in range(first, end, WORD):
+        machine.store(slot, _moved(machine.load(slot), gap))
+
+
+def _slide(gap: int) -> None:
+    block, target = state.old, state.old
+    while block < state.old_top:
+        end = next_with(-1, block, state.old_top)
+        while block < end:
+            header = machine.load(block)
+            size = bytes_in(header)
+            if holds_pointers(header):
+                machine.store(target, header)
+                for offset in range(WORD, WORD + (header >> SIZE_SHIFT) * WORD, WORD):
+                    machine.store(target + offset, _moved(machine.load(block + offset), gap))
+            elif target != block:
+                libc.memmove(target, block, size)
+            block, target = block + size, target + size
+        block = next_with(0, block, state.old_top)
+
+
+def compact(roots_end: int) -> None:
+    _mark(roots_end)
+    marks_size = chunk_of(state.old_top) + WORD
+    top = state.old
+    for chunk in range(0, marks_size, WORD):
+        machine.store(state.offsets + chunk, top)
+        top += machine.count_ones(machine.load(state.marks + chunk)) * WORD
+    gap = next_with(-1, state.old, state.old_top)
+    if gap < state.old_top:
+        _update(state.globals, state.globals_end, gap)
+        _update(state.roots, roots_end, gap)
+        _slide(gap)
+    libc.memset(state.marks, 0, marks_size)
+    state.old_top = top

@@ -1,0 +1,116 @@
+"""The heap: where its parts lie, when each is collected, and how they grow.
+
+One reservation holds the old generation and, above it, the nursery. Compiled code checks the nursery's limit and
+then allocates without counting until its next call or loop, so there is spare room past the limit.
+"""
+
+from mlc.runtime import linux
+from mlc.runtime.compaction import compact
+from mlc.runtime.failure import give_up, raise_exception
+from mlc.runtime.layout import WORD
+from mlc.runtime.linux import HUGE_PAGE
+from mlc.runtime.native import cold, entry, machine, state
+from mlc.runtime.nursery import empty_nursery
+
+MEBIBYTE = 1 << 20
+_NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
+_NURSERY_MOST = 16 * MEBIBYTE
+_SPARE_ROOM = 256 * MEBIBYTE  # more than the largest source file can allocate in a straight line
+_OLD_LEAST = 8 * MEBIBYTE
+
+
+def _whole_pages(size: int) -> int:
+    return size + HUGE_PAGE - 1 & -HUGE_PAGE
+
+
+def create_heap(cap: int, nursery_size: int) -> None:
+    """A nursery size of 0 lets it size itself. Where address space is limited, the cap is lowered to fit."""
+    base = old_room = table = 0
+    while base == 0:
+        if cap < MEBIBYTE:
+            give_up(b"Fatal error: there is not enough memory to start\n")
+        state.nursery_room = _whole_pages(min(cap // 2 + 16 * MEBIBYTE, 2 * _SPARE_ROOM))
+        old_room = _whole_pages(cap + cap // 4 + 2 * state.nursery_room)
+        table = _whole_pages(old_room // 64 + WORD)
+        state.heap_cap, cap = cap, cap // 2
+        base = linux.reserve(2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE)
+    state.old = state.old_top = state.old_touched = _whole_pages(base)
+    state.nursery = state.heap_pointer = state.old + old_room
+    state.marks = state.nursery + state.nursery_room
+    state.offsets = state.marks + table
+    state.pending = state.pending_top = state.offsets + table
+    linux.prefer_huge_pages(state.old, old_room + state.nursery_room)
+    most = min(nursery_size or _NURSERY_MOST, min(state.heap_cap // 4, state.nursery_room // 2)) & -WORD
+    state.nursery_least, state.nursery_most = most if nursery_size else min(_NURSERY_LEAST, most), most
+    state.nursery_size = state.nursery_least
+    state.heap_limit = state.nursery + state.nursery_size
+    state.old_threshold = state.old + min(_OLD_LEAST, state.heap_cap)
+
+
+def _resize_nursery(survived: int, roots: int) -> None:
+    """It grows while much survives. It also keeps up with the root stack, which every collection scans, so that
+    deep recursion takes linear time."""
+    size = state.nursery_size
+    if survived * 32 > size:
+        size = min(2 * size, state.nursery_most)
+    elif survived * 1024 < size:
+        size = max(size // 2 & -WORD, state.nursery_least)
+    state.nursery_size = min(size, state.nursery_most)
+    state.heap_limit = state.nursery + min(max(state.nursery_size, roots), state.nursery_room // 2)
+
+
+def _collect_old(roots_end: int, wanted: int) -> None:
+    state.old_touched = max(state.old_touched, state.old_top)
+    compact(roots_end)
+    live = state.old_top - state.old
+    if live + wanted > state.heap_cap:
+        if state.nursery - state.old_top < state.nursery_room:  # a program that keeps catching it, and frees nothing
+            give_up(b"Fatal error: out of memory\n")
+        state.old_threshold = state.old_top
+        raise_exception(state.out_of_memory)
+    live += wanted
+    growth = max(live + roots_end - state.roots, _OLD_LEAST)
+    state.old_threshold = state.old + live + min(growth, max(state.heap_cap - live, state.heap_cap // 16))
+    keep = _whole_pages(2 * state.old_threshold - state.old)
+    if state.old_touched > keep:
+        linux.release(keep, _whole_pages(state.old_touched) - keep)
+        state.old_touched = keep
+
+
+def collect_garbage(roots_end: int, wanted: int) -> None:
+    """Empties the nursery, and makes room for `wanted` bytes in the old generation."""
+    machine.probe_stack()
+    before = state.old_top
+    empty_nursery(roots_end)
+    _resize_nursery(state.old_top - before, roots_end - state.roots)
+    if state.old_top + wanted > state.old_threshold:
+        _collect_old(roots_end, wanted)
+
+
+@cold
+def collect(roots_end: int) -> int:
+    collect_garbage(roots_end, 0)
+    return state.heap_pointer
+
+
+@entry
+def collect_guarded(roots_end: int) -> int:
+    collect_garbage(roots_end, 0)
+    return state.heap_pointer
+
+
+def is_large(size: int) -> bool:
+    return size > max(state.nursery_size // 4, 256)
+
+
+def allocate(roots_end: int, size: int) -> int:
+    """The address of that many bytes. A large block goes straight to the old generation."""
+    if is_large(size):
+        if state.old_top + size > state.old_threshold:
+            collect_garbage(roots_end, size)
+        state.old_top += size
+        return state.old_top - size
+    if state.heap_pointer > state.heap_limit:
+        collect_garbage(roots_end, 0)
+    state.heap_pointer += size
+    return state.heap_pointer - size

@@ -1,0 +1,41 @@
+"""How values lie in memory.
+
+A value is one word. An integer n is 2n. A pointer is the address of a block's header plus one, so field i is at the
+pointer plus 7 + 8i. A header is the size shifted by 17, with twice the tag below it: its low 16 bits are the tag as
+an integer, and the rest is the size as an integer. A header whose low bit is set is the block's new address.
+
+The size counts fields, except in a string, where it counts bytes; a NUL follows those. A closure's tag tells how
+many arguments it takes, and its first field is its code.
+"""
+
+WORD = 8
+FIELDS = 7  # from a pointer to the first field
+SIZE_SHIFT = 17
+TAG_MASK = 0xFFFF
+
+STRING_TAG = 252  # these three hold no pointers, and are the same as in Core
+FLOAT_TAG = 253
+FLAT_TAG = 254
+CLOSURE_TAG = 256  # plus the number of arguments
+
+# What comparison gives besides -1, 0 and 1
+UNORDERED = 2
+FUNCTIONAL = 3
+
+
+def header(size: int, tag: int) -> int:
+    return size << SIZE_SHIFT | tag << 1
+
+
+def tag_in(header: int) -> int:
+    return (header & TAG_MASK) >> 1
+
+
+def holds_pointers(header: int) -> bool:
+    return not STRING_TAG <= tag_in(header) <= FLAT_TAG
+
+
+def bytes_in(header: int) -> int:
+    """Of the whole block, with its header."""
+    size = header >> SIZE_SHIFT
+    return (size & -WORD) + 2 * WORD if tag_in(header) == STRING_TAG else (size + 1) * WORD

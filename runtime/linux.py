@@ -1,0 +1,63 @@
+"""The numbers and structures of Linux's system interface. What else depends on the platform is in backend/target.py."""
+
+from mlc.runtime.layout import WORD
+from mlc.runtime.native import Code, libc, machine
+
+PAGE = 4096
+HUGE_PAGE = 2 << 20
+
+_READ_WRITE = 3
+_PRIVATE_ANONYMOUS_UNRESERVED = 0x4022
+_DONT_NEED = 4
+_WANT_HUGE_PAGES = 14
+_PHYSICAL_PAGES = 85
+_SEGMENTATION_FAULT = 11
+_WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED = 0x48000004
+_ACTION_BYTES = 152
+_ACTION_FLAGS = 136
+
+
+def reserve(size: int) -> int:
+    """Address space that takes memory only as it is touched, or 0."""
+    address = libc.mmap(0, size, _READ_WRITE, _PRIVATE_ANONYMOUS_UNRESERVED, -1, 0)
+    return 0 if address == -1 else address
+
+
+def forbid(address: int, size: int) -> None:
+    libc.mprotect(address, size, 0)
+
+
+def release(address: int, size: int) -> None:
+    libc.madvise(address, size, _DONT_NEED)
+
+
+def prefer_huge_pages(address: int, size: int) -> None:
+    libc.madvise(address, size, _WANT_HUGE_PAGES)
+
+
+def physical_memory() -> int:
+    return libc.sysconf(_PHYSICAL_PAGES) * PAGE
+
+
+def handle_faults(handler: Code, stack: int, size: int) -> None:
+    record = machine.scratch(_ACTION_BYTES)
+    libc.memset(record, 0, _ACTION_BYTES)
+    machine.store(record, stack)
+    machine.store(record + 2 * WORD, size)
+    libc.sigaltstack(record, 0)
+    libc.memset(record, 0, _ACTION_BYTES)
+    machine.store(record, handler)
+    machine.store(record + _ACTION_FLAGS, _WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED)
+    libc.sigaction(_SEGMENTATION_FAULT, record, 0)
+
+
+def stop_handling_faults() -> None:
+    libc.signal(_SEGMENTATION_FAULT, 0)
+
+
+def fault_address(information: int) -> int:
+    return machine.load(information + 2 * WORD)
+
+
+def error_number() -> int:
+    return machine.load(libc.__errno_location()) & 0xFFFFFFFF

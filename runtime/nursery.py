@@ -1,0 +1,74 @@
+"""The minor collection: whatever is live in the nursery is copied to the old generation (Cheney's algorithm)."""
+
+from mlc.runtime.layout import FIELDS, SIZE_SHIFT, WORD, bytes_in, holds_pointers
+from mlc.runtime.marks import flip_mark, is_marked
+from mlc.runtime.native import cold, inline, machine, state
+
+
+@inline
+def is_young(value: int) -> bool:
+    return value & 1 != 0 and machine.below(value - state.nursery, state.nursery_room)
+
+
+@cold
+def remember(slot: int, value: int) -> None:
+    """The write barrier's slow path, before `value` goes into an old block."""
+    note_store(slot, value)
+
+
+@inline
+def note_store(slot: int, value: int) -> None:
+    if is_young(value) and not is_marked(slot):  # between major collections, a mark means "remembered"
+        flip_mark(slot)
+        machine.store(state.pending_top, slot)
+        state.pending_top += WORD
+
+
+@inline
+def _promote(slot: int, top: int) -> int:
+    """Updates the slot, and gives the new top of the old generation."""
+    value = machine.load(slot)
+    if not is_young(value):
+        return top
+    header = machine.load(value - 1)
+    if header & 1:
+        machine.store(slot, header)
+        return top
+    size = bytes_in(header)
+    machine.store(top, header)
+    # Most blocks are small, and copying a little too much is cheaper than counting.
+    first, second, third = machine.load(value + FIELDS), machine.load(value + FIELDS + 8), machine.load(value + FIELDS + 16)
+    machine.store(top + 8, first)
+    machine.store(top + 16, second)
+    machine.store(top + 24, third)
+    for offset in range(32, size, WORD):
+        machine.store(top + offset, machine.load(value - 1 + offset))
+    machine.store(value - 1, top + 1)
+    machine.store(slot, top + 1)
+    return top + size
+
+
+def _promote_all(first: int, end: int, top: int) -> int:
+    for slot in range(first, end, WORD):
+        top = _promote(slot, top)
+    return top
+
+
+def empty_nursery(roots_end: int) -> None:
+    scan = state.old_top
+    top = _promote_all(state.roots, roots_end, _promote_all(state.globals, state.globals_end, scan))
+    for remembered in range(state.pending, state.pending_top, WORD):
+        flip_mark(machine.load(remembered))
+        top = _promote(machine.load(remembered), top)
+    state.pending_top = state.pending
+    while scan < top:
+        header = machine.load(scan)
+        if holds_pointers(header):
+            end = scan + WORD + (header >> SIZE_SHIFT) * WORD
+            for slot in range(scan + WORD, end, WORD):
+                top = _promote(slot, top)
+            scan = end
+        else:
+            scan += bytes_in(header)
+    state.old_top = top
+    state.heap_pointer = state.nursery

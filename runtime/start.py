@@ -1,0 +1,87 @@
+"""Starts a program: reads its settings, makes its stacks and heap, and sees to an exception that nothing handles.
+
+Compiled code never checks the stack. Each stack ends in forbidden pages, and a fault there raises Stack_overflow.
+"""
+
+from mlc.runtime import linux
+from mlc.runtime.failure import complain, give_up, raise_anywhere
+from mlc.runtime.heap import MEBIBYTE, create_heap
+from mlc.runtime.layout import FIELDS, WORD
+from mlc.runtime.linux import PAGE
+from mlc.runtime.native import Text, leaf, libc, machine, state
+
+_DEFAULT_STACK = 1024 * MEBIBYTE
+_LEAST_STACK = 64 * 1024
+_LEAST_HEAP = 2 * MEBIBYTE
+_LARGEST_SETTING = 1 << 42
+_GUARD = 8 * MEBIBYTE  # more than any frame
+_FAULT_STACK = 64 * 1024
+_FRAME_BYTES = 32  # what a call that became a turn of a loop counts for
+
+
+def _setting(name: Text, default: int) -> int:
+    """A number of bytes, with K, M or G after it or not."""
+    text = libc.getenv(name)
+    if text == 0 or machine.load_byte(text) == 0:
+        return default
+    size, position = 0, text
+    while machine.below(machine.load_byte(position) - ord("0"), 10):
+        size = min(10 * size + machine.load_byte(position) - ord("0"), _LARGEST_SETTING)
+        position += 1
+    unit = machine.load_byte(position) | 32
+    shift = 10 if unit == ord("k") else 20 if unit == ord("m") else 30 if unit == ord("g") else 0
+    if position == text or machine.load_byte(position + (shift > 0)):
+        complain(b"Fatal error: ")
+        complain(name)
+        give_up(b" must be a number of bytes, with K, M or G after it if you like\n")
+    return min(size, _LARGEST_SETTING >> shift) << shift
+
+
+def _on_fault(_: int, information: int) -> None:
+    address = linux.fault_address(information)
+    if machine.below(state.stack - 1 - address, _GUARD) or machine.below(address - state.roots - state.stack_size, _GUARD):
+        raise_anywhere(state.stack_overflow)
+    linux.stop_handling_faults()
+
+
+def _create_stacks(size: int) -> None:
+    """The machine's stack grows down and the root stack up, from the same place. Where address space is limited,
+    they take at most half of it."""
+    base = 0
+    while base == 0:
+        if size < _LEAST_STACK:
+            give_up(b"Fatal error: there is not enough memory to start\n")
+        state.stack_size, size = size & -PAGE, size // 2
+        total = 2 * (_GUARD + state.stack_size) + _FAULT_STACK
+        base = linux.reserve(2 * total)
+        if base:
+            libc.munmap(base + total, total)
+    state.stack = base + _GUARD
+    state.roots = state.stack + state.stack_size
+    linux.forbid(base, _GUARD)
+    linux.forbid(state.roots + state.stack_size, _GUARD)
+    linux.handle_faults(_on_fault, state.roots + state.stack_size + _GUARD, _FAULT_STACK)
+    state.recursion_limit = state.stack_size // _FRAME_BYTES << 1
+
+
+def _run() -> None:
+    machine.call_guarded(state.program, state.heap_pointer, state.roots, 0, 0)
+    exception, state.exception = state.exception, 0
+    if exception and state.uncaught:
+        state.heap_cap = state.old_threshold = state.nursery  # the report must not run out of memory too
+        machine.call_guarded(machine.load(state.uncaught + FIELDS), state.heap_pointer, state.roots, state.uncaught, exception)
+    if exception:
+        give_up(b"Fatal error: an exception could not be reported\n")
+
+
+@leaf
+def start(argument_count: int, arguments: int, program: int, globals_: int, count: int, failures: int) -> int:
+    """`failures` is the pair of Out_of_memory and Stack_overflow."""
+    state.argument_count, state.arguments, state.program = argument_count, arguments, program
+    state.globals, state.globals_end = globals_, globals_ + count * WORD
+    state.out_of_memory, state.stack_overflow = machine.load(failures + FIELDS), machine.load(failures + FIELDS + WORD)
+    _create_stacks(max(_setting(b"MLC_STACK", _DEFAULT_STACK), _LEAST_STACK))
+    cap = max(_setting(b"MLC_HEAP", linux.physical_memory() // 4 * 3), _LEAST_HEAP)
+    create_heap(cap, _setting(b"MLC_NURSERY", 0))
+    machine.call_on_stack(_run, state.roots)
+    return 0
