@@ -52,13 +52,21 @@ def read_object(data: bytes) -> tuple[list[Section], list[Symbol]]:
     *_, first, _, _, _, _, size, count, _ = FILE_HEADER.unpack_from(data)
     headers = [SECTION_HEADER.unpack_from(data, first + number * size) for number in range(count)]
     sections = [
-        Section(type_, flags, alignment or 1, length, bytearray(b"" if type_ == NO_BITS else data[offset : offset + length]))
+        Section(
+            type_, flags, alignment or 1, length, bytearray(b"" if type_ == NO_BITS else data[offset : offset + length])
+        )
         for _, type_, flags, _, offset, length, _, _, alignment, _ in headers
     ]
     links = [(section, header[6], header[7]) for section, header in zip(sections, headers, strict=True)]
     [(table, names)] = [(each, bytes(sections[link].content)) for each, link, _ in links if each.type == SYMBOLS]
     symbols = [
-        Symbol(names[name : names.index(0, name)], sections[home] if 0 < home < count else None, offset, length, info >> 4 > 0)
+        Symbol(
+            names[name : names.index(0, name)],
+            sections[home] if 0 < home < count else None,
+            offset,
+            length,
+            info >> 4 > 0,
+        )
         for name, info, _, home, offset, length in SYMBOL.iter_unpack(table.content)
     ]
     for section, _, patched in links:

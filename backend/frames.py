@@ -126,7 +126,9 @@ class Frame:
         carried = [each for each in fixed if each in loop.read] if collects and not loop.calls_collector else []
         if collects:
             self._spill([each for each in fixed if loop.calls_collector or each not in loop.read])
-        changing = {each: self.get(each) for each in (*carried, *(each for each in self._places if each in loop.assigned))}
+        changing = {
+            each: self.get(each) for each in (*carried, *(each for each in self._places if each in loop.assigned))
+        }
 
         def phi(key: s.Variable | None, type_: str, first: str) -> str:
             name, head.phis[key] = self._out.new_name(), len(head.block.lines)

@@ -8,7 +8,14 @@ from mlc.backend import elf, target
 from mlc.backend.elf import Section
 
 _NEEDED, _HASH, _STRINGS, _SYMBOLS, _RELOCATIONS, _RELOCATIONS_SIZE, _RELOCATION_SIZE = 1, 4, 5, 6, 7, 8, 9
-_STRINGS_SIZE, _SYMBOL_SIZE, _DEBUG, _VERSIONS, _VERSIONS_NEEDED, _VERSIONS_NEEDED_COUNT = 10, 11, 21, 0x6FFFFFF0, 0x6FFFFFFE, 0x6FFFFFFF
+_STRINGS_SIZE, _SYMBOL_SIZE, _DEBUG, _VERSIONS, _VERSIONS_NEEDED, _VERSIONS_NEEDED_COUNT = (
+    10,
+    11,
+    21,
+    0x6FFFFFF0,
+    0x6FFFFFFE,
+    0x6FFFFFFF,
+)
 _ANY_VERSION, _MATH_VERSION = 1, 2
 _MOST_TAGS = 16
 
@@ -36,7 +43,9 @@ class Imports:
         versions = [_MATH_VERSION if name.decode() in versioned else _ANY_VERSION for name in names]
         self._is_versioned = _MATH_VERSION in versions
         self._versions = _section(struct.pack(f"<{len(names) + 1}H", 0, *versions))
-        needed = struct.pack("<HHIIIIHHII", 1, 1, self._libraries[1], 16, 0, _hash(version), 0, _MATH_VERSION, strings.add(version), 0)
+        needed = struct.pack(
+            "<HHIIIIHHII", 1, 1, self._libraries[1], 16, 0, _hash(version), 0, _MATH_VERSION, strings.add(version), 0
+        )
         self._needed = _section(needed)
         symbols = [elf.SYMBOL.pack(strings.add(name), elf.GLOBAL_FUNCTION, 0, 0, 0, 0) for name in names]
         self._symbols = _section(bytes(elf.SYMBOL.size) + b"".join(symbols))
@@ -75,6 +84,10 @@ class Imports:
             (_DEBUG, 0),
         ]
         if self._is_versioned:
-            tags += (_VERSIONS, self._versions.address), (_VERSIONS_NEEDED, self._needed.address), (_VERSIONS_NEEDED_COUNT, 1)
+            tags += (
+                (_VERSIONS, self._versions.address),
+                (_VERSIONS_NEEDED, self._needed.address),
+                (_VERSIONS_NEEDED_COUNT, 1),
+            )
         for position, tag in enumerate(tags):
             struct.pack_into("<QQ", self.dynamic.content, 16 * position, *tag)

@@ -34,7 +34,9 @@ def link(objects: list[bytes]) -> bytes:
     code = [each for each in sections if each.flags & elf.EXECUTABLE]
     code_end = _place(code, _BASE + _HEADERS_END)
     data_start = _aligned(code_end, target.PAGE)
-    data_end = _place([each for each in sections if not each.flags & elf.EXECUTABLE and each.type != elf.NO_BITS], data_start)
+    data_end = _place(
+        [each for each in sections if not each.flags & elf.EXECUTABLE and each.type != elf.NO_BITS], data_start
+    )
     end = _place([each for each in sections if each.type == elf.NO_BITS], data_end)
     imports.finish()
 

@@ -61,6 +61,10 @@ class FunctionWriter:
         self._values = 0
         self.block = self.new_block()
 
+    @property
+    def length(self) -> int:
+        return sum(len(block.lines) for block in self._blocks)
+
     def new_block(self) -> BasicBlock:
         self._blocks.append(BasicBlock(f"b{len(self._blocks)}"))
         return self._blocks[-1]
@@ -86,4 +90,6 @@ class FunctionWriter:
         self.do(f"br label %{target.label}")
 
     def text(self, heading: str) -> str:
-        return f"{heading} {{\n" + "".join([f"{b.label}:\n  " + "\n  ".join(b.lines) + "\n" for b in self._blocks]) + "}\n"
+        return (
+            f"{heading} {{\n" + "".join([f"{b.label}:\n  " + "\n  ".join(b.lines) + "\n" for b in self._blocks]) + "}\n"
+        )

@@ -21,7 +21,9 @@ def _machine(optimise: bool) -> llvm.TargetMachine:
 
 def _prepared(text: str, optimise: bool) -> llvm.ModuleRef:
     machine = _machine(optimise)
-    module = llvm.parse_assembly(f'target datalayout = "{machine.target_data}"\ntarget triple = "{target.TRIPLE}"\n{text}')
+    module = llvm.parse_assembly(
+        f'target datalayout = "{machine.target_data}"\ntarget triple = "{target.TRIPLE}"\n{text}'
+    )
     module.verify()
     if optimise:
         builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))

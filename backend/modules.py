@@ -29,7 +29,9 @@ def program_module(procedures: list[s.Procedure]) -> str:
     statics, prototypes = Statics(), Prototypes()
     code = [emit_procedure(procedure, statics, prototypes) for procedure in procedures]
     for count in range(1, MAX_ARITY + 1):
-        statics.require(f"declare dso_local {CONVENTION} {GENERIC.returned} {runtime_symbol(f'apply_{count}')}({', '.join(GENERIC.types)})")
+        statics.require(
+            f"declare dso_local {CONVENTION} {GENERIC.returned} {runtime_symbol(f'apply_{count}')}({', '.join(GENERIC.types)})"
+        )
     failures = statics.value(core.Block(0, [OUT_OF_MEMORY, STACK_OVERFLOW]))
     operands = f"i64 %wide, ptr %arguments, ptr {statics.code(procedures[0])}, ptr {ROOTS}, i64 {statics.root_count}, i64 {failures}"
     main = f"""declare i64 {runtime_symbol("start")}(i64, ptr, ptr, ptr, i64, i64)

@@ -11,7 +11,14 @@ from mlc.backend.memory import INVARIANT, MemoryWriter, field_region
 from mlc.backend.statics import Statics
 from mlc.frontend import core
 from mlc.frontend.core import Kind
-from mlc.frontend.primitives import BINARY_MATH, DIVISION_BY_ZERO, FUNCTIONAL_VALUE, OUT_OF_BOUNDS, RELATIONS, UNARY_MATH
+from mlc.frontend.primitives import (
+    BINARY_MATH,
+    DIVISION_BY_ZERO,
+    FUNCTIONAL_VALUE,
+    OUT_OF_BOUNDS,
+    RELATIONS,
+    UNARY_MATH,
+)
 from mlc.middle.primitives import PRIMITIVES
 from mlc.runtime.layout import CLOSURE_TAG, FLAT_TAG, FLOAT_TAG, FUNCTIONAL, WORD, header
 
@@ -49,7 +56,9 @@ def _type(kind: Kind) -> str:
 class Operations:
     """A primitive with no steps above is a method here, or else a function of the runtime, of the same name."""
 
-    def __init__(self, out: MemoryWriter, frame: Frame, statics: Statics, fail_if: Callable[[str, core.Block], None]) -> None:
+    def __init__(
+        self, out: MemoryWriter, frame: Frame, statics: Statics, fail_if: Callable[[str, core.Block], None]
+    ) -> None:
         self._out = out
         self._frame = frame
         self._statics = statics
@@ -124,7 +133,9 @@ class Operations:
             if relation != "compare":
                 return self._truth(f"fcmp {_ON_FLOATS[relation]} double {a}, {b}")
             ordered = self._difference(f"fcmp ogt double {a}, {b}", f"fcmp olt double {a}, {b}")
-            return out.value(f"add i64 {ordered}, {self._difference(f'fcmp ord double {a}, 0.0', f'fcmp ord double {b}, 0.0')}")
+            return out.value(
+                f"add i64 {ordered}, {self._difference(f'fcmp ord double {a}, 0.0', f'fcmp ord double {b}, 0.0')}"
+            )
         if family == "string":
             a, b = self._helper(helpers.STRINGS_DIFFER if relation in ("eq", "ne") else helpers.STRING_ORDER, a, b), "0"
         elif family == "value":
@@ -144,7 +155,9 @@ class Operations:
         out, start = self._out, self._frame.heap
         out.store(start, str(header(len(fields), tag)), "header")
         for position, (value, region) in enumerate(zip(fields, regions, strict=True), 1):
-            out.store(out.offset(start, position * WORD), value, region, "double" if tag in (FLOAT_TAG, FLAT_TAG) else "i64")
+            out.store(
+                out.offset(start, position * WORD), value, region, "double" if tag in (FLOAT_TAG, FLAT_TAG) else "i64"
+            )
         self._frame.heap = out.offset(start, (len(fields) + 1) * WORD)
         return out.value(f"ptrtoint ptr {out.offset(start, 1)} to i64")
 

@@ -20,6 +20,7 @@ from mlc.middle.call_graph import ANY_EFFECT
 from mlc.runtime.layout import CLOSURE_TAG
 
 _HEAP = "%heap"
+_LONGEST_OPTIMISED = 20_000  # instructions; LLVM would take minutes over a function much longer
 
 
 def emit_procedure(procedure: s.Procedure, statics: Statics, prototypes: Prototypes, linkage: str = "internal") -> str:
@@ -58,7 +59,10 @@ class _Emitter:
             if block in self._edges:  # a handler is not reached if nothing under it can fail
                 self._block(block)
         listed = ", ".join(f"{type_} {name}" for type_, name in zip(types, names, strict=True))
-        return out.text(f"define {linkage} {CONVENTION} {prototype.returned} {self._statics.code(procedure)}({listed}) #0")
+        attributes = "#0 noinline optnone" if out.length > _LONGEST_OPTIMISED else "#0" + " noinline" * procedure.once
+        return out.text(
+            f"define {linkage} {CONVENTION} {prototype.returned} {self._statics.code(procedure)}({listed}) {attributes}"
+        )
 
     def _cast(self, value: str, type_: str, wanted: str) -> str:
         return value if type_ == wanted else self._out.value(f"bitcast {type_} {value} to {wanted}")

@@ -15,6 +15,7 @@ def runtime_modules() -> list[str]:
     appliers, partials = application_functions()
     procedures = to_stack_code(appliers + partials)
     return [
-        module_assembly(target.ASSEMBLY) + translate_modules([blocks, comparison, failure, heap, nursery, start, system]),
+        module_assembly(target.ASSEMBLY)
+        + translate_modules([blocks, comparison, failure, heap, nursery, start, system]),
         application_module(procedures[: len(appliers)], procedures[len(appliers) :]),
     ]

@@ -28,7 +28,10 @@ class Statics:
 
     def code(self, procedure: s.Procedure) -> str:
         """Names without a module get one, to keep them apart from libc's."""
-        return symbol((self._prefix or ("" if "." in procedure.name[1:] and procedure.name[0].isupper() else "local.")) + procedure.name)
+        return symbol(
+            (self._prefix or ("" if "." in procedure.name[1:] and procedure.name[0].isupper() else "local."))
+            + procedure.name
+        )
 
     def value(self, constant: Static) -> str:
         if isinstance(constant, int):
@@ -74,7 +77,10 @@ class Statics:
             tag, words = closure_tag(constant), [f"ptrtoint (ptr {self.code(constant)} to i64)"]
         elif isinstance(constant, core.Block):
             tag, flat = constant.tag, constant.tag == layout.FLAT_TAG
-            words = [str(float_bits(each)) if flat and isinstance(each, float) else self.value(each) for each in constant.fields]
+            words = [
+                str(float_bits(each)) if flat and isinstance(each, float) else self.value(each)
+                for each in constant.fields
+            ]
         else:
             tag, words = layout.FLOAT_TAG, [str(float_bits(constant))]
         listed = ", ".join(f"i64 {word}" for word in (layout.header(len(words), tag), *words))

@@ -7,7 +7,15 @@ import inspect
 from types import FunctionType, ModuleType
 from typing import Any
 
-from mlc.backend.llvm_text import CONVENTION, STATE_TYPE, BasicBlock, FunctionWriter, quoted, runtime_symbol, state_address
+from mlc.backend.llvm_text import (
+    CONVENTION,
+    STATE_TYPE,
+    BasicBlock,
+    FunctionWriter,
+    quoted,
+    runtime_symbol,
+    state_address,
+)
 from mlc.backend.prototypes import guarded_arguments
 from mlc.runtime.native import Libc
 
@@ -46,7 +54,12 @@ _MACHINE = {
     "count_ones": ("i64", "call i64 @llvm.ctpop.i64(i64 {0})"),
     "trailing_zeros": ("i64", "call i64 @llvm.cttz.i64(i64 {0}, i1 true)"),
     "scratch": ("i64", "alloca i8, i64 {0}, align 16", "ptrtoint ptr $ to i64"),
-    "probe_stack": ("i8", "call ptr @llvm.stacksave.p0()", "getelementptr i8, ptr $, i64 -8192", "load volatile i8, ptr $"),
+    "probe_stack": (
+        "i8",
+        "call ptr @llvm.stacksave.p0()",
+        "getelementptr i8, ptr $, i64 -8192",
+        "load volatile i8, ptr $",
+    ),
     "unwind": ("void", f"call void {runtime_symbol('unwind')}()"),
     "call_on_stack": ("void", f"call void {runtime_symbol('call_on_stack')}(i64 {{0}}, i64 {{1}})"),
     "call_guarded": (
@@ -219,7 +232,11 @@ class _Function:
                 return self._value(ast.Compare(operand, [ast.Eq()], [ast.Constant(0)]))
             case ast.Compare(left, [relation], [right]):
                 (type_, a), (_, b) = self._value(left), self._value(right)
-                test = f"icmp {_RELATIONS[type(relation)]}" if type_ == "i64" else f"fcmp {_FLOAT_RELATIONS[type(relation)]}"
+                test = (
+                    f"icmp {_RELATIONS[type(relation)]}"
+                    if type_ == "i64"
+                    else f"fcmp {_FLOAT_RELATIONS[type(relation)]}"
+                )
                 return "i64", out.value(f"zext i1 {out.value(f'{test} {type_} {a}, {b}')} to i64")
             case ast.Compare(left, [relation, *relations], [middle, *rest]):
                 both: list[ast.expr] = [ast.Compare(left, [relation], [middle]), ast.Compare(middle, relations, rest)]
@@ -257,7 +274,9 @@ class _Function:
                 return str(int(number))
             case bytes(text):
                 symbol = f"@text.{len(self._translation.lines)}"
-                self._translation.lines[f"{symbol} = private constant [{len(text) + 1} x i8] c{quoted(text + bytes(1))}"] = None
+                self._translation.lines[
+                    f"{symbol} = private constant [{len(text) + 1} x i8] c{quoted(text + bytes(1))}"
+                ] = None
             case FunctionType() as function:
                 symbol, _ = self._translation.reference(function)
             case _:

@@ -73,7 +73,14 @@ GOT_RELOCATION = 6  # R_X86_64_GLOB_DAT
 STUB_BYTES = 8
 
 # By relocation type: how the value is packed, and whether it is relative to its own place.
-RELOCATIONS = {1: ("<Q", False), 2: ("<i", True), 4: ("<i", True), 10: ("<I", False), 11: ("<i", False), 24: ("<q", True)}
+RELOCATIONS = {
+    1: ("<Q", False),
+    2: ("<i", True),
+    4: ("<i", True),
+    10: ("<I", False),
+    11: ("<i", False),
+    24: ("<q", True),
+}
 
 
 def import_stub(address: int, got_entry: int) -> bytes:

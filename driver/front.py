@@ -24,7 +24,9 @@ def check_sources(sources: list[Source], run: StageRunner) -> list[TypedUnit]:
 def compile_to_core(sources: list[Source], run: StageRunner) -> core.Program:
     definitions = [definition for unit in check_sources(sources, run) for definition in lower_to_core(unit)]
     run("debruijn", Form(_show_core), definitions)
-    return run("linked", Form(lambda program: _show_core(program.definitions), check_core), library.link_library(definitions))
+    return run(
+        "linked", Form(lambda program: _show_core(program.definitions), check_core), library.link_library(definitions)
+    )
 
 
 def show_signatures(units: list[TypedUnit]) -> str:

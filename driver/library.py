@@ -81,7 +81,9 @@ def link_library(definitions: list[core.Definition]) -> core.Program:
 
 @cache
 def _module(name: str) -> _Module:
-    module: _Module = _Unpickler(io.BytesIO(cached(name, ("mlc.frontend", "mlc.runtime", "mlc"), lambda: _compile(name)))).load()
+    module: _Module = _Unpickler(
+        io.BytesIO(cached(name, ("mlc.frontend", "mlc.runtime", "mlc"), lambda: _compile(name)))
+    ).load()
     return module
 
 

@@ -18,6 +18,7 @@ from mlc.middle.closures import convert_closures
 from mlc.middle.flatten import to_stack_code
 from mlc.middle.normalise import normalise
 from mlc.middle.optimise import optimise
+from mlc.middle.segments import cut_main
 from mlc.middle.stack_checker import check_procedures
 from mlc.middle.stack_printer import format_procedures
 from mlc.stages import Emitted, Form, StageRunner
@@ -29,11 +30,13 @@ def build_executable(sources: list[Source], optimising: bool, run: StageRunner) 
     main = normalise(compile_to_core(sources, run))
     main = optimise(main, lambda each: run("pass", _FUNCTIONS, [each])) if optimising else take_census(main)
     run("optimised", _FUNCTIONS, [main])
-    functions = run("closures", _FUNCTIONS, convert_closures(main))
+    functions = run("closures", _FUNCTIONS, cut_main(convert_closures(main)))
     procedures = run("stack", Form(format_procedures, check_procedures), to_stack_code(functions))
     module = run("llvm", Form(str), program_module(procedures))
     if host := target.unsupported_host():
-        raise Refusal(f"native code needs Linux on x86-64 with glibc, and this is {host}; try `mlc run --engine interp`")
+        raise Refusal(
+            f"native code needs Linux on x86-64 with glibc, and this is {host}; try `mlc run --engine interp`"
+        )
     if run.emit == "asm":
         raise Emitted(machine_code.to_assembly(module, optimising))
     return link([machine_code.to_object(module, optimising), *_runtime_objects()])
@@ -45,5 +48,7 @@ def _runtime_objects() -> list[bytes]:
 
         return pickle.dumps([machine_code.to_object(module, True) for module in runtime_modules()])
 
-    objects: list[bytes] = pickle.loads(cached("runtime", ("mlc.frontend", "mlc.middle", "mlc.backend", "mlc.runtime"), build))
+    objects: list[bytes] = pickle.loads(
+        cached("runtime", ("mlc.frontend", "mlc.middle", "mlc.backend", "mlc.runtime"), build)
+    )
     return objects

@@ -118,7 +118,9 @@ class Context:
 
 def failure_at(source: Source, span: Span, exception: str) -> Block:
     """`Match_failure` or `Assert_failure` with its place."""
-    return builtin_exception(exception, Block(0, [source.name.encode(errors="surrogateescape"), *source.locate(span[0])]))
+    return builtin_exception(
+        exception, Block(0, [source.name.encode(errors="surrogateescape"), *source.locate(span[0])])
+    )
 
 
 def head_of(type_: Type) -> Declaration | None:
@@ -128,7 +130,9 @@ def head_of(type_: Type) -> Declaration | None:
 
 def wrong_arity(span: Span, constructor: Constructor, given: int) -> CompileError:
     wanted = counted(len(constructor.arguments), "argument")
-    return CompileError(span, f"the constructor `{constructor.name}` takes {wanted}, but is given {given or 'none'} here")
+    return CompileError(
+        span, f"the constructor `{constructor.name}` takes {wanted}, but is given {given or 'none'} here"
+    )
 
 
 def _mismatch_error(span: Span, what: str, actual: Type, expected: Type, mismatch: Mismatch) -> CompileError:

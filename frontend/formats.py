@@ -81,7 +81,9 @@ class _Expansion:
             raise unsupported(span, _UNSUPPORTED.get(letter, "int32, int64 and nativeint conversions"))
         else:
             shown_directive = readable(directive[0]).replace("\n", "\\n")
-            raise CompileError(span, f"invalid conversion `{shown_directive}` in this format", "`%%` prints a percent sign")
+            raise CompileError(
+                span, f"invalid conversion `{shown_directive}` in this format", "`%%` prints a percent sign"
+            )
 
     def _size(self, written: str | None, absent: int) -> s.Expr:
         if written == "*":

@@ -101,7 +101,9 @@ class Inference:
                 context.expect(span, type_, expected)
                 return checked
             case s.Assert(_, condition):
-                failure = t.Primitive("raise", [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected)
+                failure = t.Primitive(
+                    "raise", [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
+                )
                 checked = self.check(condition, BOOL)
                 if isinstance(condition, s.Construct) and condition.name.text == "false":
                     return failure
@@ -271,7 +273,9 @@ class Inference:
             _generalise_binding(binding, type_, promised, context.level)
         for name in names:
             self.scope.add_value(name)
-        spans = [binding.value.span if definition.recursive else binding.pattern.span for binding in definition.bindings]
+        spans = [
+            binding.value.span if definition.recursive else binding.pattern.span for binding in definition.bindings
+        ]
         if definition.recursive:
             return order_recursive(list(zip(spans, names, values, strict=True))), names
         return [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)], names
@@ -322,7 +326,9 @@ def _too_many_arguments(expr: s.Apply, type_: Type, accepted: int) -> CompileErr
     if not accepted:
         return CompileError(expr.function.span, f"this has type {shown}: it is not a function, and cannot be applied")
     message = f"this function takes {counted(accepted, 'argument')}, but is given {len(expr.arguments)}"
-    return CompileError(expr.function.span, message, f"its type is {shown}", "is a `;` or a pair of parentheses missing?")
+    return CompileError(
+        expr.function.span, message, f"its type is {shown}", "is a `;` or a pair of parentheses missing?"
+    )
 
 
 def _is_format(type_: Type) -> bool:

@@ -29,9 +29,7 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
     fields = declared.head.fields or []
     record, *types = context.instantiate(declared, *(field.type for field in fields))
     context.expect(span, record, expected)
-    values = {
-        field: check(value, types[field.index]) for field, (_, value) in zip(given, expr.fields, strict=True)
-    }
+    values = {field: check(value, types[field.index]) for field, (_, value) in zip(given, expr.fields, strict=True)}
     kept = [field for field in fields if field not in values]
     if expr.base is not None:
         # The copy may have other type arguments than the original, where only replaced fields mention them.

@@ -208,7 +208,9 @@ class _Lowering:
         return matcher.of_value(depth, depth + 1)
 
     def _arms(self, cases: list[t.Case]) -> list[Arm]:
-        return [Arm(case.pattern, self._later(case.guard) if case.guard else None, self._later(case.body)) for case in cases]
+        return [
+            Arm(case.pattern, self._later(case.guard) if case.guard else None, self._later(case.body)) for case in cases
+        ]
 
     def _failure(self, span: Span) -> Later:
         return lambda _: c.Prim("raise", [c.Const(failure_at(self._source, span, "Match_failure"))])

@@ -35,7 +35,9 @@ def declare(
     operands, result = signature.split(">")
     kinds = None if operands == "*" else tuple(_KINDS[letter] for letter in operands)
     droppable = effect is not Effect.WRITES and not raises
-    return {name: Primitive(name, kinds, _KINDS[result], effect, raises, allocates, droppable) for name in names.split()}
+    return {
+        name: Primitive(name, kinds, _KINDS[result], effect, raises, allocates, droppable) for name in names.split()
+    }
 
 
 RELATIONS = ("eq", "ne", "lt", "le", "gt", "ge", "compare")
@@ -82,7 +84,7 @@ PRIMITIVES = {
     **declare("array_set", "pia>i", _WRITES, raises=True),
     **declare("array_unsafe_get", "pi>a", _READS),
     **declare("array_unsafe_set", "pia>i", _WRITES),
-    **declare("array_make", "ia>p", _READS, allocates=True),
+    **declare("array_make", "ia>p", _READS, raises=True, allocates=True),
     **declare("array_sub", "pii>p", _READS, allocates=True),
     **declare("array_append", "pp>p", _READS, allocates=True),
     **declare("array_blit", "pipii>i", _WRITES),
@@ -90,7 +92,7 @@ PRIMITIVES = {
     **declare("string_get", "si>i", _READS, raises=True),
     **declare("string_unsafe_get", "si>i", _READS),
     **declare("bytes_unsafe_set", "sii>i", _WRITES),
-    **declare("bytes_create", "i>s", _READS, allocates=True),
+    **declare("bytes_create", "i>s", _READS, raises=True, allocates=True),
     **declare("bytes_blit", "sisii>i", _WRITES),
     **declare("bytes_fill", "siii>i", _WRITES),
     **declare("format_float", "siif>i", _WRITES),  # buffer, C's conversion letter, precision; gives the length needed

@@ -12,7 +12,9 @@ _ESCAPES = {ord('"'): '\\"', ord("\\"): "\\\\", ord("\n"): "\\n", ord("\t"): "\\
 
 
 def quoted(text: bytes) -> str:
-    return '"' + "".join(_ESCAPES.get(code) or (chr(code) if 32 <= code < 127 else f"\\{code:03}") for code in text) + '"'
+    return (
+        '"' + "".join(_ESCAPES.get(code) or (chr(code) if 32 <= code < 127 else f"\\{code:03}") for code in text) + '"'
+    )
 
 
 def format_tree(tree: Tree) -> str:

@@ -98,7 +98,14 @@ TUPLE = _builtin("*").head
 
 BUILTIN_TYPES = {
     head.name: head
-    for head in [*(t.head for t in (INT, FLOAT, CHAR, STRING, BYTES, EXN, UNIT, BOOL)), LIST, OPTION, ARRAY, ARROW, TUPLE]
+    for head in [
+        *(t.head for t in (INT, FLOAT, CHAR, STRING, BYTES, EXN, UNIT, BOOL)),
+        LIST,
+        OPTION,
+        ARRAY,
+        ARROW,
+        TUPLE,
+    ]
 }
 
 

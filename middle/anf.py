@@ -131,9 +131,11 @@ class Function:
     parameters: list[Var]
     body: Block = field(default_factory=Block)
     result: Label = field(default_factory=lambda: Label("return", [Var("result")]))
-    size: int = NEVER_INLINED  # this and the next are set by the census
+    size: int = NEVER_INLINED  # this and the next two are set by the census
+    has_loop: bool = False
     own_calls: Sequence[Call] | None = None  # its calls to itself; None if it also uses itself in another way
     generic: bool = False  # entered through a closure, which is then its first parameter
+    once: bool = False  # a part of main, which must not be put back into it
 
 
 def kind_of(atom: Atom) -> Kind:
@@ -204,7 +206,9 @@ def groups(main: Function) -> Iterator[Functions]:
     """Every group of functions nested in `main`, outermost first."""
     pending = [main]
     while pending:
-        found = [each for block in blocks(pending.pop().body) for each in block.statements if isinstance(each, Functions)]
+        found = [
+            each for block in blocks(pending.pop().body) for each in block.statements if isinstance(each, Functions)
+        ]
         for group in found:
             yield group
             pending += group.functions

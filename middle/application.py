@@ -14,7 +14,9 @@ from mlc.middle.entries import MAX_ARITY
 def application_functions() -> tuple[list[a.Function], list[a.Function]]:
     """Those that apply a closure to one argument, to two, and so on; and the code of partial applications."""
     partials = {
-        (held, missing): _partial(held, missing) for held in range(1, MAX_ARITY) for missing in range(1, MAX_ARITY - held + 1)
+        (held, missing): _partial(held, missing)
+        for held in range(1, MAX_ARITY)
+        for missing in range(1, MAX_ARITY - held + 1)
     }
     return [_apply(count, partials) for count in range(1, MAX_ARITY + 1)], list(partials.values())
 

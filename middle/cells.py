@@ -38,7 +38,10 @@ def promote_cells(main: a.Function) -> None:
         statements: list[a.Statement] = []
         for statement in block.statements:
             if isinstance(statement, a.Prim) and statement in cells:
-                statements += [a.Prim(cell, "copy", [each]) for cell, each in zip(cells[statement], statement.operands, strict=True)]
+                statements += [
+                    a.Prim(cell, "copy", [each])
+                    for cell, each in zip(cells[statement], statement.operands, strict=True)
+                ]
             else:
                 statements.append(statement)
         block.statements = statements
@@ -46,7 +49,10 @@ def promote_cells(main: a.Function) -> None:
 
 def _promote(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
     flat = record.index == FLAT_TAG
-    cells = [Var(record.target.name, Kind.FLOAT if flat or a.kind_of(each) is Kind.FLOAT else Kind.UNKNOWN) for each in record.operands]
+    cells = [
+        Var(record.target.name, Kind.FLOAT if flat or a.kind_of(each) is Kind.FLOAT else Kind.UNKNOWN)
+        for each in record.operands
+    ]
     for access in accesses:
         cell = cells[access.index]
         if access.name in _WRITES:

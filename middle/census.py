@@ -29,12 +29,13 @@ class _Census:
         self._calls: defaultdict[Atom, list[a.Call]] = defaultdict(list)
         self._reached: set[a.Label] = set()
         self._size = 0
+        self._loops = 0
 
     def function(self, function: a.Function) -> None:
-        before = self._size
+        size, loops = self._size, self._loops
         self._block(function.body)
         self._record(function.parameters)
-        function.size = self._size - before
+        function.size, function.has_loop = self._size - size, self._loops > loops
 
     def _use(self, atoms: list[Atom]) -> None:
         uses = self._uses
@@ -58,6 +59,7 @@ class _Census:
             self._projections[ending.subject] += 1
         else:
             self._size += 1
+            self._loops += isinstance(ending, a.Loop)
             self._record(a.outputs(ending))
         kept: list[a.Statement] = []
         for statement in reversed(block.statements):

@@ -31,7 +31,7 @@ def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
         taken[name] += 1
         parameters, result = [variables[each] for each in function.parameters], _form(function.result.parameters[0])
         name += f"#{taken[name]}" * (taken[name] > 1)
-        procedures[function] = s.Procedure(name, parameters, result, effects[function], convention)
+        procedures[function] = s.Procedure(name, parameters, result, effects[function], convention, function.once)
         convention.members.append(procedures[function])
     for function, procedure in procedures.items():
         _Flattener(function, procedures, variables).write(function.body, s.Block(), None, False)

@@ -10,6 +10,7 @@ from mlc.middle.fold import shape_of
 
 TINY = 6  # no larger than the call
 SMALL = 36  # worth copying into code that runs often
+_SMALL_LOOP = 16  # a loop outweighs its call
 SPECIALISED = 400  # worth copying for a function argument, which then becomes a direct call
 UNROLLED = 40  # a recursive function that is inlined into itself once
 _CROWDED = 1500  # LLVM's time grows faster than a function's size
@@ -36,7 +37,7 @@ class Budget:
         if _passes_function(arguments):
             limit = SPECIALISED
         elif caller.repeats and caller.size < _CROWDED:
-            limit = SMALL + SMALL * any(isinstance(each, a.Var) and shape_of(each) is not None for each in arguments)
+            limit = _SMALL_LOOP if function.has_loop else SMALL * (1 + _saves_block(function, arguments))
         else:
             limit = TINY
         if function.size > limit or self.depth >= _DEEPEST or self._left < 0:
@@ -52,6 +53,13 @@ def allows_move(function: a.Function, arguments: list[a.Atom], caller: Caller) -
     if caller.is_copied:
         return function.size <= SMALL
     return caller.size + function.size < _CROWDED
+
+
+def _saves_block(function: a.Function, arguments: list[a.Atom]) -> bool:
+    return any(
+        isinstance(argument, a.Var) and shape_of(argument) is not None and 0 < parameter.projections == parameter.uses
+        for parameter, argument in zip(function.parameters, arguments, strict=True)
+    )
 
 
 def _passes_function(arguments: list[a.Atom]) -> bool:

@@ -147,7 +147,9 @@ class _Normaliser:
                 return a.Jump(self._labels[expr.label], self._values(expr.arguments))
             case c.Try():
                 exception = Var("exception", Kind.POINTER)
-                return a.Try(self._nested([], expr.body, result), exception, self._nested([exception], expr.handler, result))
+                return a.Try(
+                    self._nested([], expr.body, result), exception, self._nested([exception], expr.handler, result)
+                )
             case c.Prim("raise", [operand]):
                 return a.Raise(self._value(operand))
             case c.While():

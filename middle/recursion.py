@@ -124,7 +124,10 @@ def _fill_holes(function: a.Function, sites: list[tuple[Block, a.Call, a.Prim, i
         block.statements.remove(call)
         cell.name, cell.operands[hole], cell.target.origin = "mutable_block", 0, None
         left = Var("room", Kind.INT)
-        block.statements += a.Prim(Var("t", Kind.INT), "set_field", [last, cell.target], hole), a.Prim(left, "sub", [room, 1])
+        block.statements += (
+            a.Prim(Var("t", Kind.INT), "set_field", [last, cell.target], hole),
+            a.Prim(left, "sub", [room, 1]),
+        )
         again = a.Jump(label, [*(call.arguments[position] for position in varying), cell.target, left])
         block.ending = a.if_else(left, Block([], again), Block([], a.Raise(STACK_OVERFLOW)))
     for block in a.blocks(function.body):

@@ -174,8 +174,14 @@ class _Simplifier:
             self._define(a.Functions([function]), inner, out, may_wait=False)
             callee = inner[function.name]
         elif isinstance(callee, Var) and isinstance(function := callee.origin, a.Function):
-            if len(arguments) != len(function.parameters):
-                return _with_exact_call(function, arguments, call.target), {}
+            if len(arguments) > len(function.parameters):
+                return _in_two_calls(function, arguments, call.target), {}
+            if len(arguments) < len(function.parameters):
+                self.progressed = True
+                partial = _partial_application(function, arguments)
+                env[call.target] = partial.name
+                self._emit(a.Functions([partial]), out)
+                return None
             if self._unrolling and self._unrolling.name is callee:
                 copied = self._unrolling
             else:
@@ -300,7 +306,9 @@ class _Simplifier:
         labels = {arm: self._label("arm") for arm in outcomes}
         rest.env.update({outcomes[arm]: label for arm, label in labels.items()})
         stubs = {arm: Block([], a.Jump(label, [*passed])) for arm, label in outcomes.items()}
-        head = Block(tests, a.Switch(switch.subject, [(n, stubs[arm]) for n, arm in switch.cases], stubs[switch.default]))
+        head = Block(
+            tests, a.Switch(switch.subject, [(n, stubs[arm]) for n, arm in switch.cases], stubs[switch.default])
+        )
         self._at_each(jumps, _Rest(rest.parameters, head, 0, rest.env))
         for arm, label in labels.items():
             self._join(label, _Rest(passed, arm, 0, rest.env), anchor)
@@ -353,18 +361,17 @@ def _is_decided_by(rest: _Rest, jumps: list[a.Jump]) -> bool:
     return any(isinstance(atom, int) or shape_of(atom) for atom in known)
 
 
-def _with_exact_call(function: a.Function, arguments: list[Atom], target: Var) -> a.Function:
-    """Code to inline for a call with too few arguments or too many."""
-    arity, result = len(function.parameters), a.fresh(target)
-    code = a.Function(Var("call"), [])
-    code.body.ending = a.Jump(code.result, [result])
-    if len(arguments) > arity:
-        first = a.Call(Var("t", Kind.FUNCTION, uses=1), function.name, arguments[:arity])
-        code.body.statements += first, a.Call(result, first.target, arguments[arity:])
-    else:
-        result.name, result.kind = function.name.name, Kind.FUNCTION
-        partial = a.Function(result, [a.fresh(each) for each in function.parameters[len(arguments) :]])
-        call = a.Call(Var("t", uses=1), function.name, [*arguments, *partial.parameters])
-        partial.body = Block([call], a.Jump(partial.result, [call.target]))
-        code.body.statements.append(a.Functions([partial]))
+def _in_two_calls(function: a.Function, arguments: list[Atom], target: Var) -> a.Function:
+    """Code to inline for a call with too many arguments."""
+    arity, code = len(function.parameters), a.Function(Var("call"), [])
+    first = a.Call(Var("t", Kind.FUNCTION, uses=1), function.name, arguments[:arity])
+    second = a.Call(a.fresh(target), first.target, arguments[arity:])
+    code.body = Block([first, second], a.Jump(code.result, [second.target]))
     return code
+
+
+def _partial_application(function: a.Function, arguments: list[Atom]) -> a.Function:
+    partial = a.Function(a.fresh(function.name), [a.fresh(each) for each in function.parameters[len(arguments) :]])
+    call = a.Call(Var("t"), function.name, [*arguments, *partial.parameters])
+    partial.body, partial.name.origin = Block([call], a.Jump(partial.result, [call.target])), partial
+    return take_census(partial)

@@ -29,7 +29,9 @@ def spread_tuples(main: a.Function) -> bool:
             # Reading fields with no test of the tag shows that the type has one shape.
             if not parameter.uses or len(reads.get(parameter, ())) != parameter.uses:
                 continue
-            sample = next((made[each] for call in function.name.calls if (each := call.arguments[position]) in made), None)
+            sample = next(
+                (made[each] for call in function.name.calls if (each := call.arguments[position]) in made), None
+            )
             parts = {read.index: a.fresh(read.target) for read in reads[parameter]}
             if sample is None or len(function.parameters) + len(parts) - 1 > _MOST_PARAMETERS:
                 continue

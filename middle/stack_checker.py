@@ -19,7 +19,9 @@ def _check_block(block: s.Block, procedure: s.Procedure) -> None:
     stack: list[bool] = []  # whether each entry is an unboxed float
     for each in (*block.instructions, block.exit):
         taken, given = _signature(each, stack, procedure)
-        assert stack[len(stack) - len(taken) :] == taken, f"{type(each).__name__} has wrong operands in {procedure.name}"
+        assert stack[len(stack) - len(taken) :] == taken, (
+            f"{type(each).__name__} has wrong operands in {procedure.name}"
+        )
         del stack[len(stack) - len(taken) :]
         if isinstance(each, s.Reserve | s.Call | s.Operate) and each.live is not None:
             assert not stack, f"the collector would miss an operand in {procedure.name}"
@@ -30,7 +32,9 @@ def _check_block(block: s.Block, procedure: s.Procedure) -> None:
         assert block.handler is None, f"{procedure.name} makes a tail call under a handler"
 
 
-def _signature(each: s.Instruction | s.Exit, stack: list[bool], procedure: s.Procedure) -> tuple[list[bool], list[bool]]:
+def _signature(
+    each: s.Instruction | s.Exit, stack: list[bool], procedure: s.Procedure
+) -> tuple[list[bool], list[bool]]:
     match each:
         case s.Push(constant):
             return [], [isinstance(constant, float)]

@@ -23,7 +23,9 @@ class _Printer:
         procedure, effects = self._procedure, self._procedure.effects
         parameters = ", ".join(f"{self._name(each)}: {each.form.value}" for each in procedure.parameters)
         notes = [word for word in ("collects", "raises", "fails") if getattr(effects, word)]
-        lines = [f"procedure {procedure.name}({parameters}): {procedure.result.value}  ; {', '.join(notes) or 'no effects'}"]
+        lines = [
+            f"procedure {procedure.name}({parameters}): {procedure.result.value}  ; {', '.join(notes) or 'no effects'}"
+        ]
         for block in procedure.blocks:
             caught = f" catch {self._name(block.exception)}" if block.exception else ""
             handler = f"  ; handler {self._labels[block.handler]}" if block.handler else ""
@@ -45,7 +47,11 @@ class _Printer:
     def _instruction(self, instruction: s.Instruction | s.Exit) -> str:
         match instruction:
             case s.Push(constant):
-                return f"PUSH &{constant.name}" if isinstance(constant, s.Procedure) else f"PUSH {format_constant(constant)}"
+                return (
+                    f"PUSH &{constant.name}"
+                    if isinstance(constant, s.Procedure)
+                    else f"PUSH {format_constant(constant)}"
+                )
             case s.Load(variable):
                 return f"LOAD {self._name(variable)}"
             case s.Store(variable):

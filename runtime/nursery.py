@@ -37,7 +37,11 @@ def _promote(slot: int, top: int) -> int:
     size = bytes_in(header)
     machine.store(top, header)
     # Most blocks are small, and copying a little too much is cheaper than counting.
-    first, second, third = machine.load(value + FIELDS), machine.load(value + FIELDS + 8), machine.load(value + FIELDS + 16)
+    first, second, third = (
+        machine.load(value + FIELDS),
+        machine.load(value + FIELDS + 8),
+        machine.load(value + FIELDS + 16),
+    )
     machine.store(top + 8, first)
     machine.store(top + 16, second)
     machine.store(top + 24, third)

@@ -7,7 +7,7 @@ from mlc.runtime import linux
 from mlc.runtime.failure import complain, give_up, raise_anywhere
 from mlc.runtime.heap import MEBIBYTE, create_heap
 from mlc.runtime.layout import FIELDS, WORD
-from mlc.runtime.linux import PAGE
+from mlc.runtime.linux import HUGE_PAGE, PAGE
 from mlc.runtime.native import Text, leaf, libc, machine, state
 
 _DEFAULT_STACK = 1024 * MEBIBYTE
@@ -39,7 +39,9 @@ def _setting(name: Text, default: int) -> int:
 
 def _on_fault(_: int, information: int) -> None:
     address = linux.fault_address(information)
-    if machine.below(state.stack - 1 - address, _GUARD) or machine.below(address - state.roots - state.stack_size, _GUARD):
+    if machine.below(state.stack - 1 - address, _GUARD) or machine.below(
+        address - state.roots - state.stack_size, _GUARD
+    ):
         raise_anywhere(state.stack_overflow)
     linux.stop_handling_faults()
 
@@ -58,6 +60,10 @@ def _create_stacks(size: int) -> None:
             libc.munmap(base + total, total)
     state.stack = base + _GUARD
     state.roots = state.stack + state.stack_size
+    deep = state.stack_size - HUGE_PAGE
+    if deep > 0:  # a shallow program stays small
+        linux.prefer_huge_pages(state.stack, deep)
+        linux.prefer_huge_pages(state.roots + HUGE_PAGE, deep)
     linux.forbid(base, _GUARD)
     linux.forbid(state.roots + state.stack_size, _GUARD)
     linux.handle_faults(_on_fault, state.roots + state.stack_size + _GUARD, _FAULT_STACK)
@@ -69,7 +75,9 @@ def _run() -> None:
     exception, state.exception = state.exception, 0
     if exception and state.uncaught:
         state.heap_cap = state.old_threshold = state.nursery  # the report must not run out of memory too
-        machine.call_guarded(machine.load(state.uncaught + FIELDS), state.heap_pointer, state.roots, state.uncaught, exception)
+        machine.call_guarded(
+            machine.load(state.uncaught + FIELDS), state.heap_pointer, state.roots, state.uncaught, exception
+        )
     if exception:
         give_up(b"Fatal error: an exception could not be reported\n")
 

@@ -18,7 +18,7 @@ let make count item =
   if count > 0 && count <= _max_length then _make count item else if count = 0 then [||] else invalid_arg "Array.make"
 
 let create = make
-let create_float count = if count < 0 || count > _max_length then invalid_arg "Array.create_float" else make count 0.
+let create_float count = if count < 0 || count > _max_length then invalid_arg "Float.Array.create" else make count 0.
 let make_float = create_float
 
 (* The first item decides whether the array holds unboxed floats. One call site lets [item_for] be inlined. *)

@@ -209,7 +209,7 @@ let _merge_sort arrange items =
           let verdict = arrange (not rising) a b in
           if verdict < 0 then weave after_a second (a :: woven)
           else if verdict > 0 then weave first after_b (b :: woven)
-          else weave after_a second woven
+          else weave after_a after_b (a :: woven)
       in
       weave first second []
     end

@@ -4,17 +4,17 @@ external length : string -> int = "string_length"
 external get : string -> int -> char = "string_get"
 external unsafe_get : string -> int -> char = "string_unsafe_get"
 
-let _create count = if count < 0 || count > Text.max_length then invalid_arg "Bytes.create" else Text.create count
+let create count = if count < 0 || count > Text.max_length then invalid_arg "Bytes.create" else Text.create count
 
 let empty = ""
 
 let make count char =
-  let made = _create count in
+  let made = create count in
   Text.fill made 0 count char;
   Text.freeze made
 
 let init count char_for =
-  let made = _create count in
+  let made = create count in
   for i = 0 to count - 1 do Text.set made i (char_for i) done;
   Text.freeze made
 
@@ -31,6 +31,14 @@ let blit source first target position count =
   if Text.is_range (length source) first count && Text.is_range (length (Text.freeze target)) position count
   then Text.blit source first target position count
   else invalid_arg "String.blit / Bytes.blit_string"
+
+let set bytes position char =
+  if position < 0 || position >= length (Text.freeze bytes) then invalid_arg "index out of bounds";
+  Text.set bytes position char
+
+let fill bytes first count char =
+  if Text.is_range (length (Text.freeze bytes)) first count then Text.fill bytes first count char
+  else invalid_arg "String.fill / Bytes.fill"
 
 let iter visit text = for i = 0 to length text - 1 do (visit (unsafe_get text i) : unit) done
 let iteri visit text = for i = 0 to length text - 1 do (visit i (unsafe_get text i) : unit) done
