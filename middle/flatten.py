@@ -107,10 +107,10 @@ class _Flattener:
             else:
                 self._code.append(s.Push(self._procedures[atom.function] if isinstance(atom, a.Code) else atom))
 
-    def _result(self, var: a.Var, may_wait: bool = True) -> None:
+    def _result(self, var: a.Var) -> None:
         store = s.Store(self._variables[var] if self._uses[var] or var.is_global else None)
         self._code.append(store)
-        if may_wait and self._uses[var] == 1 and not var.is_global:
+        if self._uses[var] == 1 and not var.is_global:
             self._waiting[var] = store
 
     def _prim(self, prim: a.Prim) -> None:
@@ -122,7 +122,10 @@ class _Flattener:
         if name == "assign":
             assert isinstance(cell := operands[0], a.Var)
             self._push(operands[1:])
-            self._code += s.Store(self._variables[cell]), s.Push(0)
+            self._code.append(s.Store(self._variables[cell]))
+            if not self._uses[prim.target] and not prim.target.is_global:
+                return
+            self._code.append(s.Push(0))
         elif name == "closure":
             assert isinstance(code := operands[0], a.Code)
             self._push(operands[1:])
@@ -131,8 +134,7 @@ class _Flattener:
             self._push(operands)
             if name != "copy":
                 self._code.append(s.Operate(name, len(operands), prim.index, self._collecting(name in COLLECTING)))
-        # A variable that is assigned must exist even if its first value is read only once.
-        self._result(prim.target, may_wait=name != "copy")
+        self._result(prim.target)
 
     def _collecting(self, collects: bool) -> s.Live | None:
         if not collects:

@@ -1,6 +1,7 @@
-"""Polymorphic comparison. It loops on a block's last field, so a list takes no stack."""
+"""Polymorphic comparison. The fields that it has yet to visit wait in the spare room above the remembered set."""
 
 from mlc.runtime.blocks import size_of
+from mlc.runtime.failure import raise_anywhere
 from mlc.runtime.layout import (
     CLOSURE_TAG,
     FIELDS,
@@ -12,7 +13,7 @@ from mlc.runtime.layout import (
     WORD,
     tag_in,
 )
-from mlc.runtime.native import inline, leaf, libc, machine
+from mlc.runtime.native import inline, leaf, libc, machine, state
 
 _SHORT = 32  # bytes, up to which words are compared here and not by a call
 
@@ -43,33 +44,52 @@ def compare_strings(a: int, b: int) -> int:
     return _order(size_of(a), size_of(b))
 
 
+@inline
+def _compare_flat(a: int, b: int, size: int, total: bool) -> int:
+    for offset in range(FIELDS, FIELDS + size * WORD, WORD):
+        verdict = _compare_floats(machine.load_float(a + offset), machine.load_float(b + offset), total)
+        if verdict:
+            return verdict
+    return 0
+
+
 @leaf
 def compare_values(a: int, b: int, total: bool) -> int:
     """In the total order, nan equals itself and is below every other float."""
-    while not (total and a == b):
+    top = state.pending_top
+    left = right = end = verdict = 0  # the next fields of the two blocks that are being walked
+    while verdict == 0:
         if a & b & 1 == 0:
-            return (a & 1) - (b & 1) or _order(a, b)
-        first, second = machine.load(a - 1), machine.load(b - 1)
-        tag = tag_in(first)
-        if tag >= CLOSURE_TAG:
-            return FUNCTIONAL
-        if tag == STRING_TAG:
-            return compare_strings(a, b)
-        if first != second:
-            return _order(tag, tag_in(second)) or _order(first, second)
-        last = FIELDS + ((first >> SIZE_SHIFT) - 1) * WORD
-        if tag >= FLOAT_TAG:
-            for offset in range(FIELDS, last + WORD, WORD):
-                verdict = _compare_floats(machine.load_float(a + offset), machine.load_float(b + offset), total)
-                if verdict:
-                    return verdict
-            return 0
-        if last < FIELDS:
-            return 0
-        for offset in range(FIELDS, last, WORD):
-            left, right = machine.load(a + offset), machine.load(b + offset)
-            verdict = compare_values(left, right, total) if (left | right) & 1 else _order(left, right)
-            if verdict:
+            verdict = (a & 1) - (b & 1) or _order(a, b)
+        elif not (total and a == b):
+            first, second = machine.load(a - 1), machine.load(b - 1)
+            tag, size = tag_in(first), first >> SIZE_SHIFT
+            if tag >= CLOSURE_TAG:
+                verdict = FUNCTIONAL
+            elif tag == STRING_TAG:
+                verdict = compare_strings(a, b)
+            elif first != second:
+                verdict = _order(tag, tag_in(second)) or _order(first, second)
+            elif tag >= FLOAT_TAG:
+                verdict = _compare_flat(a, b, size, total)
+            else:
+                if left < end:
+                    top = _put_off(top, left, right, end)
+                left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + size * WORD
+        if left == end:
+            if top == state.pending_top:
                 return verdict
-        a, b = machine.load(a + last), machine.load(b + last)
-    return 0
+            top -= 3 * WORD
+            left, right, end = machine.load(top), machine.load(top + WORD), machine.load(top + 2 * WORD)
+        a, b, left, right = machine.load(left), machine.load(right), left + WORD, right + WORD
+    return verdict
+
+
+@inline
+def _put_off(top: int, left: int, right: int, end: int) -> int:
+    if top - state.pending_top > state.nursery_room:  # only cyclic data gets here
+        raise_anywhere(state.out_of_memory)
+    machine.store(top, left)
+    machine.store(top + WORD, right)
+    machine.store(top + 2 * WORD, end)
+    return top + 3 * WORD

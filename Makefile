@@ -1,0 +1,31 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint bench
+
+demo: .venv/.has-test
+	mkdir -p build
+	$(BIN)/mlc build examples/mandelbrot.ml -o build/mandelbrot
+	build/mandelbrot
+
+test: .venv/.has-test
+	$(BIN)/pytest -n auto -q
+
+# mypy does not follow the package mapping in pyproject.toml, so it is shown the installed shape, made of links.
+lint: .venv/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed
+	mkdir -p build/typed/mlc
+	for path in driver/*.py frontend middle backend runtime machines; do ln -s "../../../$$path" build/typed/mlc/; done
+	MYPYPATH=build/typed $(BIN)/mypy --strict -p mlc -p benchmarks
+
+bench: .venv/.has-bench
+	$(BIN)/python -m benchmarks
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	touch $@

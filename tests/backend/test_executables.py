@@ -1,0 +1,34 @@
+import pytest
+
+from mlc.backend import target
+from mlc.files import Refusal
+
+
+def test_users_text_stays_text(mlc, execute, tmp_path):
+    name = 'é "q" \\22 @x.ml'
+    program = r"""exception E let rec ( %$@ ) a b = if a = 0 then b else 1 + ((a - 1) %$@ b)
+    let rec exp main = if main = 0 then "\"\\00}\n@g = {0} $" else exp (main - 1) ^ ""
+    let () = print_string (exp (3 %$@ 1)); raise E"""
+    (tmp_path / name).write_text(program)
+    assert mlc("build", name, "-o", "out").returncode == 0
+    result = execute(tmp_path / "out")
+    assert result.stdout == b'"\\00}\n@g = {0} $'
+    assert result.stderr.decode().lower() == 'fatal error: exception é "q" \\22 @x.e\n'
+
+
+def test_the_symbol_table_names_functions(build):
+    program = "let rec depth n = if n = 0 then 0 else 1 + depth (n - 1) let () = print_int (depth 9)"
+    assert b"\0Test.depth\0" in build(program).read_bytes()
+
+
+def test_the_same_source_gives_the_same_executable(mlc, tmp_path):
+    program = 'let () = List.iter (Printf.printf "%5.2f") (List.sort compare [2.; 1.])'
+    for seed in "12":
+        assert mlc("build", "-e", program, "-o", seed, PYTHONHASHSEED=seed).returncode == 0
+    assert (tmp_path / "1").read_bytes() == (tmp_path / "2").read_bytes()
+
+
+def test_another_platform_is_named(build, monkeypatch):
+    monkeypatch.setattr(target.platform, "machine", lambda: "aarch64")
+    with pytest.raises(Refusal, match=r"this is Linux on aarch64.*--engine interp"):
+        build("let () = ()")
