@@ -120,7 +120,7 @@ class Frame:
         return name
 
     def enter_loop(self, loop: s.LoopSummary) -> LoopHead:
-        """What the loop does not change waits in slots, unless only a full nursery can move it and the loop reads it."""
+        """What the loop leaves alone waits in slots, unless the loop reads it and only a full nursery moves it."""
         head, collects = LoopHead(self._out.new_block()), loop.reserves or loop.calls_collector
         fixed = [each for each, (value, _) in self._places.items() if each not in loop.assigned and _moves(each, value)]
         carried = [each for each in fixed if each in loop.read] if collects and not loop.calls_collector else []

@@ -32,6 +32,11 @@ def state_address(field: str) -> str:
     return f"getelementptr (i64, ptr {runtime_symbol('state')}, i64 {STATE_FIELDS.index(field)})"
 
 
+def state_declaration(locality: str) -> str:
+    """With no size, since under the JIT more variables follow it."""
+    return f"{runtime_symbol('state')} = external {locality}global [0 x i64], align 8"
+
+
 def float_bits(number: float) -> int:
     bits: int = struct.unpack("<q", struct.pack("<d", number))[0]
     return bits

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from enum import Enum
 from functools import cache
 
 from llvmlite import binding as llvm
@@ -9,31 +10,42 @@ from llvmlite import binding as llvm
 from mlc.backend import target
 
 
+class Use(Enum):
+    EXECUTABLE = "executable"  # for any processor of the family, at a fixed address
+    JIT = "jit"  # for this processor, at any address
+    JIT_RUNTIME = "jit runtime"  # for any processor, since it is cached
+
+
 @cache
-def _machine(optimise: bool) -> llvm.TargetMachine:
-    llvm.initialize_all_targets()
-    llvm.initialize_all_asmprinters()
+def machine(optimise: bool, use: Use) -> llvm.TargetMachine:
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
     llvm.initialize_native_asmparser()
     return llvm.Target.from_triple(target.TRIPLE).create_target_machine(
-        cpu=target.BASELINE_CPU, opt=2 if optimise else 0, reloc="static", codemodel="small"
+        cpu=llvm.get_host_cpu_name() if use is Use.JIT else target.BASELINE_CPU,
+        features=llvm.get_host_cpu_features().flatten() if use is Use.JIT else "",
+        opt=2 if optimise else 0,
+        reloc="static" if use is Use.EXECUTABLE else "pic",
+        codemodel="small",
     )
 
 
-def _prepared(text: str, optimise: bool) -> llvm.ModuleRef:
-    machine = _machine(optimise)
-    module = llvm.parse_assembly(
-        f'target datalayout = "{machine.target_data}"\ntarget triple = "{target.TRIPLE}"\n{text}'
-    )
+def _prepared(text: str, optimise: bool, use: Use) -> llvm.ModuleRef:
+    processor = machine(optimise, use)
+    heading = f'target datalayout = "{processor.target_data}"\ntarget triple = "{target.TRIPLE}"\n'
+    module = llvm.parse_assembly(heading + text, llvm.create_context())
     module.verify()
     if optimise:
-        builder = llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options(speed_level=2))
+        builder = llvm.create_pass_builder(processor, llvm.create_pipeline_tuning_options(speed_level=2))
         builder.getModulePassManager().run(module, builder)
     return module
 
 
-def to_assembly(text: str, optimise: bool) -> str:
-    return str(_machine(optimise).emit_assembly(_prepared(text, optimise)))
+def to_assembly(text: str, optimise: bool, use: Use = Use.EXECUTABLE) -> str:
+    with _prepared(text, optimise, use) as module:
+        return str(machine(optimise, use).emit_assembly(module))
 
 
-def to_object(text: str, optimise: bool) -> bytes:
-    return bytes(_machine(optimise).emit_object(_prepared(text, optimise)))
+def to_object(text: str, optimise: bool, use: Use = Use.EXECUTABLE) -> bytes:
+    with _prepared(text, optimise, use) as module:
+        return bytes(machine(optimise, use).emit_object(module))

@@ -75,6 +75,11 @@ class Operations:
             return self._compare(family, relation, *operands)
         if name.endswith("field"):
             return self._field(name, index, *operands)
+        if name == "import":
+            return self._out.load(self._statics.cell(index), "global")
+        if name == "export":
+            self._out.store(self._statics.cell(index), operands[0], "global")
+            return UNIT
         if name.endswith("block"):
             regions = [field_region(position, index == FLAT_TAG) for position in range(len(operands))]
             return self.allocate(index, operands, regions)

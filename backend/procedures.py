@@ -23,12 +23,32 @@ _HEAP = "%heap"
 _LONGEST_OPTIMISED = 20_000  # instructions; LLVM would take minutes over a function much longer
 
 
-def emit_procedure(procedure: s.Procedure, statics: Statics, prototypes: Prototypes, linkage: str = "internal") -> str:
-    return _Emitter(procedure, statics, prototypes).emit(linkage)
+Resumption = tuple[str, s.Procedure]  # when the condition holds, the rest of the call is left to the procedure
+
+
+class Probes:
+    """Adds code at the start of each procedure and of each turn of a loop."""
+
+    def at_entry(self, out: MemoryWriter, procedure: s.Procedure) -> None:
+        pass
+
+    def at_loop(self, out: MemoryWriter, head: s.Block) -> Resumption | None:
+        return None
+
+
+def emit_procedure(
+    procedure: s.Procedure,
+    statics: Statics,
+    prototypes: Prototypes,
+    linkage: str = "internal",
+    probes: Probes | None = None,
+) -> str:
+    return _Emitter(procedure, statics, prototypes, probes or Probes()).emit(linkage)
 
 
 class _Emitter:
-    def __init__(self, procedure: s.Procedure, statics: Statics, prototypes: Prototypes) -> None:
+    def __init__(self, procedure: s.Procedure, statics: Statics, prototypes: Prototypes, probes: Probes) -> None:
+        self._probes = probes
         self._procedure = procedure
         self._statics = statics
         self._prototypes = prototypes
@@ -54,15 +74,15 @@ class _Emitter:
                 self._frame.set(parameter, out.load(self._statics.extra(~place), "any", type_))
             else:
                 self._frame.set(parameter, self._cast(names[place], types[place], type_))
+        self._probes.at_entry(out, procedure)
         self._go(procedure.blocks[0], out.block)
         for block in procedure.blocks:
             if block in self._edges:  # a handler is not reached if nothing under it can fail
                 self._block(block)
         listed = ", ".join(f"{type_} {name}" for type_, name in zip(types, names, strict=True))
         attributes = "#0 noinline optnone" if out.length > _LONGEST_OPTIMISED else "#0" + " noinline" * procedure.once
-        return out.text(
-            f"define {linkage} {CONVENTION} {prototype.returned} {self._statics.code(procedure)}({listed}) {attributes}"
-        )
+        name = self._statics.definition(procedure)
+        return out.text(f"define {linkage} {CONVENTION} {prototype.returned} {name}({listed}) {attributes}")
 
     def _cast(self, value: str, type_: str, wanted: str) -> str:
         return value if type_ == wanted else self._out.value(f"bitcast {type_} {value} to {wanted}")
@@ -78,6 +98,8 @@ class _Emitter:
         frame.merge(self._edges.pop(block))
         if block.loop:
             self._loops[block] = frame.enter_loop(block.loop)
+            if resumption := self._probes.at_loop(out, block):
+                self._resume(*resumption, block.live)
         if block.exception and block.exception.is_global:
             self._store(block.exception, frame.get(block.exception))
         self._handler = block.handler
@@ -146,6 +168,13 @@ class _Emitter:
                 self._publish_heap()
                 out.do(f"call void {runtime_symbol('unwind')}()")
                 out.do("unreachable")
+
+    def _resume(self, condition: str, rest: s.Procedure, live: s.Live) -> None:
+        self._out.block, staying = self._out.fork(condition)
+        edge = self._frame.edge(staying, live)
+        self._stack += [self._frame.get(variable) for variable in live]
+        self._tail_call(s.TailCall(rest, len(live)))
+        self._frame.resume(edge)
 
     def _return(self, value: str) -> None:
         returned = self._prototype.returned
@@ -245,7 +274,9 @@ class _Emitter:
 
     def _allocate_in_runtime(self, name: str, operands: list[str], live: s.Live) -> str:
         code = runtime_symbol(name)
-        self._statics.require(f"declare dso_local {CONVENTION} i64 {code}(ptr{', i64' * len(operands)}) nounwind")
+        self._statics.require(
+            f"declare {self._statics.locality}{CONVENTION} i64 {code}(ptr{', i64' * len(operands)}) nounwind"
+        )
         self._publish_heap()
         result = self._invoke("i64", code, [f"ptr {self._frame.save(live)}", *(f"i64 {each}" for each in operands)])
         self._frame.heap = self._published_heap()

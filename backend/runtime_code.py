@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
-from mlc.backend import target
-from mlc.backend.llvm_text import module_assembly
-from mlc.backend.modules import application_module
+from mlc.backend import modules, target
+from mlc.backend.llvm_text import RUNTIME_PREFIX, STATE_TYPE, module_assembly, runtime_symbol, state_declaration
+from mlc.backend.procedures import emit_procedure
+from mlc.backend.prototypes import Prototypes
+from mlc.backend.statics import Statics
 from mlc.backend.subset import translate_modules
 from mlc.middle.application import application_functions
 from mlc.middle.flatten import to_stack_code
-from mlc.runtime import blocks, comparison, failure, heap, nursery, start, system
+from mlc.runtime import blocks, comparison, failure, heap, host, nursery, start, system
 
 
-def runtime_modules() -> list[str]:
+def runtime_modules(for_jit: bool) -> list[str]:
+    parts = [blocks, comparison, failure, heap, nursery, start, system, *[host] * for_jit]
+    state = (
+        state_declaration("")
+        if for_jit
+        else f"{runtime_symbol('state')} = dso_local global {STATE_TYPE} zeroinitializer"
+    )
+    return [module_assembly(target.ASSEMBLY) + translate_modules(parts) + state, _application_module(for_jit)]
+
+
+def _application_module(for_jit: bool) -> str:
     appliers, partials = application_functions()
-    procedures = to_stack_code(appliers + partials)
-    return [
-        module_assembly(target.ASSEMBLY)
-        + translate_modules([blocks, comparison, failure, heap, nursery, start, system]),
-        application_module(procedures[: len(appliers)], procedures[len(appliers) :]),
+    statics, prototypes = Statics(RUNTIME_PREFIX), Prototypes()
+    if for_jit:
+        statics.locality = ""
+    code = [
+        emit_procedure(procedure, statics, prototypes, "dso_local" if position < len(appliers) else "internal")
+        for position, procedure in enumerate(to_stack_code(appliers + partials))
     ]
+    return modules.assemble(statics, code, defines_appliers=True)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mlc.backend.llvm_text import float_bits, quoted, symbol
+from mlc.backend.llvm_text import float_bits, quoted, runtime_symbol, symbol
 from mlc.frontend import core
 from mlc.middle import stack_code as s
 from mlc.runtime import layout
@@ -13,6 +13,9 @@ ROOTS = "@roots"
 
 
 class Statics:
+    locality = "dso_local "  # the runtime is linked into the same file
+    constant_linkage = "private "
+
     def __init__(self, prefix: str = "") -> None:
         self._prefix = prefix
         self._names: dict[object, str] = {}
@@ -28,14 +31,18 @@ class Statics:
 
     def code(self, procedure: s.Procedure) -> str:
         """Names without a module get one, to keep them apart from libc's."""
-        return symbol(
-            (self._prefix or ("" if "." in procedure.name[1:] and procedure.name[0].isupper() else "local."))
-            + procedure.name
-        )
+        is_qualified = procedure.name[0].isupper() and "." in procedure.name
+        return symbol((self._prefix or ("" if is_qualified else "local.")) + procedure.name)
+
+    def definition(self, procedure: s.Procedure) -> str:
+        return self.code(procedure)
 
     def value(self, constant: Static) -> str:
         if isinstance(constant, int):
             return str(constant * 2)
+        return f"ptrtoint (ptr getelementptr (i8, ptr {self.constant(constant)}, i64 1) to i64)"
+
+    def constant(self, constant: Static) -> str:
         if isinstance(constant, core.Block) and constant.tag == layout.FLOAT_TAG:
             constant = constant.fields[0]
         key = (float_bits(constant),) if isinstance(constant, float) else id(constant)
@@ -43,7 +50,11 @@ class Statics:
             self._names[key] = f"@constant.{len(self._names)}"
             self._unwritten.append((self._names[key], constant))
             self._kept.append(constant)
-        return f"ptrtoint (ptr getelementptr (i8, ptr {self._names[key]}, i64 1) to i64)"
+        return self._names[key]
+
+    def cell(self, number: int) -> str:
+        """Under the JIT, the runtime's state is followed by the variables that modules share."""
+        return f"getelementptr (i64, ptr {runtime_symbol('state')}, i64 {number})"
 
     def address(self, variable: s.Variable) -> str:
         if variable not in self._globals:
@@ -62,7 +73,7 @@ class Statics:
     def text(self) -> str:
         while self._unwritten:
             name, constant = self._unwritten.pop()
-            self.require(f"{name} = private constant {self._contents(constant)}, align 8")
+            self.require(f"{name} = {self.constant_linkage}constant {self._contents(constant)}, align 8")
         self.require(f"{ROOTS} = internal global [{self.root_count} x i64] zeroinitializer, align 8")
         if self.extra_words:
             self.require(f"@extra = internal global [{self.extra_words} x i64] zeroinitializer")
@@ -71,8 +82,8 @@ class Statics:
     def _contents(self, constant: Static) -> str:
         if isinstance(constant, bytes):
             padded = constant.ljust((len(constant) // layout.WORD + 1) * layout.WORD, b"\0")
-            text = f"[{len(padded)} x i8]"
-            return f"{{ i64, {text} }} {{ i64 {layout.header(len(constant), layout.STRING_TAG)}, {text} c{quoted(padded)} }}"
+            text, header = f"[{len(padded)} x i8]", layout.header(len(constant), layout.STRING_TAG)
+            return f"{{ i64, {text} }} {{ i64 {header}, {text} c{quoted(padded)} }}"
         if isinstance(constant, s.Procedure):
             tag, words = closure_tag(constant), [f"ptrtoint (ptr {self.code(constant)} to i64)"]
         elif isinstance(constant, core.Block):

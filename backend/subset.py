@@ -9,7 +9,6 @@ from typing import Any
 
 from mlc.backend.llvm_text import (
     CONVENTION,
-    STATE_TYPE,
     BasicBlock,
     FunctionWriter,
     quoted,
@@ -32,8 +31,8 @@ _FLOAT_RELATIONS = {ast.Eq: "oeq", ast.NotEq: "une", ast.Lt: "olt", ast.LtE: "ol
 
 # Memory and the runtime's variables never overlap, and saying so keeps the variables in registers.
 _IN_MEMORY, _IN_STATE = ", !tbaa !2", ", !tbaa !4"
-_PRELUDE = f"""{runtime_symbol("state")} = dso_local global {STATE_TYPE} zeroinitializer
-{runtime_symbol("guard")} = external dso_local global i8
+_PRELUDE = f"""{runtime_symbol("guard")} = external dso_local global i8
+declare dso_local void {runtime_symbol("abandon")}() noreturn nounwind
 declare dso_local void {runtime_symbol("unwind")}() noreturn nounwind
 declare dso_local void {runtime_symbol("call_on_stack")}(i64, i64) nounwind
 !0 = !{{!"runtime"}}
@@ -61,12 +60,15 @@ _MACHINE = {
         "load volatile i8, ptr $",
     ),
     "unwind": ("void", f"call void {runtime_symbol('unwind')}()"),
+    "abandon": ("void", f"call void {runtime_symbol('abandon')}()"),
+    "is_stopping": ("i64", f"load volatile i64, ptr {state_address('stop')}"),
     "call_on_stack": ("void", f"call void {runtime_symbol('call_on_stack')}(i64 {{0}}, i64 {{1}})"),
     "call_guarded": (
         "void",
         "inttoptr i64 {0} to ptr",
-        f"call {CONVENTION} void {runtime_symbol('guard')}"
+        f"call {CONVENTION} [2 x i64] {runtime_symbol('guard')}"
         f"({', '.join(guarded_arguments(['i64 {1}', 'i64 {2}', 'i64 {3}', 'i64 {4}'], '$'))})",
+        f"store [2 x i64] $, ptr {state_address('returned_heap')}",
     ),
 }
 
@@ -75,10 +77,9 @@ def translate_modules(modules: list[ModuleType]) -> str:
     """Exported functions, and whatever they reach."""
     translation = _Translation()
     for module in modules:
-        for function in vars(module).values():
-            if isinstance(function, FunctionType) and function.__module__ == module.__name__:
-                if _decorator(_definition(function)) in _EXPORTED:
-                    translation.reference(function)
+        for _, function in inspect.getmembers(module, inspect.isfunction):
+            if _decorator(_definition(function)) in _EXPORTED:
+                translation.reference(function)
     while translation.pending:
         translation.lines[_Function(translation.pending.pop(), translation).text()] = None
     return "\n".join([*translation.lines, _PRELUDE])

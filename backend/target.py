@@ -16,10 +16,11 @@ WORD_REGISTERS = 11
 FLOAT_REGISTERS = 8
 
 # A guarded call leaves a record on the stack. Unwinding drops the frames below that record, and so returns from the
-# call. No register is saved but the frame pointer, as the convention promises no other.
+# call. No register is saved but the frame pointer, as the convention promises no other. Abandoning returns from the
+# call that switched stacks.
 ASSEMBLY = """
     .text
-    .globl mlc.guard, mlc.unwind, mlc.call_on_stack
+    .globl mlc.guard, mlc.unwind, mlc.call_on_stack, mlc.abandon
     .p2align 4
 mlc.guard:
     pushq %rbp
@@ -35,15 +36,17 @@ mlc.unwind:
     movq mlc.handler(%rip), %rsp
     jmp 1b
 mlc.call_on_stack:
-    pushq %rbp
-    movq %rsp, %rbp
+    pushq %rbp; pushq %rbx; pushq %r12; pushq %r13; pushq %r14; pushq %r15
+    movq %rsp, mlc.host_stack(%rip)
     movq %rsi, %rsp
     callq *%rdi
-    movq %rbp, %rsp
-    popq %rbp
+mlc.abandon:
+    movq mlc.host_stack(%rip), %rsp
+    popq %r15; popq %r14; popq %r13; popq %r12; popq %rbx; popq %rbp
     retq
-    .local mlc.handler
+    .local mlc.handler, mlc.host_stack
     .comm mlc.handler, 8, 8
+    .comm mlc.host_stack, 8, 8
 """
 
 ENTRY_SYMBOL = "_start"
@@ -64,6 +67,8 @@ _start:
     callq __libc_start_main@PLT
 """
 
+MAP_LOW = 0x40  # has mmap give an address that fits in an instruction
+
 ELF_MACHINE = 62
 LOAD_ADDRESS = 0x400000
 PAGE = 0x1000
@@ -81,6 +86,10 @@ RELOCATIONS = {
     11: ("<i", False),
     24: ("<q", True),
 }
+
+
+def jump_through(name: str, cell: int) -> str:
+    return f".text\n.globl {name}\n{name}: jmpq *{cell}\n"
 
 
 def import_stub(address: int, got_entry: int) -> bytes:

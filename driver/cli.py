@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import click
 
-from mlc.files import STANDARD_INPUT, Refusal, check_output, read_source, write_executable
+from mlc.files import STANDARD_INPUT, Refusal, check_output, complain, read_source, write_executable, write_output
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Source
 from mlc.stages import STAGES, Emitted, StageRunner, with_deep_stack
@@ -25,26 +25,13 @@ def main() -> None:
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     try:
         commands()
-    except CompileError as error:
-        _complain(error.render(colour=sys.stderr.isatty() and not os.environ.get("NO_COLOR")))
-    except Refusal as refusal:
-        _complain(f"mlc: error: {refusal}")
-    except MemoryError:
-        _complain("mlc: error: out of memory")
-
-
-def _complain(text: str) -> None:
-    print(text, file=sys.stderr)
-    sys.exit(1)
+    except (CompileError, Refusal, MemoryError) as error:
+        complain(error)
+        sys.exit(1)
 
 
 def _print(text: str) -> None:
-    data = memoryview(text.encode(errors="surrogateescape"))
-    try:
-        while data:
-            data = data[os.write(1, data) :]
-    except OSError as error:
-        raise Refusal(f"cannot write to standard output: {error.strerror}") from None
+    write_output(text.encode(errors="surrogateescape"))
 
 
 def _takes_sources(command: Command) -> Command:
@@ -58,10 +45,22 @@ def _read_sources(files: tuple[str, ...], text: str | None) -> list[Source]:
     return [read_source(path) for path in files] + ([] if text is None else [Source("<text>", os.fsencode(text))])
 
 
-@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+class _Commands(click.Group):
+    """`mlc FILE ARG...` runs the file, which is what the line `#!/usr/bin/env mlc` asks for."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and args[0] not in self.commands and not args[0].startswith("-") and os.path.isfile(args[0]):
+            args = ["run", args[0], "--", *args[1:]]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="mlc", message="mlc %(version)s")
-def commands() -> None:
-    """A native compiler for Mini-ML, a subset of OCaml."""
+@click.pass_context
+def commands(context: click.Context) -> None:
+    """A native compiler for Mini-ML, a subset of OCaml. With no command, it starts the REPL."""
+    if context.invoked_subcommand is None:
+        context.invoke(repl)
 
 
 @commands.command()
@@ -87,10 +86,19 @@ def build(files: tuple[str, ...], text: str | None, output: str | None, level: s
         write_executable(output, executable)
 
 
+def _is_script(path: str) -> bool:
+    if not os.path.isfile(path) or not os.access(path, os.R_OK | os.X_OK):
+        return False
+    with open(path, "rb") as file:
+        return file.read(2) == b"#!"
+
+
 class _RunCommand(click.Command):
     """What follows `--` is the program's own."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if "--" not in args and args and _is_script(args[0]):  # started by `#!/usr/bin/env -S mlc run`
+            args = [args[0], "--", *args[1:]]
         split = args.index("--") if "--" in args else len(args)
         ctx.meta[_PROGRAM_ARGUMENTS] = args[split + 1 :]
         return super().parse_args(ctx, args[:split])
@@ -102,14 +110,19 @@ class _RunCommand(click.Command):
 @commands.command(cls=_RunCommand)
 @_takes_sources
 @click.option("--engine", type=click.Choice(["jit", "interp"]), default="jit", show_default=True, help="What runs it.")
-def run(files: tuple[str, ...], text: str | None, engine: str) -> None:
+@click.option("--jit-log", is_flag=True, help="Report what the JIT promotes, and what that costs.")
+def run(files: tuple[str, ...], text: str | None, engine: str, jit_log: bool) -> None:
     """Run a program without writing an executable."""
-    from mlc import engines
-
     sources = _read_sources(files, text)
     arguments = [sources[-1].name, *click.get_current_context().meta[_PROGRAM_ARGUMENTS]]
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    sys.exit((engines.run_interpreted if engine == "interp" else engines.run_compiled)(sources, arguments))
+    if engine == "interp":
+        from mlc.interpreted import run_interpreted
+
+        sys.exit(run_interpreted(sources, arguments))
+    from mlc.tiered import run_tiered
+
+    run_tiered(sources, arguments, jit_log)
 
 
 @commands.command()
@@ -133,3 +146,28 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool) -> None:
         _print(json.dumps(report, indent=2) + "\n")
         sys.exit(1 if report["signature"] is None else 0)
     _print(report["signature"])
+
+
+@commands.command()
+def repl() -> None:
+    """Compile and run phrases as they are typed."""
+    from mlc.repl import run_repl
+
+    run_repl()
+
+
+@commands.command(cls=_RunCommand)
+@click.argument("file")
+@click.option(
+    "--timeout",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    default=60,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long each engine may take.",
+)
+def bench(file: str, timeout: float) -> None:
+    """Time a program on each engine, and check that they agree."""
+    from mlc.bench import compare_engines
+
+    compare_engines(file, click.get_current_context().meta[_PROGRAM_ARGUMENTS], timeout)

@@ -8,6 +8,7 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
+from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import MAX_SOURCE_BYTES, Source
 
 STANDARD_INPUT = "-"
@@ -27,9 +28,33 @@ def read_source(path: str) -> Source:
                 name, content = path, file.read(MAX_SOURCE_BYTES + 1)
     except OSError as error:
         raise Refusal(f"cannot read {path}: {error.strerror}") from None
+    except ValueError:
+        raise Refusal(f"cannot read {path!r}: that cannot be the name of a file") from None
+    return sized_source(name, content)
+
+
+def sized_source(name: str, content: bytes) -> Source:
     if len(content) > MAX_SOURCE_BYTES:
         raise Refusal(f"{name} is over the limit of {MAX_SOURCE_BYTES >> 20} MiB for a source file")
     return Source(name, content)
+
+
+def write_output(content: bytes) -> None:
+    rest = memoryview(content)
+    try:
+        while rest:
+            rest = rest[os.write(1, rest) :]
+    except OSError as error:
+        raise Refusal(f"cannot write to standard output: {error.strerror}") from None
+
+
+def complain(error: CompileError | Refusal | MemoryError) -> None:
+    if isinstance(error, CompileError):
+        text = error.render(colour=os.isatty(2) and not os.environ.get("NO_COLOR"))
+    else:
+        text = f"mlc: error: {'out of memory' if isinstance(error, MemoryError) else error}"
+    with suppress(OSError):
+        os.write(2, f"{text}\n".encode(errors="surrogateescape"))
 
 
 def check_output(output: str, sources: list[str]) -> None:

@@ -17,15 +17,19 @@ from mlc.stages import Form, StageRunner
 
 
 def check_sources(sources: list[Source], run: StageRunner) -> list[TypedUnit]:
-    parsed = run("syntax", Form(_show_syntax), [parse(source, library.parse_tables()) for source in sources])
+    parsed = run(
+        "syntax",
+        Form(lambda files: "".join(map(show_syntax, files))),
+        [parse(source, library.parse_tables()) for source in sources],
+    )
     return run("types", Form(show_signatures), _infer_units(sources, parsed))
 
 
 def compile_to_core(sources: list[Source], run: StageRunner) -> core.Program:
     definitions = [definition for unit in check_sources(sources, run) for definition in lower_to_core(unit)]
-    run("debruijn", Form(_show_core), definitions)
+    run("debruijn", Form(show_core), definitions)
     return run(
-        "linked", Form(lambda program: _show_core(program.definitions), check_core), library.link_library(definitions)
+        "linked", Form(lambda program: show_core(program.definitions), check_core), library.link_library(definitions)
     )
 
 
@@ -52,13 +56,13 @@ def _infer_units(sources: list[Source], parsed: list[list[syntax.Item]]) -> list
     return units
 
 
-def _show_syntax(parsed: list[list[syntax.Item]]) -> str:
+def show_syntax(items: list[syntax.Item]) -> str:
     from mlc.frontend.syntax_printer import format_syntax
 
-    return "".join(map(format_syntax, parsed))
+    return format_syntax(items)
 
 
-def _show_core(definitions: list[core.Definition]) -> str:
+def show_core(definitions: list[core.Definition]) -> str:
     from mlc.frontend.core_printer import format_definitions
 
     return format_definitions(definitions)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import pickle
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -63,27 +64,32 @@ def link_library(definitions: list[core.Definition]) -> core.Program:
     """The user's definitions, after those of the library that they reach."""
     finish = core.Apply(core.Global(_FINISH), [core.Const(0)], core.Kind.INT)
     definitions = [*definitions, core.Definition([core.Binder("_", core.Kind.INT)], [finish])]
+    report = core.Definition([], [core.Global(_UNCAUGHT)])  # first, so that it is ready for any exception
+    return core.Program(required([report, *definitions], lambda _: False) + definitions, _UNCAUGHT)
+
+
+def required(definitions: list[core.Definition], is_loaded: Callable[[str], bool]) -> list[core.Definition]:
+    """The library's definitions that these reach, each after those that it uses."""
     known = {binder.name for definition in definitions for binder in definition.binders}
     needed: list[core.Definition] = []
 
-    def require(symbol: str) -> None:
-        if symbol not in known:
-            definition = pickle.loads(_module(symbol.partition(".")[0]).definitions[symbol])
-            known.update(binder.name for binder in definition.binders)
-            for other in core.globals_used(definition):
-                require(other)
-            needed.append(definition)
+    def visit(user: core.Definition) -> None:
+        for symbol in core.globals_used(user):
+            if symbol not in known and not is_loaded(symbol):
+                definition = pickle.loads(_module(symbol.partition(".")[0]).definitions[symbol])
+                known.update(binder.name for binder in definition.binders)
+                visit(definition)
+                needed.append(definition)
 
-    for symbol in [_UNCAUGHT, *(used for definition in definitions for used in core.globals_used(definition))]:
-        require(symbol)
-    return core.Program(needed + definitions, _UNCAUGHT)
+    for definition in definitions:
+        visit(definition)
+    return needed
 
 
 @cache
 def _module(name: str) -> _Module:
-    module: _Module = _Unpickler(
-        io.BytesIO(cached(name, ("mlc.frontend", "mlc.runtime", "mlc"), lambda: _compile(name)))
-    ).load()
+    stored = cached(name, ("mlc.frontend", "mlc.runtime", "mlc"), lambda: _compile(name))
+    module: _Module = _Unpickler(io.BytesIO(stored)).load()
     return module
 
 

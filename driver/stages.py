@@ -24,20 +24,28 @@ class Form(Generic[Result]):
     check: Callable[[Result], None] | None = None
 
 
+TEXT: Form[str] = Form(str)
+
+
 class Emitted(Exception):
     """Ends the pipeline at the stage that was asked for, with its text."""
+
+
+def _stop_with(text: str) -> None:
+    raise Emitted(text)
 
 
 @dataclass(frozen=True, slots=True)
 class StageRunner:
     emit: str | None = None
     check: bool = False
+    show: Callable[[str], None] = _stop_with
 
     def __call__(self, stage: str, form: Form[Result], result: Result) -> Result:
         if self.check and form.check:
             form.check(result)
         if stage == self.emit:
-            raise Emitted(form.show(result))
+            self.show(form.show(result))
         return result
 
 

@@ -6,6 +6,7 @@ Where several names are bound at once, the last has index 0.
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 
@@ -168,7 +169,7 @@ class Definition:
 @dataclass(slots=True, eq=False, repr=False)
 class Program:
     definitions: list[Definition]  # run in order
-    uncaught: str  # the symbol of the function that is given an exception which nothing handled
+    uncaught: str | None  # the function that is given an exception which nothing handled; None leaves it to a host
 
 
 def if_then_else(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
@@ -214,12 +215,12 @@ def children(expr: Expr) -> list[tuple[Expr, int]]:
             return [(expr.first, 0), (expr.last, 0), (expr.body, 1)]
 
 
-def globals_used(definition: Definition) -> list[str]:
-    found: dict[str, None] = {}
-    pending = list(definition.values)
+def subexpressions(exprs: list[Expr]) -> Iterator[Expr]:
+    pending = list(exprs)
     while pending:
-        expr = pending.pop()
-        if isinstance(expr, Global):
-            found[expr.symbol] = None
+        yield (expr := pending.pop())
         pending += [child for child, _ in children(expr)]
-    return list(found)
+
+
+def globals_used(definition: Definition) -> list[str]:
+    return list({expr.symbol: None for expr in subexpressions(definition.values) if isinstance(expr, Global)})

@@ -37,7 +37,7 @@ def _tree(expr: c.Expr) -> Tree:
         case c.Apply():
             return ["apply", _tree(expr.function), *[_tree(each) for each in expr.arguments]]
         case c.Prim():
-            indexed = expr.name.endswith(("field", "block"))
+            indexed = expr.name.endswith(("field", "block", "port"))
             return [f"{expr.name}/{expr.index}" if indexed else expr.name, *[_tree(each) for each in expr.operands]]
         case c.Let() | c.Seq() | c.LetRec():
             return _chain(expr)

@@ -31,21 +31,29 @@ class Unit:
     path: str = ""  # what goes before the names of its exceptions
     type_path: str = ""  # and of its types
     in_library: bool = False
+    inherited: Namespace | None = None  # what earlier phrases left in scope
+
+
+SignatureItem = Value | TypeGroup | Constructor
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class TypedUnit:
     unit: Unit
+    names: Namespace  # all that is in scope at its end
     bindings: list[t.Binding] = field(default_factory=list)
     exports: Namespace = field(default_factory=Namespace)
-    signature: list[Value | TypeGroup | Constructor] = field(default_factory=list)
+    signature: list[SignatureItem] = field(default_factory=list)
 
 
 def infer_types(items: list[s.Item], unit: Unit, modules: Modules) -> TypedUnit:
     context = Context(unit.source, unit.name, modules)
+    if unit.inherited:
+        context.scope.names = Namespace()
+        context.scope.names.absorb(unit.inherited)
     for name in unit.opened:
         context.scope.open(modules.load(name))
-    result = TypedUnit(unit)
+    result = TypedUnit(unit, context.scope.names)
     with errors_in(unit.source):
         for item in items:
             context.type_variables = {}

@@ -148,7 +148,8 @@ class Inference:
         actual = self.context.fresh()
         checked = self.check(expand_format(span, literal), actual)
         self.scope.restore(mark)
-        assert isinstance(format_type := resolve(actual), Applied)
+        format_type = resolve(actual)
+        assert isinstance(format_type, Applied)
         unify(format_type.arguments[3], format_type.arguments[4])  # they differ only in formats that read
         self.context.expect(span, actual, expected, "format")
         return checked

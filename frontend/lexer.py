@@ -19,6 +19,7 @@ _KEYWORDS = """and as assert begin do done downto else end exception external fa
     match mutable nonrec of open rec then to true try type when while with _"""
 _WORD_OPERATORS = "mod land lor lxor lsl lsr asr or"
 _WORD_KINDS = {word: word for word in _KEYWORDS.split()} | dict.fromkeys(_WORD_OPERATORS.split(), "INFIX")
+KEYWORDS = frozenset(_WORD_KINDS)
 _OWN_KIND = {"=", "*", "+", "+.", "-", "-.", "|", "->", "<-"}
 _UNSUPPORTED = {
     **dict.fromkeys(["module", "struct", "sig", "val"], "module definitions"),
@@ -38,7 +39,7 @@ _UNSUPPORTED = {
 
 _OPERATOR_CHAR = r"[!$%&*+\-./:<=>?@^|~]"
 _ESCAPE = r"""\\(?:[\\"'ntbr ]|[0-9]{3}|x[0-9a-fA-F]{2}|o[0-3][0-7]{2})"""
-_CHAR = rf"'(?:[^\\'\r]|{_ESCAPE})'"
+CHARACTER = rf"'(?:[^\\'\r]|{_ESCAPE})'"
 _TOKEN = re.compile(
     rf"""[ \t\r\n\f]*(?:
       (?P<binding_operator>(?:let|and)[$&*+\-/<=>@^|]{_OPERATOR_CHAR}*)
@@ -53,7 +54,7 @@ _TOKEN = re.compile(
         | [0-9][0-9_]*(?:\.[0-9_]*)?(?:[eE][+-]?[0-9][0-9_]*)?[\w']*)
     | (?P<operator>:=|[!~?$&*+\-/%<=>@^|]{_OPERATOR_CHAR}*)
     | (?P<string>")
-    | (?P<char>{_CHAR})
+    | (?P<char>{CHARACTER})
     | (?P<TYPE_VARIABLE>'[a-zA-Z_][\w']*)
     | (?P<end>\Z)
     | (?P<other>.))""",
@@ -62,8 +63,8 @@ _TOKEN = re.compile(
 _INT = re.compile(r"0[xX][0-9a-fA-F][0-9a-fA-F_]*|0[oO][0-7][0-7_]*|0[bB][01][01_]*|[0-9][0-9_]*")
 _STRING_REST = re.compile(r'(?:[^"\\]++|\\.)*+"', re.DOTALL)
 _STRING_ESCAPE = re.compile(rf"{_ESCAPE}|\\u\{{[0-9a-fA-F]+\}}|\\\r*\n[ \t]*")
-_COMMENT_PART = re.compile(rf"""\(\*|\*\)|"|\{{[a-z_]*\||{_CHAR}|[A-Za-z_][\w']*""", re.ASCII)
-_ATTRIBUTE_PART = re.compile(rf"""[\[\]"]|\{{[a-z_]*\||{_CHAR}""")
+_COMMENT_PART = re.compile(rf"""\(\*|\*\)|"|\{{[a-z_]*\||{CHARACTER}|[A-Za-z_][\w']*""", re.ASCII)
+_ATTRIBUTE_PART = re.compile(rf"""[\[\]"]|\{{[a-z_]*\||{CHARACTER}""")
 _NAMED_ESCAPES = {"n": "\n", "t": "\t", "b": "\b", "r": "\r"}
 
 

@@ -114,7 +114,7 @@ class _Lowering:
 
     def _apply(self, function: t.Expr, arguments: list[t.Expr], kind: Kind, depth: int) -> c.Expr:
         while isinstance(function, t.Apply):
-            function, arguments = function.function, function.arguments + arguments
+            arguments, function = function.arguments + arguments, function.function
         if not isinstance(function, t.Variable) or function.value.primitive is None:
             callee = self.expr(function, depth)
             return c.Apply(callee, self._all(arguments, depth), kind) if arguments else callee

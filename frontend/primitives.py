@@ -77,6 +77,8 @@ PRIMITIVES = {
     **declare("field_at", "pi>a", _READS),
     **declare("overwrite", "pp>i", _WRITES),  # fills a placeholder of `let rec` with the fields of another block
     **declare("opaque", "a>a", _WRITES),  # the identity, which the optimiser does not see through
+    **declare("import", ">a", _READS),  # a value that an earlier phrase left in the cell of this index
+    **declare("export", "a>i", _WRITES),
     **declare("raise", "p>a", _WRITES, raises=True),
     **declare("array", "*>p", _READS, allocates=True),
     **declare("array_length", "p>i", _PURE),

@@ -19,11 +19,14 @@ _OPENERS = {
     "with": ("match", "try"),
     "do": ("while", "for"),
 }
-_PHRASES = [
-    ("<operand>", "an expression"),
-    ("<pattern_operand>", "a pattern"),
-    ("<applied_type>", "a type"),
-]
+# A token that tells what sort of phrase may start, in the order in which they are tried.
+_PHRASES = {
+    "if": "an expression",
+    "TYPE_VARIABLE": "a type",
+    "_": "a pattern",
+    "INT": "an expression",
+    "LIDENT": "a name",
+}
 _SEPARATORS = ["->", "to", "=", ":"]
 
 Stack = list[tuple[int, int]]  # a state, and the position of the token that begins its symbol
@@ -60,8 +63,7 @@ def _expectation(
     for separator in _SEPARATORS:
         if _advance(stack.copy(), separator, 0, tables):
             return f"`{separator}`", []
-    row = tables.actions[stack[-1][0]]
-    return next((phrase for symbol, phrase in [*_PHRASES, ("LIDENT", "a name")] if symbol in row), None), []
+    return next((phrase for kind, phrase in _PHRASES.items() if _advance(stack.copy(), kind, 0, tables)), None), []
 
 
 def _advance(stack: Stack, kind: str, position: int, tables: ParseTables) -> bool:

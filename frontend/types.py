@@ -115,3 +115,8 @@ def arrow(parameter: Type, result: Type) -> Applied:
 
 def is_covariant(head: Declaration, position: int) -> bool:
     return head is TUPLE or head.covariant[position]
+
+
+def is_hidden(record: Declaration) -> bool:
+    """Whether it is one of the library's, whose fields programs cannot name."""
+    return record.module == "Channels"

@@ -133,3 +133,28 @@ def written_size(type_: Type, sizes: dict[Type, int]) -> int:
             size += written_size(argument, sizes)
         sizes[type_] = size
     return sizes[type_]
+
+
+def has_weak_variables(type_: Type) -> bool:
+    return any(variable.level != GENERIC for variable in variables(type_))
+
+
+class Snapshot:
+    """Lets what unification does to some types be undone. Bound variables count too, as `resolve` relinks them."""
+
+    def __init__(self, types: list[Type]) -> None:
+        self._states: dict[Variable, tuple[Type | None, int, str | None]] = {}
+        seen: set[Type] = set()
+        pending = list(types)
+        while pending:
+            if (part := pending.pop()) not in seen:
+                seen.add(part)
+                if isinstance(part, Applied):
+                    pending += part.arguments
+                else:
+                    self._states[part] = part.link, part.level, part.name
+                    pending += [part.link] if part.link else []
+
+    def restore(self) -> None:
+        for variable, state in self._states.items():
+            variable.link, variable.level, variable.name = state

@@ -25,6 +25,7 @@ def interpret(program: c.Program, arguments: list[str], stack_bytes: int) -> int
             for definition in program.definitions:
                 translator.define(definition)
         except Raised as raised:
+            assert program.uncaught is not None
             handler = translator.globals[program.uncaught]
             _run(handler.body, (raised.args[0], handler.environment))
     except Exited as exited:

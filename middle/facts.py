@@ -58,9 +58,11 @@ class Facts:
                     subject, cases = tested, [(number, cases[0][1])]
                 case _:
                     break
-        known = self._known.get(subject) if isinstance(subject, Var) else subject
+        if isinstance(subject, int):
+            return subject, [], dict(cases).get(subject, default)
+        if not isinstance(subject, Var) or shape_of(subject):
+            return subject, [], default
+        known = self._known.get(subject)
         if isinstance(known, int):
             return subject, [], dict(cases).get(known, default)
-        if shape_of(subject) or not isinstance(subject, Var):
-            return subject, [], default
         return subject, [case for case in cases if case[0] not in known] if known else cases, default

@@ -119,15 +119,13 @@ class _Flattener:
             self._waiting.clear()
             self._code.append(s.Reserve())
             self._reserved = True
-        if name == "assign":
-            assert isinstance(cell := operands[0], a.Var)
+        if name == "assign" and isinstance(cell := operands[0], a.Var):
             self._push(operands[1:])
             self._code.append(s.Store(self._variables[cell]))
             if not self._uses[prim.target] and not prim.target.is_global:
                 return
             self._code.append(s.Push(0))
-        elif name == "closure":
-            assert isinstance(code := operands[0], a.Code)
+        elif name == "closure" and isinstance(code := operands[0], a.Code):
             self._push(operands[1:])
             self._code.append(s.MakeClosure(self._procedures[code.function], len(operands) - 1))
         else:

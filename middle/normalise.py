@@ -20,7 +20,7 @@ def normalise(program: c.Program) -> a.Function:
     normaliser = _Normaliser(main.body)
     for definition in program.definitions:
         normaliser.define(definition)
-        if any(binder.name == program.uncaught for binder in definition.binders):
+        if program.uncaught and any(binder.name == program.uncaught for binder in definition.binders):
             normaliser.prim("on_uncaught", [normaliser.globals[program.uncaught]])
     normaliser.block.ending = a.Jump(main.result, [0])
     return main

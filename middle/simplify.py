@@ -11,7 +11,6 @@ written after all the jumps to it, so it can use what they have in common.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -110,7 +109,7 @@ class _Simplifier:
             elif isinstance(statement, a.Functions):
                 self._define(statement, env, out)
             elif isinstance(statement, a.Join):
-                anchor, env[statement.label] = self._anchor(out), self._label(statement.label.name)
+                anchor, env[statement.label] = self._anchor(out), Label(statement.label.name, [])
                 label = env[statement.label]
                 self._write(block, position + 1, env, out)
                 return self._join(label, _Rest(statement.label.parameters, statement.body, 0, env), anchor)
@@ -173,7 +172,8 @@ class _Simplifier:
                 return function, inner
             self._define(a.Functions([function]), inner, out, may_wait=False)
             callee = inner[function.name]
-        elif isinstance(callee, Var) and isinstance(function := callee.origin, a.Function):
+        elif isinstance(callee, Var) and isinstance(callee.origin, a.Function):
+            function = callee.origin
             if len(arguments) > len(function.parameters):
                 return _in_two_calls(function, arguments, call.target), {}
             if len(arguments) < len(function.parameters):
@@ -183,31 +183,26 @@ class _Simplifier:
                 self._emit(a.Functions([partial]), out)
                 return None
             if self._unrolling and self._unrolling.name is callee:
-                copied = self._unrolling
-            else:
-                copied = function if self._budget.allows_copy(function, arguments, self._caller) else None
-            if copied:
+                function = self._unrolling
+            if function is self._unrolling or self._budget.allows_copy(function, arguments, self._caller):
                 inner = {}
-                _bind(inner, copied.parameters, arguments)
-                return copied, inner
+                _bind(inner, function.parameters, arguments)
+                return function, inner
         [target] = _renamed(env, [call.target])
         self._emit(a.Call(target, callee, arguments), out)
         return None
 
     def _inline(self, function: a.Function, env: Environment, rest: _Rest, out: Block) -> None:
         self.progressed = True
-        ending = rest.block.ending
-        is_last = rest.start == len(rest.block.statements)
-        is_last = is_last and isinstance(ending, a.Jump) and ending.arguments == rest.parameters
-        anchor, unrolling = self._anchor(out), self._unrolling
-        label = env[function.result] = rest.env[ending.label] if is_last else self._label("join")  # type: ignore[union-attr]
+        anchor, unrolling, onward = self._anchor(out), self._unrolling, _passed_on_to(rest)
+        label = env[function.result] = onward or Label("join", [])
         if function is unrolling:
             self._unrolling = None
         self._budget.depth += 1
         self._write(function.body, 0, env, out)
         self._budget.depth -= 1
         self._unrolling = unrolling
-        if not is_last:
+        if not onward:
             self._join(label, rest, anchor)
 
     # Endings
@@ -263,9 +258,6 @@ class _Simplifier:
 
     # Join points
 
-    def _label(self, name: str) -> Label:
-        return Label(name, [])
-
     def _anchor(self, out: Block) -> _Anchor:
         return _Anchor(out, len(out.statements), a.next_serial(), self._facts.mark())
 
@@ -275,8 +267,7 @@ class _Simplifier:
         if len(jumps) == 1 and jumps[0][2] == self._fences:
             site, jump, _ = jumps[0]
             _bind(rest.env, rest.parameters, jump.arguments)
-            write: Callable[..., object] = self._write if site is anchor.block else self._nested
-            write(rest.block, rest.start, rest.env, site)
+            (self._write if site is anchor.block else self._nested)(rest.block, rest.start, rest.env, site)
             return
         self._facts.restore(anchor.facts)
         ending = rest.block.ending
@@ -303,7 +294,7 @@ class _Simplifier:
         assert isinstance(switch, a.Switch)
         passed = [*rest.parameters, *(var for test in tests for var in a.outputs(test))]
         outcomes = {arm: Label("arm", passed) for arm in a.arms(switch)}
-        labels = {arm: self._label("arm") for arm in outcomes}
+        labels = {arm: Label("arm", []) for arm in outcomes}
         rest.env.update({outcomes[arm]: label for arm, label in labels.items()})
         stubs = {arm: Block([], a.Jump(label, [*passed])) for arm, label in outcomes.items()}
         head = Block(
@@ -339,6 +330,15 @@ class _Simplifier:
         for position, jump in enumerate(jumps):
             jump.arguments = [column[position] for column in columns]
         return body
+
+
+def _passed_on_to(rest: _Rest) -> Label | None:
+    """The new label, if all that the code does is to jump there with what it is given."""
+    ending = rest.block.ending
+    if rest.start == len(rest.block.statements) and isinstance(ending, a.Jump) and ending.arguments == rest.parameters:
+        label: Label = rest.env[ending.label]
+        return label
+    return None
 
 
 def _alike(shapes: list[tuple[int, list[Atom]]]) -> bool:

@@ -57,7 +57,7 @@ class _Printer:
             case s.Store(variable):
                 return f"STORE {self._name(variable)}" if variable else "POP"
             case s.Operate(name, count, index, live):
-                indexed = f" {index}" * name.endswith(("field", "block"))
+                indexed = f" {index}" * name.endswith(("field", "block", "port"))
                 return f"{name.upper()}{indexed}{f' of {count}' * name.endswith(('block', 'array'))}{self._roots(live)}"
             case s.MakeClosure(code, count):
                 return f"CLOSURE {code.name} of {count}"

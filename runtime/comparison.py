@@ -1,7 +1,7 @@
 """Polymorphic comparison. The fields that it has yet to visit wait in the spare room above the remembered set."""
 
 from mlc.runtime.blocks import size_of
-from mlc.runtime.failure import raise_anywhere
+from mlc.runtime.failure import abandon, raise_anywhere
 from mlc.runtime.layout import (
     CLOSURE_TAG,
     FIELDS,
@@ -72,6 +72,8 @@ def compare_values(a: int, b: int, total: bool) -> int:
                 verdict = _order(tag, tag_in(second)) or _order(first, second)
             elif tag >= FLOAT_TAG:
                 verdict = _compare_flat(a, b, size, total)
+            elif machine.is_stopping():  # cyclic data has no end
+                abandon()
             else:
                 if left < end:
                     top = _put_off(top, left, right, end)

@@ -3,17 +3,30 @@
 from mlc.runtime.layout import WORD
 from mlc.runtime.native import Text, leaf, libc, machine, state
 
+INTERRUPTED, EXITED = 1, 2  # reasons to stop
+
 
 def raise_exception(exception: int) -> None:
     state.exception = exception
     machine.unwind()
 
 
+def _forget_heap_pointer() -> None:
+    """The next allocation will collect, and so find a new one."""
+    state.heap_pointer = state.heap_limit + WORD
+
+
 @leaf
 def raise_anywhere(exception: int) -> None:
-    """For where the heap pointer is not known: the next allocation will collect, and so find a new one."""
-    state.heap_pointer = state.heap_limit + WORD
+    """For where the heap pointer is not known."""
+    _forget_heap_pointer()
     raise_exception(exception)
+
+
+def abandon() -> None:
+    """Goes back to the host, past every handler."""
+    _forget_heap_pointer()
+    machine.abandon()
 
 
 def complain(text: Text) -> None:

@@ -11,10 +11,13 @@ _PRIVATE_ANONYMOUS_UNRESERVED = 0x4022
 _DONT_NEED = 4
 _WANT_HUGE_PAGES = 14
 _PHYSICAL_PAGES = 85
+_INTERRUPT = 2
 _SEGMENTATION_FAULT = 11
 _WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED = 0x48000004
 _ACTION_BYTES = 152
 _ACTION_FLAGS = 136
+
+SAVED_HANDLERS_BYTES = 2 * _ACTION_BYTES + 3 * WORD
 
 
 def reserve(size: int) -> int:
@@ -39,16 +42,37 @@ def physical_memory() -> int:
     return libc.sysconf(_PHYSICAL_PAGES) * PAGE
 
 
-def handle_faults(handler: Code, stack: int, size: int) -> None:
+def _handle(signal: int, handler: Code) -> None:
     record = machine.scratch(_ACTION_BYTES)
-    libc.memset(record, 0, _ACTION_BYTES)
-    machine.store(record, stack)
-    machine.store(record + 2 * WORD, size)
-    libc.sigaltstack(record, 0)
     libc.memset(record, 0, _ACTION_BYTES)
     machine.store(record, handler)
     machine.store(record + _ACTION_FLAGS, _WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED)
-    libc.sigaction(_SEGMENTATION_FAULT, record, 0)
+    libc.sigaction(signal, record, 0)
+
+
+def handle_faults(handler: Code, stack: int, size: int) -> None:
+    record = machine.scratch(3 * WORD)
+    machine.store(record, stack)
+    machine.store(record + WORD, 0)
+    machine.store(record + 2 * WORD, size)
+    libc.sigaltstack(record, 0)
+    _handle(_SEGMENTATION_FAULT, handler)
+
+
+def handle_interrupts(handler: Code) -> None:
+    _handle(_INTERRUPT, handler)
+
+
+def save_handlers(saved: int) -> None:
+    libc.sigaction(_SEGMENTATION_FAULT, 0, saved)
+    libc.sigaction(_INTERRUPT, 0, saved + _ACTION_BYTES)
+    libc.sigaltstack(0, saved + 2 * _ACTION_BYTES)
+
+
+def restore_handlers(saved: int) -> None:
+    libc.sigaction(_SEGMENTATION_FAULT, saved, 0)
+    libc.sigaction(_INTERRUPT, saved + _ACTION_BYTES, 0)
+    libc.sigaltstack(saved + 2 * _ACTION_BYTES, 0)
 
 
 def stop_handling_faults() -> None:

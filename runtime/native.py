@@ -48,6 +48,8 @@ class Machine(Protocol):
     def scratch(self, size: int) -> int: ...  # bytes on the stack
     def probe_stack(self) -> None: ...  # overflows now, if the next few calls would
     def unwind(self) -> None: ...  # to the nearest guarded call
+    def abandon(self) -> None: ...  # returns from call_on_stack
+    def is_stopping(self) -> bool: ...  # reads `stop` afresh
     def call_guarded(self, code: int, heap: int, roots: int, closure: int, argument: int) -> None: ...
     def call_on_stack(self, code: Code, top: int) -> None: ...
 
@@ -89,6 +91,7 @@ class State:
     exception: int  # set while one is on its way to a handler
     recursion_limit: int
     uncaught: int  # the closure that reports an exception which nothing handled
+    stop: int  # why hosted code must stop, or 0
 
     nursery_size: int
     nursery_least: int
@@ -109,7 +112,13 @@ class State:
     stack_size: int
     globals: int
     globals_end: int
+    is_hosted: bool
     program: int
+    callee: int
+    argument: int
+    returned_heap: int  # with the next, what call_guarded got back
+    returned_value: int
+    exit_status: int
     argument_count: int
     arguments: int
     out_of_memory: int

@@ -66,8 +66,11 @@ def _create_stacks(size: int) -> None:
         linux.prefer_huge_pages(state.roots + HUGE_PAGE, deep)
     linux.forbid(base, _GUARD)
     linux.forbid(state.roots + state.stack_size, _GUARD)
-    linux.handle_faults(_on_fault, state.roots + state.stack_size + _GUARD, _FAULT_STACK)
     state.recursion_limit = state.stack_size // _FRAME_BYTES << 1
+
+
+def catch_overflows() -> None:
+    linux.handle_faults(_on_fault, state.roots + state.stack_size + _GUARD, _FAULT_STACK)
 
 
 def _run() -> None:
@@ -82,14 +85,20 @@ def _run() -> None:
         give_up(b"Fatal error: an exception could not be reported\n")
 
 
-@leaf
-def start(argument_count: int, arguments: int, program: int, globals_: int, count: int, failures: int) -> int:
+def prepare(argument_count: int, arguments: int, globals_: int, count: int, failures: int) -> None:
     """`failures` is the pair of Out_of_memory and Stack_overflow."""
-    state.argument_count, state.arguments, state.program = argument_count, arguments, program
+    state.argument_count, state.arguments = argument_count, arguments
     state.globals, state.globals_end = globals_, globals_ + count * WORD
     state.out_of_memory, state.stack_overflow = machine.load(failures + FIELDS), machine.load(failures + FIELDS + WORD)
     _create_stacks(max(_setting(b"MLC_STACK", _DEFAULT_STACK), _LEAST_STACK))
     cap = max(_setting(b"MLC_HEAP", linux.physical_memory() // 4 * 3), _LEAST_HEAP)
     create_heap(cap, _setting(b"MLC_NURSERY", 0))
+
+
+@leaf
+def start(argument_count: int, arguments: int, program: int, globals_: int, count: int, failures: int) -> int:
+    prepare(argument_count, arguments, globals_, count, failures)
+    catch_overflows()
+    state.program = program
     machine.call_on_stack(_run, state.roots)
     return 0

@@ -2,6 +2,7 @@
 
 from mlc.runtime import linux
 from mlc.runtime.blocks import new_string, size_of
+from mlc.runtime.failure import EXITED, abandon
 from mlc.runtime.layout import FIELDS, WORD
 from mlc.runtime.native import entry, leaf, libc, machine, state
 
@@ -47,6 +48,9 @@ def sys_seek(file: int, offset: int, whence: int) -> int:
 
 @leaf
 def sys_exit(status: int) -> int:
+    if state.is_hosted:
+        state.stop, state.exit_status = EXITED, status >> 1
+        abandon()
     libc._exit(status >> 1)
     return 0
 

@@ -31,6 +31,12 @@ def test_executable(program, optimising, build, execute):
         assert_as_ocamlopt(execute(executable, stdin=beside(program, ".in"), MLC_NURSERY=nursery), program)
 
 
+@each(PROGRAMS)
+def test_jit(program, mlc, tmp_path):
+    shutil.copy(program, tmp_path)
+    assert_as_ocamlopt(mlc("run", program.name, stdin=beside(program, ".in"), MLC_NURSERY="4K"), program)
+
+
 @each([program for program in PROGRAMS if program.stem not in TOO_LONG_TO_INTERPRET])
 def test_interpreter(program, mlc, tmp_path):
     shutil.copy(program, tmp_path)

@@ -1,0 +1,89 @@
+"""Loads compiled code into this process with LLVM's ORC JIT.
+
+Each module is a library of its own, which may lie anywhere. The variables that modules share are in one region low in
+memory, where an instruction can hold their address.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import mmap
+import os
+from collections.abc import Iterable
+
+from llvmlite import binding as llvm
+
+from mlc.backend import machine_code, target
+from mlc.backend.llvm_text import RUNTIME_PREFIX, STATE_FIELDS
+from mlc.runtime.layout import WORD
+
+_RUNTIME = "runtime"
+_ENTRIES = ("host_prepare", "host_call", "host_remember")
+_ROOTS = 1 << 22
+_WORDS = 1 << 21
+_FIRST_ROOT = 1024  # after the runtime's state
+
+
+class OutOfVariables(MemoryError):
+    pass
+
+
+class Jit:
+    def __init__(self, runtime: list[bytes]) -> None:
+        flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | target.MAP_LOW
+        self._region = mmap.mmap(-1, (_ROOTS + _WORDS) * WORD, flags)
+        self.address = ctypes.addressof(ctypes.c_char.from_buffer(self._region))
+        self.cells = memoryview(self._region).cast("q")  # the state, the roots, then other words
+        self.roots = range(_FIRST_ROOT, _FIRST_ROOT)
+        self._next_word = _ROOTS
+        self._orc = llvm.create_lljit_compiler(machine_code.machine(False, machine_code.Use.JIT), use_jit_link=True)
+        self._libraries: list[llvm.ResourceTracker] = []  # a library is unloaded when its tracker goes
+        self.entries = self._link(_RUNTIME, runtime, [], [RUNTIME_PREFIX + name for name in _ENTRIES])
+
+    def address_of(self, cell: int) -> int:
+        return self.address + cell * WORD
+
+    def state(self, field: str) -> int:
+        return self.cells[STATE_FIELDS.index(field)]
+
+    def new_roots(self, count: int) -> int:
+        """The first of that many cells, which the collector scans from now on."""
+        first = self.roots.stop
+        if first + count > _ROOTS:
+            raise OutOfVariables
+        self.roots = range(_FIRST_ROOT, first + count)
+        self.cells[STATE_FIELDS.index("globals_end")] = self.address_of(self.roots.stop)
+        return first
+
+    def new_words(self, count: int) -> int:
+        self._next_word += count
+        if self._next_word > _ROOTS + _WORDS:
+            raise OutOfVariables
+        return self._next_word - count
+
+    def load(
+        self, module: str, optimise: bool, exports: Iterable[str], after: str | None = None
+    ) -> tuple[str, list[int]]:
+        """Gives the new library's name, and the addresses of `exports`. It may use the library `after`."""
+        name, code = f"module{len(self._libraries)}", machine_code.to_object(module, optimise, machine_code.Use.JIT)
+        return name, self._link(name, [code], [_RUNTIME, *([after] if after else [])], list(exports))
+
+    def _link(self, name: str, objects: list[bytes], libraries: list[str], exports: list[str]) -> list[int]:
+        builder = llvm.JITLibraryBuilder().add_current_process().import_symbol(f"{RUNTIME_PREFIX}state", self.address)
+        for code in objects:
+            builder.add_object_img(code)
+        for library in libraries:
+            builder.add_jit_library(library)
+        for symbol in exports:
+            builder.export_symbol(symbol)
+        self._libraries.append(tracker := builder.link(self._orc, name))
+        return [tracker[symbol] for symbol in exports]
+
+
+def c_arguments(arguments: list[str]) -> ctypes.Array[ctypes.c_char_p]:
+    return (ctypes.c_char_p * (len(arguments) + 1))(*map(os.fsencode, arguments), None)
+
+
+def native_function(address: int, count: int) -> ctypes._CFunctionType:
+    """Takes and gives words. Other threads run meanwhile."""
+    return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * count)(address)

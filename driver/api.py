@@ -1,0 +1,45 @@
+"""What the public functions do with their arguments and with errors."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mlc import errors
+from mlc.files import Refusal, check_output, read_source, sized_source, write_executable
+from mlc.front import check_sources, show_signatures
+from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.source import Source
+from mlc.stages import StageRunner, with_deep_stack
+
+Given = str | bytes | os.PathLike[str]
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    try:
+        yield
+    except CompileError as error:
+        raise errors.CompileError(error.render()) from None
+    except Refusal as refusal:
+        raise errors.CompileError(f"mlc: error: {refusal}") from None
+
+
+def source_of(given: Given) -> Source:
+    if isinstance(given, str | bytes):
+        return sized_source("<text>", given.encode(errors="surrogateescape") if isinstance(given, str) else given)
+    return read_source(os.fspath(given))
+
+
+def build_to(given: Given, output: str) -> None:
+    from mlc.pipeline import build_executable
+
+    source = source_of(given)
+    check_output(output, [] if isinstance(given, str | bytes) else [os.fspath(given)])
+    write_executable(output, with_deep_stack(lambda: build_executable([source], True, StageRunner())))
+
+
+def signature_of(given: Given) -> str:
+    source = source_of(given)
+    return with_deep_stack(lambda: show_signatures(check_sources([source], StageRunner())))

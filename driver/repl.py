@@ -1,0 +1,33 @@
+"""The REPL's loop, for a terminal and for a pipe."""
+
+from __future__ import annotations
+
+import gc
+import os
+
+from mlc import phrases
+from mlc.toplevel import Toplevel
+
+
+def run_repl() -> None:
+    toplevel = Toplevel()
+    gc.freeze()  # so that no phrase pays for scanning the compiler itself
+    if os.isatty(0) and os.isatty(1):
+        from mlc.terminal import typed_phrases
+
+        for text in typed_phrases(toplevel):
+            toplevel.answer(text.encode(errors="surrogateescape").decode("latin-1") + "\n", "<input>")
+    else:
+        _answer_pipe(toplevel)
+    toplevel.finish()
+
+
+def _answer_pipe(toplevel: Toplevel) -> None:
+    waiting, number = "", 1
+    while (line := toplevel.next_line()) is not None:
+        waiting += line
+        while (";;" in line or "#" in line) and (length := phrases.first_phrase(waiting)):
+            phrase, waiting = waiting[:length], phrases.margin_after(waiting[:length]) + waiting[length:]
+            toplevel.answer(phrase, "<stdin>", number)
+            number += phrase.count("\n")
+    toplevel.answer(waiting, "<stdin>", number)

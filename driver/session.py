@@ -1,0 +1,175 @@
+"""One live heap, against which definitions are compiled and run a few at a time.
+
+A top-level value stays in a cell that the collector scans, and later code reads it from there. The library's
+constants and smaller functions are instead compiled again wherever they are used, so that they can be inlined.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import threading
+from array import array
+from dataclasses import dataclass, field
+
+from mlc import heap, library
+from mlc.backend import jit_modules, machine_code
+from mlc.backend.jit import Jit, c_arguments, native_function
+from mlc.backend.machine_code import Use
+from mlc.frontend import core
+from mlc.frontend.core import Kind
+from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
+from mlc.runtime.failure import EXITED
+from mlc.runtime.layout import WORD, header
+from mlc.settings import check_settings
+from mlc.stages import TEXT, Form, StageRunner
+
+_ALLOCATE, _APPLY = "Host.allocate", "Host.apply"
+
+
+class Pinned:
+    """Keeps a value alive, and follows it when it moves."""
+
+    def __init__(self, session: Session, value: int) -> None:
+        self._session = session
+        self._cell = session.free_cells.pop() if session.free_cells else session.jit.new_roots(1)
+        session.jit.cells[self._cell] = value
+
+    @property
+    def value(self) -> int:
+        return self._session.jit.cells[self._cell]
+
+    def __del__(self) -> None:  # on any thread, perhaps while the collector runs: the cell is cleared later
+        self._session.dropped_cells.append(self._cell)
+
+
+class Raised(Exception):
+    def __init__(self, exception: Pinned) -> None:
+        self.exception = exception
+
+
+@dataclass(slots=True)
+class Pointer:
+    offset: int  # in words, within an Image
+
+
+Item = int | Pointer | Pinned
+
+
+@dataclass(slots=True)
+class Image:
+    """Blocks that Python lays out, to be copied into the heap all at once."""
+
+    words: array[int] = field(default_factory=lambda: array("q"))
+    pointers: list[tuple[int, Pointer | Pinned]] = field(default_factory=list)
+
+    def block(self, tag: int, items: list[Item]) -> Pointer:
+        start = len(self.words)
+        self.words.append(header(len(items), tag))
+        self.words.extend([item if isinstance(item, int) else 0 for item in items])
+        self.pointers += [(place, item) for place, item in enumerate(items, start + 1) if not isinstance(item, int)]
+        return Pointer(start)
+
+    def raw(self, tag: int, size: int, content: bytes) -> Pointer:
+        start = len(self.words)
+        self.words.append(header(size, tag))
+        self.words.frombytes(content)
+        return Pointer(start)
+
+
+class Session:
+    def __init__(self, arguments: list[str], recompiled_size: int, preloaded: list[str]) -> None:
+        require_native_host()
+        check_settings()
+        self.jit = Jit(runtime_objects(Use.JIT_RUNTIME))
+        self.free_cells: list[int] = []
+        self.dropped_cells: list[int] = []
+        self._cells: dict[str, int] = {}
+        self._recompiled_size = recompiled_size
+        self._arguments = c_arguments(arguments)
+        prepare, call, remember = self.jit.entries
+        self._prepare: ctypes._CFunctionType | None = native_function(prepare, 4)
+        self._call, self._remember = native_function(call, 4), native_function(remember, 2)
+        aliases = [
+            core.Definition([core.Binder(f"<{each}>", Kind.FUNCTION)], [core.Global(each)])
+            for each in (_ALLOCATE, _APPLY, *preloaded)
+        ]
+        self.start(self.compile(aliases, StageRunner()))
+
+    def compile(self, definitions: list[core.Definition], run: StageRunner) -> int:
+        """Gives the address of the code that evaluates them."""
+        procedures = compile_to_stack_code(self._link(definitions), True, run)
+        module = run("llvm", TEXT, jit_modules.hosted_module(procedures, self.jit))
+        may_last = len(procedures) > 1 or any(block.loop for block in procedures[0].blocks)
+        run("asm", Form(lambda text: machine_code.to_assembly(text, may_last, Use.JIT)), module)
+        _, words = self.jit.load(module, may_last, [jit_modules.ENTRY, jit_modules.FAILURES])
+        code, failures = (ctypes.c_int64.from_address(each).value for each in words)
+        if self._prepare:
+            arguments, roots = self._arguments, self.jit.address_of(self.jit.roots.start)
+            self._prepare(len(arguments) - 1, ctypes.addressof(arguments), roots, failures)
+            self._prepare = None
+            self.jit.new_roots(0)
+        return code
+
+    def _is_loaded(self, symbol: str) -> bool:
+        """What the library shares is a block, so its cell is empty only if its definition was cut short."""
+        is_library = symbol.partition(".")[0] in library.ALL_MODULES
+        return symbol in self._cells and (not is_library or self.value(symbol) != 0)
+
+    def _link(self, definitions: list[core.Definition]) -> core.Program:
+        needed = library.required(definitions, self._is_loaded)
+        own = {binder.name for definition in needed + definitions for binder in definition.binders}
+        used = dict.fromkeys(symbol for each in needed + definitions for symbol in core.globals_used(each))
+        linked = [
+            core.Definition([core.Binder(symbol, Kind.UNKNOWN)], [core.Prim("import", [], index=self._cells[symbol])])
+            for symbol in used
+            if symbol not in own
+        ]
+        for definition, shared in [(each, self._is_shared(each)) for each in needed] + [
+            (each, True) for each in definitions
+        ]:
+            linked.append(definition)
+            for binder in definition.binders:
+                if shared and binder.name != "_":
+                    cell = self._cells[binder.name] = self.jit.new_roots(1)
+                    linked.append(
+                        core.Definition(
+                            [core.Binder("_", Kind.INT)],
+                            [core.Prim("export", [core.Global(binder.name)], Kind.INT, cell)],
+                        )
+                    )
+        return core.Program(linked, None)
+
+    def _is_shared(self, definition: core.Definition) -> bool:
+        if isinstance(definition.values[0], core.Lambda):
+            return sum(1 for _ in core.subexpressions(definition.values)) > self._recompiled_size
+        return not isinstance(definition.values[0], core.Const | core.Global)
+
+    def value(self, symbol: str) -> int:
+        return self.jit.cells[self._cells[symbol]]
+
+    def start(self, code: int, closure: int = 0, argument: int = 0) -> int:
+        """Raises Raised, KeyboardInterrupt or SystemExit if the code does not return."""
+        while self.dropped_cells:
+            self.free_cells.append(cell := self.dropped_cells.pop())
+            self.jit.cells[cell] = 0
+        result: int = self._call(code, closure, argument, threading.current_thread() is threading.main_thread())
+        if stop := self.jit.state("stop"):
+            raise SystemExit(self.jit.state("exit_status") & 255) if stop == EXITED else KeyboardInterrupt
+        if exception := self.jit.state("exception"):
+            raise Raised(Pinned(self, exception))
+        return result
+
+    def call(self, preloaded: str, argument: int = 0) -> int:
+        closure = self.value(f"<{preloaded}>")
+        return self.start(heap.field(closure, 0), closure, argument)
+
+    def apply(self, function: Pinned, arguments: list[Item], image: Image) -> int:
+        pack = image.block(0, [function, *arguments])
+        base = self.call(_ALLOCATE, 2 * WORD * (len(image.words) - 2)) - 1
+        is_old = base < self.jit.state("nursery")
+        for place, target in image.pointers:
+            image.words[place] = base + target.offset * WORD + 1 if isinstance(target, Pointer) else target.value
+            if is_old and isinstance(target, Pinned):
+                self._remember(base + place * WORD, target.value)
+        ctypes.memmove(base, image.words.buffer_info()[0], len(image.words) * WORD)
+        return self.call(_APPLY, base + pack.offset * WORD + 1)

@@ -1,0 +1,58 @@
+"""`mlc run`: the program runs on the main thread, while another watches its counters and recompiles what is hot."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+import threading
+import time
+from contextlib import suppress
+from typing import NoReturn
+
+from mlc.backend.jit import Jit, c_arguments, native_function
+from mlc.backend.machine_code import Use
+from mlc.backend.tiers import TieredProgram
+from mlc.front import compile_to_core
+from mlc.frontend.source import Source
+from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
+from mlc.stages import StageRunner, with_deep_stack
+
+_FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.02  # seconds between two looks at the counters
+_COMPILER_STACK_BYTES = 64 << 20
+
+
+def run_tiered(sources: list[Source], arguments: list[str], logging: bool) -> NoReturn:
+    started = time.perf_counter()
+
+    def log(what: str, since: float) -> None:
+        if logging:
+            now = time.perf_counter()
+            with suppress(OSError):
+                line = f"jit: at {1000 * (now - started):.0f} ms, {what} in {1000 * (now - since):.0f} ms\n"
+                os.write(2, line.encode(errors="surrogateescape"))
+
+    def first_tier() -> TieredProgram:
+        run = StageRunner()
+        procedures = compile_to_stack_code(compile_to_core(sources, run), True, run)
+        require_native_host()
+        program = TieredProgram(procedures, Jit(runtime_objects(Use.JIT_RUNTIME)))
+        log(f"compiled {len(procedures)} functions cheaply", started)
+        return program
+
+    def watch() -> None:
+        pause = _FIRST_PAUSE
+        while True:
+            time.sleep(pause)
+            pause = min(2 * pause, _LONGEST_PAUSE)
+            if hot := program.hot():
+                pause, since = _FIRST_PAUSE, time.perf_counter()
+                program.promote(hot)
+                log(f"promoted {', '.join(each.name for each in hot)}", since)
+
+    program = with_deep_stack(first_tier)
+    threading.stack_size(_COMPILER_STACK_BYTES)
+    with suppress(RuntimeError):  # with no thread to be had, the first tier does it all
+        threading.Thread(target=watch, daemon=True).start()
+    vector = c_arguments(arguments)
+    native_function(program.main, 2)(len(arguments), ctypes.addressof(vector))
+    os._exit(0)  # the other thread may be inside LLVM

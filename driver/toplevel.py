@@ -1,0 +1,223 @@
+"""Answers phrases and directives as OCaml's toplevel does."""
+
+from __future__ import annotations
+
+import os
+import time
+from collections.abc import Callable
+from functools import partial
+
+from mlc import heap, library, phrases
+from mlc.definitions import Definitions
+from mlc.files import Refusal, complain, read_source, write_output
+from mlc.frontend import syntax, types
+from mlc.frontend.diagnostics import CompileError, errors_in
+from mlc.frontend.infer import SignatureItem, TypedUnit
+from mlc.frontend.layout import Box, Break, Document, lay_out
+from mlc.frontend.lexer import tokenise
+from mlc.frontend.parser import parse
+from mlc.frontend.scope import Namespace
+from mlc.frontend.signature import describe_item, describe_module, describe_name
+from mlc.frontend.source import Source, readable
+from mlc.frontend.type_printer import TypePrinter
+from mlc.frontend.types import Value, Variable
+from mlc.frontend.unification import Snapshot, has_weak_variables
+from mlc.session import Raised, Session
+from mlc.stages import STAGES, StageRunner, with_deep_stack
+
+DIRECTIVES = {
+    "use": ('"FILE"', "Run the phrases of a file."),
+    "show": ("NAME", "Show a value's type, or a type, an exception or a module."),
+    "type": ("EXPRESSION", "Show its type, without running it."),
+    "time": ("[PHRASE]", "Time the phrase; alone, turn timing of every phrase on or off."),
+    "emit": ("STAGE [PHRASE]", "Print that stage of the phrase; alone, of every phrase until `#emit off`."),
+    "help": ("", "List the directives."),
+    "quit": ("", "Leave. So does Ctrl-D."),
+}
+
+_FLUSH, _FINISH, _NEXT_LINE = "Channels.flush_all", "Ending.finish", "Host.next_line"
+_COMMON = ("Stdlib.print_int", "Stdlib.print_endline", "Printf._output")  # compiled at the start, not at first use
+_RECOMPILED_SIZE = 30
+_RESULT = "_"  # the name of an expression's value, which no source can mention
+_DEEPEST_USE = 20
+_ENDINGS = {
+    "Stack_overflow": "Stack overflow during evaluation (looping recursion?).",
+    "Out_of_memory": "Out of memory during evaluation.",
+}
+
+
+class Toplevel:
+    def __init__(self) -> None:
+        self._session = Session(["mlc"], _RECOMPILED_SIZE, [_FLUSH, _FINISH, _NEXT_LINE, *_COMMON])
+        self._definitions = Definitions(self._session)
+        self.names: Namespace = self._definitions.check([], Source("", b""), None, StageRunner()).names
+        self.weak_names: dict[Variable, str] = {}
+        self._weak_types: list[types.Type] = []  # which a phrase that is refused must leave as they were
+        self._timing = False
+        self._emitting: str | None = None
+        self._uses = 0
+
+    def next_line(self) -> str | None:
+        line = self._session.call(_NEXT_LINE)
+        return heap.text(heap.field(line, 0)).decode("latin-1") + "\n" if heap.is_block(line) else None
+
+    def finish(self) -> None:
+        self._attempt(lambda: self._session.call(_FINISH))
+
+    def answer(self, text: str, name: str, line: int = 1) -> bool:
+        """Answers each phrase of the text, which has one character for each byte, up to the first that fails."""
+        while text.strip():
+            length = phrases.first_phrase(text) or len(text)
+            phrase = text[:length]
+            if not self._attempt(partial(self._phrase, phrase, name, line)):
+                return False
+            line, text = line + phrase.count("\n"), phrases.margin_after(phrase) + text[length:]
+        return True
+
+    def _attempt(self, work: Callable[[], object]) -> bool:
+        try:
+            try:
+                return work() is not False
+            finally:
+                self._session.call(_FLUSH)
+        except (CompileError, Refusal, MemoryError) as error:
+            complain(error)
+        except Raised as raised:
+            exception = raised.exception.value
+            shown = Box(0, ["Exception:", Break(), self._definitions.document(exception, types.EXN), "."])
+            self._say(_ENDINGS.get(heap.text(heap.field(exception, 1)).decode("latin-1"), shown))
+        except KeyboardInterrupt:
+            self._say("Interrupted.")
+        return False
+
+    def _say(self, document: Document) -> None:
+        write_output((with_deep_stack(lambda: lay_out(document)) + "\n").encode("latin-1"))
+
+    def _phrase(self, text: str, name: str, line: int) -> bool:
+        def source_from(start: int) -> Source:
+            skipped = "".join(char if char == "\n" else " " for char in text[:start])
+            return Source(name, ("\n" * (line - 1) + skipped + text[start:]).encode("latin-1"))
+
+        found = [piece for piece in phrases.significant(text) if piece[0] != "end"]
+        if not found or found[0][0] != "directive":
+            return self._run(source_from(0), self._timing, self._emitting)
+        directive, *words = [text[start:end] for _, start, end in found]
+        match directive[1:], words:
+            case "use", [path] if path[0] == '"':
+                return self._use(source_from(found[1][1]))
+            case "show", [_, *_]:
+                self._show("".join(words))
+            case "type", [_, *_]:
+                self._type(source_from(found[0][2]))
+            case "time", []:
+                self._timing = not self._timing
+                self._say(f"Timing is {'on' if self._timing else 'off'}.")
+            case "time", _:
+                return self._run(source_from(found[0][2]), True, self._emitting)
+            case "emit", [stage] if stage in (*STAGES, "off"):
+                self._emitting = None if stage == "off" else stage
+            case "emit", [stage, *_] if stage in STAGES:
+                return self._run(source_from(found[1][2]), self._timing, stage)
+            case "help", []:
+                self._say(
+                    "\n".join(f"#{each + ' ' + operands:<21}{job}" for each, (operands, job) in DIRECTIVES.items())
+                )
+            case "quit", []:
+                self.finish()
+                raise SystemExit(0)
+            case known, _ if known in DIRECTIVES:
+                stages = f", where STAGE is one of {', '.join(STAGES)}" * (known == "emit")
+                raise Refusal(f"write `{f'{directive} {DIRECTIVES[known][0]}'.strip()}`{stages}")
+            case _:
+                raise Refusal(f"unknown directive `{directive}`; `#help` lists them")
+        return True
+
+    def _use(self, argument: Source) -> bool:
+        with errors_in(argument):
+            path = tokenise(argument.text)[0][1]
+        assert isinstance(path, bytes)
+        if self._uses >= _DEEPEST_USE:
+            raise Refusal(f"`#use` is nested {_DEEPEST_USE} deep: does a file use itself?")
+        source = read_source(os.fsdecode(path))
+        self._uses += 1
+        try:
+            return (
+                self.answer(source.text.partition("\n")[2], source.name, 2)
+                if source.text.startswith("#!")
+                else self.answer(source.text, source.name)
+            )
+        finally:
+            self._uses -= 1
+
+    def _show(self, written: str) -> None:
+        module, _, name = written.strip("()").partition(".") if written[0].isupper() else ("", "", written.strip("()"))
+        if module in library.PUBLIC_MODULES:
+            names = library.public_names(module)
+            documents = describe_name(name, names, self.weak_names) if name else describe_module(module, names)
+        else:
+            documents = describe_name(written.strip("()") or written, self.names, self.weak_names)
+        if not documents:
+            raise Refusal(f"nothing is named `{readable(written)}`")
+        for document in documents:
+            self._say(document)
+
+    def _parse(self, source: Source) -> list[syntax.Item]:
+        items = with_deep_stack(lambda: parse(source, library.parse_tables()))
+        for item in items:
+            match item:
+                case syntax.Definition(_, False, [syntax.Binding(syntax.AnyPattern(span)) as binding]):
+                    binding.pattern = syntax.BindPattern(span, _RESULT)
+        return items
+
+    def _type(self, source: Source) -> None:
+        snapshot = Snapshot(self._weak_types)
+        try:
+            for item in self._definitions.check(self._parse(source), source, self.names, StageRunner()).signature:
+                self._describe(item, dict(self.weak_names), [])
+        finally:
+            snapshot.restore()
+
+    def _run(self, source: Source, timing: bool, emitting: str | None) -> bool:
+        """A file's definitions are taken one at a time, so those before an error are kept."""
+        items = self._parse(source)
+        for group in [[item] for item in items] if self._uses else [items] * bool(items):
+            run = StageRunner(emitting, show=lambda text: write_output(text.encode(errors="surrogateescape")))
+            self._evaluate(group, source, timing, run)
+        return True
+
+    def _evaluate(self, items: list[syntax.Item], source: Source, timing: bool, run: StageRunner) -> None:
+        started, snapshot = time.perf_counter(), Snapshot(self._weak_types)
+        try:
+            unit = self._definitions.check(items, source, self.names, run)
+            code = self._definitions.compile(unit, run) if unit.bindings else None
+        except BaseException:
+            snapshot.restore()  # but once it has run at all, it may have stored values of the types it chose
+            raise
+        compiled = time.perf_counter()
+        if code is not None:
+            self._session.start(code)
+            self._session.call(_FLUSH)
+        finished = time.perf_counter()
+        self._accept(unit)
+        if timing:
+            running, compiling = 1000 * (finished - compiled), 1000 * (compiled - started)
+            self._say(f"Ran in {running:.3f} ms, after compiling for {compiling:.0f} ms.")
+
+    def _accept(self, unit: TypedUnit) -> None:
+        self.names = unit.names
+        self.names.values.pop(_RESULT, None)
+        added = [item.type for item in unit.signature if isinstance(item, Value)]
+        self._weak_types = [each for each in self._weak_types + added if has_weak_variables(each)]
+        for item in unit.signature:
+            shown: list[Document] = []
+            if isinstance(item, Value) and item.symbol:
+                shown = [Break(), self._definitions.document(self._session.value(item.symbol), item.type)]
+            self._describe(item, self.weak_names, shown)
+
+    def _describe(self, item: SignatureItem, weak: dict[Variable, str], shown: list[Document]) -> None:
+        if isinstance(item, Value) and item.name == _RESULT:
+            type_ = with_deep_stack(lambda: TypePrinter([item.type], weak).document(item.type))
+            self._say(Box(0, ["- : ", type_, *([Break(), "=", *shown] if shown else [])]))
+        else:
+            for document in with_deep_stack(lambda: describe_item(item, weak)):
+                self._say(Box(2, [document, " =", *shown]) if shown else document)
