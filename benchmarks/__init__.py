@@ -1,0 +1,1 @@
+"""Measures mlc against its peers. Run it with `python -m benchmarks`."""

@@ -1,0 +1,49 @@
+"""Each program on each engine, taking turns, so that a noisy moment falls on all of them alike."""
+
+from __future__ import annotations
+
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+
+from benchmarks.running import PROGRAMS, Sample, arguments_of, progress, require_output, sample
+from mlc.measure import MLC
+
+MLC_BUILD, OCAMLOPT, BYTECODE, JIT, INTERPRETER = "mlc build", "ocamlopt", "bytecode", "mlc run", "interpreter"
+
+
+@dataclass(frozen=True, slots=True)
+class Figures:
+    """The least over the runs."""
+
+    cpu_seconds: float
+    peak_mib: float
+    compile_seconds: float | None
+
+
+def measure_program(name: str, runs: int, small: bool, folder: Path) -> dict[str, Figures]:
+    """The interpreter always gets the small size."""
+    source = str(shutil.copy(PROGRAMS / f"{name}.ml", folder))
+    compilers = {MLC_BUILD: [*MLC, "build"], OCAMLOPT: ["ocamlopt", "-w", "-a"], BYTECODE: ["ocamlc", "-w", "-a"]}
+    compilers = {engine: command for engine, command in compilers.items() if shutil.which(command[0])}
+    commands = {engine: [str(folder / f"{name}.{number}")] for number, engine in enumerate(compilers)}
+    commands[JIT] = [*MLC, "run", source, "--"]
+    commands[INTERPRETER] = [*MLC, "run", "--engine", "interp", source, "--"]
+    builds: dict[str, list[float]] = {engine: [] for engine in commands}
+    samples: dict[str, list[Sample]] = {engine: [] for engine in commands}
+    for turn in range(runs):
+        for engine, command in commands.items():
+            progress(f"{name}: {engine}, run {turn + 1} of {runs}")
+            if engine in compilers:
+                builds[engine].append(sample([*compilers[engine], source, "-o", command[0]], folder).seconds)
+            size = ".small" if small or engine == INTERPRETER else ""
+            samples[engine].append(taken := sample([*command, *arguments_of(name, size)], folder))
+            require_output(f"{name} under {engine}", taken.output, (PROGRAMS / f"{name}{size}.out").read_bytes())
+    return {
+        engine: Figures(
+            min(each.cpu_seconds for each in taken),
+            min(each.peak_mib for each in taken),
+            min(builds[engine], default=None),
+        )
+        for engine, taken in samples.items()
+    }
