@@ -123,7 +123,7 @@ class _Emitter:
             elif isinstance(each, s.Reserve):
                 self._reserve(each.live)
             else:
-                fields = [f"ptrtoint (ptr {self._statics.code(each.code)} to i64)", *self._pop(each.count)]
+                fields = [self._statics.closure_code(each.code), *self._pop(each.count)]
                 regions = [field_region(index, False) for index in range(len(fields))]
                 stack.append(self._operations.allocate(closure_tag(each.code), fields, regions))
         self._exit(block.exit)

@@ -14,7 +14,7 @@ ROOTS = "@roots"
 
 class Statics:
     locality = "dso_local "  # the runtime is linked into the same file
-    constant_linkage = "private "
+    constant_kind = "private constant"
 
     def __init__(self, prefix: str = "") -> None:
         self._prefix = prefix
@@ -36,6 +36,10 @@ class Statics:
 
     def definition(self, procedure: s.Procedure) -> str:
         return self.code(procedure)
+
+    def closure_code(self, procedure: s.Procedure) -> str:
+        """The word that a closure holds."""
+        return f"ptrtoint (ptr {self.code(procedure)} to i64)"
 
     def value(self, constant: Static) -> str:
         if isinstance(constant, int):
@@ -73,7 +77,7 @@ class Statics:
     def text(self) -> str:
         while self._unwritten:
             name, constant = self._unwritten.pop()
-            self.require(f"{name} = {self.constant_linkage}constant {self._contents(constant)}, align 8")
+            self.require(f"{name} = {self.constant_kind} {self._contents(constant)}, align 8")
         self.require(f"{ROOTS} = internal global [{self.root_count} x i64] zeroinitializer, align 8")
         if self.extra_words:
             self.require(f"@extra = internal global [{self.extra_words} x i64] zeroinitializer")
@@ -85,7 +89,7 @@ class Statics:
             text, header = f"[{len(padded)} x i8]", layout.header(len(constant), layout.STRING_TAG)
             return f"{{ i64, {text} }} {{ i64 {header}, {text} c{quoted(padded)} }}"
         if isinstance(constant, s.Procedure):
-            tag, words = closure_tag(constant), [f"ptrtoint (ptr {self.code(constant)} to i64)"]
+            tag, words = closure_tag(constant), [self.closure_code(constant)]
         elif isinstance(constant, core.Block):
             tag, flat = constant.tag, constant.tag == layout.FLAT_TAG
             words = [

@@ -8,6 +8,8 @@ import struct
 import sys
 from contextlib import suppress
 
+from mlc.runtime.layout import FIELDS
+
 TRIPLE = "x86_64-unknown-linux-gnu"
 BASELINE_CPU = "x86-64"
 
@@ -90,6 +92,13 @@ RELOCATIONS = {
 
 def jump_through(name: str, cell: int) -> str:
     return f".text\n.globl {name}\n{name}: jmpq *{cell}\n"
+
+
+def jump_and_update_closure(name: str, cell: int, otherwise: str) -> str:
+    """Once the cell holds an address, it becomes the code of the closure that is being called, the third argument."""
+    return f".text\n.globl {name}\n{name}: movq {cell}, %rax; testq %rax, %rax; jz {otherwise}\n" + (
+        f"movq %rax, {FIELDS}(%r14); jmpq *%rax\n"
+    )
 
 
 def import_stub(address: int, got_entry: int) -> bytes:

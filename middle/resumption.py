@@ -23,16 +23,33 @@ class Resumptions:
                 )
                 convention.members.append(self.at[head])
 
-    def complete(self, head: s.Block) -> list[s.Procedure]:
-        """The loop's resumption, then those that it leads to."""
+    def _from(self, head: s.Block) -> tuple[list[s.Block], list[s.Block]]:
+        """The blocks that the loop reaches going forwards, and the earlier loops that those go back to."""
         blocks = self._procedure.blocks
         later = blocks[blocks.index(head) :]
         reached = {head}
         for block in later:
             if block in reached:
                 reached.update(s.successors(block))
-        copies = {block: replace(block) for block in later if block in reached}
-        outer = [block for block in self.at if block in reached and block not in copies]
+        earlier = reached.difference(later)
+        return [block for block in later if block in reached], [block for block in self.at if block in earlier]
+
+    def around(self, head: s.Block) -> list[s.Block]:
+        """The loops that this one is inside, outermost first."""
+        found, pending = set[s.Block](), [head]
+        while pending:
+            new = set(self._from(pending.pop())[1]) - found
+            found |= new
+            pending += new
+        return [block for block in self.at if block in found]
+
+    def complete(self, head: s.Block) -> list[s.Procedure]:
+        """The loop's resumption, then those that it leads to."""
+        return [self._fill(each) for each in (head, *reversed(self.around(head)))]
+
+    def _fill(self, head: s.Block) -> s.Procedure:
+        forward, outer = self._from(head)
+        copies = {block: replace(block) for block in forward}
         for block in outer:
             loads: list[s.Instruction] = [s.Load(variable) for variable in block.live]
             copies[block] = s.Block(loads, s.TailCall(self.at[block], len(loads)), live=block.live)
@@ -44,4 +61,4 @@ class Resumptions:
                 cases = [(number, copies[target]) for number, target in copy.exit.cases]
                 copy.exit = s.Branch(cases, copies[copy.exit.default])
         self.at[head].blocks = [s.Block([], s.Goto(copies[head]), live=head.live), *copies.values()]
-        return list(dict.fromkeys([self.at[head], *(each for block in outer for each in self.complete(block))]))
+        return self.at[head]

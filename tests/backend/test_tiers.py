@@ -35,6 +35,14 @@ CASES = {
         let rec apply n = if n = 0 then 0 else table.(n mod 9) marker + apply (n - 1)
         let () = while not (finished ()) do check (apply 9000 = 36000) done; check (apply 9 = 36)""",
     ),
+    "a function that is only ever called through its closures": (
+        "spin",
+        """let make k = let rec spin n = if n < 2 then k else spin (n - 1) + spin (n - 2) in spin
+        let table = Array.init 3 (fun k -> Sys.opaque_identity (make k))
+        let first = table.(1)
+        let () = while not (finished ()) do Array.iteri (fun k f -> check (f 20 = 10946 * k)) table done
+        let () = check (first == table.(1) && first 5 = 8)""",
+    ),
     "mutual tail calls with arguments in memory": (
         "Test.p",
         """let rec ping n a b c d e f g h i j = if n = 0 then a + j else pong (n - 1) b c d e f g h i j a
