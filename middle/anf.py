@@ -55,12 +55,16 @@ class Prim:
     index: int = 0
 
 
+Ancestry = tuple[object, ...]  # the families of the functions whose inlined copies some code came from, oldest first
+
+
 @dataclass(slots=True, eq=False, repr=False)
 class Call:
     target: Var
     function: Atom
     arguments: list[Atom]
     direct: Function | None = None  # set by closure conversion, in place of `function`
+    ancestry: Ancestry = ()
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -136,6 +140,7 @@ class Function:
     own_calls: Sequence[Call] | None = None  # its calls to itself; None if it also uses itself in another way
     generic: bool = False  # entered through a closure, which is then its first parameter
     once: bool = False  # a part of main, which must not be put back into it
+    family: object = field(default_factory=object)  # shared with every copy of it, in every round
 
 
 def kind_of(atom: Atom) -> Kind:

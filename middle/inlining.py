@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass
 
 from mlc.frontend.core import Kind
@@ -15,6 +16,7 @@ SPECIALISED = 400  # worth copying for a function argument, which then becomes a
 UNROLLED = 40  # a recursive function that is inlined into itself once
 _CROWDED = 1500  # LLVM's time grows faster than a function's size
 _DEEPEST = 24
+_NESTED_COPIES = 2  # of one function. Without `rec`, a function may still reach itself, as in the Y combinator.
 
 
 @dataclass(slots=True)
@@ -27,13 +29,15 @@ class Caller:
 
 
 class Budget:
-    """Bounds the copying in one round, which could otherwise go on for ever."""
+    """Bounds the copying in one round. The size is from before the first, so that growth does not compound."""
 
     def __init__(self, program_size: int) -> None:
         self._left = 10_000 + 3 * program_size
         self.depth = 0
 
-    def allows_copy(self, function: a.Function, arguments: list[a.Atom], caller: Caller) -> bool:
+    def allows_copy(self, function: a.Function, arguments: list[a.Atom], caller: Caller, ancestry: a.Ancestry) -> bool:
+        if ancestry.count(function.family) >= _NESTED_COPIES:
+            return False
         if _passes_function(arguments):
             limit = SPECIALISED
         elif caller.repeats and caller.size < _CROWDED:
@@ -53,6 +57,13 @@ def allows_move(function: a.Function, arguments: list[a.Atom], caller: Caller) -
     if caller.is_copied:
         return function.size <= SMALL
     return caller.size + function.size < _CROWDED
+
+
+def merge_ancestries(own: a.Ancestry, of_copy: a.Ancestry) -> a.Ancestry:
+    """For a call inside a copy. What the two have in common counts once, and the oldest are forgotten."""
+    if not own or not of_copy:
+        return (own or of_copy)[-_DEEPEST:]
+    return (*of_copy, *(Counter(own) - Counter(of_copy)).elements())[-_DEEPEST:]
 
 
 def _saves_block(function: a.Function, arguments: list[a.Atom]) -> bool:

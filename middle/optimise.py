@@ -29,16 +29,17 @@ def optimise(main: a.Function, check: Callable[[a.Function], object]) -> a.Funct
         return program
 
     main = tidy(main)
+    size = main.size
     for _ in range(_MOST_ROUNDS):
         # Tuples first, since the parameters of a loop are not spread.
-        main, progressed = simplify(reshape(main, spread_tuples, loop_tail_calls))
+        main, progressed = simplify(reshape(main, spread_tuples, loop_tail_calls), size)
         propagate_kinds(tidy(main))
         if not progressed:
             break
     # Late, when inlining has shown which calls are under nothing but a constructor.
-    main, progressed = simplify(reshape(main, loop_tail_calls, loop_under_constructors), unroll=True)
+    main, progressed = simplify(reshape(main, loop_tail_calls, loop_under_constructors), size, unroll=True)
     propagate_kinds(tidy(main))
-    main, _ = simplify(main)
+    main, _ = simplify(main, size)
     propagate_kinds(tidy(main))
     promote_cells(main)
     return tidy(main)

@@ -24,6 +24,7 @@ from mlc.middle.fold import evaluate, shape_of, specialise
 
 # Old variables to atoms or to _Unread, and old labels to labels. A name that is absent is already a new one.
 Environment = dict[Var | Label, Any]
+_ANCESTRY = Var("ancestry")  # in the environment of a copy
 
 _TESTS = frozenset(["tag", "is_int", "not", "int_eq", "int_ne", "int_lt", "int_le", "int_gt", "int_ge"])
 
@@ -54,9 +55,9 @@ class _Anchor:
     facts: int
 
 
-def simplify(main: a.Function, unroll: bool = False) -> tuple[a.Function, bool]:
+def simplify(main: a.Function, first_size: int, unroll: bool = False) -> tuple[a.Function, bool]:
     """Also tells whether anything was done that another round could follow up."""
-    simplifier = _Simplifier(main.size, unroll)
+    simplifier = _Simplifier(first_size, unroll)
     result = a.Function(main.name, [])
     simplifier.function(main, result, {}, inlining.Caller(is_copied=False, repeats=False))
     return result, simplifier.progressed
@@ -144,6 +145,7 @@ class _Simplifier:
         new = [a.Function(a.fresh(old.name), [a.fresh(each) for each in old.parameters]) for old in group.functions]
         for old, function in zip(group.functions, new, strict=True):
             env[old.name], function.name.origin = function.name, function
+            function.family = old.family
         before = self._written
         for old, function in zip(group.functions, new, strict=True):
             is_copied = not group.recursive and old.size <= inlining.SMALL and len(old.name.calls) > 1
@@ -165,6 +167,7 @@ class _Simplifier:
         """Writes the call, or gives the function to inline in its place, with its parameters bound."""
         callee: Any
         callee, *arguments = _atoms(a.inputs(call), env)
+        ancestry = inlining.merge_ancestries(call.ancestry, env.get(_ANCESTRY, ()))
         if isinstance(callee, _Unread):
             function, inner = callee.function, callee.env
             if inlining.allows_move(function, arguments, self._caller):
@@ -175,21 +178,21 @@ class _Simplifier:
         elif isinstance(callee, Var) and isinstance(callee.origin, a.Function):
             function = callee.origin
             if len(arguments) > len(function.parameters):
-                return _in_two_calls(function, arguments, call.target), {}
+                return _in_two_calls(function, arguments, call.target), {_ANCESTRY: ancestry}
             if len(arguments) < len(function.parameters):
                 self.progressed = True
-                partial = _partial_application(function, arguments)
+                partial = _partial_application(function, arguments, ancestry)
                 env[call.target] = partial.name
                 self._emit(a.Functions([partial]), out)
                 return None
             if self._unrolling and self._unrolling.name is callee:
                 function = self._unrolling
-            if function is self._unrolling or self._budget.allows_copy(function, arguments, self._caller):
-                inner = {}
+            if function is self._unrolling or self._budget.allows_copy(function, arguments, self._caller, ancestry):
+                inner = {_ANCESTRY: (*ancestry, function.family)}
                 _bind(inner, function.parameters, arguments)
                 return function, inner
         [target] = _renamed(env, [call.target])
-        self._emit(a.Call(target, callee, arguments), out)
+        self._emit(a.Call(target, callee, arguments, ancestry=ancestry), out)
         return None
 
     def _inline(self, function: a.Function, env: Environment, rest: _Rest, out: Block) -> None:
@@ -370,8 +373,8 @@ def _in_two_calls(function: a.Function, arguments: list[Atom], target: Var) -> a
     return code
 
 
-def _partial_application(function: a.Function, arguments: list[Atom]) -> a.Function:
+def _partial_application(function: a.Function, arguments: list[Atom], ancestry: a.Ancestry) -> a.Function:
     partial = a.Function(a.fresh(function.name), [a.fresh(each) for each in function.parameters[len(arguments) :]])
-    call = a.Call(Var("t"), function.name, [*arguments, *partial.parameters])
+    call = a.Call(Var("t"), function.name, [*arguments, *partial.parameters], ancestry=ancestry)
     partial.body, partial.name.origin = Block([call], a.Jump(partial.result, [call.target])), partial
     return take_census(partial)
