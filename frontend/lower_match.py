@@ -7,12 +7,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
 from mlc.frontend.core import Kind
 from mlc.frontend.kinds import kind_of
-from mlc.frontend.matching import Backtrack, Decision, Fail, Leaf, Place, Test, compile_match
+from mlc.frontend.matching import Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match
 from mlc.frontend.types import Value
 
 Later = Callable[[int], c.Expr]  # code that is written once the number of names in scope is known
@@ -59,14 +60,19 @@ class MatchLowering:
         arms = self._arms
         tree = compile_match(self._subject, [arm.pattern for arm in arms], [arm.guard is not None for arm in arms])
         for case, leaves in _count_leaves(tree).items():
-            if leaves > 1:
+            if leaves > 1 and case < len(arms):
                 self._shared[case] = next(self._labels), t.bound_values(arms[case].pattern)
         result = self._decide(tree, self._failure, depth)
-        for case, (label, values) in self._shared.items():
-            self._levels.update({value: level for level, value in enumerate(values, depth)})
-            binders = [c.Binder(value.name, kind_of(value.type)) for value in values]
-            result = c.Catch(label, result, binders, arms[case].body(depth + len(values)))
+        for case in list(self._shared):
+            result = self._catch(case, result, arms[case].body, depth)
         return result
+
+    def _catch(self, case: int, code: c.Expr, handler: Later, depth: int) -> c.Expr:
+        """Around `code`, which has all the leaves of the shared case."""
+        label, values = self._shared.pop(case)
+        self._levels.update({value: level for level, value in enumerate(values, depth)})
+        binders = [c.Binder(value.name, kind_of(value.type)) for value in values]
+        return c.Catch(label, code, binders, handler(depth + len(values)))
 
     def _decide(self, decision: Decision, fail: Later, depth: int) -> c.Expr:
         if isinstance(decision, Fail):
@@ -75,6 +81,10 @@ class MatchLowering:
             label = next(self._labels)
             first = self._decide(decision.first, lambda _: c.Exit(label, []), depth)
             return c.Catch(label, first, [], self._decide(decision.second, fail, depth))
+        if isinstance(decision, Either):
+            self._shared[decision.case] = next(self._labels), decision.values
+            options = self._decide(decision.options, fail, depth)
+            return self._catch(decision.case, options, partial(self._decide, decision.rest, fail), depth)
         reads: list[tuple[Place, c.Binder, c.Expr]] = []
         if isinstance(decision, Leaf):
             for value, place in decision.bindings.items():
@@ -105,15 +115,14 @@ class MatchLowering:
         return self._read[place]
 
     def _leaf(self, leaf: Leaf, fail: Later, depth: int) -> c.Expr:
-        arm = self._arms[leaf.case]
         if leaf.case in self._shared:
             label, values = self._shared[leaf.case]
             body: c.Expr = c.Exit(label, [self._reference(value, depth) for value in values])
         else:
-            body = arm.body(depth)
-        if arm.guard is None or leaf.otherwise is None:
+            body = self._arms[leaf.case].body(depth)
+        if leaf.otherwise is None or (guard := self._arms[leaf.case].guard) is None:
             return body
-        return c.if_then_else(arm.guard(depth), body, self._decide(leaf.otherwise, fail, depth))
+        return c.if_then_else(guard(depth), body, self._decide(leaf.otherwise, fail, depth))
 
     def _test(self, test: Test, subject: c.Expr, fail: Later, depth: int) -> c.Expr:
         handlers: list[tuple[int, c.Expr]] = []
@@ -204,6 +213,6 @@ def _count_leaves(tree: Decision) -> Counter[int]:
                 pending.append(otherwise)
             case Test(_, branches, default):
                 pending += [*dict.fromkeys(decision for _, decision in branches), default]
-            case Backtrack(first, second):
+            case Backtrack(first, second) | Either(first, _, _, second):
                 pending += first, second
     return counts

@@ -49,11 +49,21 @@ class Backtrack:
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Either:
+    """An or-pattern that is matched on its own, so that the rest of its row is not copied for each option."""
+
+    options: Decision
+    case: int  # of the leaves of `options`, and no arm's: they go on to `rest`, with `values` bound
+    values: list[Value]
+    rest: Decision
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Fail:
     pass
 
 
-Decision = Leaf | Test | Backtrack | Fail
+Decision = Leaf | Test | Backtrack | Either | Fail
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -148,7 +158,7 @@ def _alternatives(row: _Row, place: Place) -> list[_Row]:
 
 class _Compiler:
     def __init__(self, guarded: list[bool], budget: int | None) -> None:
-        self._guarded = guarded
+        self._guarded = guarded.copy()  # by case; an Either adds one
         self._budget = budget  # None: never copy a row
 
     def decide(self, rows: list[_Row]) -> Decision:
@@ -164,13 +174,29 @@ class _Compiler:
                 return Leaf(first.case, first.bindings, None)
             return Leaf(first.case, first.bindings, self.decide([row for row in rows if row.case != first.case]))
         place = max(first.tests, key=lambda candidate: _run_length(rows, candidate))
-        if self._budget is None and (run := _run_length(rows, place)) < len(rows):
-            return Backtrack(self.decide(rows[:run]), self.decide(rows[run:]))
+        if self._budget is None:
+            run = next((count for count, row in enumerate(rows) if not self._needs_no_copy(row, place)), len(rows))
+            if (group := max(run, 1)) < len(rows):
+                return Backtrack(self.decide(rows[:group]), self.decide(rows[group:]))
+            if not run:
+                return self._either(first, place)
         if any(isinstance(row.tests.get(place), t.OrPattern) for row in rows):
             if _is_one_choice(rows, place):
                 return self._choose(rows, place)
             return self.decide([alternative for row in rows for alternative in _alternatives(row, place)])
         return self._test(rows, place)
+
+    def _needs_no_copy(self, row: _Row, place: Place) -> bool:
+        """Whether the row can join in a test of `place`, with none of its other tests, nor its guard, made twice."""
+        if isinstance(row.tests.get(place), t.OrPattern):
+            return len(row.tests) == 1 and not self._guarded[row.case]
+        return place in row.tests
+
+    def _either(self, row: _Row, place: Place) -> Decision:
+        pattern, case = row.tests[place], len(self._guarded)
+        self._guarded.append(False)
+        options = self.decide([_Row({place: pattern}, {}, case)])
+        return Either(options, case, t.bound_values(pattern), self.decide([_after(row, place)]))
 
     def _choose(self, rows: list[_Row], place: Place) -> Decision:
         """`0 | 1` leads to the same rows by either option, so they are compiled once."""
