@@ -47,6 +47,7 @@ class _Lowering:
         self._source = source
         self._levels: dict[Value, int] = {}
         self._labels = count(1)
+        self._in_guard = False
 
     def top_level(self, binding: t.Binding) -> list[c.Definition]:
         self._levels.clear()
@@ -209,14 +210,24 @@ class _Lowering:
 
     def _arms(self, cases: list[t.Case]) -> list[Arm]:
         return [
-            Arm(case.pattern, self._later(case.guard) if case.guard else None, self._later(case.body)) for case in cases
+            Arm(case.pattern, self._guard(case.guard) if case.guard else None, self._later(case.body)) for case in cases
         ]
+
+    def _guard(self, guard: t.Expr) -> Later:
+        def write(depth: int) -> c.Expr:
+            outer, self._in_guard = self._in_guard, True
+            code = self.expr(guard, depth)
+            self._in_guard = outer
+            return code
+
+        return write
 
     def _failure(self, span: Span) -> Later:
         return lambda _: c.Prim("raise", [c.Const(failure_at(self._source, span, "Match_failure"))])
 
     def _matcher(self, arms: list[Arm], failure: Later) -> MatchLowering:
-        return MatchLowering(arms, failure, self._levels, self._labels, self._reference)
+        # A decision tree may copy a guard, so guards within guards would multiply.
+        return MatchLowering(arms, failure, self._levels, self._labels, self._reference, may_copy=not self._in_guard)
 
 
 def _subject_binder(expr: t.Expr) -> c.Binder:

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from operator import itemgetter
 
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
@@ -18,6 +19,8 @@ from mlc.frontend.types import Value
 
 Later = Callable[[int], c.Expr]  # code that is written once the number of names in scope is known
 Branches = list[tuple[t.Pattern, c.Expr]]
+
+_FEW_STRINGS = 3  # are compared one by one
 
 
 @dataclass(slots=True)
@@ -35,7 +38,9 @@ class MatchLowering:
         levels: dict[Value, int],
         labels: Iterator[int],
         reference: Callable[[Value, int], c.Expr],
+        may_copy: bool,
     ) -> None:
+        self._may_copy = may_copy
         self._arms = arms
         self._failure = failure
         self._levels = levels
@@ -58,7 +63,8 @@ class MatchLowering:
 
     def _write(self, depth: int) -> c.Expr:
         arms = self._arms
-        tree = compile_match(self._subject, [arm.pattern for arm in arms], [arm.guard is not None for arm in arms])
+        guarded = [arm.guard is not None for arm in arms]
+        tree = compile_match(self._subject, [arm.pattern for arm in arms], guarded, self._may_copy)
         for case, leaves in _count_leaves(tree).items():
             if leaves > 1 and case < len(arms):
                 self._shared[case] = next(self._labels), t.bound_values(arms[case].pattern)
@@ -142,6 +148,8 @@ class MatchLowering:
         sample = branches[0][0]
         if isinstance(sample, t.ConstructPattern) and sample.constructor.identity is None:
             result = _switch_on_constructor(subject, branches, default, share)
+        elif default is not None and len(strings := _string_cases(branches)) > _FEW_STRINGS:
+            result = _switch_on_string(subject, strings, share(default))
         else:
             assert default is not None
             result = self._switch_on_other(subject, branches, default, depth)
@@ -174,6 +182,30 @@ def _switch(subject: c.Expr, cases: dict[int, c.Expr], default: c.Expr | None) -
     if default is None:
         default = ordered.pop()[1]
     return c.Switch(subject, ordered, default) if ordered else default
+
+
+def _string_cases(branches: Branches) -> dict[bytes, c.Expr]:
+    literals = [(pattern.value, code) for pattern, code in branches if isinstance(pattern, t.LiteralPattern)]
+    return {value: code for value, code in literals if isinstance(value, bytes)}
+
+
+def _switch_on_string(subject: c.Expr, cases: dict[bytes, c.Expr], default: c.Expr) -> c.Expr:
+    """By length, then by the bytes that differ most, until one candidate is left to compare."""
+
+    def by(key: Callable[[bytes], int], read: c.Expr, candidates: list[bytes]) -> c.Expr:
+        groups: dict[int, list[bytes]] = {}
+        for text in candidates:
+            groups.setdefault(key(text), []).append(text)
+        return _switch(read, {number: among(group) for number, group in groups.items()}, default)
+
+    def among(candidates: list[bytes]) -> c.Expr:
+        first = candidates[0]
+        if len(candidates) == 1:
+            return c.if_then_else(c.Prim("string_eq", [subject, c.Const(first)], Kind.INT), cases[first], default)
+        position = max(range(len(first)), key=lambda each: len({text[each] for text in candidates}))
+        return by(itemgetter(position), c.Prim("string_unsafe_get", [subject, c.Const(position)], Kind.INT), candidates)
+
+    return by(len, c.Prim("string_length", [subject], Kind.INT), list(cases))
 
 
 def _switch_on_constructor(

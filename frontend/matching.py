@@ -6,6 +6,7 @@ instead tried in groups, one after another, which keeps the size linear.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from mlc.frontend import typed as t
@@ -77,15 +78,15 @@ class _TooLarge(Exception):
     pass
 
 
-def compile_match(subject: Place, patterns: list[t.Pattern], guarded: list[bool]) -> Decision:
+def compile_match(subject: Place, patterns: list[t.Pattern], guarded: list[bool], may_copy: bool) -> Decision:
     rows = []
     for number, pattern in enumerate(patterns):
         rows.append(_Row({}, {}, number))
         _require(rows[-1], subject, pattern)
-    try:
-        return _Compiler(guarded, 200 + _GROWTH_ALLOWED * sum(map(_size, patterns))).decide(rows)
-    except _TooLarge:
-        return _Compiler(guarded, None).decide(rows)
+    if may_copy:
+        with suppress(_TooLarge):
+            return _Compiler(guarded, 200 + _GROWTH_ALLOWED * sum(map(_size, patterns))).decide(rows)
+    return _Compiler(guarded, None).decide(rows)
 
 
 def is_irrefutable(pattern: t.Pattern) -> bool:
