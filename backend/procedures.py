@@ -80,9 +80,9 @@ class _Emitter:
             if block in self._edges:  # a handler is not reached if nothing under it can fail
                 self._block(block)
         listed = ", ".join(f"{type_} {name}" for type_, name in zip(types, names, strict=True))
-        attributes = "#0 noinline optnone" if out.length > _LONGEST_OPTIMISED else "#0" + " noinline" * procedure.once
+        attributes = " noinline optnone" if out.length > _LONGEST_OPTIMISED else " noinline" * procedure.noinline
         name = self._statics.definition(procedure)
-        return out.text(f"define {linkage} {CONVENTION} {prototype.returned} {name}({listed}) {attributes}")
+        return out.text(f"define {linkage} {CONVENTION} {prototype.returned} {name}({listed}) #0{attributes}")
 
     def _cast(self, value: str, type_: str, wanted: str) -> str:
         return value if type_ == wanted else self._out.value(f"bitcast {type_} {value} to {wanted}")

@@ -1,4 +1,4 @@
-"""What the calls between closed functions imply: which must share a convention, and which effects each has."""
+"""What the calls between closed functions imply: which share a convention, their effects, and which stay apart."""
 
 from __future__ import annotations
 
@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from mlc.middle import anf as a
 from mlc.middle.graphs import components
 from mlc.middle.primitives import PRIMITIVES
+
+_MOST_UNFOLDED_CALLS = 1000
 
 
 @dataclass(slots=True, eq=False)
@@ -61,3 +63,23 @@ def analyse_effects(functions: list[a.Function], groups: dict[a.Function, TailGr
                 total |= effects.get(callee) or Effects(fails=True)
         effects |= dict.fromkeys(component, total)
     return effects
+
+
+def kept_apart(functions: list[a.Function]) -> set[a.Function]:
+    """Those that LLVM must not inline. Given constant arguments, it may unfold a whole tree of calls, of any size."""
+    callees = {
+        function: [
+            node.direct
+            for block in a.blocks(function.body)
+            for node in a.nodes(block)
+            if isinstance(node, a.Call) and node.direct
+        ]
+        for function in functions
+    }
+    apart = {function for function in functions if function.once}
+    unfolded: dict[a.Function, int] = {}
+    for component in components(callees):
+        counts = {each: sum(1 + unfolded.get(callee, 0) for callee in callees[each]) for each in component}
+        apart.update(each for each, count in counts.items() if count > _MOST_UNFOLDED_CALLS)
+        unfolded |= {each: count for each, count in counts.items() if each not in apart}
+    return apart

@@ -13,7 +13,7 @@ from mlc.frontend.core import Kind
 from mlc.middle import anf as a
 from mlc.middle import stack_code as s
 from mlc.middle.boxing import choose_representations
-from mlc.middle.call_graph import analyse_effects, tail_groups
+from mlc.middle.call_graph import analyse_effects, kept_apart, tail_groups
 from mlc.middle.liveness import annotate_liveness
 from mlc.middle.primitives import COLLECTING, PRIMITIVES
 
@@ -21,7 +21,7 @@ from mlc.middle.primitives import COLLECTING, PRIMITIVES
 def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
     groups = tail_groups(functions)
     choose_representations(functions, groups)
-    effects = analyse_effects(functions, groups)
+    effects, apart = analyse_effects(functions, groups), kept_apart(functions)
     conventions = {group: s.Convention([], group.generic) for group in groups.values()}
     variables = _Variables()
     procedures: dict[a.Function, s.Procedure] = {}
@@ -31,7 +31,7 @@ def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
         taken[name] += 1
         parameters, result = [variables[each] for each in function.parameters], _form(function.result.parameters[0])
         name += f"#{taken[name]}" * (taken[name] > 1)
-        procedures[function] = s.Procedure(name, parameters, result, effects[function], convention, function.once)
+        procedures[function] = s.Procedure(name, parameters, result, effects[function], convention, function in apart)
         convention.members.append(procedures[function])
     for function, procedure in procedures.items():
         _Flattener(function, procedures, variables).write(function.body, s.Block(), None, False)

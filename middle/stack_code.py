@@ -138,7 +138,7 @@ class Procedure:
     result: Form
     effects: Effects
     convention: Convention
-    once: bool
+    noinline: bool
     blocks: list[Block] = field(default_factory=list)  # only a loop goes backwards in this list
 
 

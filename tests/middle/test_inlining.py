@@ -32,3 +32,10 @@ CASES = {
 def test_unfolding_stops(program, output, build, execute, emit):
     assert execute(build(program)).stdout == output
     assert emit(program, "optimised").count("\n") < 3000
+
+
+def test_a_tree_of_calls_with_a_constant_argument(build, execute):
+    chain = "".join(f"let g{n} x = g{n - 1} x + g{n - 2} (x + 1)\n" for n in range(2, 60))
+    program = f"let k = Array.length Sys.argv let g0 x = k + x let g1 = g0\n{chain}"
+    program += "let () = print_int (if k > 3 then g59 0 else g9 0)"
+    assert execute(build(program)).stdout == b"185"
