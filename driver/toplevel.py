@@ -216,8 +216,8 @@ class Toplevel:
 
     def _describe(self, item: SignatureItem, weak: dict[Variable, str], shown: list[Document]) -> None:
         if isinstance(item, Value) and item.name == _RESULT:
-            type_ = with_deep_stack(lambda: TypePrinter([item.type], weak).document(item.type))
+            type_ = with_deep_stack(lambda: TypePrinter([item.type], weak, self.names.types).document(item.type))
             self._say(Box(0, ["- : ", type_, *([Break(), "=", *shown] if shown else [])]))
         else:
-            for document in with_deep_stack(lambda: describe_item(item, weak)):
+            for document in with_deep_stack(lambda: describe_item(item, weak, self.names.types)):
                 self._say(Box(2, [document, " =", *shown]) if shown else document)

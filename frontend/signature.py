@@ -17,12 +17,14 @@ def format_signature(typed: TypedUnit) -> str:
     return "".join(lay_out(document) + "\n" for item in shown for document in describe_item(item, weak))
 
 
-def describe_item(item: SignatureItem, weak: dict[Variable, str]) -> list[Document]:
-    """`weak` numbers the weak type variables, across calls."""
+def describe_item(
+    item: SignatureItem, weak: dict[Variable, str], visible: dict[str, Declaration] | None = None
+) -> list[Document]:
+    """`weak` numbers the weak type variables, across calls. `visible` tells which types have been redefined."""
     if isinstance(item, Value):
         is_word = (item.name[0].isalpha() or item.name[0] == "_") and item.name not in _WORD_OPERATORS
         name = item.name if is_word else f"( {item.name} )"
-        return [Box(2, [f"val {name} :", Break(), TypePrinter([item.type], weak).document(item.type)])]
+        return [Box(2, [f"val {name} :", Break(), TypePrinter([item.type], weak, visible).document(item.type)])]
     if isinstance(item, TypeGroup):
         keywords = ["type" if item.recursive else "type nonrec"] + ["and"] * len(item.declarations)
         return list(map(_declaration, keywords, item.declarations))
@@ -40,7 +42,7 @@ def describe_name(name: str, names: Namespace, weak: dict[Variable, str]) -> lis
         else:
             declarations.append(constructor.result.head)
     items += [TypeGroup(True, [declaration]) for declaration in dict.fromkeys(declarations)]
-    return [document for item in items for document in describe_item(item, weak)]
+    return [document for item in items for document in describe_item(item, weak, names.types)]
 
 
 def describe_module(name: str, names: Namespace) -> list[Document]:

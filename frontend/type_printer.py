@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 from mlc.frontend.layout import Box, Break, Document, joined, one_line
-from mlc.frontend.types import ARROW, GENERIC, TUPLE, Applied, Type, Variable, resolve
+from mlc.frontend.types import ARROW, GENERIC, TUPLE, Applied, Declaration, Type, Variable, resolve
 from mlc.frontend.unification import variables, written_size
 
 _LONGEST_SHOWN = 300  # nodes of a type in a message
@@ -14,7 +14,13 @@ _LONGEST_SHOWN = 300  # nodes of a type in a message
 class TypePrinter:
     """Names each variable once, so that types printed together agree."""
 
-    def __init__(self, types: Iterable[Type], weak: dict[Variable, str] | None = None) -> None:
+    def __init__(
+        self,
+        types: list[Type],
+        weak: dict[Variable, str] | None = None,
+        visible: Mapping[str, Declaration] | None = None,
+    ) -> None:
+        self._numbered = _number_shadowed(types, visible) if visible else {}
         self._names: dict[Variable, str] = {}
         self._weak = weak  # when given, variables that are not quantified are numbered through it
         self._taken: set[str] = set()
@@ -52,14 +58,15 @@ class TypePrinter:
             return self._name(type_)
         if type_.head in (ARROW, TUPLE):
             return Box(1, ["(", self.document(type_), ")"])
+        name = self._numbered.get(type_.head, type_.head.name)
         match type_.arguments:
             case []:
-                return Box(0, [type_.head.name])
+                return Box(0, [name])
             case [argument]:
-                return Box(0, [self._simple(argument), Break(), type_.head.name])
+                return Box(0, [self._simple(argument), Break(), name])
             case arguments:
                 listed = joined([",", Break()], [self.document(argument) for argument in arguments])
-                return Box(0, [Box(1, ["(", *listed, ")"]), Break(), type_.head.name])
+                return Box(0, [Box(1, ["(", *listed, ")"]), Break(), name])
 
     def _name(self, variable: Variable) -> str:
         if self._weak is not None and variable.level != GENERIC:
@@ -73,3 +80,21 @@ class TypePrinter:
             if name not in self._taken:
                 self._names[variable] = name
         return self._names[variable]
+
+
+def _number_shadowed(types: list[Type], visible: Mapping[str, Declaration]) -> dict[Declaration, str]:
+    """Types whose name now means another are `t/2`, `t/3`, ...; beside them, that other is `t/1`."""
+    shadowed: dict[str, dict[Declaration, None]] = {}
+    pending, seen = types[::-1], set[int]()
+    while pending:
+        type_ = resolve(pending.pop())
+        if isinstance(type_, Applied) and id(type_) not in seen:
+            seen.add(id(type_))
+            if visible.get(type_.head.name, type_.head) is not type_.head:
+                shadowed.setdefault(type_.head.name, {})[type_.head] = None
+            pending += reversed(type_.arguments)
+    return {
+        declaration: f"{name}/{number}"
+        for name, older in shadowed.items()
+        for number, declaration in enumerate([visible[name], *older], 1)
+    }

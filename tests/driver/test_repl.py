@@ -42,7 +42,7 @@ def test_a_phrase_runs_once_and_shadowing_leaves_it_alone(answers):
 def test_a_redefined_type_is_another_type(answers):
     lines, errors = answers("type t = A of int;; let v = A 1;; type t = A of string;;\nlet f (A s) = s;; f v;; v;;")
     assert "two different types that are both named t" in errors
-    assert lines[-1] == "- : t = A 1"
+    assert lines[-1] == "- : t/2 = A 1"
 
 
 def test_weak_variables_follow_what_ran(answers):
