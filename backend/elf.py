@@ -14,7 +14,7 @@ RELOCATION = Struct("<QQq")
 IDENTITY = b"\x7fELF\x02\x01\x01"
 
 PROGRAM_BITS, SYMBOLS, STRINGS, RELOCATIONS, NO_BITS = 1, 2, 3, 4, 8  # types of section
-WRITABLE, ALLOCATED, EXECUTABLE = 1, 2, 4  # and their flags
+ALLOCATED, EXECUTABLE = 2, 4  # and their flags
 GLOBAL_FUNCTION, FUNCTION = 0x12, 0x02  # a symbol's binding and type
 
 

@@ -39,8 +39,7 @@ class _InterruptTests(Probes):
     """Every path that can run for ever passes the head of a loop, or the start of a procedure that calls."""
 
     def at_entry(self, out: MemoryWriter, procedure: s.Procedure) -> None:
-        steps = (step for block in procedure.blocks for step in (*block.instructions, block.exit))
-        if any(isinstance(step, s.Call | s.TailCall) for step in steps):
+        if any(isinstance(step, s.Call | s.TailCall) for step in s.steps(procedure)):
             self._test(out)
 
     def at_loop(self, out: MemoryWriter, head: s.Block) -> None:

@@ -85,7 +85,7 @@ class Statics:
 
     def _contents(self, constant: Static) -> str:
         if isinstance(constant, bytes):
-            padded = constant.ljust((len(constant) // layout.WORD + 1) * layout.WORD, b"\0")
+            padded = layout.padded_string(constant)
             text, header = f"[{len(padded)} x i8]", layout.header(len(constant), layout.STRING_TAG)
             return f"{{ i64, {text} }} {{ i64 {header}, {text} c{quoted(padded)} }}"
         if isinstance(constant, s.Procedure):

@@ -53,11 +53,11 @@ class _TierStatics(JitStatics):
 
     constant_kind = "global"  # a closure's code is updated in place
 
-    def __init__(self, jit: Jit, sites: dict[s.Procedure, _Site]) -> None:
+    def __init__(self, jit: Jit, sites: dict[s.Procedure, _Site], prototypes: Prototypes) -> None:
         super().__init__(jit)
         self._sites = sites
         self._hot: set[s.Procedure] = set()
-        self._prototypes = Prototypes()
+        self._prototypes = prototypes
         self.in_closures: dict[_Site, None] = {}
 
     def begin(self, hot: list[s.Procedure]) -> None:
@@ -65,7 +65,7 @@ class _TierStatics(JitStatics):
         self._lines.clear()
 
     def definition(self, procedure: s.Procedure) -> str:
-        return symbol(f"hot.{self._sites[procedure].cell}") if self._hot else super().code(procedure)
+        return symbol(_hot_code(self._sites[procedure])) if self._hot else super().code(procedure)
 
     def code(self, procedure: s.Procedure) -> str:
         if procedure in self._hot:
@@ -89,6 +89,10 @@ class _TierStatics(JitStatics):
         if self._hot and all(name != unwritten for unwritten, _ in self._unwritten):
             self.require(f"{name} = external constant i8, align 8")
         return name
+
+
+def _hot_code(site: _Site) -> str:
+    return f"hot.{site.cell}"
 
 
 def _stub(site: _Site) -> str:
@@ -126,7 +130,8 @@ class TieredProgram:
         for owner, resumptions in self._resumptions.items():
             for head, procedure in [(None, owner), *resumptions.at.items()]:
                 self._sites[procedure] = _Site(procedure, owner, head, jit.new_words(3))
-        self._statics, self._prototypes = _TierStatics(jit, self._sites), Prototypes()
+        self._prototypes = Prototypes()
+        self._statics = _TierStatics(jit, self._sites, self._prototypes)
         self._library, (self.main, entries) = jit.load(self._first_tier(procedures), False, ["main", _FIRST_ENTRIES])
         for procedure, address in zip(
             procedures, (ctypes.c_int64 * len(procedures)).from_address(entries), strict=True
@@ -181,7 +186,7 @@ class TieredProgram:
         statics, sites = self._statics, [self._sites[each] for each in procedures]
         statics.begin(procedures)
         code = [emit_procedure(each, statics, self._prototypes, "dso_local") for each in procedures]
-        names = [f"hot.{site.cell}" for site in sites]
+        names = [_hot_code(site) for site in sites]
         _, addresses = self._jit.load(modules.assemble(statics, code), True, names, self._library)
         for site, address in zip(sites, addresses, strict=True):
             self._jit.cells[site.cell] = self._jit.cells[site.promoted_cell] = address
@@ -191,6 +196,6 @@ class TieredProgram:
 
 
 def _callees(procedure: s.Procedure) -> list[s.Procedure]:
-    steps = [step for block in procedure.blocks for step in (*block.instructions, block.exit)]
+    steps = s.steps(procedure)
     called = [step.callee for step in steps if isinstance(step, s.Call | s.TailCall)]
     return [each for each in called if each] + [step.code for step in steps if isinstance(step, s.MakeClosure)]

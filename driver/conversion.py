@@ -12,7 +12,7 @@ from mlc.frontend.context import head_of
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import Applied, Type, Variable
 from mlc.frontend.unification import Mismatch, Snapshot, expand, substitute, unify
-from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG, WORD
+from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG, padded_string
 from mlc.session import Image, Item, Pinned
 
 CALL_LEVEL = 1  # of the type variables that one call chooses
@@ -69,7 +69,7 @@ class Encoder:
             head in (types.STRING.head, types.BYTES.head) and isinstance(value, bytes | bytearray)
         ):
             text = _utf8(value) if isinstance(value, str) else bytes(value)
-            return image.raw(STRING_TAG, len(text), text.ljust((len(text) // WORD + 1) * WORD, b"\0"))
+            return image.raw(STRING_TAG, len(text), padded_string(text))
         if head is types.TUPLE and isinstance(value, tuple) and len(value) == len(known.arguments):
             return image.block(0, [self.encode(*each) for each in zip(value, known.arguments, strict=True)])
         if head in (types.LIST, types.ARRAY) and isinstance(value, list):

@@ -41,3 +41,7 @@ def float_fields(block: int) -> list[float]:
 
 def text(block: int, longest: int | None = None) -> bytes:
     return ctypes.string_at(block + FIELDS, size(block) if longest is None else min(size(block), longest))
+
+
+def exception_name(exception: int) -> str:
+    return text(field(exception, 1)).decode("latin-1")

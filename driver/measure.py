@@ -1,4 +1,4 @@
-"""Runs a command and measures it, for `mlc bench` and for the project's own benchmarks."""
+"""Runs a command and measures it, for `mlc bench`."""
 
 from __future__ import annotations
 
@@ -14,7 +14,6 @@ MLC = [sys.executable, "-P", "-m", "mlc"]  # -P: a folder named mlc beside the u
 @dataclass(frozen=True, slots=True)
 class Run:
     output: bytes
-    errors: bytes
     status: int | None  # None if it ran out of time
     seconds: float  # on the clock
     cpu_seconds: float
@@ -25,13 +24,13 @@ def _children_cpu() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def measure(command: list[str], given: bytes = b"", timeout: float | None = None, executable: str | None = None) -> Run:
+def measure(command: list[str], given: bytes, timeout: float, executable: str | None) -> Run:
     """With `executable`, the command's first word is only the name that the program is told it has."""
     cpu, started = _children_cpu(), time.perf_counter()
     try:
         done = subprocess.run(command, input=given, capture_output=True, timeout=timeout, executable=executable)
     except subprocess.TimeoutExpired:
-        output, errors, status = b"", b"", None
+        output, status = b"", None
     else:
-        output, errors, status = done.stdout, done.stderr, done.returncode
-    return Run(output, errors, status, time.perf_counter() - started, _children_cpu() - cpu)
+        output, status = done.stdout, done.returncode
+    return Run(output, status, time.perf_counter() - started, _children_cpu() - cpu)

@@ -45,7 +45,7 @@ def _running() -> Iterator[Session]:
         yield _definitions().session
     except Raised as raised:
         exception = raised.exception.value
-        name = readable(heap.text(heap.field(exception, 1)).decode("latin-1"))
+        name = readable(heap.exception_name(exception))
         raise MiniMLError(name, _text(exception, types.EXN)) from None
 
 

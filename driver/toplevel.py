@@ -85,7 +85,7 @@ class Toplevel:
         except Raised as raised:
             exception = raised.exception.value
             shown = Box(0, ["Exception:", Break(), self._definitions.document(exception, types.EXN), "."])
-            self._say(_ENDINGS.get(heap.text(heap.field(exception, 1)).decode("latin-1"), shown))
+            self._say(_ENDINGS.get(heap.exception_name(exception), shown))
         except KeyboardInterrupt:
             self._say("Interrupted.")
         return False

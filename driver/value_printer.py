@@ -139,7 +139,7 @@ class _Printer:
         return _applied(name, ["(", *self._separated(",", self._parts(block, types_, first)), ")"], as_argument)
 
     def _exception(self, block: int, as_argument: bool) -> Document:
-        name, arguments = heap.text(heap.field(block, 1)).decode("latin-1"), heap.fields(block)[2:]
+        name, arguments = heap.exception_name(block), heap.fields(block)[2:]
         if not arguments:
             return name
         declared = self._exceptions.get(heap.field(block, 0) >> 1)

@@ -6,6 +6,10 @@ from mlc.frontend import core as c
 from mlc.frontend.sexpr import Tree, format_tree, quoted
 
 
+def shows_index(primitive: str) -> bool:
+    return primitive.endswith(("field", "block")) or primitive in ("import", "export")
+
+
 def format_constant(constant: c.Constant) -> str:
     if isinstance(constant, c.Block):
         return f"[{constant.tag}:{''.join([' ' + format_constant(field) for field in constant.fields])}]"
@@ -37,7 +41,7 @@ def _tree(expr: c.Expr) -> Tree:
         case c.Apply():
             return ["apply", _tree(expr.function), *[_tree(each) for each in expr.arguments]]
         case c.Prim():
-            indexed = expr.name.endswith(("field", "block", "port"))
+            indexed = shows_index(expr.name)
             return [f"{expr.name}/{expr.index}" if indexed else expr.name, *[_tree(each) for each in expr.operands]]
         case c.Let() | c.Seq() | c.LetRec():
             return _chain(expr)

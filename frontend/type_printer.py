@@ -6,7 +6,7 @@ from collections.abc import Mapping
 
 from mlc.frontend.layout import Box, Break, Document, joined, one_line
 from mlc.frontend.types import ARROW, GENERIC, TUPLE, Applied, Declaration, Type, Variable, resolve
-from mlc.frontend.unification import variables, written_size
+from mlc.frontend.unification import parts_of, variables, written_size
 
 _LONGEST_SHOWN = 300  # nodes of a type in a message
 
@@ -85,14 +85,9 @@ class TypePrinter:
 def _number_shadowed(types: list[Type], visible: Mapping[str, Declaration]) -> dict[Declaration, str]:
     """Types whose name now means another are `t/2`, `t/3`, ...; beside them, that other is `t/1`."""
     shadowed: dict[str, dict[Declaration, None]] = {}
-    pending, seen = types[::-1], set[int]()
-    while pending:
-        type_ = resolve(pending.pop())
-        if isinstance(type_, Applied) and id(type_) not in seen:
-            seen.add(id(type_))
-            if visible.get(type_.head.name, type_.head) is not type_.head:
-                shadowed.setdefault(type_.head.name, {})[type_.head] = None
-            pending += reversed(type_.arguments)
+    for head in (part.head for type_ in types for part in parts_of(type_) if isinstance(part, Applied)):
+        if visible.get(head.name, head) is not head:
+            shadowed.setdefault(head.name, {})[head] = None
     return {
         declaration: f"{name}/{number}"
         for name, older in shadowed.items()

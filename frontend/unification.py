@@ -51,17 +51,21 @@ def expand(type_: Type) -> Type:
     return type_
 
 
-def variables(type_: Type) -> Iterator[Variable]:
+def parts_of(type_: Type) -> Iterator[Type]:
+    """Each once, from the left."""
     seen: set[Type] = set()
     pending = [type_]
     while pending:
         part = resolve(pending.pop())
         if part not in seen:
             seen.add(part)
-            if isinstance(part, Variable):
-                yield part
-            else:
+            yield part
+            if isinstance(part, Applied):
                 pending += reversed(part.arguments)
+
+
+def variables(type_: Type) -> Iterator[Variable]:
+    return (part for part in parts_of(type_) if isinstance(part, Variable))
 
 
 def unify(actual: Type, expected: Type) -> None:

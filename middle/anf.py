@@ -207,6 +207,10 @@ def blocks(body: Block, skipping: type[Try | Loop] | None = None) -> Iterator[Bl
         pending += arms(block.ending)[type(block.ending) is skipping :]
 
 
+def all_nodes(function: Function) -> list[Statement | Ending]:
+    return [node for block in blocks(function.body) for node in nodes(block)]
+
+
 def groups(main: Function) -> Iterator[Functions]:
     """Every group of functions nested in `main`, outermost first."""
     pending = [main]

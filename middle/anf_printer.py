@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 
 from mlc.frontend.core import Kind
-from mlc.frontend.core_printer import format_constant
+from mlc.frontend.core_printer import format_constant, shows_index
 from mlc.middle import anf as a
 
 _DEEPEST_INDENT = 40
@@ -59,7 +59,7 @@ class _Printer:
         for statement in block.statements:
             match statement:
                 case a.Prim(target, name, operands, index):
-                    shown = f"{name}/{index}" if name.endswith(("field", "block", "port")) else name
+                    shown = f"{name}/{index}" if shows_index(name) else name
                     self._line(depth, f"{self._binder(target)} = {shown}{self._atoms(operands)}")
                 case a.Call(target, function, arguments, direct):
                     callee = f"call {self._name(direct.name)}" if direct else f"apply {self._atom(function)}"

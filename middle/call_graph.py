@@ -31,6 +31,15 @@ class Effects:
 
 ANY_EFFECT = Effects(True, True, True)
 
+Callees = dict[a.Function, list[a.Function]]  # one entry for each direct call
+
+
+def direct_callees(functions: list[a.Function]) -> Callees:
+    return {
+        function: [node.direct for node in a.all_nodes(function) if isinstance(node, a.Call) and node.direct]
+        for function in functions
+    }
+
 
 def tail_groups(functions: list[a.Function]) -> dict[a.Function, TailGroup]:
     edges: dict[a.Function | None, list[a.Function | None]] = {None: [each for each in functions if each.generic]}
@@ -43,17 +52,15 @@ def tail_groups(functions: list[a.Function]) -> dict[a.Function, TailGroup]:
     return groups
 
 
-def analyse_effects(functions: list[a.Function], groups: dict[a.Function, TailGroup]) -> dict[a.Function, Effects]:
+def analyse_effects(callees: Callees, groups: dict[a.Function, TailGroup]) -> dict[a.Function, Effects]:
     own: dict[a.Function, Effects] = {}
-    callees: dict[a.Function, list[a.Function]] = {}
-    for function in functions:
-        nodes = [node for block in a.blocks(function.body) for node in a.nodes(block)]
-        calls = [node.direct for node in nodes if isinstance(node, a.Call)]
+    for function in callees:
+        nodes = a.all_nodes(function)
+        is_open = groups[function].generic or any(isinstance(node, a.Call) and not node.direct for node in nodes)
         primitives = [PRIMITIVES[node.name] for node in nodes if isinstance(node, a.Prim)]
         allocates, raises = any(each.allocates for each in primitives), any(isinstance(each, a.Raise) for each in nodes)
         fails = allocates or raises or any(each.raises for each in primitives)
-        own[function] = ANY_EFFECT if None in calls or groups[function].generic else Effects(allocates, raises, fails)
-        callees[function] = [callee for callee in calls if callee is not None]
+        own[function] = ANY_EFFECT if is_open else Effects(allocates, raises, fails)
     effects: dict[a.Function, Effects] = {}
     for component in components(callees):
         total = Effects()
@@ -65,18 +72,9 @@ def analyse_effects(functions: list[a.Function], groups: dict[a.Function, TailGr
     return effects
 
 
-def kept_apart(functions: list[a.Function]) -> set[a.Function]:
+def kept_apart(callees: Callees) -> set[a.Function]:
     """Those that LLVM must not inline. Given constant arguments, it may unfold a whole tree of calls, of any size."""
-    callees = {
-        function: [
-            node.direct
-            for block in a.blocks(function.body)
-            for node in a.nodes(block)
-            if isinstance(node, a.Call) and node.direct
-        ]
-        for function in functions
-    }
-    apart = {function for function in functions if function.once}
+    apart = {function for function in callees if function.once}
     unfolded: dict[a.Function, int] = {}
     for component in components(callees):
         counts = {each: sum(1 + unfolded.get(callee, 0) for callee in callees[each]) for each in component}

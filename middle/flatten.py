@@ -13,7 +13,7 @@ from mlc.frontend.core import Kind
 from mlc.middle import anf as a
 from mlc.middle import stack_code as s
 from mlc.middle.boxing import choose_representations
-from mlc.middle.call_graph import analyse_effects, kept_apart, tail_groups
+from mlc.middle.call_graph import analyse_effects, direct_callees, kept_apart, tail_groups
 from mlc.middle.liveness import annotate_liveness
 from mlc.middle.primitives import COLLECTING, PRIMITIVES
 
@@ -21,7 +21,8 @@ from mlc.middle.primitives import COLLECTING, PRIMITIVES
 def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
     groups = tail_groups(functions)
     choose_representations(functions, groups)
-    effects, apart = analyse_effects(functions, groups), kept_apart(functions)
+    callees = direct_callees(functions)
+    effects, apart = analyse_effects(callees, groups), kept_apart(callees)
     conventions = {group: s.Convention([], group.generic) for group in groups.values()}
     variables = _Variables()
     procedures: dict[a.Function, s.Procedure] = {}
@@ -55,7 +56,7 @@ class _Flattener:
         self._procedures = procedures
         self._procedure = procedures[function]
         self._variables = variables
-        nodes = [node for block in a.blocks(function.body) for node in a.nodes(block)]
+        nodes = a.all_nodes(function)
         self._uses = Counter(atom for node in nodes for atom in a.inputs(node) if isinstance(atom, a.Var))
         self._targets: dict[a.Label, s.Block] = {}
         self._reserved_at: dict[a.Label, bool] = {}

@@ -37,7 +37,7 @@ def optimise(main: a.Function, check: Callable[[a.Function], object]) -> a.Funct
         if not progressed:
             break
     # Late, when inlining has shown which calls are under nothing but a constructor.
-    main, progressed = simplify(reshape(main, loop_tail_calls, loop_under_constructors), size, unroll=True)
+    main, _ = simplify(reshape(main, loop_tail_calls, loop_under_constructors), size, unroll=True)
     propagate_kinds(tidy(main))
     main, _ = simplify(main, size)
     propagate_kinds(tidy(main))

@@ -16,7 +16,7 @@ def cut_main(functions: list[a.Function]) -> list[a.Function]:
     segments = [functions[0]]
     _cut(functions[0].body, 0, segments)
     for segment in segments[1:]:
-        nodes = [node for block in a.blocks(segment.body) for node in a.nodes(block)]
+        nodes = a.all_nodes(segment)
         own = {var for node in nodes for var in a.outputs(node)}
         for node in nodes:
             for atom in a.inputs(node):

@@ -149,3 +149,7 @@ def successors(block: Block) -> list[Block]:
     else:
         targets = [exit_.target] if isinstance(exit_, Goto) else []
     return [*targets, block.handler] if block.handler else targets
+
+
+def steps(procedure: Procedure) -> list[Instruction | Exit]:
+    return [step for block in procedure.blocks for step in (*block.instructions, block.exit)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 
-from mlc.frontend.core_printer import format_constant
+from mlc.frontend.core_printer import format_constant, shows_index
 from mlc.middle import stack_code as s
 
 
@@ -57,7 +57,7 @@ class _Printer:
             case s.Store(variable):
                 return f"STORE {self._name(variable)}" if variable else "POP"
             case s.Operate(name, count, index, live):
-                indexed = f" {index}" * name.endswith(("field", "block", "port"))
+                indexed = f" {index}" * shows_index(name)
                 return f"{name.upper()}{indexed}{f' of {count}' * name.endswith(('block', 'array'))}{self._roots(live)}"
             case s.MakeClosure(code, count):
                 return f"CLOSURE {code.name} of {count}"

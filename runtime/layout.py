@@ -39,3 +39,8 @@ def bytes_in(header: int) -> int:
     """Of the whole block, with its header."""
     size = header >> SIZE_SHIFT
     return (size & -WORD) + 2 * WORD if tag_in(header) == STRING_TAG else (size + 1) * WORD
+
+
+def padded_string(text: bytes) -> bytes:
+    """For Python code that lays out a string: whole words, with at least one NUL."""
+    return text + bytes(WORD - len(text) % WORD)
