@@ -29,10 +29,11 @@ def program_module(procedures: list[s.Procedure]) -> str:
 def main_function(statics: Statics, program: s.Procedure, roots: str, root_count: int) -> str:
     start = runtime_symbol("start")
     operands = f"ptr {statics.code(program)}, ptr {roots}, i64 {root_count}, i64 {statics.value(FAILURES)}"
-    return f"""declare i64 {start}(i64, ptr, ptr, ptr, i64, i64)
+    is_executable = roots == ROOTS  # the JIT keeps them elsewhere
+    return f"""declare i64 {start}(i64, ptr, ptr, ptr, i64, i64, i64)
 define i32 @main(i32 %count, ptr %arguments) nounwind {{
   %wide = sext i32 %count to i64
-  call i64 {start}(i64 %wide, ptr %arguments, {operands})
+  call i64 {start}(i64 %wide, ptr %arguments, {operands}, i64 {int(is_executable)})
   ret i32 0
 }}
 """

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from mlc.backend import helpers
 from mlc.backend.frames import Frame
-from mlc.backend.llvm_text import runtime_symbol, state_address
+from mlc.backend.llvm_text import float_literal, runtime_symbol, state_address
 from mlc.backend.memory import INVARIANT, MemoryWriter, field_region
 from mlc.backend.statics import Statics
 from mlc.frontend import core
@@ -20,7 +20,7 @@ from mlc.frontend.primitives import (
     UNARY_MATH,
 )
 from mlc.middle.primitives import PRIMITIVES
-from mlc.runtime.layout import CLOSURE_TAG, FLAT_TAG, FLOAT_TAG, FUNCTIONAL, WORD, header
+from mlc.runtime.layout import CLOSURE_TAG, FLAT_TAG, FLOAT_TAG, FUNCTIONAL, INT64_TAG, WORD, header
 
 UNIT = "0"
 
@@ -39,12 +39,25 @@ _STEPS = {
     "fneg": ["fneg double {0}"],
     "float_of_int": ["ashr i64 {0}, 1", "sitofp i64 $ to double"],
     "int_of_float": ["fptosi double {0} to i64", "freeze i64 $", "shl i64 $, 1"],
+    **{f"int64_{name}": [f"{name} i64 {{0}}, {{1}}"] for name in ("add", "sub", "mul", "and", "or", "xor")},
+    **{
+        f"int64_{name}": ["lshr i64 {1}, 1", "and i64 $, 63", f"{shift} i64 {{0}}, $"]
+        for name, shift in (("lsl", "shl"), ("lsr", "lshr"), ("asr", "ashr"))
+    },
+    "int64_of_int": ["ashr i64 {0}, 1"],
+    "int_of_int64": ["shl i64 {0}, 1"],
+    "float_of_int64": ["sitofp i64 {0} to double"],
+    "bits_of_float": ["bitcast double {0} to i64"],
+    "float_of_bits": ["bitcast i64 {0} to double"],
+    "bits_of_single": ["fptrunc double {0} to float", "bitcast float $ to i32", "sext i32 $ to i64"],
+    "single_of_bits": ["trunc i64 {0} to i32", "bitcast i32 $ to float", "fpext float $ to double"],
+    "address": ['call i64 asm sideeffect "", "=r,0"(i64 {0})', "and i64 $, -2"],
     "is_int": ["and i64 {0}, 1", "icmp eq i64 $, 0", "select i1 $, i64 2, i64 0"],
     "recursion_limit": [f"load i64, ptr {state_address('recursion_limit')}{INVARIANT}"],
     "opaque": ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'],
 }
 _INTRINSICS = ("fabs", "copysign", "sqrt", "floor", "ceil")
-_C_MATH = frozenset(f"{UNARY_MATH} {BINARY_MATH}".split())
+_C_MATH = frozenset(f"{UNARY_MATH} {BINARY_MATH} fma".split())
 _ON_INTS = {"eq": "eq", "ne": "ne", "lt": "slt", "le": "sle", "gt": "sgt", "ge": "sge"}
 _ON_FLOATS = {"eq": "oeq", "ne": "une", "lt": "olt", "le": "ole", "gt": "ogt", "ge": "oge"}
 
@@ -89,7 +102,8 @@ class Operations:
             return self._external(f"@{name}", name, operands, "nobuiltin nounwind willreturn memory(none)")
         if method := getattr(self, f"_op_{name}", None):
             return str(method(*operands) or UNIT)
-        return self._external(runtime_symbol(name), name, operands, "nounwind")
+        is_hash = name in ("hash_int", "hash_string")
+        return self._external(runtime_symbol(name), name, operands, "nounwind" + " willreturn memory(read)" * is_hash)
 
     def _external(self, symbol: str, name: str, operands: list[str], attributes: str = "") -> str:
         result, types = _type(PRIMITIVES[name].result), [_type(kind) for kind in PRIMITIVES[name].operands or ()]
@@ -122,6 +136,26 @@ class Operations:
         self._fail_if(self._out.value(f"icmp eq i64 {b}, 0"), DIVISION_BY_ZERO)
         return self.emit("mod_nonzero", [a, b], 0)
 
+    def _op_int64_div(self, a: str, b: str) -> str:
+        overflows, divisor = self._divisor(b)
+        quotient, negated = self._out.value(f"sdiv i64 {a}, {divisor}"), self._out.value(f"sub i64 0, {a}")
+        return self._out.value(f"select i1 {overflows}, i64 {negated}, i64 {quotient}")
+
+    def _op_int64_mod(self, a: str, b: str) -> str:
+        return self._out.value(f"srem i64 {a}, {self._divisor(b)[1]}")
+
+    def _divisor(self, b: str) -> tuple[str, str]:
+        """The processor traps on min_int / -1, so -1 is replaced by 1."""
+        self._fail_if(self._out.value(f"icmp eq i64 {b}, 0"), DIVISION_BY_ZERO)
+        overflows = self._out.value(f"icmp eq i64 {b}, -1")
+        return overflows, self._out.value(f"select i1 {overflows}, i64 1, i64 {b}")
+
+    def _op_int64_of_float(self, number: str) -> str:
+        """What does not fit gives min_int, as on the processor."""
+        out = self._out
+        fits = out.value(f"fcmp olt double {self.emit('fabs', [number], 0)}, {float_literal(2.0**63)}")
+        return out.value(f"select i1 {fits}, i64 {out.value(f'fptosi double {number} to i64')}, i64 {-1 << 63}")
+
     def _op_fdiv(self, a: str, b: str) -> str:
         is_safe = b[0] != "%" and int(b, 16) % (1 << 63)
         return self._out.value(f"fdiv double {a}, {b if is_safe else self.hidden(b)}")
@@ -150,7 +184,7 @@ class Operations:
                 return self._truth(f"icmp eq i64 {a}, 1" if relation == "gt" else f"icmp ule i64 {a}, 1")
         if relation != "compare":
             return self._truth(f"icmp {_ON_INTS[relation]} i64 {a}, {b}")
-        if family != "int":
+        if family not in ("int", "int64"):
             return out.value(f"shl i64 {a}, 1")
         return self._difference(f"icmp sgt i64 {a}, {b}", f"icmp slt i64 {a}, {b}")
 
@@ -185,6 +219,12 @@ class Operations:
 
     def _op_unbox(self, box: str) -> str:
         return self._out.load(self._out.field(box, 0), "box", "double")
+
+    def _op_box_int64(self, number: str) -> str:
+        return self.allocate(INT64_TAG, [number], ["box"])
+
+    def _op_unbox_int64(self, box: str) -> str:
+        return self._out.load(self._out.field(box, 0), "box")
 
     def _op_tag(self, block: str) -> str:
         return self._out.tag(block)

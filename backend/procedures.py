@@ -135,6 +135,8 @@ class _Emitter:
             self._frame.set(variable, value)
 
     def _constant(self, constant: core.Constant | s.Procedure) -> str:
+        if isinstance(constant, core.Int64):
+            return str(constant.value)
         if not isinstance(constant, float):
             return self._statics.value(constant)
         return float_literal(constant) if math.isfinite(constant) else self._operations.hidden(float_literal(constant))

@@ -10,11 +10,11 @@ from mlc.backend.statics import Statics
 from mlc.backend.subset import translate_modules
 from mlc.middle.application import application_functions
 from mlc.middle.flatten import to_stack_code
-from mlc.runtime import blocks, comparison, failure, heap, host, nursery, start, system
+from mlc.runtime import blocks, comparison, failure, hashing, heap, host, nursery, start, system
 
 
 def runtime_modules(for_jit: bool) -> list[str]:
-    parts = [blocks, comparison, failure, heap, nursery, start, system, *[host] * for_jit]
+    parts = [blocks, comparison, failure, hashing, heap, nursery, start, system, *[host] * for_jit]
     state = (
         state_declaration("")
         if for_jit

@@ -47,7 +47,7 @@ class Statics:
         return f"ptrtoint (ptr getelementptr (i8, ptr {self.constant(constant)}, i64 1) to i64)"
 
     def constant(self, constant: Static) -> str:
-        if isinstance(constant, core.Block) and constant.tag == layout.FLOAT_TAG:
+        if isinstance(constant, core.Block) and constant.tag in (layout.FLOAT_TAG, layout.INT64_TAG):
             constant = constant.fields[0]
         key = (float_bits(constant),) if isinstance(constant, float) else id(constant)
         if key not in self._names:
@@ -96,6 +96,8 @@ class Statics:
                 str(float_bits(each)) if flat and isinstance(each, float) else self.value(each)
                 for each in constant.fields
             ]
+        elif isinstance(constant, core.Int64):
+            tag, words = layout.INT64_TAG, [str(constant.value)]
         else:
             tag, words = layout.FLOAT_TAG, [str(float_bits(constant))]
         listed = ", ".join(f"i64 {word}" for word in (layout.header(len(words), tag), *words))

@@ -50,6 +50,12 @@ _MACHINE = {
     "load_float": ("double", "inttoptr i64 {0} to ptr", "load double, ptr $"),
     "prefetch": ("void", "inttoptr i64 {0} to ptr", "call void @llvm.prefetch.p0(ptr $, i32 0, i32 3, i32 1)"),
     "below": ("i64", "icmp ult i64 {0}, {1}", "zext i1 $ to i64"),
+    "rotate_low": (
+        "i64",
+        "trunc i64 {0} to i32",
+        "call i32 @llvm.fshl.i32(i32 $, i32 $, i32 {1})",
+        "zext i32 $ to i64",
+    ),
     "count_ones": ("i64", "call i64 @llvm.ctpop.i64(i64 {0})"),
     "trailing_zeros": ("i64", "call i64 @llvm.cttz.i64(i64 {0}, i1 true)"),
     "scratch": ("i64", "alloca i8, i64 {0}, align 16", "ptrtoint ptr $ to i64"),

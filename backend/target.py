@@ -107,7 +107,7 @@ def import_stub(address: int, got_entry: int) -> bytes:
 
 def math_versions() -> tuple[bytes, tuple[str, ...]]:
     """Without a version these bind to older wrappers, which are slower and give nan another sign."""
-    return b"GLIBC_2.29", ("exp", "log", "pow") if _glibc_version() >= (2, 29) else ()
+    return b"GLIBC_2.29", ("exp", "exp2", "log", "log2", "pow") if _glibc_version() >= (2, 29) else ()
 
 
 def _glibc_version() -> tuple[int, ...]:

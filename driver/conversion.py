@@ -8,16 +8,16 @@ from typing import Any, TypeGuard
 
 from mlc import heap
 from mlc.frontend import types
-from mlc.frontend.context import head_of
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import Applied, Type, Variable
-from mlc.frontend.unification import Mismatch, Snapshot, expand, substitute, unify
-from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG, padded_string
+from mlc.frontend.unification import Mismatch, Snapshot, expand, head_of, substitute, unify
+from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, INT64_TAG, STRING_TAG, padded_string
 from mlc.session import Image, Item, Pinned
 
 CALL_LEVEL = 1  # of the type variables that one call chooses
 
 _SCALARS = {bool: types.BOOL, int: types.INT, float: types.FLOAT, str: types.STRING, bytes: types.BYTES}
+_WIDTHS = {types.INT32.head: 32, types.INT64.head: 64, types.NATIVEINT.head: 64}
 
 
 class Handle:
@@ -55,6 +55,10 @@ class Encoder:
             if not -(1 << 62) <= value < 1 << 62:
                 raise TypeError("expected int, but got one that does not fit in 63 bits")
             return value << 1
+        if head in _WIDTHS and _is_int(value):
+            if not -(1 << _WIDTHS[head] - 1) <= value < 1 << _WIDTHS[head] - 1:
+                raise TypeError(f"expected {head.name}, but got an int that does not fit")
+            return image.raw(INT64_TAG, 1, array("q", [value << 64 - _WIDTHS[head]]).tobytes())
         if head is types.FLOAT.head:
             return image.raw(FLOAT_TAG, 1, _floats([value]))
         if head is types.BOOL.head and isinstance(value, bool):
@@ -89,6 +93,8 @@ class Encoder:
         known = expand(type_)
         if isinstance(known, Applied):
             return known
+        if known.row:
+            raise _wrong(value, known)
         guess = next((each for python, each in _SCALARS.items() if isinstance(value, python)), None)
         if isinstance(value, tuple) and len(value) > 1:
             guess = Applied(types.TUPLE, [Variable(CALL_LEVEL) for _ in value])
@@ -140,6 +146,8 @@ def decode(value: int, type_: Type, handle: Callable[[int, Type], Handle]) -> ob
     head = known.head
     if head is types.INT.head:
         return value >> 1
+    if head in _WIDTHS:
+        return heap.field(value, 0) >> 64 - _WIDTHS[head]
     if head is types.FLOAT.head:
         return heap.float_field(value)
     if head is types.BOOL.head:

@@ -2,50 +2,71 @@
 
 from __future__ import annotations
 
-from mlc import library
-from mlc.front import show_core, show_syntax
-from mlc.frontend import core, syntax, typed
+from collections.abc import Iterable
+
+from mlc.front import show_core, show_signatures, show_syntax
+from mlc.frontend import syntax
 from mlc.frontend.infer import TypedUnit, Unit, infer_types
 from mlc.frontend.layout import Document
-from mlc.frontend.lower import lower_to_core
+from mlc.frontend.lower_units import Lowered, lower_unit, symbol_for
+from mlc.frontend.modules import Namespace
 from mlc.frontend.primitives import BUILTIN_EXCEPTIONS
-from mlc.frontend.scope import Modules, Namespace
-from mlc.frontend.signature import format_signature
+from mlc.frontend.scope import STDLIB
 from mlc.frontend.source import Source
-from mlc.frontend.types import Constructor, Type
+from mlc.frontend.types import Type, Value
 from mlc.session import Session
 from mlc.stages import Form, StageRunner, with_deep_stack
+from mlc.units import ProgramUnits
 from mlc.value_printer import value_document
 
 
 class Definitions:
     def __init__(self, session: Session) -> None:
         self.session = session
-        self._units = 0
-        builtin = library.public_names(library.STDLIB).constructors
-        self._exceptions = {number: builtin[name][0] for number, name in enumerate(BUILTIN_EXCEPTIONS)}
+        self.units = ProgramUnits()
+        self._phrases = 0
+        self._library = self.units.internal(STDLIB).names
+        builtin = {number: self._library.constructors[name][0] for number, name in enumerate(BUILTIN_EXCEPTIONS)}
+        self._lowered = Lowered(exceptions=builtin)
 
     def check(self, items: list[syntax.Item], source: Source, names: Namespace | None, run: StageRunner) -> TypedUnit:
         """`names` are those in scope before it; None stands for the library's."""
-        self._units += 1
-        unit = Unit(f"Toplevel{self._units}", source, [] if names else [library.STDLIB], inherited=names)
-        modules = Modules(library.PUBLIC_MODULES, library.public_names, library.all_names)
-        return with_deep_stack(
-            lambda: run(
-                "types", Form(format_signature), infer_types(run("syntax", Form(show_syntax), items), unit, modules)
-            )
-        )
+        self.forget_unrun_files()
+        self._phrases += 1
+        name = self.units.new_symbol(f"Toplevel{self._phrases}")
+        unit = Unit(name, source, opened=[] if names else [STDLIB], inherited=names)
+        run("syntax", Form(show_syntax), items)
+        with self.units.reading(source):
+            typed = with_deep_stack(lambda: infer_types(items, unit, self.units))
+        return run("types", Form(show_signatures), [typed])[0]
 
-    def compile(self, unit: TypedUnit, run: StageRunner) -> int:
-        """Gives the code for the session to start."""
-        declared = {each.identity: each for each in unit.signature if isinstance(each, Constructor)}
-        for binding in unit.bindings:
-            match binding:
-                case typed.Bind(_, typed.BindPattern(value), typed.Literal(core.Block(_, [int(number), _]))) if (
-                    value in declared
-                ):
-                    self._exceptions[number] = declared[value]
-        return with_deep_stack(lambda: self.session.compile(run("debruijn", Form(show_core), lower_to_core(unit)), run))
+    def forget_unrun_files(self) -> None:
+        """A file that a phrase named is kept only if that phrase ran to its end."""
+        unrun = {each.exported for each in self.units.checked}
+        self.units.modules = {name: each for name, each in self.units.modules.items() if each not in unrun}
+        self.units.checked.clear()
 
-    def document(self, value: int, type_: Type) -> Document:
-        return with_deep_stack(lambda: value_document(value, type_, self._exceptions))
+    def compile(
+        self, unit: TypedUnit, wanted: Iterable[Value], run: StageRunner
+    ) -> tuple[int | None, dict[Value, str]]:
+        """Gives the code to start, if there is any, and the symbols under which it leaves the `wanted` values."""
+
+        def work() -> tuple[int | None, dict[Value, str]]:
+            lowered = self._lowered
+            lowered.definitions = []
+            for each in (*self.units.checked, unit):
+                lower_unit(each, lowered)
+            symbols = {value: symbol_for(value, unit, lowered) for value in wanted}
+            definitions = run("debruijn", Form(show_core), lowered.with_deferred(self.session.holds_block))
+            return self.session.compile(definitions, run) if definitions else None, symbols
+
+        self.units.require_implementations()
+        return with_deep_stack(work)
+
+    def start(self, code: int | None) -> None:
+        if code is not None:
+            self.session.start(code)
+        self.units.checked.clear()
+
+    def document(self, value: int, type_: Type, names: Namespace | None = None) -> Document:
+        return with_deep_stack(lambda: value_document(value, type_, self._lowered.exceptions, names or self._library))

@@ -45,3 +45,7 @@ def text(block: int, longest: int | None = None) -> bytes:
 
 def exception_name(exception: int) -> str:
     return text(field(exception, 1)).decode("latin-1")
+
+
+def is_forced(lazy: int) -> bool:
+    return field(lazy, 0) >> 1 == 1

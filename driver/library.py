@@ -4,60 +4,72 @@ from __future__ import annotations
 
 import io
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
 import mlc.runtime
 from mlc.cache import cached
-from mlc.frontend import core
-from mlc.frontend.declarations import BASICS_MODULE
+from mlc.frontend import core, typed
 from mlc.frontend.infer import Unit, infer_types
-from mlc.frontend.lower import lower_to_core
+from mlc.frontend.lower_units import Lowered, lower_unit
+from mlc.frontend.modules import Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.parse_tables import ParseTables, build_parse_tables
 from mlc.frontend.parser import parse
-from mlc.frontend.scope import Modules, Namespace
-from mlc.frontend.source import Source
-from mlc.frontend.types import BUILTIN_TYPES, Declaration
+from mlc.frontend.primitives import BASICS_MODULE
+from mlc.frontend.scope import STDLIB
+from mlc.frontend.source import Source, Span
+from mlc.frontend.types import BUILTIN_TYPES, Declaration, Value, arrow_head
+from mlc.stages import with_deep_stack
 
-STDLIB = "Stdlib"
+
+def module_name(stem: str) -> str:
+    return stem[:1].upper() + stem[1:]
+
 
 _FOLDER = Path(mlc.runtime.__file__).with_name("library")
-_PUBLIC = {path.stem.capitalize(): path for path in _FOLDER.glob("*.ml")}
-_PATHS = _PUBLIC | {path.stem.capitalize(): path for path in _FOLDER.glob("internal/*.ml")}
+PUBLIC_MODULES = {module_name(path.stem): path for path in _FOLDER.glob("*.ml")}
+ALL_MODULES = PUBLIC_MODULES | {module_name(path.stem): path for path in _FOLDER.glob("internal/*.ml")}
+_RECENT_MARKER = "_added_after_4_13"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 
-PUBLIC_MODULES = frozenset(_PUBLIC)
-ALL_MODULES = frozenset(_PATHS)
+# What is known by its identity is stored as a reference to the module that made it, and a place in that one's list.
+Reference = tuple[str, int]
+_BUILTIN: list[object] = [typed.ANY, *BUILTIN_TYPES.values()]
+_references: dict[int, Reference] = {id(each): ("", position) for position, each in enumerate(_BUILTIN)}
 
 
 @dataclass(slots=True)
-class _Module:
-    exports: Namespace
+class _Compiled:
+    module: Module
     definitions: dict[str, bytes]  # pickled one by one, since a program uses few of them
+    made: list[object]
+
+
+class LibraryUnits:
+    """The units that the library itself can name."""
+
+    def find(self, name: str, span: Span) -> Module | None:
+        return self.internal(name) if name in ALL_MODULES else None
+
+    def library(self, name: str) -> Module | None:
+        return self.internal(name) if name in PUBLIC_MODULES else None
+
+    def internal(self, name: str) -> Module:
+        return _compiled(name).module
+
+    def known(self) -> Iterable[str]:
+        return PUBLIC_MODULES
+
+    def hints(self, name: str) -> list[str]:
+        return []
 
 
 @cache
 def parse_tables() -> ParseTables:
     tables: ParseTables = pickle.loads(cached("parser", ("mlc.frontend",), lambda: pickle.dumps(build_parse_tables())))
     return tables
-
-
-@cache
-def public_names(name: str) -> Namespace:
-    exports = _module(name).exports
-    values, types, constructors, fields = exports.values, exports.types, exports.constructors, exports.fields
-    return Namespace(
-        {name: entry for name, entry in values.items() if name[0] != "_"},
-        {name: entry for name, entry in types.items() if name[0] != "_"},
-        constructors,
-        {name: entry for name, entry in fields.items() if name[0] != "_"},
-    )
-
-
-def all_names(name: str) -> Namespace:
-    return _module(name).exports
 
 
 def link_library(definitions: list[core.Definition]) -> core.Program:
@@ -76,7 +88,7 @@ def required(definitions: list[core.Definition], is_loaded: Callable[[str], bool
     def visit(user: core.Definition) -> None:
         for symbol in core.globals_used(user):
             if symbol not in known and not is_loaded(symbol):
-                definition = pickle.loads(_module(symbol.partition(".")[0]).definitions[symbol])
+                definition = pickle.loads(_compiled(symbol.partition(".")[0]).definitions[symbol])
                 known.update(binder.name for binder in definition.binders)
                 visit(definition)
                 needed.append(definition)
@@ -87,41 +99,72 @@ def required(definitions: list[core.Definition], is_loaded: Callable[[str], bool
 
 
 @cache
-def _module(name: str) -> _Module:
-    stored = cached(name, ("mlc.frontend", "mlc.runtime", "mlc"), lambda: _compile(name))
-    module: _Module = _Unpickler(io.BytesIO(stored)).load()
-    return module
+def _compiled(name: str) -> _Compiled:
+    stored = cached(name, ("mlc.frontend", "mlc.runtime", "mlc"), lambda: with_deep_stack(lambda: _compile(name)))
+    reader = _Unpickler(io.BytesIO(stored))
+    (module, definitions), made = reader.load(), reader.load()
+    compiled = _Compiled(module, definitions, made)
+    _references.update({id(each): (name, position) for position, each in enumerate(compiled.made)})
+    return compiled
 
 
 def _compile(name: str) -> bytes:
-    source = Source(_PATHS[name].name, _PATHS[name].read_bytes())
-    qualified = name in _PUBLIC and name != STDLIB
-    opened = [STDLIB] if qualified else [] if name in (BASICS_MODULE, STDLIB) else [BASICS_MODULE]
-    path = f"{STDLIB}.{name}." if qualified else f"{STDLIB}."
-    unit = Unit(name, source, opened, path, f"{name}." if qualified else "", in_library=True)
-    typed = infer_types(parse(source, parse_tables()), unit, Modules(ALL_MODULES, all_names, all_names))
+    source = Source(ALL_MODULES[name].name, ALL_MODULES[name].read_bytes())
+    if name in PUBLIC_MODULES and name != STDLIB:
+        unit = Unit(name, source, name, f"{STDLIB}.{name}.", [STDLIB], in_library=True)
+    else:
+        path = "CamlinternalLazy." if name == "Suspensions" else f"{STDLIB}."  # as OCaml prints their exceptions
+        unit = Unit(name, source, "", path, [BASICS_MODULE] * (name not in (BASICS_MODULE, STDLIB)), in_library=True)
+    checked, lowered = infer_types(parse(source, parse_tables()), unit, LibraryUnits()), Lowered()
+    lower_unit(checked, lowered)
+    _hide_internals(checked.module)
     definitions: dict[str, bytes] = {}
-    for definition in lower_to_core(typed):
+    for definition in lowered.definitions + [each for write in set(lowered.deferred.values()) for each in write()]:
         definitions |= dict.fromkeys([binder.name for binder in definition.binders], pickle.dumps(definition))
-    stream = io.BytesIO()
-    _Pickler(stream, name).dump(_Module(typed.exports, definitions))
+    writer = _Pickler(stream := io.BytesIO())
+    writer.dump((checked.module, definitions))
+    writer.dump(list(writer.made))
     return stream.getvalue()
 
 
+def _hide_internals(module: Module) -> None:
+    """Programs cannot see a name that begins with `_`, nor inside a record whose fields do."""
+    if module.functor:
+        return _hide_internals(module.functor.result)
+    module.internal, module.spans = Module(items=module.items, names=module.names), {}
+    public: list[Item] = []
+    is_recent = False
+    for value in (item for item in module.items if isinstance(item, Value)):
+        is_recent |= value.name == _RECENT_MARKER and not value.is_recent  # an included module's has served already
+        value.is_recent |= is_recent
+    for item in module.current_items():
+        if isinstance(item, TypeGroup):
+            item.declarations = [each for each in item.declarations if each.name[0] != "_"]
+            for each in item.declarations:
+                each.opaque = each.fields is not None and each.fields[0].name[0] == "_"
+        elif isinstance(item, Submodule | NamedSignature) and module.owns(item.module.parent):
+            _hide_internals(item.module)
+        if item.declarations if isinstance(item, TypeGroup) else item.name[0] != "_" or item.name.endswith("__"):
+            public.append(item)
+    module.set_items(public)
+
+
 class _Pickler(pickle.Pickler):
-    """A type is known by its identity, so those of other modules are stored as references."""
-
-    def __init__(self, stream: io.BytesIO, module: str) -> None:
+    def __init__(self, stream: io.BytesIO) -> None:
         super().__init__(stream)
-        self._module = module
+        self.made: dict[object, None] = {}
 
-    def persistent_id(self, thing: object) -> tuple[str, str] | None:
-        if isinstance(thing, Declaration) and thing.module != self._module:
-            return thing.module, thing.name.rpartition(".")[2]
-        return None
+    def persistent_id(self, thing: object) -> Reference | tuple[str] | None:
+        if isinstance(thing, Declaration) and thing.label is not None:
+            return (thing.label,)
+        if isinstance(thing, Declaration | Module | Value) and id(thing) not in _references:
+            self.made[thing] = None
+        return _references.get(id(thing))
 
 
 class _Unpickler(pickle.Unpickler):
-    def persistent_load(self, reference: tuple[str, str]) -> Declaration:
-        module, name = reference
-        return all_names(module).types[name] if module else BUILTIN_TYPES[name]
+    def persistent_load(self, reference: Reference | tuple[str]) -> object:
+        if len(reference) == 1:
+            return arrow_head(reference[0])
+        name, position = reference
+        return (_compiled(name).made if name else _BUILTIN)[position]

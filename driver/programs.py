@@ -14,17 +14,16 @@ from mlc.conversion import CALL_LEVEL, Encoder, Handle, decode, show_type
 from mlc.definitions import Definitions
 from mlc.errors import MiniMLError
 from mlc.frontend import types
-from mlc.frontend.context import head_of
 from mlc.frontend.diagnostics import counted
 from mlc.frontend.layout import one_line
 from mlc.frontend.parser import parse
 from mlc.frontend.source import Source, readable
-from mlc.frontend.types import Applied, Type, Value
-from mlc.frontend.unification import expand, generalise, restrict, substitute
-from mlc.session import Pinned, Raised, Session
+from mlc.frontend.types import Type, Value
+from mlc.frontend.unification import as_arrow, generalise, head_of, restrict, substitute
+from mlc.session import Item, Pinned, Raised, Session
 from mlc.stages import StageRunner, with_deep_stack
 
-_FLUSH = "Channels.flush_all"
+_FLUSH = "Host.flush"
 _LOCK = threading.RLock()
 
 
@@ -59,17 +58,26 @@ class _Opaque(Handle):
 
 
 class _Function(_Opaque):
-    """Given fewer arguments than it takes, it gives a function of the rest. No arguments stands for `()`."""
+    """Given fewer arguments than it takes, it gives a function of the rest. No arguments stands for `()`.
+    A keyword gives the parameter with that label."""
 
-    def __call__(self, *arguments: object) -> Any:
+    def __call__(self, /, *arguments: object, **labelled: object) -> Any:
         with _LOCK, _running() as session:
-            encoder, result, items = Encoder(self._type), substitute(self._type, {}, CALL_LEVEL), []
+            encoder, result = Encoder(self._type), substitute(self._type, {}, CALL_LEVEL)
+            items: list[Item] = []
             try:
-                for position, argument in enumerate(arguments or [None]):
-                    known = expand(result)
-                    if not isinstance(known, Applied) or known.head is not types.ARROW:
-                        raise TypeError(f"the function takes {counted(position, 'argument')}")
-                    parameter, result = known.arguments
+                waiting = list(arguments or [None] * (not labelled or _awaits_unit(result, labelled)))
+                while waiting or labelled:
+                    if not (parts := as_arrow(result)):
+                        takes = f"no argument `{min(labelled)}`" if labelled else counted(len(items), "argument")
+                        raise TypeError(f"the function takes {takes}")
+                    label, parameter, result = parts
+                    if label[1:] in labelled or label[:1] == "?":
+                        argument = labelled.pop(label[1:], None)
+                    elif waiting:
+                        argument = waiting.pop(0)
+                    else:
+                        raise TypeError(f"it must be given before `{min(labelled)}`")
                     items.append(encoder.encode(argument, parameter))
             except (TypeError, RecursionError) as error:
                 encoder.undo()
@@ -80,22 +88,29 @@ class _Function(_Opaque):
             return decode(session.apply(self._pinned, items, encoder.image), result, _handle)
 
 
+def _awaits_unit(type_: Type, labelled: dict[str, object]) -> bool:
+    """Whether the first parameter that the keywords leave to be given is `()`."""
+    while (parts := as_arrow(type_)) and (parts[0][1:] in labelled or parts[0][:1] == "?"):
+        type_ = parts[2]
+    return parts is not None and head_of(parts[1]) is types.UNIT.head
+
+
 def _handle(value: int, type_: Type) -> Handle:
-    return (_Function if head_of(type_) is types.ARROW else _Opaque)(Pinned(_definitions().session, value), type_)
+    return (_Function if as_arrow(type_) else _Opaque)(Pinned(_definitions().session, value), type_)
 
 
 class Program:
     """Its attributes are the program's top-level values."""
 
-    def __init__(self, values: dict[str, Value]) -> None:
-        self.__values = values
+    def __init__(self, symbols: dict[Value, str]) -> None:
+        self.__values = {value.name: (symbol, value.type) for value, symbol in symbols.items()}
 
     def __getattr__(self, name: str) -> Any:
         value = vars(self).get("_Program__values", {}).get(name)
         if value is None:
             raise AttributeError(f"the Mini-ML program defines no value `{name}`", name=name, obj=self)
         with _LOCK:
-            converted = decode(_definitions().session.value(value.symbol), value.type, _handle)
+            converted = decode(_definitions().session.value(value[0]), value[1], _handle)
         if isinstance(converted, Handle):  # an array, though, is read afresh each time
             vars(self)[name] = converted
         return converted
@@ -110,10 +125,11 @@ class Program:
 def load_program(source: Source) -> Program:
     items = with_deep_stack(lambda: parse(source, library.parse_tables()))
     with _LOCK, _running() as session:
+        _definitions().units.modules.clear()  # each program has its own files
         unit = _definitions().check(items, source, None, StageRunner())
-        code = _definitions().compile(unit, StageRunner())
+        code, symbols = _definitions().compile(unit, unit.module.names.values.values(), StageRunner())
         try:
-            session.start(code)
+            _definitions().start(code)
         finally:
             session.call(_FLUSH)
-    return Program(unit.exports.values)
+    return Program(symbols)

@@ -110,10 +110,12 @@ class Session:
             self.jit.new_roots(0)
         return code
 
+    def holds_block(self, symbol: str) -> bool:
+        """For what is defined on demand: its cell is empty if that was cut short."""
+        return symbol in self._cells and self.value(symbol) != 0
+
     def _is_loaded(self, symbol: str) -> bool:
-        """What the library shares is a block, so its cell is empty only if its definition was cut short."""
-        is_library = symbol.partition(".")[0] in library.ALL_MODULES
-        return symbol in self._cells and (not is_library or self.value(symbol) != 0)
+        return self.holds_block(symbol) if symbol.partition(".")[0] in library.ALL_MODULES else symbol in self._cells
 
     def _link(self, definitions: list[core.Definition]) -> core.Program:
         needed = library.required(definitions, self._is_loaded)

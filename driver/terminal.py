@@ -22,6 +22,7 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
 from mlc import library, phrases
+from mlc.frontend.modules import Namespace
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import TUPLE, Applied, Type, arrow
 from mlc.toplevel import DIRECTIVES, Toplevel
@@ -117,7 +118,7 @@ class _Names(Completer):
         self._toplevel = toplevel
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
-        typed = re.search(r"(#|[A-Z]\w*\.|\.)?([A-Za-z_][\w']*)?$", document.current_line_before_cursor)
+        typed = re.search(r"(#|(?:[A-Z]\w*\.)+|\.)?([A-Za-z_][\w']*)?$", document.current_line_before_cursor)
         assert typed is not None
         start = typed[2] or ""
         for name, description in sorted(self._candidates(typed[1] or "").items()):
@@ -127,10 +128,10 @@ class _Names(Completer):
     def _candidates(self, qualifier: str) -> dict[str, str | Callable[[], str]]:
         if qualifier == "#":
             return {name: job for name, (_, job) in DIRECTIVES.items()}
-        module = qualifier.removesuffix(".")
-        if module and module not in library.PUBLIC_MODULES:
-            return {}
-        names = library.public_names(module) if module else self._toplevel.names
+        names = self._toplevel.names
+        if path := qualifier.removesuffix("."):
+            module = self._toplevel.module(path.split("."))
+            names = module.names if module else Namespace()
         types: dict[str, Type] = {name: fields[0].type for name, fields in names.fields.items()}
         if qualifier != ".":
             types |= {name: value.type for name, value in names.values.items()}
@@ -141,9 +142,8 @@ class _Names(Completer):
                     if arguments
                     else newest.result
                 )
-        modules: dict[str, str | Callable[[], str]] = dict.fromkeys(
-            () if qualifier else library.PUBLIC_MODULES, "module"
-        )
+        inner = [*names.modules, *(() if qualifier else library.PUBLIC_MODULES)] * (qualifier != ".")
+        modules: dict[str, str | Callable[[], str]] = dict.fromkeys(inner, "module")
         return modules | {name: partial(self._text, type_) for name, type_ in types.items()}
 
     def _text(self, type_: Type) -> str:

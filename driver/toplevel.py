@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import time
 from collections.abc import Callable
 from functools import partial
@@ -12,16 +13,16 @@ from mlc.definitions import Definitions
 from mlc.files import Refusal, complain, read_source, write_output
 from mlc.frontend import syntax, types
 from mlc.frontend.diagnostics import CompileError, errors_in
-from mlc.frontend.infer import SignatureItem, TypedUnit
+from mlc.frontend.infer import TypedUnit
 from mlc.frontend.layout import Box, Break, Document, lay_out
 from mlc.frontend.lexer import tokenise
+from mlc.frontend.modules import Item, Module, Namespace, Submodule
 from mlc.frontend.parser import parse
-from mlc.frontend.scope import Namespace
-from mlc.frontend.signature import describe_item, describe_module, describe_name
+from mlc.frontend.signature import describe_item, describe_name
 from mlc.frontend.source import Source, readable
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import Value, Variable
-from mlc.frontend.unification import Snapshot, has_weak_variables
+from mlc.frontend.unification import Snapshot, as_arrow, has_weak_variables
 from mlc.session import Raised, Session
 from mlc.stages import STAGES, StageRunner, with_deep_stack
 
@@ -35,7 +36,7 @@ DIRECTIVES = {
     "quit": ("", "Leave. So does Ctrl-D."),
 }
 
-_FLUSH, _FINISH, _NEXT_LINE = "Channels.flush_all", "Ending.finish", "Host.next_line"
+_FLUSH, _FINISH, _NEXT_LINE = "Host.flush", "Ending.finish", "Host.next_line"
 _COMMON = ("Stdlib.print_int", "Stdlib.print_endline", "Printf._output")  # compiled at the start, not at first use
 _RECOMPILED_SIZE = 30
 _RESULT = "_"  # the name of an expression's value, which no source can mention
@@ -84,7 +85,7 @@ class Toplevel:
             complain(error)
         except Raised as raised:
             exception = raised.exception.value
-            shown = Box(0, ["Exception:", Break(), self._definitions.document(exception, types.EXN), "."])
+            shown = Box(0, ["Exception:", Break(), self._definitions.document(exception, types.EXN, self.names), "."])
             self._say(_ENDINGS.get(heap.exception_name(exception), shown))
         except KeyboardInterrupt:
             self._say("Interrupted.")
@@ -149,13 +150,23 @@ class Toplevel:
         finally:
             self._uses -= 1
 
+    def module(self, path: list[str]) -> Module | None:
+        units = self._definitions.units
+        module = self.names.modules.get(path[0]) or units.modules.get(path[0]) or units.library(path[0])
+        for name in path[1:]:
+            module = module and module.names.modules.get(name)
+        return module
+
     def _show(self, written: str) -> None:
-        module, _, name = written.strip("()").partition(".") if written[0].isupper() else ("", "", written.strip("()"))
-        if module in library.PUBLIC_MODULES:
-            names = library.public_names(module)
-            documents = describe_name(name, names, self.weak_names) if name else describe_module(module, names)
-        else:
-            documents = describe_name(written.strip("()") or written, self.names, self.weak_names)
+        parts = re.fullmatch(r"((?:[A-Z][\w']*\.)*)(.*)", written, re.DOTALL)
+        assert parts is not None
+        path, name = parts[1].split(".")[:-1], parts[2].strip("()") or parts[2]
+        owner = self.module(path) if path else None
+        documents = describe_name(
+            name, owner.names if owner else Namespace() if path else self.names, owner, self.weak_names
+        )
+        if module := self.module([*path, name]):
+            documents += describe_item(Submodule(name, module), None, self.weak_names)
         if not documents:
             raise Refusal(f"nothing is named `{readable(written)}`")
         for document in documents:
@@ -172,8 +183,9 @@ class Toplevel:
     def _type(self, source: Source) -> None:
         snapshot = Snapshot(self._weak_types)
         try:
-            for item in self._definitions.check(self._parse(source), source, self.names, StageRunner()).signature:
-                self._describe(item, dict(self.weak_names), [])
+            module = self._definitions.check(self._parse(source), source, self.names, StageRunner()).module
+            for item in module.items:
+                self._describe(item, module, dict(self.weak_names), [])
         finally:
             snapshot.restore()
 
@@ -189,35 +201,35 @@ class Toplevel:
         started, snapshot = time.perf_counter(), Snapshot(self._weak_types)
         try:
             unit = self._definitions.check(items, source, self.names, run)
-            code = self._definitions.compile(unit, run) if unit.bindings else None
+            data = [each for each in unit.module.items if isinstance(each, Value) and not as_arrow(each.type)]
+            code, symbols = self._definitions.compile(unit, data, run)
         except BaseException:
             snapshot.restore()  # but once it has run at all, it may have stored values of the types it chose
             raise
         compiled = time.perf_counter()
-        if code is not None:
-            self._session.start(code)
-            self._session.call(_FLUSH)
+        self._definitions.start(code)
+        self._session.call(_FLUSH)
         finished = time.perf_counter()
-        self._accept(unit)
+        self._accept(unit, symbols)
         if timing:
             running, compiling = 1000 * (finished - compiled), 1000 * (compiled - started)
             self._say(f"Ran in {running:.3f} ms, after compiling for {compiling:.0f} ms.")
 
-    def _accept(self, unit: TypedUnit) -> None:
+    def _accept(self, unit: TypedUnit, symbols: dict[Value, str]) -> None:
         self.names = unit.names
         self.names.values.pop(_RESULT, None)
-        added = [item.type for item in unit.signature if isinstance(item, Value)]
+        added = [value.type for value in unit.module.all_values()]
         self._weak_types = [each for each in self._weak_types + added if has_weak_variables(each)]
-        for item in unit.signature:
-            shown: list[Document] = []
-            if isinstance(item, Value) and item.symbol:
-                shown = [Break(), self._definitions.document(self._session.value(item.symbol), item.type)]
-            self._describe(item, self.weak_names, shown)
+        for item in unit.module.items:
+            shown: list[Document] = [Break(), "<fun>"] if isinstance(item, Value) else []
+            if isinstance(item, Value) and item in symbols:
+                shown[1] = self._definitions.document(self._session.value(symbols[item]), item.type, self.names)
+            self._describe(item, unit.module, self.weak_names, shown)
 
-    def _describe(self, item: SignatureItem, weak: dict[Variable, str], shown: list[Document]) -> None:
+    def _describe(self, item: Item, phrase: Module, weak: dict[Variable, str], shown: list[Document]) -> None:
         if isinstance(item, Value) and item.name == _RESULT:
             type_ = with_deep_stack(lambda: TypePrinter([item.type], weak, self.names.types).document(item.type))
             self._say(Box(0, ["- : ", type_, *([Break(), "=", *shown] if shown else [])]))
         else:
-            for document in with_deep_stack(lambda: describe_item(item, weak, self.names.types)):
+            for document in with_deep_stack(lambda: describe_item(item, phrase, weak, self.names.types)):
                 self._say(Box(2, [document, " =", *shown]) if shown else document)

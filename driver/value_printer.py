@@ -9,21 +9,24 @@ from functools import partial
 from mlc import heap
 from mlc.frontend import types
 from mlc.frontend.layout import Box, Break, Document, joined
-from mlc.frontend.types import Applied, Constructor, Type
-from mlc.frontend.unification import expand, substitute
+from mlc.frontend.modules import Namespace
+from mlc.frontend.type_printer import TypePrinter
+from mlc.frontend.types import Applied, Constructor, Declaration, Row, Type, resolve, tag_number
+from mlc.frontend.unification import head_of, substitute, with_arguments
 from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG
 
 _MOST_VALUES = 300
 _DEEPEST = 100
 _ELLIPSIS = "..."
 _ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", "\b": "\\b", "\\": "\\\\"}
+_SIZED = {types.INT32.head: ("l", 32), types.INT64.head: ("L", 0), types.NATIVEINT.head: ("n", 0)}  # with the shift
 
 Part = Callable[[], Document]
 
 
-def value_document(value: int, type_: Type, exceptions: dict[int, Constructor]) -> Document:
-    """`exceptions` gives the declaration of each exception, by its number."""
-    return _Printer(exceptions).value(value, type_)
+def value_document(value: int, type_: Type, exceptions: dict[int, Constructor], names: Namespace) -> Document:
+    """`exceptions` gives the declaration of each exception, by its number. What is not in `names` is qualified."""
+    return _Printer(exceptions, names).value(value, type_)
 
 
 def _escaped(text: str, quote: str, keep_high: bool) -> str:
@@ -42,7 +45,8 @@ def _float(number: float) -> str:
 
 
 class _Printer:
-    def __init__(self, exceptions: dict[int, Constructor]) -> None:
+    def __init__(self, exceptions: dict[int, Constructor], names: Namespace) -> None:
+        self._names = names
         self._exceptions = exceptions
         self._left = _MOST_VALUES
         self._open: set[int] = set()  # the blocks that this point is inside
@@ -52,9 +56,13 @@ class _Printer:
         self._left -= 1
         if self._left < 0 or len(self._open) > _DEEPEST:
             return _ELLIPSIS
-        known = expand(type_)
+        known = _revealed(type_)
         if not isinstance(known, Applied):
-            return "<poly>"
+            return self._variant(int(value), known.row, as_argument) if known.row else "<poly>"
+        if known.head in _SIZED:
+            suffix, shift = _SIZED[known.head]
+            text = f"{heap.field(int(value), 0) >> shift}{suffix}"
+            return f"({text})" if as_argument and text[0] == "-" else text
         if isinstance(value, float) or known.head in (types.INT.head, types.FLOAT.head):
             number = (
                 value if isinstance(value, float) else heap.float_field(value) if heap.is_block(value) else value >> 1
@@ -65,7 +73,7 @@ class _Printer:
             if known.head is types.CHAR.head:
                 return _escaped(chr(value >> 1), "'", False)
             constants = [each.name for each in known.head.constructors or () if not each.arguments]
-            return constants[value >> 1] if constants else "<abstr>"
+            return self._qualified(known.head, constants[value >> 1]) if constants else "<abstr>"
         if value in self._open:
             return "<cycle>"
         self._open.add(value)
@@ -75,7 +83,7 @@ class _Printer:
 
     def _block(self, block: int, type_: Applied, as_argument: bool) -> Document:
         head = type_.head
-        if head is types.ARROW:
+        if head.label is not None:
             return "<fun>"
         if head is types.STRING.head:
             return self._string(block, True)
@@ -87,21 +95,47 @@ class _Printer:
             return self._listed(
                 "[|", ";", "|]", self._parts(block, type_.arguments * min(heap.size(block), _MOST_VALUES + 1))
             )
-        if head is types.LIST:
+        if head_of(type_) is types.LIST:
             return self._listed("[", ";", "]", self._items(block, type_.arguments[0]))
-        if head is types.EXN.head:
+        if head is types.LAZY:
+            if not heap.is_forced(block):
+                return "<lazy>"
+            return _applied("lazy", [self.value(heap.field(block, 1), type_.arguments[0], True)], as_argument)
+        if head.extensible:
             return self._exception(block, as_argument)
         given: dict[Type, Type] = dict(zip(head.parameters, type_.arguments, strict=True))
-        if head.fields and not types.is_hidden(head):
-            parts = self._parts(block, [substitute(each.type, given) for each in head.fields])
-            named = (partial(_labelled, each.name, part) for each, part in zip(head.fields, parts, strict=True))
-            return self._listed("{", ";", "}", named)
+        if head.fields and not head.opaque:
+            return self._record(block, head, given)
         for each in head.constructors or ():
             if each.arguments and each.tag == heap.tag(block):
+                name = self._qualified(head, each.name)
+                if each.record:
+                    return _applied(name, [self._record(block, each.record, given)], as_argument)
                 return self._constructed(
-                    each.name, block, [substitute(one, given) for one in each.arguments], 0, as_argument
+                    name, block, [substitute(one, given) for one in each.arguments], 0, as_argument
                 )
         return "<abstr>"
+
+    def _record(self, block: int, record: Declaration, given: dict[Type, Type]) -> Document:
+        fields = record.fields or []
+        parts = self._parts(block, [substitute(each.type, given) for each in fields], fields[0].index)
+        names = [each.name for each in fields]
+        names[0] = names[0] if record.inlined_in else self._qualified(record, names[0])
+        return self._listed("{", ";", "}", (partial(_labelled, *each) for each in zip(names, parts, strict=True)))
+
+    def _qualified(self, head: Declaration, name: str) -> str:
+        meanings = [each.result for each in self._names.constructors.get(name, ())]
+        meanings += [each.record for each in self._names.fields.get(name, ())]
+        if any(head_of(each) is head_of(Applied(head, head.parameters)) for each in meanings):
+            return name
+        return TypePrinter([]).prefix(head.home) + name
+
+    def _variant(self, value: int, row: Row, as_argument: bool) -> Document:
+        number = (heap.field(value, 0) if heap.is_block(value) else value) >> 1
+        tag = next((tag for tag in row.tags if tag_number(tag) == number), None)
+        if tag is None or (argument := row.tags[tag]) is None:
+            return "<variant>" if tag is None else f"`{tag}"
+        return self._constructed(f"`{tag}", value, [argument], 1, as_argument)
 
     def _string(self, block: int, keep_high: bool) -> str:
         shown, length = heap.text(block, max(8, self._left)), heap.size(block)
@@ -143,9 +177,21 @@ class _Printer:
         if not arguments:
             return name
         declared = self._exceptions.get(heap.field(block, 0) >> 1)
+        if declared and declared.record:
+            return _applied(name, [self._record(block, declared.record, {})], as_argument)
         return self._constructed(
             name, block, declared.arguments if declared else list(map(_guess, arguments)), 2, as_argument
         )
+
+
+def _revealed(type_: Type) -> Type:
+    """Unfolded only as far as a type with a representation, whose module then qualifies the names."""
+    type_ = resolve(type_)
+    while isinstance(type_, Applied) and type_.head.constructors is None and type_.head.fields is None:
+        if not (body := type_.head.alias or type_.head.private_alias):
+            break
+        type_ = resolve(with_arguments(body, type_))
+    return type_
 
 
 def _guess(value: int) -> Type:

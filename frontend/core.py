@@ -16,6 +16,7 @@ EXCEPTION_TAG = 248  # fields: the constructor's number, its name, then any argu
 STRING_TAG = 252
 FLOAT_TAG = 253
 FLAT_TAG = 254  # an array or a record of unboxed floats
+INT64_TAG = 255
 
 
 class Kind(Enum):
@@ -23,6 +24,7 @@ class Kind(Enum):
 
     INT = "int"  # never a pointer
     FLOAT = "float"
+    INT64 = "int64"
     STRING = "string"
     FUNCTION = "function"
     POINTER = "pointer"  # may be a pointer, but is not a float
@@ -39,9 +41,21 @@ class Block:
     fields: list[Constant]
 
 
-Constant = int | float | bytes | Block
+@dataclass(slots=True, order=True, unsafe_hash=True)
+class Int64:
+    """Also a nativeint. An int32 is the upper half of one, where it wraps, compares and hashes as in OCaml."""
 
-_CONSTANT_KINDS = {int: Kind.INT, float: Kind.FLOAT, bytes: Kind.STRING, Block: Kind.POINTER}
+    value: int
+
+    @staticmethod
+    def wrapped(value: int) -> Int64:
+        return Int64(((value + (1 << 63)) & ((1 << 64) - 1)) - (1 << 63))
+
+
+Scalar = int | float | bytes | Int64
+Constant = Scalar | Block
+
+_CONSTANT_KINDS = {int: Kind.INT, float: Kind.FLOAT, bytes: Kind.STRING, Int64: Kind.INT64, Block: Kind.POINTER}
 
 
 @dataclass(slots=True, eq=False, repr=False)

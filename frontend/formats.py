@@ -2,9 +2,9 @@
 
 `"%d items\\n"` becomes
 
-    Formats.{ source = "%d items\\n"; run = fun k -> fun x -> k [ Text (decimal x); Text " items\\n" ] }
+    Formats.{ _source = "%d items\\n"; _run = fun k -> fun x -> k [ Text (decimal x); Literal " items\\n" ] }
 
-so nothing interprets a format at run time, and a saturated `printf` inlines to direct calls.
+so `printf` interprets nothing at run time, and a saturated call inlines to direct ones. Scanf reads `_source`.
 """
 
 from __future__ import annotations
@@ -12,24 +12,60 @@ from __future__ import annotations
 import re
 
 from mlc.frontend import syntax as s
+from mlc.frontend import typed as t
+from mlc.frontend.context import Check, Context
 from mlc.frontend.diagnostics import CompileError, unsupported
 from mlc.frontend.source import Span, readable
 from mlc.frontend.tree_builder import TreeBuilder
+from mlc.frontend.types import Applied, Type, arrow, resolve
+from mlc.frontend.unification import as_arrow, head_of, unify
 
-FORMATS_MODULE = "Formats"
-
-_DIRECTIVE = re.compile(r"%([-0+ #]*)([0-9]+|\*)?(?:\.([0-9]*|\*)(?![0-9*]))?([lnL][diuxXo]|.?)", re.DOTALL)
+_DIRECTIVE = re.compile(
+    r"%(_?)([-0+ #]*)([0-9]+|\*)?(?:\.([0-9]*|\*)(?![0-9*]))?([lnL][diuxXo]|\[\^?.[^\]]*\]|.?)", re.DOTALL
+)
 _FLAG_BITS = {"-": 1, "0": 2, "+": 4, " ": 8, "#": 16}  # as formats.ml reads them
 _PLAIN = {"s": "plain_string", "S": "quoted_string", "c": "plain_char", "C": "quoted_char", "b": "bool", "B": "bool"}
-_UNSUPPORTED = {"{": "nested formats", "(": "nested formats", **dict.fromkeys("[r_", "scanning formats")}
+_CONVERTERS = {
+    **dict.fromkeys("diuxXoNlnL", "integer"),
+    **dict.fromkeys("feEgG", "float"),
+    **dict.fromkeys("hH", "hex_float"),
+    **{
+        size + letter: name
+        for size, name in (("l", "int32"), ("L", "int64"), ("n", "nativeint"))
+        for letter in "diuxXo"
+    },
+    "F": "float_literal",
+}
 
 
-def expand_format(span: Span, literal: bytes) -> s.Expr:
-    return _Expansion(span).expand(literal)
+def is_format(type_: Type) -> bool:
+    head = head_of(type_)
+    return head is not None and head.name == "format6" and bool(head.fields) and not (head.home and head.home.name)
+
+
+def check_format(context: Context, check: Check, span: Span, literal: bytes, expected: Type) -> t.Expr:
+    scope, expansion, actual = context.scope, _Expansion(span), context.fresh()
+    mark, formats = scope.mark(), scope.units.internal("Formats")
+    scope.open((formats.internal or formats).names)
+    checked = check(expansion.expand(literal), actual)
+    scope.restore(mark)
+    type_ = resolve(actual)
+    assert isinstance(type_, Applied)
+    rest, source, _, readers, receiver, _ = type_.arguments
+    parameters: list[Type] = []
+    while parts := as_arrow(rest):
+        parameters.append(parts[1])
+        rest = parts[2]
+    for position in reversed(expansion.readers):  # each `%r` takes a function, before the receiver
+        receiver = arrow(arrow(source, context.fresh() if position is None else parameters[position]), receiver)
+    unify(readers, receiver)
+    context.expect(span, actual, expected, "format")
+    return checked
 
 
 class _Expansion:
     def __init__(self, span: Span) -> None:
+        self.readers: list[int | None] = []  # which of the format's arguments each `%r` gives
         self._span = span
         self._parameters = ["k"]
         self._pieces: list[s.Expr] = []
@@ -46,44 +82,52 @@ class _Expansion:
         self._text += text[position:]
         self._end_text()
         body = s.Apply(span, s.Variable(span, s.Name(span, "k")), [builder.list_of(span, self._pieces)])
-        run = builder.fun(span, [s.BindPattern(span, name) for name in self._parameters], body)
-        return s.Record(span, None, [(self._name("source"), s.Literal(span, literal)), (self._name("run"), run)])
+        run = builder.fun(span, [builder.parameter(span, s.BindPattern(span, name)) for name in self._parameters], body)
+        return s.Record(span, None, [(self._name("_source"), s.Literal(span, literal)), (self._name("_run"), run)])
 
     def _directive(self, directive: re.Match[str]) -> None:
         span = self._span
-        flags, width, precision, letter = directive.groups()
-        if letter in ("%", "@", ","):
-            self._text += letter.strip(",")
+        skipped, flags, width, precision, letter = directive.groups()
+        is_set = letter[:1] == "[" and len(letter) > 1
+        if letter in ("{", "("):
+            raise unsupported(span, "nested formats")
+        if not (is_set or letter in _PLAIN or letter in _CONVERTERS or letter in tuple("%@,!atr")):
+            shown_directive = readable(directive[0]).replace("\n", "\\n")
+            hint = "`%%` prints a percent sign"
+            raise CompileError(span, f"invalid conversion `{shown_directive}` in this format", hint)
+        if letter == "%":
+            self._text += letter
             return
         self._end_text()
+        if letter == "r":
+            self.readers.append(None if skipped else len(self._parameters) - 1)
+        if skipped or letter == ",":
+            return
         if letter == "!":
             self._pieces.append(s.Construct(span, self._name("Flush"), None))
         elif letter in ("a", "t"):
             operands = [self._parameter() for _ in range(2 if letter == "a" else 1)]
             self._pieces.append(self._call("printed_by" if letter == "a" else "action", *operands))
-        elif letter in _PLAIN or (len(letter) == 1 and letter in "diuxXoNlnLfFeEgGhH"):
-            bits = s.Literal(span, sum(_FLAG_BITS[flag] for flag in set(flags)))
-            sizes = [self._size(width, 0), self._size(precision, -1)]
-            value = self._parameter()
-            code = s.Character(span, ord("u" if letter in "NlnL" else letter))
-            if letter in _PLAIN:
-                shown = self._call(_PLAIN[letter], value)
-                if width and letter not in "cC":
-                    shown = self._call("padded", bits, sizes[0], shown)
-            elif directive[0] in ("%d", "%i"):
-                shown = self._call("decimal", value)
-            else:
-                converter = {"F": "float_literal", "h": "hex_float", "H": "hex_float"}.get(letter)
-                converter = converter or ("float" if letter in "feEgG" else "integer")
-                shown = self._call(converter, code, bits, *sizes, value)
-            self._pieces.append(s.Construct(span, self._name("Text"), shown))
-        elif letter in _UNSUPPORTED or len(letter) == 2:
-            raise unsupported(span, _UNSUPPORTED.get(letter, "int32, int64 and nativeint conversions"))
         else:
-            shown_directive = readable(directive[0]).replace("\n", "\\n")
-            raise CompileError(
-                span, f"invalid conversion `{shown_directive}` in this format", "`%%` prints a percent sign"
-            )
+            if letter == "@":
+                shown: s.Expr = s.Literal(span, b"@")
+            elif is_set or letter == "r":
+                shown = self._call("character_set" if is_set else "read_by_function", self._parameter())
+            else:
+                shown = self._conversion(flags, width, precision, letter)
+            self._pieces.append(s.Construct(span, self._name("Text"), shown))
+
+    def _conversion(self, flags: str, width: str | None, precision: str | None, letter: str) -> s.Expr:
+        bits = s.Literal(self._span, sum(_FLAG_BITS[flag] for flag in set(flags)))
+        sizes = [self._size(width, 0), self._size(precision, -1)]
+        value = self._parameter()
+        if letter in _PLAIN:
+            shown = self._call(_PLAIN[letter], value)
+            return self._call("padded", bits, sizes[0], shown) if width and letter not in "cC" else shown
+        if letter in ("d", "i") and not (flags or width) and precision is None:
+            return self._call("decimal", value)
+        code = s.Character(self._span, ord("u" if letter in tuple("NlnL") else letter[-1]))
+        return self._call(_CONVERTERS[letter], code, bits, *sizes, value)
 
     def _size(self, written: str | None, absent: int) -> s.Expr:
         if written == "*":
@@ -95,7 +139,7 @@ class _Expansion:
     def _end_text(self) -> None:
         if self._text:
             literal = s.Literal(self._span, self._text.encode("latin-1"))
-            self._pieces.append(s.Construct(self._span, self._name("Text"), literal))
+            self._pieces.append(s.Construct(self._span, self._name("Literal"), literal))
             self._text = ""
 
     def _parameter(self) -> s.Expr:
@@ -106,4 +150,4 @@ class _Expansion:
         return s.Name(self._span, text)
 
     def _call(self, function: str, *arguments: s.Expr) -> s.Expr:
-        return s.Apply(self._span, s.Variable(self._span, self._name(function)), list(arguments))
+        return s.Apply(self._span, s.Variable(self._span, self._name(function)), [*arguments])

@@ -1,72 +1,73 @@
-"""Hindley-Milner inference for expressions and `let`. The expected type is pushed inwards, so an error is found at
+"""Hindley-Milner inference for expressions. The expected type is pushed inwards, so an error is found at
 the smallest expression that causes it, and a string literal knows when it is a format.
 """
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
-from mlc.frontend.context import Context, failure_at, head_of, wrong_arity
-from mlc.frontend.core import EXCEPTION_TAG
-from mlc.frontend.declarations import declare_exception
-from mlc.frontend.diagnostics import CompileError, counted
-from mlc.frontend.formats import FORMATS_MODULE, expand_format
+from mlc.frontend.annotations import translate
+from mlc.frontend.context import Context, failure_at
+from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.formats import check_format, is_format
+from mlc.frontend.infer_application import check_application, check_argument
 from mlc.frontend.infer_patterns import PatternInference, require_same_variables, typed_literal
-from mlc.frontend.infer_records import check_field, check_record
-from mlc.frontend.recursive_values import order_recursive
-from mlc.frontend.scope import Namespace
+from mlc.frontend.infer_records import check_construct, check_field, check_record, check_variant
+from mlc.frontend.modules import Namespace
+from mlc.frontend.primitives import LOCATION_FORM
+from mlc.frontend.rows import close_rows
 from mlc.frontend.source import Span
-from mlc.frontend.type_printer import TypePrinter
+from mlc.frontend.subtyping import coerce
 from mlc.frontend.types import (
     ARRAY,
-    ARROW,
     BOOL,
     EXN,
-    GENERIC,
     INT,
-    STRING,
+    LAZY,
+    OPTION,
     TUPLE,
     UNIT,
     Applied,
+    Declaration,
     Type,
     Value,
     Variable,
-    arrow,
-    resolve,
+    arrow_head,
 )
-from mlc.frontend.unification import MAX_TYPE_NODES, expand, generalise, restrict, unify, written_size
+from mlc.frontend.unification import Mismatch, as_arrow, is_unknown
 
 
 class Inference:
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, declare: Callable[[s.Item], list[t.Binding]]) -> None:
+        """`declare` checks what follows `let`, and brings its names into scope."""
         self.context = context
         self.scope = context.scope
-        self._being_defined: list[s.Definition] = []
+        self._declare = declare
+        self._argument = partial(check_argument, context, self.check)
 
     def check(self, expr: s.Expr, expected: Type) -> t.Expr:
         context, span = self.context, expr.span
         match expr:
             case s.Variable(_, name):
-                value = self._find_value(name)
+                value = self.scope.value(name)
                 [type_] = context.instantiate(value.type)
                 context.expect(span, type_, expected)
-                return t.Variable(value, type_)
+                return self._location(span, name.text) if value.primitive == LOCATION_FORM else t.Variable(value, type_)
             case s.Apply():
-                return self._apply(expr, expected)
+                return check_application(context, self.check, expr, expected)
             case s.Literal() | s.Character():
                 constant, type_ = typed_literal(expr)
-                if isinstance(constant, bytes) and _is_format(expected):
-                    return self._format(span, constant, expected)
+                if isinstance(constant, bytes) and is_format(expected):
+                    return check_format(context, self.check, span, constant, expected)
                 context.expect(span, type_, expected)
                 return t.Literal(constant)
             case s.Construct():
-                return self._construct(expr, expected)
-            case s.Function(_, cases):
-                if head_of(expected) not in (None, ARROW):
-                    shown = TypePrinter([expected]).text(expected)
-                    raise CompileError(span, f"this expression is a function, but {shown} was expected")
-                parameter, result = context.expect_shape(span, ARROW, 2, expected, "function")
-                return t.Function(span, parameter, self._cases(cases, parameter, result)[0])
+                return check_construct(context, self._argument, expr, expected)
+            case s.Function():
+                return self._function(expr, expected)
             case s.Let():
                 return self._let(expr, expected)
             case s.If():
@@ -77,14 +78,14 @@ class Inference:
                 return self._match(span, subject, cases, expected)
             case s.Tuple(_, items):
                 types = context.expect_shape(span, TUPLE, len(items), expected, "expression")
-                return t.Primitive("block", self._check_all(items, types), expected)
+                return t.Primitive("block", list(map(self.check, items, types)), expected)
             case s.Index(_, module, operands):
                 accessor = s.Name(span, "get" if len(operands) == 2 else "set", (module,))
-                return self._apply(s.Apply(span, s.Variable(span, accessor), operands), expected)
+                return self.check(s.Apply(span, s.Variable(span, accessor), [*operands]), expected)
             case s.GetField() | s.SetField():
-                return check_field(context, self.check, expr, expected)
+                return check_field(context, self._argument, expr, expected)
             case s.Record():
-                return check_record(context, self.check, expr, expected)
+                return check_record(context, self._argument, expr, expected)
             case s.Try(_, body, cases):
                 return t.Try(self.check(body, expected), self._cases(cases, EXN, expected)[0])
             case s.Array(_, items):
@@ -96,10 +97,19 @@ class Inference:
             case s.For():
                 return self._for(expr, expected)
             case s.Annotated(_, inner, annotation):
-                type_ = context.translate(annotation)
-                checked = self.check(inner, type_)
+                type_ = translate(context, annotation)
+                checked = self._argument(inner, type_)
                 context.expect(span, type_, expected)
                 return checked
+            case s.Variant():
+                return check_variant(context, self._argument, expr, expected)
+            case s.Lazy(_, inner):
+                checked = self.check(inner, context.expect_shape(span, LAZY, 1, expected, "expression")[0])
+                return t.Primitive("lazy", [t.Function(span, UNIT, [t.Case(t.ANY, None, checked)])], expected)
+            case s.NewType():
+                return self._new_type(expr, expected)
+            case s.Coerced():
+                return self._coerced(expr, expected)
             case s.Assert(_, condition):
                 failure = t.Primitive(
                     "raise", [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
@@ -110,67 +120,53 @@ class Inference:
                 context.expect(span, UNIT, expected)
                 return t.If(checked, t.Literal(0), failure)
 
-    def _check_all(self, exprs: list[s.Expr], types: list[Type]) -> list[t.Expr]:
-        return [self.check(expr, type_) for expr, type_ in zip(exprs, types, strict=True)]
+    def _location(self, span: Span, name: str) -> t.Expr:
+        source = self.context.source
+        (line, first), width = source.locate(span[0]), span[1] - span[0]
+        file = source.name.encode(errors="surrogateescape")
+        if name == "__POS__":
+            return t.Primitive("block", [t.Literal(each) for each in (file, line, first, first + width)], Variable(0))
+        place = b'File "%s", line %d, characters %d-%d' % (file, line, first, first + width)
+        module = self.context.unit_path.rstrip(".").encode(errors="surrogateescape")
+        return t.Literal(line if name == "__LINE__" else {"__FILE__": file, "__MODULE__": module}.get(name, place))
 
-    def _find_value(self, name: s.Name) -> Value:
-        try:
-            return self.scope.value(name)
-        except CompileError as error:
-            for definition in self._being_defined:
-                patterns = [binding.pattern for binding in definition.bindings]
-                if any(isinstance(each, s.BindPattern) and each.name == str(name) for each in patterns):
-                    line, _ = self.context.source.locate(definition.span[0])
-                    error.notes = (f"for `{name}` to refer to itself, write `let rec` on line {line}",)
-            raise
+    def _function(self, expr: s.Function, expected: Type) -> t.Expr:
+        context, span, label = self.context, expr.span, expr.label or ""
+        if not is_unknown(expected) and not as_arrow(expected):
+            raise CompileError(span, f"this expression is a function, but {context.show(expected)} was expected")
+        parameter, result = context.expect_shape(span, arrow_head(label), 2, expected, "function")
+        if label[:1] == "?":
+            [present] = context.expect_shape(span, OPTION, 1, parameter, "parameter")
+            if expr.default:
+                default = self.check(expr.default, present)
+                return _with_default(span, present, default, self._cases(expr.cases, present, result)[0][0])
+        return t.Function(span, parameter, self._cases(expr.cases, parameter, result)[0])
 
-    def _apply(self, expr: s.Apply, expected: Type) -> t.Expr:
-        whole = self.context.fresh()
-        function = self.check(expr.function, whole)
-        result: Type = whole
-        pending: list[tuple[s.Expr, Type]] = []
-        arguments: list[t.Expr] = []
-        for argument in expr.arguments:
-            if pending and head_of(result) is None:  # an argument so far, such as a format, may settle what follows
-                arguments += [self.check(each, type_) for each, type_ in pending]
-                pending.clear()
-            if head_of(result) not in (None, ARROW):
-                raise _too_many_arguments(expr, whole, len(arguments) + len(pending))
-            parameter, result = self.context.expect_shape(expr.span, ARROW, 2, result, "function")
-            pending.append((argument, parameter))
-        arguments += [self.check(each, type_) for each, type_ in pending]
-        self.context.expect(expr.span, result, expected)
-        return t.Apply(function, arguments, result)
-
-    def _format(self, span: Span, literal: bytes, expected: Type) -> t.Expr:
-        mark = self.scope.mark()
-        self.scope.open(self.scope.modules.load_internal(FORMATS_MODULE))
-        actual = self.context.fresh()
-        checked = self.check(expand_format(span, literal), actual)
+    def _new_type(self, expr: s.NewType, expected: Type) -> t.Expr:
+        """The type is abstract inside. Outside it abbreviates a variable, and is unfolded as it leaves its scope."""
+        context, mark, outside = self.context, self.scope.mark(), self.context.fresh()
+        context.level += 1
+        declaration, inside = Declaration(expr.name, [], level=context.level), context.fresh()
+        self.scope.open(Namespace(types={expr.name: declaration}))
+        body = self.check(expr.body, inside)
         self.scope.restore(mark)
-        format_type = resolve(actual)
-        assert isinstance(format_type, Applied)
-        unify(format_type.arguments[3], format_type.arguments[4])  # they differ only in formats that read
-        self.context.expect(span, actual, expected, "format")
-        return checked
+        context.level -= 1
+        declaration.alias = Variable(context.level, name=f"'{expr.name}")
+        context.expect(expr.span, inside, outside)
+        context.expect(expr.span, outside, expected)
+        return body
 
-    def _construct(self, expr: s.Construct, expected: Type) -> t.Expr:
-        constructor = self.context.choose_constructor(expr.name, expected)
-        items = [expr.argument] if expr.argument else []
-        if isinstance(expr.argument, s.Tuple) and len(constructor.arguments) > 1:
-            items = expr.argument.items
-        if len(items) != len(constructor.arguments):
-            raise wrong_arity(expr.span, constructor, len(items))
-        result, *types = self.context.instantiate(constructor.result, *constructor.arguments)
-        self.context.expect(expr.span, result, expected)
-        operands = self._check_all(items, types)
-        if constructor.identity is None:
-            return t.Primitive("block", operands, result, constructor.tag) if operands else t.Literal(constructor.tag)
-        identity = t.use(constructor.identity)
-        if not operands:
-            return identity
-        header: list[t.Expr] = [t.Primitive("field", [identity], INT, 0), t.Primitive("field", [identity], STRING, 1)]
-        return t.Primitive("block", header + operands, result, EXCEPTION_TAG)
+    def _coerced(self, expr: s.Coerced, expected: Type) -> t.Expr:
+        context = self.context
+        actual = translate(context, expr.source) if expr.source else context.fresh()
+        checked, target = self.check(expr.inner, actual), translate(context, expr.target)
+        try:
+            coerce(actual, target, context.level)
+        except Mismatch as mismatch:
+            message = f"the type {context.show(actual)} is not a subtype of {context.show(target)}"
+            raise CompileError(expr.span, message, *[mismatch.reason] * bool(mismatch.reason)) from None
+        context.expect(expr.span, target, expected)
+        return checked
 
     def _if(self, expr: s.If, expected: Type) -> t.Expr:
         condition = self.check(expr.condition, BOOL)
@@ -217,6 +213,8 @@ class Inference:
                 first = first or inference
                 require_same_variables(case.pattern.span, first, inference)
             patterns.append((sides, first.bound if first else {}))
+        for handling in (False, True):
+            close_rows([pattern for sides, _ in patterns for pattern, raised in sides if raised is handling])
         checked: tuple[list[t.Case], list[t.Case]] = [], []
         for case, (sides, bound) in zip(cases, patterns, strict=True):
             mark = self.scope.mark()
@@ -230,115 +228,32 @@ class Inference:
         return checked
 
     def _let(self, expr: s.Expr, expected: Type) -> t.Expr:
-        mark = self.scope.mark()
+        mark, level = self.scope.mark(), self.context.level
         bindings: list[t.Binding] = []
         while isinstance(expr, s.Let):
-            item, expr = expr.item, expr.body
-            if isinstance(item, s.Definition):
-                bindings += self.define(item)[0]
-            elif isinstance(item, s.Open):
-                self.scope.open(self.scope.module(item.module))
-            else:
-                constructor, made = declare_exception(self.context, item, None)
-                self.scope.open(Namespace(constructors={constructor.name: (constructor,)}))
-                bindings += made
+            bindings += self._declare(expr.item)
+            expr = expr.body
         body = self.check(expr, expected)
         self.scope.restore(mark)
-        return t.Let(bindings, body)
-
-    def define(self, definition: s.Definition) -> tuple[list[t.Binding], list[Value]]:
-        """Checks a `let`, and brings its names into scope."""
-        context = self.context
-        context.level += 1
-        inference = PatternInference(context)
-        quantified = [self._binding_type(binding) for binding in definition.bindings]
-        patterns = []
-        for binding, (type_, _) in zip(definition.bindings, quantified, strict=True):
-            patterns.append(inference.check(binding.pattern, type_))
-            if (definition.recursive or binding.scheme) and not _is_name(patterns[-1]):
-                raise CompileError(binding.pattern.span, "only a name can be defined here, not a pattern")
-        names = list(inference.bound.values())
-        if definition.recursive:
-            for binding, pattern in zip(definition.bindings, patterns, strict=True):
-                self._prepare_recursive(binding, t.bound_values(pattern)[0])
-        else:
-            self._being_defined.append(definition)
-        values = self._check_all([binding.value for binding in definition.bindings], [each for each, _ in quantified])
-        if not definition.recursive:
-            self._being_defined.pop()
-        context.level -= 1
-        for value, (type_, _) in zip(values, quantified, strict=True):
-            if _is_expansive(value):
-                restrict(type_, context.level)
-        for binding, (type_, promised) in zip(definition.bindings, quantified, strict=True):
-            _generalise_binding(binding, type_, promised, context.level)
-        for name in names:
-            self.scope.add_value(name)
-        spans = [
-            binding.value.span if definition.recursive else binding.pattern.span for binding in definition.bindings
-        ]
-        if definition.recursive:
-            return order_recursive(list(zip(spans, names, values, strict=True))), names
-        return [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)], names
-
-    def _binding_type(self, binding: s.Binding, level: int | None = None) -> tuple[Type, list[Variable]]:
-        """A type for the binding, and the variables of its `'a.` annotation, made at `level`."""
-        context = self.context
-        if binding.scheme is None:
-            return context.fresh(), []
-        names, annotation = binding.scheme
-        promised = [Variable(level or context.level, name=name) for name in names]
-        outer = {name: context.type_variables.get(name) for name in names}
-        context.type_variables.update(zip(names, promised, strict=True))
-        type_ = context.translate(annotation)
-        for name, shadowed in outer.items():
-            if shadowed is None:
-                del context.type_variables[name]
-            else:
-                context.type_variables[name] = shadowed
-        return type_, promised
-
-    def _prepare_recursive(self, binding: s.Binding, name: Value) -> None:
-        if binding.scheme is not None:  # polymorphic in its own body
-            name.type, _ = self._binding_type(binding, GENERIC)
-        elif head_of(name.type) is None:
-            unify(name.type, self._outline(binding.value))
-        self.scope.add_value(name)
-
-    def _outline(self, expr: s.Expr) -> Type:
-        """The arrows of a function's type, known before its body is checked so that early calls are held to them."""
-        if isinstance(expr, s.Function):
-            return arrow(self.context.fresh(), self._outline(expr.cases[0].body))
-        return self.context.fresh()
+        self.context.level = level  # which a local module raises
+        return t.Let(bindings, body) if bindings else body
 
 
-def _generalise_binding(binding: s.Binding, type_: Type, promised: list[Variable], level: int) -> None:
-    if written_size(type_, {}) > MAX_TYPE_NODES:
-        raise CompileError(binding.pattern.span, f"this type is over the limit of {MAX_TYPE_NODES:,} nodes")
-    generalise(type_, level)
-    found = {resolve(variable) for variable in promised}
-    if len(found) < len(promised) or any(isinstance(each, Applied) or each.level <= level for each in found):
-        shown = TypePrinter([type_]).text(type_)
-        raise CompileError(binding.value.span, f"this has type {shown}, which is less general than its annotation")
-
-
-def _too_many_arguments(expr: s.Apply, type_: Type, accepted: int) -> CompileError:
-    shown = TypePrinter([type_]).text(type_)
-    if not accepted:
-        return CompileError(expr.function.span, f"this has type {shown}: it is not a function, and cannot be applied")
-    message = f"this function takes {counted(accepted, 'argument')}, but is given {len(expr.arguments)}"
-    return CompileError(
-        expr.function.span, message, f"its type is {shown}", "is a `;` or a pair of parentheses missing?"
-    )
-
-
-def _is_format(type_: Type) -> bool:
-    known = expand(type_)
-    return isinstance(known, Applied) and (known.head.module, known.head.name) == (FORMATS_MODULE, "format6")
-
-
-def _is_name(pattern: t.Pattern) -> bool:
-    return isinstance(pattern, t.BindPattern) and pattern.inner is t.ANY
+def _with_default(span: Span, type_: Type, default: t.Expr, case: t.Case) -> t.Function:
+    """As in OCaml, a default is evaluated only once the parameters that follow it have come too."""
+    given, present = Value("optional", Applied(OPTION, [type_])), Value("present", type_)
+    assert OPTION.constructors is not None
+    some = t.ConstructPattern(OPTION.constructors[1], [t.BindPattern(present, t.ANY)])
+    chosen = t.Match(span, t.use(given), [t.Case(some, None, t.use(present)), t.Case(t.ANY, None, default)], [])
+    function = t.lambda_of(span, given, case.body)
+    last = function.cases[0]
+    while isinstance(inner := last.body, t.Function):
+        if len(inner.cases) > 1 or inner.cases[0].guard:
+            argument = Value("argument", inner.parameter)
+            inner = last.body = t.lambda_of(span, argument, t.Match(inner.span, t.use(argument), inner.cases, []))
+        last = inner.cases[0]
+    last.body = t.Let([t.Bind(span, case.pattern, chosen)], last.body)
+    return function
 
 
 def _split_exceptions(pattern: s.Pattern) -> list[tuple[s.Pattern, bool]]:
@@ -349,23 +264,3 @@ def _split_exceptions(pattern: s.Pattern) -> list[tuple[s.Pattern, bool]]:
         if any(raised for _, raised in sides):
             return sides
     return [(pattern, False)]
-
-
-def _is_expansive(expr: t.Expr) -> bool:
-    """Whether evaluating it might make mutable state that its type mentions."""
-    pending = [expr]
-    while pending:
-        match part := pending.pop():
-            case t.Function():
-                pass
-            case t.Apply(t.Variable(Value(primitive="raise")), [argument]):
-                pending.append(argument)
-            case t.Apply() | t.Try() | t.While() | t.For() | t.Primitive("mutable_block" | "array", [_, *_]):
-                return True
-            case t.If(_, then, otherwise):
-                pending += then, otherwise
-            case t.Sequence(_, second):
-                pending.append(second)
-            case _:
-                pending += t.subexpressions(part)
-    return False

@@ -4,19 +4,42 @@ from __future__ import annotations
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
+from mlc.frontend.annotations import translate
 from mlc.frontend.context import Context, wrong_arity
-from mlc.frontend.core import wrap_int
+from mlc.frontend.core import Int64, Scalar, wrap_int
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
-from mlc.frontend.types import ARRAY, CHAR, FLOAT, INT, STRING, TUPLE, Type, Value
+from mlc.frontend.types import (
+    ARRAY,
+    CHAR,
+    FLOAT,
+    INT,
+    INT32,
+    INT64,
+    LAZY,
+    NATIVEINT,
+    STRING,
+    TUPLE,
+    Applied,
+    Row,
+    Type,
+    Value,
+    Variable,
+)
+from mlc.frontend.unification import expand, generalise, row_of, substitute, unify
+
+_SIZED = {"l": (INT32, 32), "L": (INT64, 0), "n": (NATIVEINT, 0)}  # with the shift that puts it in an Int64
 
 
-def typed_literal(literal: s.Literal | s.Character) -> tuple[int | float | bytes, Type]:
+def typed_literal(literal: s.Literal | s.Character) -> tuple[Scalar, Type]:
     if isinstance(literal, s.Character):
         return literal.code, CHAR
-    if isinstance(literal.value, int):
+    if not isinstance(literal.value, int):
+        return literal.value, FLOAT if isinstance(literal.value, float) else STRING
+    if literal.suffix is None:
         return wrap_int(literal.value), INT
-    return literal.value, FLOAT if isinstance(literal.value, float) else STRING
+    type_, shift = _SIZED[literal.suffix]
+    return Int64.wrapped(literal.value << shift), type_
 
 
 class PatternInference:
@@ -33,8 +56,14 @@ class PatternInference:
             case s.AnyPattern():
                 return t.ANY
             case s.BindPattern(_, name, inner):
-                checked = self.check(inner, expected) if inner else t.ANY
-                return t.BindPattern(self._bind(span, name, expected), checked)
+                if inner is None:
+                    return t.BindPattern(self._bind(span, name, expected), t.ANY)
+                checked = self.check(inner, expected)
+                context.level += 1
+                named = self._type_of_alias(checked, expected)
+                context.level -= 1
+                generalise(named, context.level)
+                return t.BindPattern(self._bind(span, name, named), checked)
             case s.Literal() | s.Character():
                 value, type_ = typed_literal(pattern)
                 context.expect(span, type_, expected, "pattern")
@@ -55,9 +84,21 @@ class PatternInference:
             case s.OrPattern():
                 return self._alternatives(pattern, expected)
             case s.AnnotatedPattern(_, annotated, annotation):
-                type_ = context.translate(annotation)
+                type_ = translate(context, annotation)
                 context.expect(span, type_, expected, "pattern")
                 return self.check(annotated, type_)
+            case s.VariantPattern(_, tag, argument):
+                return self._variant(span, tag, argument, context.fresh() if argument else None, expected)
+            case s.TagsPattern():
+                return self._tags(pattern, expected)
+            case s.LazyPattern(_, delayed):
+                return t.LazyPattern(self.check(delayed, context.expect_shape(span, LAZY, 1, expected, "pattern")[0]))
+            case s.OpenPattern(_, module, opened):
+                mark = context.scope.mark()
+                context.scope.open(context.scope.contents(module.span, context.scope.module(module)).names)
+                checked = self.check(opened, expected)
+                context.scope.restore(mark)
+                return checked
             case s.ExceptionPattern():
                 raise CompileError(span, "an exception pattern may only be a case of `match`")
 
@@ -67,6 +108,53 @@ class PatternInference:
         value = self.bound[name] = self._shared.get(name) or Value(name, type_)
         self.context.expect(span, type_, value.type, "variable")
         return value
+
+    def _type_of_alias(self, pattern: t.Pattern, matched: Type) -> Type:
+        """In `Error _ as e`, `e` has every type that the pattern has, and not only that of the subject."""
+        match pattern:
+            case t.BindPattern(_, inner):
+                return self._type_of_alias(inner, matched)
+            case t.OrPattern(options):
+                first, *others = [self._type_of_alias(option, matched) for option in options]
+                for other in others:
+                    unify(other, first)
+                return first
+            case t.ProductPattern(items, None) if isinstance(known := expand(matched), Applied):
+                return Applied(TUPLE, list(map(self._type_of_alias, items, known.arguments)))
+            case t.VariantPattern(tag, items) if row := row_of(matched):
+                argument = row.tags.get(tag)
+                tags = {tag: argument and self._type_of_alias(items[0], argument)}
+                return Variable(self.context.level, row=Row(tags, frozenset(tags), False))
+            case t.ConstructPattern(each, items) if not (each.identity or each.record or each.result.head.private):
+                subject, *parts = self.context.instantiate(each.result, *each.arguments)
+                result, *arguments = self.context.instantiate(each.result, *each.arguments)
+                unify(subject, matched)
+                for item, part, argument in zip(items, parts, arguments, strict=True):
+                    unify(self._type_of_alias(item, part), argument)
+                return result
+        return matched
+
+    def _variant(
+        self, span: Span, tag: str, item: s.Pattern | None, argument: Type | None, expected: Type
+    ) -> t.Pattern:
+        """The tag is only allowed for now. `close_rows` decides the rest, once it has seen every case."""
+        type_ = Variable(self.context.level, row=Row({tag: argument}, frozenset(), False))
+        before = row_of(expected)
+        if before and before.closed and (tag not in before.tags or (before.tags[tag] is None) != (item is None)):
+            how = "" if tag not in before.tags else " with an argument" if item else " without an argument"
+            raise CompileError(span, f"the type {self.context.show(expected)} does not allow the tag `{tag}{how}")
+        self.context.expect(span, type_, expected, "pattern")
+        return t.VariantPattern(tag, [self.check(item, argument)] if item and argument else [], type_)
+
+    def _tags(self, pattern: s.TagsPattern, expected: Type) -> t.Pattern:
+        span, head = pattern.span, self.context.scope.type(pattern.type)
+        row = row_of(Applied(head, [self.context.fresh() for _ in head.parameters]))
+        if row is None:
+            raise CompileError(span, f"`{pattern.type}` is not a polymorphic variant type")
+        tags = row.tags.items()
+        return t.OrPattern(
+            [self._variant(span, tag, s.AnyPattern(span) if each else None, each, expected) for tag, each in tags]
+        )
 
     def _construct(self, pattern: s.ConstructPattern, expected: Type) -> t.Pattern:
         constructor = self.context.choose_constructor(pattern.name, expected)
@@ -83,14 +171,17 @@ class PatternInference:
         return t.ConstructPattern(constructor, [self.check(*each) for each in zip(items, types, strict=True)])
 
     def _record(self, pattern: s.RecordPattern, expected: Type) -> t.Pattern:
-        fields = self.context.choose_fields([name for name, _ in pattern.fields], expected)
-        record, *types = self.context.instantiate(fields[0].record, *(field.type for field in fields))
-        self.context.expect(pattern.span, record, expected, "pattern")
-        all_fields = fields[0].record.head.fields or []
-        items: list[t.Pattern] = [t.ANY] * len(all_fields)
-        for field, (_, item), type_ in zip(fields, pattern.fields, types, strict=True):
-            items[field.index] = self.check(item, type_)
-        return t.ProductPattern(items, all_fields)
+        context = self.context
+        fields = context.choose_fields([name for name, _ in pattern.fields], expected)
+        copies: dict[Type, Type] = {}
+        context.expect(pattern.span, substitute(fields[0].record, copies, context.level), expected, "pattern")
+        items = {}
+        for field, (_, item) in zip(fields, pattern.fields, strict=True):
+            is_name = isinstance(item, s.BindPattern) and item.inner is None
+            kept = {each: each for each in field.quantified if is_name}  # so that the name is polymorphic too
+            items[field] = self.check(item, substitute(field.type, copies | kept, context.level))
+        declared = fields[0].record.head.fields or []
+        return t.ProductPattern([items.get(field, t.ANY) for field in declared], declared)
 
     def _alternatives(self, pattern: s.OrPattern, expected: Type) -> t.Pattern:
         first = PatternInference(self.context, self._shared)

@@ -1,22 +1,53 @@
-"""Type inference for records, which become block primitives."""
+"""Type inference for records and constructors, which become block primitives."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
-from mlc.frontend.context import Context, head_of
-from mlc.frontend.core import FLAT_TAG
+from mlc.frontend.context import Check, Context, wrong_arity
+from mlc.frontend.core import EXCEPTION_TAG, FLAT_TAG
 from mlc.frontend.diagnostics import CompileError
-from mlc.frontend.types import UNIT, Field, Type, Value
+from mlc.frontend.expansiveness import is_expansive
+from mlc.frontend.matching import field_reader
+from mlc.frontend.types import INT, STRING, UNIT, Constructor, Field, Row, Type, Value, Variable, tag_number
+from mlc.frontend.unification import Promise, head_of, restrict, row_of, substitute
 
-Check = Callable[[s.Expr, Type], t.Expr]
+
+def check_construct(context: Context, check: Check, expr: s.Construct, expected: Type) -> t.Expr:
+    constructor = context.choose_constructor(expr.name, expected)
+    context.require_public(expr.span, constructor.result, "make")
+    items = [expr.argument] if expr.argument else []
+    if isinstance(expr.argument, s.Tuple) and len(constructor.arguments) > 1:
+        items = expr.argument.items
+    if len(items) != len(constructor.arguments):
+        raise wrong_arity(expr.span, constructor, len(items))
+    result, *types = context.instantiate(constructor.result, *constructor.arguments)
+    context.expect(expr.span, result, expected)
+    operands = [check(item, type_) for item, type_ in zip(items, types, strict=True)]
+    if constructor.record:
+        return operands[0]
+    if operands:
+        return _block("block", constructor, operands, result)
+    return t.use(constructor.identity) if constructor.identity else t.Literal(constructor.tag)
 
 
-def field_reader(field: Field) -> str:
-    """The primitive that reads the field."""
-    return ("mutable_" if field.mutable else "") + ("flat_field" if field.record.head.flat else "field")
+def _block(builder: str, constructor: Constructor, operands: list[t.Expr], type_: Type) -> t.Expr:
+    if constructor.identity is None:
+        return t.Primitive(builder, operands, type_, constructor.tag)
+    identity = t.use(constructor.identity)
+    header: list[t.Expr] = [t.Primitive("field", [identity], INT, 0), t.Primitive("field", [identity], STRING, 1)]
+    return t.Primitive(builder, header + operands, type_, EXCEPTION_TAG)
+
+
+def check_variant(context: Context, check: Check, expr: s.Variant, expected: Type) -> t.Expr:
+    """A tag is its number, or a pair of its number and its argument."""
+    known = row_of(expected)
+    argument = ((known.tags.get(expr.tag) if known else None) or context.fresh()) if expr.argument else None
+    type_ = Variable(context.level, row=Row({expr.tag: argument}, frozenset([expr.tag]), False))
+    operand = check(expr.argument, argument) if expr.argument and argument else None
+    context.expect(expr.span, type_, expected)
+    number = t.Literal(tag_number(expr.tag))
+    return t.Primitive("block", [number, operand], type_) if operand else number
 
 
 def check_record(context: Context, check: Check, expr: s.Record, expected: Type) -> t.Expr:
@@ -26,38 +57,66 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
     known = expected if head_of(expected) else base.type
     given = context.choose_fields([name for name, _ in expr.fields], known, complete=expr.base is None)
     declared = given[0].record
+    context.require_public(span, declared, "make")
     fields = declared.head.fields or []
-    record, *types = context.instantiate(declared, *(field.type for field in fields))
+    copies: dict[Type, Type] = {}
+    record = substitute(declared, copies, context.level)
     context.expect(span, record, expected)
-    values = {field: check(value, types[field.index]) for field, (_, value) in zip(given, expr.fields, strict=True)}
+    values = {
+        field: _stored(context, check, value, field, copies)
+        for field, (_, value) in zip(given, expr.fields, strict=True)
+    }
     kept = [field for field in fields if field not in values]
     if expr.base is not None:
         # The copy may have other type arguments than the original, where only replaced fields mention them.
-        original, *original_types = context.instantiate(declared, *(field.type for field in fields))
+        original, *original_types = context.instantiate(declared, *(field.type for field in kept))
         context.expect(expr.base.span, base.type, original)
-        for field in kept:
-            context.expect(span, original_types[field.index], types[field.index], f"record's field `{field.name}`")
-            values[field] = t.Primitive(field_reader(field), [t.use(base)], types[field.index], field.index)
+        for field, type_ in zip(kept, original_types, strict=True):
+            context.expect(span, type_, substitute(field.type, copies, context.level), f"record's field `{field.name}`")
+            values[field] = t.Primitive(field_reader(field), [t.use(base)], type_, field.index)
     elif kept:
         names = ", ".join(f"`{field.name}`" for field in kept)
         raise CompileError(span, f"this record lacks the field{'s' * (len(kept) > 1)} {names}")
     builder = "mutable_block" if any(field.mutable for field in fields) else "block"
-    made = t.Primitive(builder, [values[field] for field in fields], record, FLAT_TAG if declared.head.flat else 0)
+    operands = [values[field] for field in fields]
+    if constructor := declared.head.inlined_in:
+        made = _block(builder, constructor, operands, record)
+    else:
+        made = t.Primitive(builder, operands, record, FLAT_TAG if declared.head.flat else 0)
     return t.Let(bindings, made) if bindings else made
+
+
+def _stored(context: Context, check: Check, expr: s.Expr, field: Field, copies: dict[Type, Type]) -> t.Expr:
+    """`copies` gives the record's type arguments."""
+    if not field.quantified:
+        return check(expr, substitute(field.type, copies, context.level))
+    context.level += 1
+    promised: dict[Type, Type] = {each: context.fresh() for each in field.quantified}
+    promise, type_ = Promise(list(promised.values())), substitute(field.type, copies | promised, context.level)
+    checked = check(expr, type_)
+    context.level -= 1
+    if is_expansive(checked):
+        restrict(type_, context.level)
+    if not promise.is_kept(context.level):
+        shown = context.show(type_)
+        raise CompileError(expr.span, f"this has type {shown}, which is less general than the field `{field.name}`")
+    return checked
 
 
 def check_field(context: Context, check: Check, expr: s.GetField | s.SetField, expected: Type) -> t.Expr:
     actual = context.fresh()
     record = check(expr.record, actual)
     [field] = context.choose_fields([expr.name], actual)
-    wanted, type_ = context.instantiate(field.record, field.type)
-    context.expect(expr.record.span, actual, wanted)
+    copies: dict[Type, Type] = {}
+    context.expect(expr.record.span, actual, substitute(field.record, copies, context.level))
     if isinstance(expr, s.GetField):
+        type_ = substitute(field.type, copies, context.level)
         context.expect(expr.span, type_, expected)
         return t.Primitive(field_reader(field), [record], type_, field.index)
     if not field.mutable:
         hint = f"declare it as `mutable {field.name}`, or copy the record with `{{ ... with {field.name} = ... }}`"
         raise CompileError(expr.span, f"the field `{field.name}` is not mutable", hint)
-    value = check(expr.value, type_)
+    context.require_public(expr.span, field.record, "change")
+    value = _stored(context, check, expr.value, field, copies)
     context.expect(expr.span, UNIT, expected)
     return t.Primitive("set_flat_field" if field.record.head.flat else "set_field", [record, value], UNIT, field.index)

@@ -1,29 +1,41 @@
-"""What Core keeps of a type."""
+"""What Core keeps of a type. It sees through signatures and functors, so abstraction costs nothing."""
 
 from __future__ import annotations
 
+from mlc.frontend import types
 from mlc.frontend.core import Kind
-from mlc.frontend.types import ARRAY, ARROW, BYTES, CHAR, EXN, FLOAT, INT, STRING, TUPLE, Applied, Type
-from mlc.frontend.unification import expand
+from mlc.frontend.instances import Frame, Instance
+from mlc.frontend.types import Applied, Type, Variable, resolve
+from mlc.frontend.unification import with_arguments
 
 _BUILTIN = {
-    INT.head: Kind.INT,
-    CHAR.head: Kind.INT,
-    FLOAT.head: Kind.FLOAT,
-    STRING.head: Kind.STRING,
-    BYTES.head: Kind.STRING,
-    ARROW: Kind.FUNCTION,
-    TUPLE: Kind.POINTER,
-    ARRAY: Kind.POINTER,
-    EXN.head: Kind.POINTER,
+    **dict.fromkeys([types.INT.head, types.CHAR.head, types.BOOL.head, types.UNIT.head], Kind.INT),
+    **dict.fromkeys([types.STRING.head, types.BYTES.head], Kind.STRING),
+    **dict.fromkeys([types.INT32.head, types.INT64.head, types.NATIVEINT.head], Kind.INT64),
+    **dict.fromkeys([types.TUPLE, types.ARRAY, types.LAZY, types.LIST, types.OPTION], Kind.POINTER),
+    types.FLOAT.head: Kind.FLOAT,
+    types.ARROW: Kind.FUNCTION,
 }
 
 
-def kind_of(type_: Type) -> Kind:
-    known = expand(type_)
-    if not isinstance(known, Applied):
-        return Kind.UNKNOWN
-    head = known.head
+def kind_of(type_: Type, frame: Frame) -> Kind:
+    type_ = resolve(type_)
+    if isinstance(type_, Variable):
+        # Never INT: `#t as x` gives one value a second, narrower type, which holds only on that path.
+        return Kind.POINTER if type_.row else Kind.UNKNOWN
+    head = type_.head
+    if head in _BUILTIN:
+        return _BUILTIN[head]
     if head.constructors is not None:
         return Kind.POINTER if any(each.arguments for each in head.constructors) else Kind.INT
-    return Kind.POINTER if head.fields is not None else _BUILTIN.get(head, Kind.UNKNOWN)
+    if head.fields is not None or head.extensible:
+        return Kind.POINTER
+    if head.label is not None:
+        return Kind.FUNCTION
+    body = head.alias or head.private_alias
+    kind = kind_of(with_arguments(body, type_), frame) if body else Kind.UNKNOWN
+    if kind is Kind.UNKNOWN and head.home and isinstance(instance := frame.meaning(head.home), Instance):
+        hidden = instance.module.names.types.get(head.name)
+        if hidden is not None and hidden is not head and instance.module is not head.home:
+            return kind_of(Applied(hidden, hidden.parameters), instance.frame)
+    return kind

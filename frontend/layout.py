@@ -66,8 +66,8 @@ def lay_out(document: Document) -> str:
         end = position + 1
         while end < len(box.parts) and not isinstance(box.parts[end], Break):
             end += 1
-        needed = sum([width(part) for part in box.parts[position:end]]) + (end < len(box.parts))
-        return len(lines[-1]) + needed > MARGIN
+        needed = sum([width(part) for part in box.parts[position:end]])
+        return len(lines[-1]) + needed >= MARGIN
 
     def outdents(indent: int) -> bool:
         return len(lines[-1]) - len(lines[-1].lstrip()) > indent

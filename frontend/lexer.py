@@ -15,26 +15,17 @@ Token = tuple[str, object, int, int]  # kind, value, start, end
 
 END = "$END"
 
-_KEYWORDS = """and as assert begin do done downto else end exception external false for fun function if in include let
-    match mutable nonrec of open rec then to true try type when while with _"""
+_KEYWORDS = """and as assert begin do done downto else end exception external false for fun function functor if in
+    include lazy let match module mutable nonrec of open private rec sig struct then to true try type val when while
+    with _"""
 _WORD_OPERATORS = "mod land lor lxor lsl lsr asr or"
 _WORD_KINDS = {word: word for word in _KEYWORDS.split()} | dict.fromkeys(_WORD_OPERATORS.split(), "INFIX")
 KEYWORDS = frozenset(_WORD_KINDS)
-_OWN_KIND = {"=", "*", "+", "+.", "-", "-.", "|", "->", "<-"}
+_OWN_KIND = {"=", "*", "+", "+.", "-", "-.", "|", "->", "<-", ">", "&", ":=", "+=", "~", "?"}
 _UNSUPPORTED = {
-    **dict.fromkeys(["module", "struct", "sig", "val"], "module definitions"),
     **dict.fromkeys(["object", "method", "new", "inherit", "initializer", "virtual"], "objects"),
     "class": "classes and objects",
-    "functor": "functors",
-    "lazy": "lazy values",
-    "private": "private types",
     "constraint": "type constraints",
-    "`": "polymorphic variants",
-    "#": "objects and toplevel directives",
-    "~": "labelled arguments",
-    "?": "optional arguments",
-    ":>": "coercions",
-    "[%": "extension nodes",
 }
 
 _OPERATOR_CHAR = r"[!$%&*+\-./:<=>?@^|~]"
@@ -42,14 +33,16 @@ _ESCAPE = r"""\\(?:[\\"'ntbr ]|[0-9]{3}|x[0-9a-fA-F]{2}|o[0-3][0-7]{2})"""
 CHARACTER = rf"'(?:[^\\'\r]|{_ESCAPE})'"
 _TOKEN = re.compile(
     rf"""[ \t\r\n\f]*(?:
-      (?P<binding_operator>(?:let|and)[$&*+\-/<=>@^|]{_OPERATOR_CHAR}*)
+      (?P<LETOP>let[$&*+\-/<=>@^|]{_OPERATOR_CHAR}*)
+    | (?P<ANDOP>and[$&*+\-/<=>@^|]{_OPERATOR_CHAR}*)
+    | (?P<extension>\[%|(?:let|match|fun|function|if|try|module|type)%(?=[a-z]))
+    | (?P<label>[~?][a-z_][\w']*:)
     | (?P<word>[a-z_][\w']*)
     | (?P<UIDENT>[A-Z][\w']*)
     | (?P<comment>\(\*)
     | (?P<quoted>\{{[a-z_]*\|)
     | (?P<attribute>\[@{{1,3}})
-    | (?P<refused>:>|\[%|[`\#]|[~?](?!{_OPERATOR_CHAR}))
-    | (?P<punctuation>\[\||\|\]|;;|::|\.\.|[()\[\]{{}},;.]|:(?!=))
+    | (?P<punctuation>\[[|<>]|\|\]|;;|:[:>]|\.\.|[()\[\]{{}},;.`\#]|:(?!=))
     | (?P<number>0[xX][0-9a-fA-F][0-9a-fA-F_]*(?:\.[0-9a-fA-F_]*)?(?:[pP][+-]?[0-9][0-9_]*)?[\w']*
         | [0-9][0-9_]*(?:\.[0-9_]*)?(?:[eE][+-]?[0-9][0-9_]*)?[\w']*)
     | (?P<operator>:=|[!~?$&*+\-/%<=>@^|]{_OPERATOR_CHAR}*)
@@ -79,7 +72,7 @@ def tokenise(text: str) -> list[Token]:
         lexeme = found[group]
         value: object = lexeme
         match group:
-            case "word" | "refused":
+            case "word":
                 if lexeme in _UNSUPPORTED:
                     raise unsupported(span, _UNSUPPORTED[lexeme])
                 kind = _WORD_KINDS.get(lexeme, "LIDENT")
@@ -88,8 +81,10 @@ def tokenise(text: str) -> list[Token]:
             case "operator":
                 is_prefix = lexeme[0] in "!~?" and lexeme != "!="
                 kind = lexeme if lexeme in _OWN_KIND else "PREFIX" if is_prefix else "INFIX"
-            case "UIDENT" | "TYPE_VARIABLE":
+            case "UIDENT" | "TYPE_VARIABLE" | "LETOP" | "ANDOP":
                 kind = group
+            case "label":
+                kind, value = "LABEL" if lexeme[0] == "~" else "OPTLABEL", lexeme[:-1]
             case "number":
                 kind, value = _number(lexeme, span)
             case "string":
@@ -106,8 +101,8 @@ def tokenise(text: str) -> list[Token]:
             case "attribute":
                 position = _skip_nested(text, span, _ATTRIBUTE_PART, "[", "]", "attribute")
                 continue
-            case "binding_operator":
-                raise unsupported(span, "binding operators")
+            case "extension":
+                raise unsupported(span, "extension nodes")
             case "end":
                 last = tokens[-1][3] if tokens else 0
                 tokens.append((END, "", last, last))
@@ -118,10 +113,8 @@ def tokenise(text: str) -> list[Token]:
 
 
 def _number(lexeme: str, span: Span) -> tuple[str, object]:
-    if _INT.fullmatch(lexeme):
+    if _INT.fullmatch(lexeme[:-1] if lexeme[-1] in "lLn" else lexeme):
         return "INT", lexeme  # its range depends on a sign that the parser has yet to see
-    if lexeme[-1] in "lLn" and _INT.fullmatch(lexeme[:-1]):
-        raise unsupported(span, "int32, int64 and nativeint literals")
     digits = lexeme.replace("_", "")
     try:
         return "FLOAT", float.fromhex(digits) if digits[:2] in ("0x", "0X") else float(digits)

@@ -1,7 +1,7 @@
-"""Lowers the typed tree to Core.
+"""Lowers typed expressions to Core.
 
-Input:     a well-typed unit.
-Output:    its top-level definitions, with de Bruijn indices for local names and switches for patterns.
+Input:     a well-typed expression, and the frame that gives its free names their places.
+Output:    Core, with de Bruijn indices for local names and switches for patterns.
 Invariant: effects keep ocamlopt's order.
 
 `depth` is everywhere the number of names in scope; a name's level is the depth at which it was bound.
@@ -9,80 +9,46 @@ Invariant: effects keep ocamlopt's order.
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import count
 
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
-from mlc.frontend.context import failure_at, head_of
+from mlc.frontend.context import failure_at
 from mlc.frontend.core import Kind
-from mlc.frontend.infer import TypedUnit
+from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.lower_match import Arm, Later, MatchLowering
 from mlc.frontend.matching import is_irrefutable
-from mlc.frontend.source import Source, Span
+from mlc.frontend.source import Span
 from mlc.frontend.types import ARROW, TUPLE, Applied, Type, Value, resolve
-from mlc.frontend.unification import expand
+from mlc.frontend.unification import as_arrow, head_of
 
 _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static data
+_NEXT_EXCEPTION = "Basics._next_exception_number"
+_DELAYED, _FORCED = 0, 1  # the states of a lazy value, as suspensions.ml reads them
 
 
-def lower_to_core(typed: TypedUnit) -> list[c.Definition]:
-    lowering = _Lowering(typed.unit.source)
-    return [definition for binding in typed.bindings for definition in lowering.top_level(binding)]
-
-
-def _global_binder(value: Value) -> c.Binder:
-    assert value.symbol is not None
-    return c.Binder(value.symbol, kind_of(value.type))
-
-
-def _plain_name(pattern: t.Pattern) -> Value | None:
-    return pattern.value if isinstance(pattern, t.BindPattern) and pattern.inner is t.ANY else None
-
-
-class _Lowering:
-    def __init__(self, source: Source) -> None:
-        self._source = source
-        self._levels: dict[Value, int] = {}
-        self._labels = count(1)
-        self._in_guard = False
-
-    def top_level(self, binding: t.Binding) -> list[c.Definition]:
-        self._levels.clear()
-        if isinstance(binding, t.RecursiveFunctions):
-            binders = [_global_binder(value) for value, _ in binding.functions]
-            return [c.Definition(binders, [self.expr(function, 0) for _, function in binding.functions], True)]
-        if name := _plain_name(binding.pattern):
-            return [c.Definition([_global_binder(name)], [self.expr(binding.value, 0)])]
-        values = t.bound_values(binding.pattern)
-        if not values:
-            return [c.Definition([c.Binder("_", Kind.INT)], [self._bind([binding], 0, t.Literal(0), 0)])]
-        type_ = Applied(TUPLE, [value.type for value in values])
-        packed = self._bind([binding], 0, t.Primitive("block", [t.use(value) for value in values], type_), 0)
-        whole = f"{values[0].symbol}/pattern"
-        return [c.Definition([c.Binder(whole, Kind.POINTER)], [packed])] + [
-            c.Definition([binder], [c.Prim("field", [c.Global(whole)], binder.kind, index)])
-            for index, binder in enumerate(map(_global_binder, values))
-        ]
+class Lowering:
+    def __init__(self, frame: Frame, labels: Iterator[int], in_guard: bool = False) -> None:
+        self._frame = frame
+        self._labels = labels
+        self._in_guard = in_guard
 
     def expr(self, expr: t.Expr, depth: int) -> c.Expr:
         match expr:
             case t.Literal():
                 return c.Const(expr.value)
             case t.Variable():
-                if expr.value.primitive is not None:
-                    return self._apply(expr, [], Kind.FUNCTION, depth)
-                return self._reference(expr.value, depth)
+                return self._apply(expr, [], Kind.FUNCTION, depth)
             case t.Apply():
-                return self._apply(expr.function, expr.arguments, kind_of(expr.type), depth)
+                return self._apply(expr.function, expr.arguments, self._kind(expr.type), depth)
             case t.Primitive():
-                return _primitive(expr.name, self._all(expr.operands, depth), kind_of(expr.type), expr.index)
+                return _primitive(expr.name, self._all(expr.operands, depth), self._kind(expr.type), expr.index)
             case t.Function():
                 return self._function(expr, depth)
             case t.Let():
-                return self._bind(expr.bindings, 0, expr.body, depth)
+                return self._bind(unfold_modules(expr.bindings, self._frame), 0, self._later(expr.body), depth)
             case t.If():
                 return c.if_then_else(*self._all([expr.condition, expr.then, expr.otherwise], depth))
             case t.Sequence():
@@ -103,35 +69,36 @@ class _Lowering:
     def _later(self, expr: t.Expr) -> Later:
         return lambda depth: self.expr(expr, depth)
 
-    def _enter(self, value: Value, level: int) -> c.Binder:
-        self._levels[value] = level
-        return c.Binder(value.name, kind_of(value.type))
+    def _kind(self, type_: Type) -> Kind:
+        return kind_of(type_, self._frame)
 
-    def _reference(self, value: Value, depth: int) -> c.Expr:
-        if value in self._levels:
-            return c.Var(depth - 1 - self._levels[value])
-        assert value.symbol is not None
-        return c.Global(value.symbol)
+    def _enter(self, value: Value, level: int) -> c.Binder:
+        self._frame.places[value] = level
+        return c.Binder(value.name, self._kind(value.type))
 
     def _apply(self, function: t.Expr, arguments: list[t.Expr], kind: Kind, depth: int) -> c.Expr:
         while isinstance(function, t.Apply):
             arguments, function = function.arguments + arguments, function.function
-        if not isinstance(function, t.Variable) or function.value.primitive is None:
-            callee = self.expr(function, depth)
+        if not isinstance(function, t.Variable):
+            return c.Apply(self.expr(function, depth), self._all(arguments, depth), kind)
+        primitive = self._frame.locate(function.value)
+        if not isinstance(primitive, Value):
+            callee = c.Global(primitive) if isinstance(primitive, str) else c.Var(depth - 1 - primitive)
             return c.Apply(callee, self._all(arguments, depth), kind) if arguments else callee
-        name, _, index = function.value.primitive.partition(":")
-        types, result = _split_arrows(function.type, _arity(function.value.type))
+        assert primitive.primitive is not None
+        name, _, index = primitive.primitive.partition(":")
+        types, result = _split_arrows(function.type, primitive.type)
         if len(arguments) < len(types):
             parameters = [Value(f"x{position}", type_) for position, type_ in enumerate(types)]
             binders = [self._enter(value, level) for level, value in enumerate(parameters, depth)]
-            body = self._apply(function, [t.use(each) for each in parameters], kind_of(result), depth + len(types))
+            body = self._apply(function, [t.use(each) for each in parameters], self._kind(result), depth + len(types))
             wrapper = c.Lambda(binders, body)
             return c.Apply(wrapper, self._all(arguments, depth), kind) if arguments else wrapper
         given, extra = arguments[: len(types)], arguments[len(types) :]
         if name in ("apply", "reverse_apply"):
             inner, argument = given if name == "apply" else reversed(given)
             return self._apply(inner, [argument, *extra], kind, depth)
-        call = _primitive(name, self._all(given, depth), kind_of(result), int(index or 0))
+        call = _primitive(name, self._all(given, depth), self._kind(result), int(index or 0))
         return c.Apply(call, self._all(extra, depth), kind) if extra else call
 
     def _function(self, function: t.Function, depth: int) -> c.Lambda:
@@ -143,9 +110,9 @@ class _Lowering:
                 break
             function = case.body
             layers.append(function)
-        names = [_plain_name(layer.cases[0].pattern) for layer in layers]
+        names = [t.plain_name(layer.cases[0].pattern) for layer in layers]
         binders = [
-            c.Binder(name.name if name else "argument", kind_of(layer.parameter))
+            c.Binder(name.name if name else "argument", self._kind(layer.parameter))
             for name, layer in zip(names, layers, strict=True)
         ]
 
@@ -159,25 +126,30 @@ class _Lowering:
 
         return c.Lambda(binders, match_from(0, depth + len(layers)))
 
-    def _bind(self, bindings: list[t.Binding], first: int, body: t.Expr, depth: int) -> c.Expr:
-        if first == len(bindings):
-            return self.expr(body, depth)
-        binding = bindings[first]
+    def _bind(self, steps: list[Step], first: int, body: Later, depth: int) -> c.Expr:
+        if first == len(steps):
+            return body(depth)
+        frame = steps[first].frame
+        lowering = self if frame is self._frame else Lowering(frame, self._labels, self._in_guard)
+        return lowering.binding(steps[first].binding, lambda inner: self._bind(steps, first + 1, body, inner), depth)
 
-        def rest(inner: int) -> c.Expr:
-            return self._bind(bindings, first + 1, body, inner)
-
+    def binding(self, binding: t.Bind | t.RecursiveFunctions | t.NewException, rest: Later, depth: int) -> c.Expr:
+        if isinstance(binding, t.NewException):  # each evaluation makes a new one
+            assert binding.constructor.identity is not None
+            number = c.Apply(c.Global(_NEXT_EXCEPTION), [c.Const(0)], Kind.INT)
+            made = c.Prim("block", [number, c.Const(binding.shown.encode())], Kind.POINTER, c.EXCEPTION_TAG)
+            return c.Let(self._enter(binding.constructor.identity, depth), made, rest(depth + 1))
         if isinstance(binding, t.RecursiveFunctions):
             binders = [self._enter(value, level) for level, (value, _) in enumerate(binding.functions, depth)]
             inner = depth + len(binders)
             return c.LetRec(binders, [self._function(each, inner) for _, each in binding.functions], rest(inner))
         value = self.expr(binding.value, depth)
-        if name := _plain_name(binding.pattern):
+        if name := t.plain_name(binding.pattern):
             return c.Let(self._enter(name, depth), value, rest(depth + 1))
         if not t.bound_values(binding.pattern) and is_irrefutable(binding.pattern):
             return c.Seq(value, rest(depth))
         matcher = self._matcher([Arm(binding.pattern, None, rest)], self._failure(binding.span))
-        return c.Let(_subject_binder(binding.value), value, matcher.of_value(depth, depth + 1))
+        return c.Let(self._subject_binder(binding.value), value, matcher.of_value(depth, depth + 1))
 
     def _match(self, expr: t.Match, depth: int) -> c.Expr:
         subject = expr.subject
@@ -185,7 +157,7 @@ class _Lowering:
         if expr.handlers:  # which cover the subject, but not the other cases
             label = next(self._labels)
             tried = c.Try(c.Exit(label, [self.expr(subject, depth)]), self._handlers(expr.handlers, depth))
-            return c.Catch(label, tried, [_subject_binder(subject)], matcher.of_value(depth, depth + 1))
+            return c.Catch(label, tried, [self._subject_binder(subject)], matcher.of_value(depth, depth + 1))
         if isinstance(subject, t.Primitive) and subject.name == "block" and head_of(subject.type) is TUPLE:
             return self._name_each(subject.operands, depth, matcher.of_tuple)  # left to right, unlike other tuples
         return self._name_each([subject], depth, lambda levels, inner: matcher.of_value(levels[0], inner))
@@ -193,10 +165,10 @@ class _Lowering:
     def _name_each(self, exprs: list[t.Expr], depth: int, body: Callable[[list[int], int], c.Expr]) -> c.Expr:
         levels, bound = [], []
         for expr in exprs:
-            if isinstance(expr, t.Variable) and expr.value in self._levels:
-                levels.append(self._levels[expr.value])
+            if isinstance(expr, t.Variable) and isinstance(level := self._frame.locate(expr.value), int):
+                levels.append(level)
             else:
-                bound.append((_subject_binder(expr), self.expr(expr, depth)))
+                bound.append((self._subject_binder(expr), self.expr(expr, depth)))
                 levels.append(depth)
                 depth += 1
         result = body(levels, depth)
@@ -223,32 +195,26 @@ class _Lowering:
         return write
 
     def _failure(self, span: Span) -> Later:
-        return lambda _: c.Prim("raise", [c.Const(failure_at(self._source, span, "Match_failure"))])
+        return lambda _: c.Prim("raise", [c.Const(failure_at(self._frame.source, span, "Match_failure"))])
 
     def _matcher(self, arms: list[Arm], failure: Later) -> MatchLowering:
         # A decision tree may copy a guard, so guards within guards would multiply.
-        return MatchLowering(arms, failure, self._levels, self._labels, self._reference, may_copy=not self._in_guard)
+        return MatchLowering(arms, failure, self._frame, self._labels, may_copy=not self._in_guard)
+
+    def _subject_binder(self, expr: t.Expr) -> c.Binder:
+        if isinstance(expr, t.Variable | t.Apply | t.Primitive):
+            return c.Binder("subject", self._kind(expr.type))
+        return c.Binder("subject", Kind.UNKNOWN)
 
 
-def _subject_binder(expr: t.Expr) -> c.Binder:
-    if isinstance(expr, t.Variable | t.Apply | t.Primitive):
-        return c.Binder("subject", kind_of(expr.type))
-    return c.Binder("subject", Kind.UNKNOWN)
-
-
-def _arity(declared: Type) -> int:
-    declared = resolve(declared)
-    return 1 + _arity(declared.arguments[1]) if isinstance(declared, Applied) and declared.head is ARROW else 0
-
-
-def _split_arrows(type_: Type, arity: int) -> tuple[list[Type], Type]:
+def _split_arrows(used: Type, declared: Type) -> tuple[list[Type], Type]:
+    """The types of a primitive's operands and result here, or as declared where a signature hides them."""
     parameters = []
-    for _ in range(arity):
-        known = expand(type_)
-        assert isinstance(known, Applied)
-        parameter, type_ = known.arguments
+    while isinstance(declared := resolve(declared), Applied) and declared.head is ARROW:
+        _, parameter, used = as_arrow(used) or ("", declared.arguments[0], declared.arguments[1])
         parameters.append(parameter)
-    return parameters, type_
+        declared = declared.arguments[1]
+    return parameters, used
 
 
 def _primitive(name: str, operands: list[c.Expr], kind: Kind, index: int) -> c.Expr:
@@ -261,6 +227,10 @@ def _primitive(name: str, operands: list[c.Expr], kind: Kind, index: int) -> c.E
             return c.if_then_else(operands[0], c.Const(1), operands[1])
         case "identity":
             return operands[0]
+        case "lazy" if isinstance(operands[0], c.Lambda) and isinstance(value := operands[0].body, c.Const):
+            return c.Prim("mutable_block", [c.Const(_FORCED), value], kind)
+        case "lazy":
+            return c.Prim("mutable_block", [c.Const(_DELAYED), *operands], kind)
         case "block" if constant:
             return c.Const(c.Block(index, constants))
         case "array" if not operands:

@@ -13,14 +13,16 @@ from operator import itemgetter
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
 from mlc.frontend.core import Kind
+from mlc.frontend.instances import Frame
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.matching import Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match
-from mlc.frontend.types import Value
+from mlc.frontend.types import Value, tag_number
 
 Later = Callable[[int], c.Expr]  # code that is written once the number of names in scope is known
 Branches = list[tuple[t.Pattern, c.Expr]]
 
 _FEW_STRINGS = 3  # are compared one by one
+_FORCE = "Suspensions.force"
 
 
 @dataclass(slots=True)
@@ -35,17 +37,15 @@ class MatchLowering:
         self,
         arms: list[Arm],
         failure: Later,
-        levels: dict[Value, int],
+        frame: Frame,
         labels: Iterator[int],
-        reference: Callable[[Value, int], c.Expr],
         may_copy: bool,
     ) -> None:
         self._may_copy = may_copy
         self._arms = arms
         self._failure = failure
-        self._levels = levels
+        self._frame = frame
         self._labels = labels
-        self._reference = reference
         self._subject = Place()
         self._parts: list[int] = []
         self._read: dict[Place, int] = {}  # the level of each place read on the way here
@@ -64,7 +64,7 @@ class MatchLowering:
     def _write(self, depth: int) -> c.Expr:
         arms = self._arms
         guarded = [arm.guard is not None for arm in arms]
-        tree = compile_match(self._subject, [arm.pattern for arm in arms], guarded, self._may_copy)
+        tree = compile_match(self._subject, [arm.pattern for arm in arms], guarded, self._may_copy, self._frame.locate)
         for case, leaves in _count_leaves(tree).items():
             if leaves > 1 and case < len(arms):
                 self._shared[case] = next(self._labels), t.bound_values(arms[case].pattern)
@@ -76,8 +76,8 @@ class MatchLowering:
     def _catch(self, case: int, code: c.Expr, handler: Later, depth: int) -> c.Expr:
         """Around `code`, which has all the leaves of the shared case."""
         label, values = self._shared.pop(case)
-        self._levels.update({value: level for level, value in enumerate(values, depth)})
-        binders = [c.Binder(value.name, kind_of(value.type)) for value in values]
+        self._frame.places.update({value: level for level, value in enumerate(values, depth)})
+        binders = [c.Binder(value.name, kind_of(value.type, self._frame)) for value in values]
         return c.Catch(label, code, binders, handler(depth + len(values)))
 
     def _decide(self, decision: Decision, fail: Later, depth: int) -> c.Expr:
@@ -94,10 +94,15 @@ class MatchLowering:
         reads: list[tuple[Place, c.Binder, c.Expr]] = []
         if isinstance(decision, Leaf):
             for value, place in decision.bindings.items():
-                self._levels[value] = self._fetch(place, c.Binder(value.name, kind_of(value.type)), reads, depth)
+                self._frame.places[value] = self._fetch(
+                    place, c.Binder(value.name, kind_of(value.type, self._frame)), reads, depth
+                )
             result = self._leaf(decision, fail, depth + len(reads))
         else:
-            level = self._fetch(decision.place, c.Binder("part", _tested_kind(decision.branches[0][0])), reads, depth)
+            sample = decision.branches[0][0]
+            if isinstance(sample, t.LazyPattern):  # whether or not its value is wanted
+                self._fetch(decision.place.part("force", 0), c.Binder("forced", Kind.UNKNOWN), reads, depth)
+            level = self._fetch(decision.place, c.Binder("part", _tested_kind(sample, self._frame)), reads, depth)
             result = self._test(decision, c.Var(depth + len(reads) - 1 - level), fail, depth + len(reads))
         for place, binder, read in reversed(reads):
             del self._read[place]
@@ -108,12 +113,16 @@ class MatchLowering:
         """The level of the place, after adding to `reads` whatever is needed to reach it."""
         if place not in self._read:
             if place.parent is None:
-                read = c.Prim("block", [c.Var(depth + len(reads) - 1 - part) for part in self._parts], Kind.POINTER)
+                read: c.Expr = c.Prim(
+                    "block", [c.Var(depth + len(reads) - 1 - part) for part in self._parts], Kind.POINTER
+                )
             else:
                 parent = self._fetch(place.parent, c.Binder("part", Kind.POINTER), reads, depth)
                 operands: list[c.Expr] = [c.Var(depth + len(reads) - 1 - parent)]
                 if place.reader == "array_unsafe_get":
                     read = c.Prim(place.reader, [*operands, c.Const(place.index)], binder.kind)
+                elif place.reader == "force":
+                    read = c.Apply(c.Global(_FORCE), operands, binder.kind)
                 else:
                     read = c.Prim(place.reader, operands, binder.kind, place.index)
             self._read[place] = depth + len(reads)
@@ -123,7 +132,7 @@ class MatchLowering:
     def _leaf(self, leaf: Leaf, fail: Later, depth: int) -> c.Expr:
         if leaf.case in self._shared:
             label, values = self._shared[leaf.case]
-            body: c.Expr = c.Exit(label, [self._reference(value, depth) for value in values])
+            body: c.Expr = c.Exit(label, [self._frame.reference(value, depth) for value in values])
         else:
             body = self._arms[leaf.case].body(depth)
         if leaf.otherwise is None or (guard := self._arms[leaf.case].guard) is None:
@@ -148,6 +157,10 @@ class MatchLowering:
         sample = branches[0][0]
         if isinstance(sample, t.ConstructPattern) and sample.constructor.identity is None:
             result = _switch_on_constructor(subject, branches, default, share)
+        elif isinstance(sample, t.VariantPattern):
+            result = _switch_on_tag(subject, branches, default, share)
+        elif isinstance(sample, t.LazyPattern):
+            result = branches[0][1]
         elif default is not None and len(strings := _string_cases(branches)) > _FEW_STRINGS:
             result = _switch_on_string(subject, strings, share(default))
         else:
@@ -166,10 +179,10 @@ class MatchLowering:
                 case t.LiteralPattern(int(number)):
                     numbered[number] = code
                 case t.LiteralPattern(value):
-                    equal = "float_eq" if isinstance(value, float) else "string_eq"
+                    equal = f"{c.kind_of_constant(value).value}_eq"
                     default = c.if_then_else(c.Prim(equal, [subject, c.Const(value)], Kind.INT), code, default)
                 case t.ConstructPattern(constructor) if constructor.identity is not None:
-                    both = subject, self._reference(constructor.identity, depth)
+                    both = subject, self._frame.reference(constructor.identity, depth)
                     same = c.Prim("int_eq", [c.Prim("field", [each], Kind.INT) for each in both], Kind.INT)
                     default = c.if_then_else(same, code, default)
         if isinstance(branches[0][0], t.ArrayPattern):
@@ -229,10 +242,25 @@ def _switch_on_constructor(
     return c.if_then_else(c.Prim("is_int", [subject], Kind.INT), by_number, by_tag)
 
 
-def _tested_kind(pattern: t.Pattern) -> Kind:
+def _switch_on_tag(
+    subject: c.Expr, branches: Branches, default: c.Expr | None, share: Callable[[c.Expr], c.Expr]
+) -> c.Expr:
+    tested = [(pattern, code) for pattern, code in branches if isinstance(pattern, t.VariantPattern)]
+    constants = {tag_number(each.tag): code for each, code in tested if not each.items}
+    blocks = {tag_number(each.tag): code for each, code in tested if each.items}
+    if not blocks:
+        return _switch(subject, constants, default)
+    default = default and share(default)
+    by_field = _switch(c.Prim("field", [subject], Kind.INT), blocks, default)
+    if not constants and default is None:
+        return by_field
+    return c.if_then_else(c.Prim("is_int", [subject], Kind.INT), _switch(subject, constants, default), by_field)
+
+
+def _tested_kind(pattern: t.Pattern, frame: Frame) -> Kind:
     if isinstance(pattern, t.LiteralPattern):
         return c.kind_of_constant(pattern.value)
-    return kind_of(pattern.constructor.result) if isinstance(pattern, t.ConstructPattern) else Kind.POINTER
+    return kind_of(pattern.constructor.result, frame) if isinstance(pattern, t.ConstructPattern) else Kind.POINTER
 
 
 def _count_leaves(tree: Decision) -> Counter[int]:

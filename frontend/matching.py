@@ -6,12 +6,13 @@ instead tried in groups, one after another, which keeps the size linear.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 from mlc.frontend import typed as t
-from mlc.frontend.infer_records import field_reader
-from mlc.frontend.types import Constructor, Value
+from mlc.frontend.types import Constructor, Field, Value
+from mlc.frontend.unification import row_of
 
 _GROWTH_ALLOWED = 12  # rows handled while building the tree, per pattern node
 
@@ -78,15 +79,35 @@ class _TooLarge(Exception):
     pass
 
 
-def compile_match(subject: Place, patterns: list[t.Pattern], guarded: list[bool], may_copy: bool) -> Decision:
+Identify = Callable[[Value], object]  # equal for the names of one exception
+
+
+def compile_match(
+    subject: Place, patterns: list[t.Pattern], guarded: list[bool], may_copy: bool, identify: Identify
+) -> Decision:
     rows = []
     for number, pattern in enumerate(patterns):
         rows.append(_Row({}, {}, number))
         _require(rows[-1], subject, pattern)
     if may_copy:
         with suppress(_TooLarge):
-            return _Compiler(guarded, 200 + _GROWTH_ALLOWED * sum(map(_size, patterns))).decide(rows)
-    return _Compiler(guarded, None).decide(rows)
+            return _Compiler(guarded, identify, 200 + _GROWTH_ALLOWED * sum(map(_size, patterns))).decide(rows)
+    return _Compiler(guarded, identify, None).decide(rows)
+
+
+def field_reader(field: Field) -> str:
+    """The primitive that reads the field."""
+    return ("mutable_" if field.mutable else "") + ("flat_field" if field.record.head.flat else "field")
+
+
+def is_complete(sample: t.Pattern, heads: int) -> bool:
+    """Whether that many different patterns, of which this is one, cover their type."""
+    if isinstance(sample, t.VariantPattern):
+        row = row_of(sample.type)
+        return row is not None and row.is_fixed and heads == len(row.tags)
+    if isinstance(sample, t.ConstructPattern):
+        return heads == len(_siblings(sample.constructor))
+    return isinstance(sample, t.ProductPattern | t.LazyPattern)
 
 
 def is_irrefutable(pattern: t.Pattern) -> bool:
@@ -118,7 +139,8 @@ def _require(row: _Row, place: Place, pattern: t.Pattern) -> None:
         pattern = pattern.inner
     if isinstance(pattern, t.ProductPattern):
         for index, item in enumerate(pattern.items):
-            _require(row, place.part(field_reader(pattern.fields[index]) if pattern.fields else "field", index), item)
+            each = pattern.fields[index] if pattern.fields else None
+            _require(row, place.part(field_reader(each), each.index) if each else place.part("field", index), item)
     elif isinstance(pattern, t.ConstructPattern) and len(_siblings(pattern.constructor)) == 1:
         _require_parts(row, place, pattern)
     elif not isinstance(pattern, t.AnyPattern):
@@ -126,18 +148,32 @@ def _require(row: _Row, place: Place, pattern: t.Pattern) -> None:
 
 
 def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
-    reader = "array_unsafe_get" if isinstance(pattern, t.ArrayPattern) else "field"
-    first = 2 if isinstance(pattern, t.ConstructPattern) and pattern.constructor.identity else 0
+    reader, first = "field", 0
+    match pattern:
+        case t.ConstructPattern(constructor, items) if constructor.record:
+            return _require(row, place, items[0])
+        case t.ConstructPattern(constructor) if constructor.identity:
+            first = 2
+        case t.VariantPattern():
+            first = 1
+        case t.ArrayPattern():
+            reader = "array_unsafe_get"
+        case t.LazyPattern():
+            reader = "force"
     for index, item in enumerate(t.subpatterns(pattern), first):
         _require(row, place.part(reader, index), item)
 
 
-def _head(pattern: t.Pattern) -> object:
+def head_key(pattern: t.Pattern, identify: Identify = id) -> object:
     """Equal for patterns that the same test picks out."""
-    if isinstance(pattern, t.ConstructPattern):
-        identity = pattern.constructor.identity
-        return (identity.symbol or identity) if identity else pattern.constructor.name
-    return pattern.value if isinstance(pattern, t.LiteralPattern) else len(t.subpatterns(pattern))
+    match pattern:
+        case t.ConstructPattern(constructor):
+            return identify(constructor.identity) if constructor.identity else constructor.name
+        case t.LiteralPattern():
+            return pattern.value
+        case t.VariantPattern():
+            return pattern.tag
+    return len(t.subpatterns(pattern))
 
 
 def _after(row: _Row, place: Place) -> _Row:
@@ -158,7 +194,8 @@ def _alternatives(row: _Row, place: Place) -> list[_Row]:
 
 
 class _Compiler:
-    def __init__(self, guarded: list[bool], budget: int | None) -> None:
+    def __init__(self, guarded: list[bool], identify: Identify, budget: int | None) -> None:
+        self._identify = identify
         self._guarded = guarded.copy()  # by case; an Either adds one
         self._budget = budget  # None: never copy a row
 
@@ -174,7 +211,9 @@ class _Compiler:
             if not self._guarded[first.case]:
                 return Leaf(first.case, first.bindings, None)
             return Leaf(first.case, first.bindings, self.decide([row for row in rows if row.case != first.case]))
-        place = max(first.tests, key=lambda candidate: _run_length(rows, candidate))
+        # Forcing can be seen, so it waits for the row's other tests.
+        plain = [place for place, test in first.tests.items() if not isinstance(test, t.LazyPattern)]
+        place = max(plain, key=lambda candidate: _run_length(rows, candidate)) if plain else next(iter(first.tests))
         if self._budget is None:
             run = next((count for count, row in enumerate(rows) if not self._needs_no_copy(row, place)), len(rows))
             if (group := max(run, 1)) < len(rows):
@@ -217,11 +256,11 @@ class _Compiler:
             else:
                 specialised = _after(row, place)
                 _require_parts(specialised, place, pattern)
-                if _head(pattern) not in branches:
-                    branches[_head(pattern)] = pattern, others.copy()
-                branches[_head(pattern)][1].append(specialised)
-        sample = rows[0].tests[place]
-        complete = isinstance(sample, t.ConstructPattern) and len(branches) == len(_siblings(sample.constructor))
+                key = head_key(pattern, self._identify)
+                if key not in branches:
+                    branches[key] = pattern, others.copy()
+                branches[key][1].append(specialised)
+        complete = is_complete(rows[0].tests[place], len(branches))
         decided = [(pattern, self.decide(branch)) for pattern, branch in branches.values()]
         return Test(place, decided, None if complete else self.decide(others))
 

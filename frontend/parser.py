@@ -16,27 +16,26 @@ MAX_NESTING = 10_000
 # `in` and `else` give back the level that `let` and `if` took: their chains are not nesting.
 _NESTING = {
     **dict.fromkeys(["(", "[", "[|", "{", "begin", "match", "try", "fun", "function", "while", "for", "let", "if"], 1),
+    **dict.fromkeys(["struct", "sig", "functor", "LETOP", "[<", "[>"], 1),
     "in": -1,
     "else": -1,
 }
 _REFUSED = {
     "refuse_gadt": "GADTs",
-    "refuse_inline_record": "inline records",
-    "refuse_polymorphic_field": "polymorphic fields",
-    "refuse_reexport": "re-exported type definitions",
-    "refuse_extensible": "extensible variants",
-    "refuse_abstract_type": "locally abstract types",
-    "refuse_type_alias": "`as` aliases in types",
-    "refuse_label": "labelled arguments",
+    "refuse_object": "objects",
     "refuse_object_type": "object types",
+    "refuse_first_class": "first-class modules",
+    "refuse_recursive_module": "recursive modules",
     "refuse_index_operator": "Bigarray and user-defined indexing operators",
     "refuse_refutation": "refutation cases",
 }
 
 
 def parse(source: Source, tables: ParseTables) -> list[syntax.Item]:
+    """An interface gives the items of a signature."""
     with errors_in(source):
-        return _run(source, tokenise(source.text), tables)
+        marker: list[Token] = [("INTERFACE", "", 0, 0)] * source.is_interface
+        return _run(source, marker + tokenise(source.text), tables)
 
 
 def _run(source: Source, tokens: list[Token], tables: ParseTables) -> list[syntax.Item]:

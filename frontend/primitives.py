@@ -25,7 +25,7 @@ class Primitive:
     droppable: bool
 
 
-_KINDS = {"i": Kind.INT, "f": Kind.FLOAT, "s": Kind.STRING, "p": Kind.POINTER, "a": Kind.UNKNOWN}
+_KINDS = {"i": Kind.INT, "f": Kind.FLOAT, "w": Kind.INT64, "s": Kind.STRING, "p": Kind.POINTER, "a": Kind.UNKNOWN}
 
 
 def declare(
@@ -42,7 +42,8 @@ def declare(
 
 RELATIONS = ("eq", "ne", "lt", "le", "gt", "ge", "compare")
 UNARY_MATH = "exp expm1 log log10 log1p sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh ceil floor"
-BINARY_MATH = "pow atan2 hypot fmod"
+UNARY_MATH += " exp2 log2 cbrt erf erfc round trunc"
+BINARY_MATH = "pow atan2 hypot fmod nextafter"
 
 
 def _family(family: str) -> str:
@@ -60,11 +61,21 @@ PRIMITIVES = {
     **declare("float_of_int", "i>f", _PURE),
     **declare("int_of_float float_exponent", "f>i", _PURE),
     **declare("ldexp", "fi>f", _PURE),
+    **declare("fma", "fff>f", _PURE),
+    **declare("int64_add int64_sub int64_mul int64_and int64_or int64_xor", "ww>w", _PURE),
+    **declare("int64_div int64_mod", "ww>w", _PURE, raises=True),
+    **declare("int64_lsl int64_lsr int64_asr", "wi>w", _PURE),
+    **declare("int64_of_int", "i>w", _PURE),
+    **declare("int_of_int64", "w>i", _PURE),
+    **declare("int64_of_float bits_of_float bits_of_single", "f>w", _PURE),  # a single's bits are the lower half
+    **declare("float_of_int64 float_of_bits single_of_bits", "w>f", _PURE),
     # `int_eq` and `int_ne` take any values: they are physical equality.
     **declare(_family("int"), "aa>i", _PURE),
     **declare(_family("float"), "ff>i", _PURE),
+    **declare(_family("int64"), "ww>i", _PURE),
     **declare(_family("string"), "ss>i", _READS),
     **declare(_family("value"), "aa>i", _READS, raises=True),
+    **declare("hash", "iiia>i", _READS),  # as Hashtbl.seeded_hash_param
     **declare("is_int tag size", "a>i", _PURE),
     **declare("block", "*>p", _PURE, allocates=True),
     **declare("mutable_block", "*>p", _READS, allocates=True),
@@ -75,6 +86,8 @@ PRIMITIVES = {
     **declare("mutable_flat_field", "p>f", _READS),
     **declare("set_flat_field", "pf>i", _WRITES),
     **declare("field_at", "pi>a", _READS),
+    **declare("address", "p>i", _WRITES),  # changes only in a collection
+    **declare("retag", "pi>p", _WRITES),  # of an array that nothing else has seen
     **declare("overwrite", "pp>i", _WRITES),  # fills a placeholder of `let rec` with the fields of another block
     **declare("opaque", "a>a", _WRITES),  # the identity, which the optimiser does not see through
     **declare("import", ">a", _READS),  # a value that an earlier phrase left in the cell of this index
@@ -104,12 +117,27 @@ PRIMITIVES = {
     **declare("sys_close sys_exit", "i>i", _WRITES),
     **declare("sys_read sys_write", "isii>i", _WRITES),
     **declare("sys_seek", "iii>i", _WRITES),
+    **declare("sys_remove sys_chdir sys_rmdir sys_command sys_open_directory", "s>i", _WRITES),
+    **declare("sys_file_kind", "s>i", _WRITES),  # 1 for a directory, 2 for a plain file, else 0
+    **declare("sys_rename", "ss>i", _WRITES),
+    **declare("sys_mkdir", "si>i", _WRITES),
+    **declare("sys_is_terminal sys_close_directory", "i>i", _WRITES),
+    **declare("sys_clock", "i>i", _WRITES),  # nanoseconds of the time of day (0), or of this process's CPU time (2)
     **declare("sys_argument_count", "i>i", _READS),
     **declare("sys_argument sys_error_text", "i>s", _READS, allocates=True),
+    # These copy a text into the buffer if it fits, and give its length; or a negative number if there is none.
+    **declare("sys_getenv", "ss>i", _WRITES),
+    **declare("sys_getcwd sys_executable", "s>i", _WRITES),
+    **declare("sys_next_entry", "is>i", _WRITES),
+    **declare("gc_collect", "i>i", _WRITES, raises=True, allocates=True),  # 0: the nursery; 1: the whole heap
+    **declare("gc_count", "i>i", _WRITES, allocates=True),  # one of the figures that gc.ml numbers
 }
 
 # Named by `external` too, but expanded when lowering, since they control evaluation.
-SPECIAL_FORMS = {"and": 2, "or": 2, "apply": 2, "reverse_apply": 2, "identity": 1}
+LOCATION_FORM = "location"  # `__LOC__` and its kin
+SPECIAL_FORMS = frozenset(["and", "or", "apply", "reverse_apply", "identity", LOCATION_FORM])
+
+BASICS_MODULE = "Basics"  # the library's first unit, which declares the built-in exceptions
 
 # An exception's number is its place here; the library declares each with its type.
 BUILTIN_EXCEPTIONS = (

@@ -12,7 +12,7 @@ from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
 from mlc.frontend.types import GENERIC, UNIT, Type, Value, Variable
 
-_BUILDERS = ("block", "mutable_block")
+_BUILDERS = ("block", "mutable_block", "lazy")
 _UNKNOWN: Type = Variable(GENERIC)
 
 
@@ -37,10 +37,10 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]]) -> list[t.Binding]:
             cell, argument = Value(f"{value.name}_cell", _UNKNOWN), Value("argument", _UNKNOWN)
             before.append(t.bind(span, cell, t.Primitive("mutable_block", [t.Literal(0)], _UNKNOWN)))
             call = t.Apply(t.Primitive("mutable_field", [t.use(cell)], _UNKNOWN), [t.use(argument)], _UNKNOWN)
-            functions.append((value, t.Function(span, _UNKNOWN, [t.Case(t.BindPattern(argument, t.ANY), None, call)])))
+            functions.append((value, t.lambda_of(span, argument, call)))
             after.append(t.Bind(span, t.ANY, t.Primitive("set_field", [t.use(cell), expr], UNIT)))
         elif isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and result.index != FLAT_TAG:
-            blanks: list[t.Expr] = [t.Literal(0) for _ in result.operands]
+            blanks: list[t.Expr] = [t.Literal(0)] * (len(result.operands) + (result.name == "lazy"))
             placeholder = t.Primitive("mutable_block", blanks, value.type, result.index)
             before.append(t.bind(span, value, t.Primitive("opaque", [placeholder], value.type)))
             after.append(t.Bind(span, t.ANY, t.Primitive("overwrite", [t.use(value), expr], UNIT)))
@@ -62,7 +62,7 @@ def _final(expr: t.Expr) -> t.Expr:
             for binding in expr.bindings:
                 if isinstance(binding, t.RecursiveFunctions):
                     named.update(binding.functions)
-                elif isinstance(binding.pattern, t.BindPattern):
+                elif isinstance(binding, t.Bind) and isinstance(binding.pattern, t.BindPattern):
                     named[binding.pattern.value] = binding.value
             expr = expr.body
         elif isinstance(expr, t.Sequence):

@@ -2,56 +2,42 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol, TypeVar
 
-from mlc.frontend.diagnostics import CompileError, unbound
-from mlc.frontend.syntax import Name
+from mlc.frontend.diagnostics import CompileError, unbound, unsupported
+from mlc.frontend.inclusion import require_argument
+from mlc.frontend.modules import Item, Module, Namespace, TypeGroup
+from mlc.frontend.source import Span
+from mlc.frontend.substitution import applied_path
+from mlc.frontend.syntax import AppliedPath, Name, Path
 from mlc.frontend.types import BUILTIN_TYPES, Constructor, Declaration, Field, Value
 
 Entry = TypeVar("Entry")
 
-
-@dataclass(slots=True, eq=False, repr=False)
-class Namespace:
-    """A module's contents. Shadowed constructors and fields are kept, newest first, for a known type to choose from."""
-
-    values: dict[str, Value] = field(default_factory=dict)
-    types: dict[str, Declaration] = field(default_factory=dict)
-    constructors: dict[str, tuple[Constructor, ...]] = field(default_factory=dict)
-    fields: dict[str, tuple[Field, ...]] = field(default_factory=dict)
-
-    def absorb(self, other: Namespace) -> None:
-        self.values |= other.values
-        self.types |= other.types
-        for name, constructors in other.constructors.items():
-            self.constructors[name] = constructors + self.constructors.get(name, ())
-        for name, fields in other.fields.items():
-            self.fields[name] = fields + self.fields.get(name, ())
-
-    def declare_type(self, name: str, declaration: Declaration) -> None:
-        constructors = {each.name: (each,) for each in declaration.constructors or ()}
-        fields = {each.name: (each,) for each in declaration.fields or ()}
-        self.absorb(Namespace({}, {name: declaration}, dict(constructors), dict(fields)))
+STDLIB = "Stdlib"
+_OUTSIDE_SUBSET = """Bigarray Callback Condition Domain Dynarray Ephemeron Genlex Graphics Lexing Mutex Num Obj Oo
+    Parsing Semaphore Str Stream Thread Unix Weak"""
 
 
-@dataclass(slots=True, eq=False, repr=False)
-class Modules:
-    """The other compilation units, loaded when first named."""
+class Units(Protocol):
+    """The other compilation units, which are loaded when first named."""
 
-    visible: frozenset[str]
-    load: Callable[[str], Namespace]
-    load_internal: Callable[[str], Namespace]  # the library's, with the names that only the compiler may use
+    def find(self, name: str, span: Span) -> Module | None: ...
+    def library(self, name: str) -> Module | None: ...  # as programs see it
+    def internal(self, name: str) -> Module: ...  # of the library, whether programs can name it or not
+    def known(self) -> Iterable[str]: ...
+    def hints(self, name: str) -> list[str]: ...  # for when that module, or something in it, is missing
 
 
 class Scope:
-    def __init__(self, modules: Modules) -> None:
-        self.modules = modules
-        self.names = Namespace()
+    def __init__(self, units: Units, in_library: bool, inherited: Namespace | None) -> None:
+        self.units = units
+        self._in_library = in_library
         self._undo: list[tuple[dict[str, Any], str, object]] = []
-        for name, declaration in BUILTIN_TYPES.items():
-            self.names.declare_type(name, declaration)
+        self.names = Namespace.of([TypeGroup(True, list(BUILTIN_TYPES.values()))])
+        if inherited:
+            self.names = Namespace(*(table.copy() for table in inherited.tables()))
 
     def mark(self) -> int:
         return len(self._undo)
@@ -72,35 +58,58 @@ class Scope:
     def add_value(self, value: Value) -> None:
         self._set(self.names.values, value.name, value)
 
+    def add(self, *items: Item) -> None:
+        self.open(Namespace.of(items))
+
     def open(self, other: Namespace) -> None:
-        names = self.names
-        for name, value in other.values.items():
-            self._set(names.values, name, value)
-        for name, declaration in other.types.items():
-            self._set(names.types, name, declaration)
-        for name, constructors in other.constructors.items():
-            self._set(names.constructors, name, constructors + names.constructors.get(name, ()))
-        for name, fields in other.fields.items():
-            self._set(names.fields, name, fields + names.fields.get(name, ()))
+        for table, added in zip(self.names.tables(), other.tables(), strict=True):
+            for name, entry in added.items():
+                if not (isinstance(entry, Value) and self.names.keeps_own(entry)):
+                    self._set(table, name, entry + table.get(name, ()) if isinstance(entry, tuple) else entry)
 
-    def module(self, name: Name) -> Namespace:
-        return self._follow(name, (*name.modules, name.text))
+    def contents(self, span: Span, module: Module) -> Module:
+        """As this unit sees them."""
+        if module.functor:
+            raise CompileError(span, "this is a functor, and has no contents until it is applied")
+        return module.internal if self._in_library and module.internal else module
 
-    def _follow(self, name: Name, path: tuple[str, ...]) -> Namespace:
-        if len(path) > 1 and path[0] == "Stdlib":
-            path = path[1:]
-        if len(path) > 1:
-            raise CompileError(name.span, f"unbound module `{'.'.join(path)}`")
-        if path[0] not in self.modules.visible:
-            error = unbound(name.span, "module", path[0], self.modules.visible)
-            error.notes += (f"the library has {', '.join(sorted(self.modules.visible))}",)
-            raise error
-        return self.modules.load(path[0])
+    def module(self, name: Name) -> Module:
+        return self.follow(name.span, (*name.modules, name.text))
+
+    def follow(self, span: Span, path: Path) -> Module:
+        first = path[0]
+        if isinstance(first, AppliedPath):
+            functor, argument = self.follow(span, first.functor), self.follow(span, first.argument)
+            if require_argument(span, functor, argument).parameter is None:
+                raise CompileError(span, "a functor that takes `()` cannot be applied in a path")
+            module = applied_path(functor, argument)
+        else:
+            module = self.names.modules.get(first) or self.units.find(first, span) or self._missing(span, first)
+        for position, step in enumerate(map(str, path[1:]), 1):
+            inner = self.contents(span, module).names.modules
+            found = inner.get(step) or (self.units.library(step) if module is self.units.library(STDLIB) else None)
+            if found is None:
+                raise unbound(span, "module", step, inner, "".join(f"{each}." for each in path[:position]))
+            module = found
+        return module
+
+    def _missing(self, span: Span, name: str) -> Module:
+        if name == "Effect":
+            raise unsupported(span, "effects")
+        if name in _OUTSIDE_SUBSET.split():
+            raise CompileError(span, f"OCaml's module `{name}` is not supported")
+        error = unbound(span, "module", name, [*self.names.modules, *self.units.known()])
+        error.notes += tuple(self.units.hints(name))
+        raise error
 
     def _find(self, name: Name, what: str, table_of: Callable[[Namespace], dict[str, Entry]]) -> Entry:
-        table = table_of(self._follow(name, name.modules) if name.modules else self.names)
+        names = self.contents(name.span, self.follow(name.span, name.modules)).names if name.modules else self.names
+        table = table_of(names)
         if name.text not in table:
-            raise unbound(name.span, what, name.text, table, "".join(f"{module}." for module in name.modules))
+            error = unbound(name.span, what, name.text, table, "".join(f"{module}." for module in name.modules))
+            if name.modules and self.follow(name.span, name.modules[:1]) is self.units.library(str(name.modules[0])):
+                error.notes += tuple(self.units.hints(str(name.modules[0])))
+            raise error
         return table[name.text]
 
     def value(self, name: Name) -> Value:
@@ -108,6 +117,9 @@ class Scope:
 
     def type(self, name: Name) -> Declaration:
         return self._find(name, "type", lambda names: names.types)
+
+    def signature(self, name: Name) -> Module:
+        return self._find(name, "module type", lambda names: names.signatures)
 
     def constructors(self, name: Name) -> tuple[Constructor, ...]:
         return self._find(name, "constructor", lambda names: names.constructors)

@@ -22,6 +22,10 @@ class Source:
             content = content.decode("utf-16", "replace").encode()
         self.text = content.removeprefix(codecs.BOM_UTF8).decode("latin-1")
 
+    @property
+    def is_interface(self) -> bool:
+        return self.name.endswith(".mli")
+
     @cached_property
     def _line_starts(self) -> list[int]:
         return [0, *accumulate(len(line) + 1 for line in self.text.split("\n"))]

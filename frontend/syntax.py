@@ -8,13 +8,25 @@ from mlc.frontend.source import Span
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class AppliedPath:
+    functor: Path
+    argument: Path
+
+    def __str__(self) -> str:
+        return f"{'.'.join(map(str, self.functor))}({'.'.join(map(str, self.argument))})"
+
+
+Path = tuple[str | AppliedPath, ...]  # of a module; only the first step may be an application
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Name:
     span: Span
     text: str
-    modules: tuple[str, ...] = ()
+    modules: Path = ()
 
     def __str__(self) -> str:
-        return ".".join((*self.modules, self.text))
+        return ".".join((*map(str, self.modules), self.text))
 
 
 # Types
@@ -38,6 +50,7 @@ class ArrowType:
     span: Span
     parameter: Type
     result: Type
+    label: str | None = None  # with its `~` or `?`, as everywhere
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -46,7 +59,29 @@ class TupleType:
     items: list[Type]
 
 
-Type = TypeVariable | NamedType | ArrowType | TupleType
+@dataclass(slots=True, eq=False, repr=False)
+class RowTag:
+    span: Span
+    name: str
+    arguments: list[Type]  # several are a conjunction
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class RowType:
+    span: Span
+    fields: list[RowTag | Type]
+    closed: bool
+    required: list[str] | None  # None: all of them
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class AliasedType:
+    span: Span
+    inner: Type
+    name: str
+
+
+Type = TypeVariable | NamedType | ArrowType | TupleType | RowType | AliasedType
 
 
 # Literals serve as expressions and as patterns.
@@ -56,6 +91,7 @@ Type = TypeVariable | NamedType | ArrowType | TupleType
 class Literal:
     span: Span
     value: int | float | bytes
+    suffix: str | None = None  # of an int32, an int64 or a nativeint
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -130,6 +166,34 @@ class ExceptionPattern:
     inner: Pattern
 
 
+@dataclass(slots=True, eq=False, repr=False)
+class VariantPattern:
+    span: Span
+    tag: str
+    argument: Pattern | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TagsPattern:
+    """`#type`"""
+
+    span: Span
+    type: Name
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class LazyPattern:
+    span: Span
+    inner: Pattern
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class OpenPattern:
+    span: Span
+    module: Name
+    inner: Pattern
+
+
 Pattern = (
     Literal
     | Character
@@ -143,6 +207,10 @@ Pattern = (
     | OrPattern
     | AnnotatedPattern
     | ExceptionPattern
+    | VariantPattern
+    | TagsPattern
+    | LazyPattern
+    | OpenPattern
 )
 
 
@@ -163,10 +231,24 @@ class Construct:
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Variant:
+    span: Span
+    tag: str
+    argument: Expr | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Labelled:
+    span: Span
+    label: str
+    value: Expr
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Apply:
     span: Span
     function: Expr
-    arguments: list[Expr]
+    arguments: list[Expr | Labelled]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -180,6 +262,17 @@ class Case:
 class Function:
     span: Span
     cases: list[Case]
+    label: str | None = None
+    default: Expr | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class NewType:
+    """`fun (type name) -> body`"""
+
+    span: Span
+    name: str
+    body: Expr
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -199,7 +292,7 @@ class Try:
 @dataclass(slots=True, eq=False, repr=False)
 class Let:
     span: Span
-    item: Definition | Open | NewException | ExceptionAlias
+    item: Item
     body: Expr
 
 
@@ -291,6 +384,20 @@ class Assert:
     condition: Expr
 
 
+@dataclass(slots=True, eq=False, repr=False)
+class Coerced:
+    span: Span
+    inner: Expr
+    source: Type | None
+    target: Type
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Lazy:
+    span: Span
+    inner: Expr
+
+
 Expr = (
     Literal
     | Character
@@ -313,6 +420,10 @@ Expr = (
     | Index
     | Annotated
     | Assert
+    | Variant
+    | NewType
+    | Coerced
+    | Lazy
 )
 
 
@@ -338,6 +449,7 @@ class ConstructorDefinition:
     span: Span
     name: str
     arguments: list[Type]
+    fields: list[FieldDefinition] | None = None  # an inline record
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -346,16 +458,25 @@ class FieldDefinition:
     name: str
     mutable: bool
     type: Type
+    quantified: list[str] | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TypeParameter:
+    name: str
+    variance: str | None = None  # "+" or "-"
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class TypeDefinition:
     span: Span
-    parameters: list[str]
+    parameters: list[TypeParameter]
     name: str
     alias: Type | None = None
     constructors: list[ConstructorDefinition] | None = None
     fields: list[FieldDefinition] | None = None
+    private: bool = False
+    extensible: bool = False
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -379,15 +500,23 @@ class ExceptionAlias:
 
 
 @dataclass(slots=True, eq=False, repr=False)
+class Extension:
+    span: Span
+    parameters: list[TypeParameter]
+    type: Name
+    constructors: list[ConstructorDefinition]
+
+
+@dataclass(slots=True, eq=False, repr=False)
 class Open:
     span: Span
-    module: Name
+    module: ModuleExpr
 
 
 @dataclass(slots=True, eq=False, repr=False)
 class Include:
     span: Span
-    module: Name
+    module: ModuleExpr
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -398,4 +527,147 @@ class External:
     primitive: str
 
 
-Item = Definition | Types | NewException | ExceptionAlias | Open | Include | External
+@dataclass(slots=True, eq=False, repr=False)
+class ModuleDefinition:
+    span: Span
+    name: str
+    body: ModuleExpr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class SignatureDefinition:
+    span: Span
+    name: str
+    body: ModuleType
+
+
+# Items that only signatures have
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ValueSpecification:
+    span: Span
+    name: str
+    type: Type
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ModuleSpecification:
+    span: Span
+    name: str
+    type: ModuleType
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class IncludeSignature:
+    span: Span
+    type: ModuleType
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TypeSubstitution:
+    span: Span
+    definition: TypeDefinition
+
+
+Item = (
+    Definition
+    | Types
+    | Extension
+    | NewException
+    | ExceptionAlias
+    | Open
+    | Include
+    | External
+    | ModuleDefinition
+    | SignatureDefinition
+    | ValueSpecification
+    | ModuleSpecification
+    | IncludeSignature
+    | TypeSubstitution
+)
+
+
+# Modules
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Structure:
+    span: Span
+    items: list[Item]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class FunctorParameter:
+    span: Span
+    name: str = "_"
+    type: ModuleType | None = None  # None: `()`
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Functor:
+    span: Span
+    parameter: FunctorParameter
+    body: ModuleExpr
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class FunctorApplication:
+    span: Span
+    functor: ModuleExpr
+    argument: ModuleExpr | None = None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Constrained:
+    span: Span
+    module: ModuleExpr
+    type: ModuleType
+
+
+ModuleExpr = Name | Structure | Functor | FunctorApplication | Constrained
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Signature:
+    span: Span
+    items: list[Item]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class FunctorType:
+    span: Span
+    parameter: FunctorParameter
+    result: ModuleType
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TypeConstraint:
+    span: Span
+    path: Name
+    definition: TypeDefinition
+    destructive: bool
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ModuleConstraint:
+    span: Span
+    path: Name
+    module: Path
+    destructive: bool
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Refined:
+    span: Span
+    type: ModuleType
+    constraints: list[TypeConstraint | ModuleConstraint]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TypeOf:
+    span: Span
+    module: ModuleExpr
+
+
+ModuleType = Name | Signature | FunctorType | Refined | TypeOf

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.diagnostics import CompileError, unsupported
 from mlc.frontend.lexer import END, Token
 from mlc.frontend.parse_tables import ParseTables
 from mlc.frontend.source import Source, readable
 
 _OPENERS = {
     ")": ("(",),
-    "]": ("[",),
+    "]": ("[", "[<", "[>"),
     "|]": ("[|",),
     "}": ("{",),
-    "end": ("begin",),
+    "end": ("begin", "struct", "sig"),
     "done": ("do",),
-    "in": ("let",),
+    "in": ("let", "LETOP"),
     "then": ("if",),
     "with": ("match", "try"),
     "do": ("while", "for"),
@@ -22,6 +22,8 @@ _OPENERS = {
 # A token that tells what sort of phrase may start, in the order in which they are tried.
 _PHRASES = {
     "if": "an expression",
+    "struct": "a module",
+    "sig": "a module type",
     "TYPE_VARIABLE": "a type",
     "_": "a pattern",
     "INT": "an expression",
@@ -34,6 +36,9 @@ Stack = list[tuple[int, int]]  # a state, and the position of the token that beg
 
 def syntax_error(source: Source, tokens: list[Token], position: int, tables: ParseTables) -> CompileError:
     kind, _, start, end = tokens[position]
+    for before in tokens[max(position - 2, 0) : position + 1]:
+        if before[:2] == ("LIDENT", "effect"):
+            return unsupported(before[2:], "effects")
     text = readable(source.text[start:end])
     found = {END: "the end of the file", "STRING": "a string"}.get(kind, f"`{text}`")
     # The parser has made reductions that the bad token did not justify, so replay it up to that token.
@@ -57,7 +62,7 @@ def _expectation(
             opener = next((tokens[first] for _, first in reversed(trial) if tokens[first][0] in openers), None)
             if opener is not None:
                 line, column = source.locate(opener[2])
-                return f"`{closer}`", [f"it belongs to the `{opener[0]}` at line {line}, column {column + 1}"]
+                return f"`{closer}`", [f"it belongs to the `{opener[1]}` at line {line}, column {column + 1}"]
     if _advance(stack.copy(), END, 0, tables):
         return None, []
     for separator in _SEPARATORS:

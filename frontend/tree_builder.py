@@ -1,4 +1,5 @@
-"""Makes syntax nodes as the parser reduces: one method for each alias in grammar.lark.
+"""Makes syntax nodes as the parser reduces: one method for each alias in grammar.lark. Those for types and modules are
+inherited.
 
 Each method takes the span of the whole rule, then its children less keywords and punctuation.
 """
@@ -8,12 +9,16 @@ from __future__ import annotations
 from typing import Any, TypeVar
 
 from mlc.frontend import syntax as s
+from mlc.frontend.declaration_builder import DeclarationBuilder
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.precedence import resolve
 from mlc.frontend.source import Span
 
-T = TypeVar("T")
 Spanned = TypeVar("Spanned", s.Expr, s.Pattern)
+Parameter = tuple[Span, str | None, s.Pattern, s.Expr | None] | list[str]  # with its label and default; `(type a b)`
+
+_WIDTHS = {None: ("int", 63), "l": ("int32", 32), "L": ("int64", 64), "n": ("nativeint", 64)}
+_LEFT = "left operand"  # a name that no source can mention
 
 
 def _cover(nodes: list[Spanned]) -> Span:
@@ -21,7 +26,7 @@ def _cover(nodes: list[Spanned]) -> Span:
 
 
 def _call(name: s.Name, span: Span, operands: list[s.Expr]) -> s.Expr:
-    return s.Apply(span, s.Variable(name.span, name), operands)
+    return s.Apply(span, s.Variable(name.span, name), [*operands])
 
 
 def _combine_expressions(operator: s.Name, operands: list[s.Expr]) -> s.Expr:
@@ -41,48 +46,12 @@ def _combine_patterns(operator: s.Name, operands: list[s.Pattern]) -> s.Pattern:
     return pair if operator.text == "," else s.ConstructPattern(span, operator, pair)
 
 
-class TreeBuilder:
-    # Lists and names
-
-    def none(self, span: Span) -> list[Any]:
-        return []
-
-    def first(self, span: Span, item: T) -> list[T]:
-        return [item]
-
-    def both(self, span: Span, first: T, second: T) -> list[T]:
-        return [first, second]
-
-    def append(self, span: Span, items: list[T], item: T) -> list[T]:
-        items.append(item)
-        return items
-
-    def append_two(self, span: Span, chain: list[Any], operator: s.Name, operand: object) -> list[Any]:
-        chain += operator, operand
-        return chain
-
-    def pair(self, span: Span, name: s.Name, value: T) -> tuple[s.Name, T]:
-        return name, value
-
-    name = s.Name
-
-    def qualified(self, span: Span, module: s.Name, text: str) -> s.Name:
-        return s.Name(span, text, (*module.modules, module.text))
-
-    def unit_name(self, span: Span) -> s.Name:
-        return s.Name(span, "()")
-
-    def nil_name(self, span: Span) -> s.Name:
-        return s.Name(span, "[]")
-
-    def cons_name(self, span: Span) -> s.Name:
-        return s.Name(span, "::")
-
+class TreeBuilder(DeclarationBuilder):
     def parenthesised(self, span: Span, inner: Spanned) -> Spanned:
         inner.span = span
         return inner
 
-    # Items
+    # Definitions
 
     def evaluation(self, span: Span, expr: s.Expr) -> s.Item:
         return s.Definition(span, False, [s.Binding(s.AnyPattern(span), expr)])
@@ -104,27 +73,84 @@ class TreeBuilder:
     ) -> s.Binding:
         return s.Binding(pattern, value, (variables, type_))
 
-    def function_binding(self, span: Span, name: s.Name, parameters: list[s.Pattern], body: s.Expr) -> s.Binding:
-        function = self.fun((parameters[0].span[0], span[1]), parameters, body)
+    def function_binding(self, span: Span, name: s.Name, parameters: list[Parameter], body: s.Expr) -> s.Binding:
+        start = name.span[1] if isinstance(parameters[0], list) else parameters[0][0][0]
+        function = self.fun((start, span[1]), parameters, body)
         return s.Binding(s.BindPattern(name.span, name.text), function)
 
     def annotated_function_binding(
-        self, span: Span, name: s.Name, parameters: list[s.Pattern], result: s.Type, body: s.Expr
+        self, span: Span, name: s.Name, parameters: list[Parameter], result: s.Type, body: s.Expr
     ) -> s.Binding:
         return self.function_binding(span, name, parameters, s.Annotated(body.span, body, result))
 
-    open = s.Open
-    include = s.Include
-    new_exception = s.NewException
-    exception_alias = s.ExceptionAlias
+    def abstracted_binding(
+        self, span: Span, pattern: s.Pattern, names: list[str], type_: s.Type, value: s.Expr
+    ) -> s.Binding:
+        body = self.fun(value.span, [names], s.Annotated(value.span, value, type_))
+        return s.Binding(pattern, body, (names, type_))
 
-    def open_overriding(self, span: Span, mark: str, module: s.Name) -> s.Item:
-        if mark != "!":
-            raise CompileError(span, "syntax error: expected a module name after `open`")
-        return s.Open(span, module)
+    def coerced_binding(self, span: Span, pattern: s.Pattern, types: list[s.Type], value: s.Expr) -> s.Binding:
+        return s.Binding(pattern, self.coerced(value.span, value, types))
 
-    def external(self, span: Span, name: s.Name, type_: s.Type, primitive: bytes) -> s.Item:
-        return s.External(span, name.text, type_, primitive.decode("latin-1"))
+    def coerced_function_binding(
+        self, span: Span, name: s.Name, parameters: list[Parameter], types: list[s.Type], body: s.Expr
+    ) -> s.Binding:
+        return self.function_binding(span, name, parameters, self.coerced(body.span, body, types))
+
+    def punned_binding(self, span: Span, pattern: s.Pattern) -> s.Binding:
+        if not isinstance(pattern, s.BindPattern) or pattern.inner:
+            raise CompileError(span, "syntax error: expected `=` after this pattern")
+        return s.Binding(pattern, s.Variable(span, s.Name(span, pattern.name)))
+
+    def operator_binding(self, span: Span, operator: str, binding: s.Binding) -> tuple[s.Name, s.Binding]:
+        return s.Name((span[0], span[0] + len(operator)), operator), binding
+
+    def operator_let(self, span: Span, bindings: list[tuple[s.Name, s.Binding]], body: s.Expr) -> s.Expr:
+        """`let* p = a and* q = b in e` is `( let* ) (( and* ) a b) (fun (p, q) -> e)`, with `a` evaluated first."""
+        (operator, first), *others = bindings
+        pattern, value = first.pattern, first.value
+        for joiner, binding in others:
+            pattern = s.TuplePattern(_cover([pattern, binding.pattern]), [pattern, binding.pattern])
+            left = s.Definition(value.span, False, [s.Binding(s.BindPattern(value.span, _LEFT), value)])
+            both = _cover([value, binding.value])
+            value = s.Let(both, left, _call(joiner, both, [s.Variable(value.span, s.Name(both, _LEFT)), binding.value]))
+        return _call(operator, span, [value, s.Function(span, [s.Case(pattern, None, body)])])
+
+    # Parameters and arguments
+
+    labelled = s.Labelled
+
+    def parameter(self, span: Span, pattern: s.Pattern) -> Parameter:
+        return span, None, pattern, None
+
+    def labelled_parameter(
+        self, span: Span, label: str, pattern: s.Pattern, default: s.Expr | None = None
+    ) -> Parameter:
+        return span, label, pattern, default
+
+    def annotated_optional(
+        self, span: Span, label: str, pattern: s.Pattern, type_: s.Type, default: s.Expr
+    ) -> Parameter:
+        return span, label, s.AnnotatedPattern(pattern.span, pattern, type_), default
+
+    def punned(self, span: Span, name: str, type_: s.Type | None = None) -> tuple[str, s.Pattern]:
+        pattern = s.BindPattern(span, name)
+        return name, s.AnnotatedPattern(span, pattern, type_) if type_ else pattern
+
+    def punned_parameter(self, span: Span, punned: tuple[str, s.Pattern]) -> Parameter:
+        return span, "~" + punned[0], punned[1], None
+
+    def punned_optional(self, span: Span, punned: tuple[str, s.Pattern], default: s.Expr | None = None) -> Parameter:
+        return span, "?" + punned[0], punned[1], default
+
+    def punned_argument(self, span: Span, punned: tuple[str, s.Pattern], mark: str = "~") -> s.Labelled:
+        return s.Labelled(span, mark + punned[0], s.Variable(span, s.Name(span, punned[0])))
+
+    def punned_optional_argument(self, span: Span, punned: tuple[str, s.Pattern]) -> s.Labelled:
+        return self.punned_argument(span, punned, "?")
+
+    def annotated_argument(self, span: Span, name: str, type_: s.Type) -> s.Labelled:
+        return s.Labelled(span, "~" + name, s.Annotated(span, s.Variable(span, s.Name(span, name)), type_))
 
     # Expressions
 
@@ -140,16 +166,24 @@ class TreeBuilder:
     assertion = s.Assert
     annotated = s.Annotated
     field = s.GetField
+    variant = s.Variant
+    lazy = s.Lazy
 
     def integer(self, span: Span, text: str) -> s.Literal:
-        digits = text.replace("_", "")
+        suffix = text[-1] if text[-1] in _WIDTHS else None
+        name, bits = _WIDTHS[suffix]
+        digits = text.replace("_", "").removesuffix(suffix or "")
         decimal = digits.isdigit()
         # As in OCaml, 2^62 is min_int so that `-4611686018427387904` can be written, and other bases may wrap.
         significant = digits.lstrip("0") or "0"
         value = int(significant[:30]) if decimal else int(digits, 0)
-        if value > (1 << 62 if decimal else (1 << 63) - 1):
-            raise CompileError(span, "this integer is too large for type int", "max_int is 4611686018427387903")
-        return s.Literal(span, value)
+        if value > (1 << bits - 1 if decimal else (1 << bits) - 1):
+            largest = f"{name.capitalize() + '.' if suffix else ''}max_int is {(1 << bits - 1) - 1}"
+            raise CompileError(span, f"this integer is too large for type {name}", largest)
+        return s.Literal(span, value, suffix)
+
+    def coerced(self, span: Span, inner: s.Expr, types: list[s.Type]) -> s.Expr:
+        return s.Coerced(span, inner, types[0] if types[1:] else None, types[-1])
 
     def resolve_operators(self, span: Span, chain: list[Any]) -> s.Expr:
         return resolve(chain, _combine_expressions)
@@ -163,13 +197,15 @@ class TreeBuilder:
     def unit(self, span: Span) -> s.Expr:
         return s.Construct(span, self.unit_name(span), None)
 
-    def application(self, span: Span, function: s.Expr, arguments: list[s.Expr]) -> s.Expr:
-        if isinstance(function, s.Construct) and function.argument is None:
-            if len(arguments) > 1:
-                hint = f"write several as `{function.name} (a, b)`, and a nested call as `{function.name} (f x)`"
-                raise CompileError(span, "syntax error: a constructor takes one argument", hint)
-            return s.Construct(span, function.name, arguments[0])
-        return s.Apply(span, function, arguments)
+    def application(self, span: Span, function: s.Expr, arguments: list[s.Expr | s.Labelled]) -> s.Expr:
+        if not isinstance(function, s.Construct | s.Variant) or function.argument is not None:
+            return s.Apply(span, function, arguments)
+        if len(arguments) > 1 or isinstance(arguments[0], s.Labelled):
+            name = function.name if isinstance(function, s.Construct) else f"`{function.tag}"
+            hint = f"write several as `{name} (a, b)`, and a nested call as `{name} (f x)`"
+            raise CompileError(span, "syntax error: a constructor takes one argument", hint)
+        function.span, function.argument = span, arguments[0]
+        return function
 
     def prefixed(self, span: Span, operator: str, operand: s.Expr) -> s.Expr:
         return _call(s.Name((span[0], span[0] + len(operator)), operator), span, [operand])
@@ -178,7 +214,7 @@ class TreeBuilder:
         if isinstance(operand, s.Literal):
             value = operand.value
             if isinstance(value, float) or (isinstance(value, int) and len(sign) == 1):
-                return s.Literal(span, -value if sign[0] == "-" else value)
+                return s.Literal(span, -value if sign[0] == "-" else value, operand.suffix)
         return _call(s.Name((span[0], span[0] + len(sign)), "~" + sign), span, [operand])
 
     def array_index(self, span: Span, array: s.Expr, index: s.Expr) -> s.Expr:
@@ -197,13 +233,18 @@ class TreeBuilder:
     def local_open(self, span: Span, module: s.Name, body: s.Expr) -> s.Expr:
         return s.Let(span, s.Open(module.span, module), body)
 
-    def fun(self, span: Span, parameters: list[s.Pattern], body: s.Expr) -> s.Expr:
+    def fun(self, span: Span, parameters: list[Parameter], body: s.Expr) -> s.Expr:
         for parameter in reversed(parameters):
-            body = s.Function((parameter.span[0], span[1]), [s.Case(parameter, None, body)])
+            if isinstance(parameter, list):
+                for name in reversed(parameter):
+                    body = s.NewType(span, name, body)
+            else:
+                (start, _), label, pattern, default = parameter
+                body = s.Function((start, span[1]), [s.Case(pattern, None, body)], label, default)
         body.span = span
         return body
 
-    def annotated_fun(self, span: Span, parameters: list[s.Pattern], result: s.Type, body: s.Expr) -> s.Expr:
+    def annotated_fun(self, span: Span, parameters: list[Parameter], result: s.Type, body: s.Expr) -> s.Expr:
         return self.fun(span, parameters, s.Annotated(body.span, body, result))
 
     def case(self, span: Span, pattern: s.Pattern, body: s.Expr) -> s.Case:
@@ -226,9 +267,9 @@ class TreeBuilder:
             raise CompileError(counter.span, "the counter of a `for` loop must be a name or `_`")
         return s.For(span, name, first, last, 1 if direction == "to" else -1, body)
 
-    def list_of(self, span: Span, items: list[s.Expr]) -> s.Expr:
+    def list_of(self, span: Span, items: list[s.Expr] | None = None) -> s.Expr:
         result: s.Expr = s.Construct(span, self.nil_name(span), None)
-        for item in reversed(items):
+        for item in reversed(items or []):
             result = _combine_expressions(self.cons_name(span), [item, result])
         result.span = span
         return result
@@ -254,6 +295,10 @@ class TreeBuilder:
     annotated_pattern = s.AnnotatedPattern
     exception_pattern = s.ExceptionPattern
     record_pattern = s.RecordPattern
+    variant_pattern = s.VariantPattern
+    tags_pattern = s.TagsPattern
+    lazy_pattern = s.LazyPattern
+    open_pattern = s.OpenPattern
 
     def resolve_pattern(self, span: Span, chain: list[Any]) -> s.Pattern:
         return resolve(chain, _combine_patterns)
@@ -294,54 +339,8 @@ class TreeBuilder:
     ) -> tuple[s.Name, s.Pattern]:
         return name, s.AnnotatedPattern(span, inner or s.BindPattern(name.span, name.text), type_)
 
-    # Types
+    def open_unit_pattern(self, span: Span, module: s.Name) -> s.Pattern:
+        return s.OpenPattern(span, module, s.ConstructPattern(span, self.unit_name(span), None))
 
-    def type_variable(self, span: Span, name: str = "_") -> s.Type:
-        return s.TypeVariable(span, name)
-
-    def product_type(self, span: Span, factors: list[s.Type]) -> s.Type:
-        return factors[0] if len(factors) == 1 else s.TupleType(span, factors)
-
-    def arrow_type(self, span: Span, factors: list[s.Type], result: s.Type) -> s.Type:
-        return s.ArrowType(span, self.product_type(span, factors), result)
-
-    def named_type(self, span: Span, name: s.Name) -> s.Type:
-        return s.NamedType(span, name, [])
-
-    def applied_type(self, span: Span, argument: s.Type, name: s.Name) -> s.Type:
-        return s.NamedType(span, name, [argument])
-
-    def applied_types(self, span: Span, arguments: list[s.Type], name: s.Name) -> s.Type:
-        return s.NamedType(span, name, arguments)
-
-    def recursive_types(self, span: Span, definitions: list[s.TypeDefinition]) -> s.Item:
-        return s.Types(span, True, definitions)
-
-    def plain_types(self, span: Span, definitions: list[s.TypeDefinition]) -> s.Item:
-        return s.Types(span, False, definitions)
-
-    def type_parameter(self, span: Span, *parts: object) -> str:
-        return parts[-1] if parts and isinstance(parts[-1], str) else "_"
-
-    abstract_definition = alias_definition = s.TypeDefinition
-
-    def variant_definition(
-        self, span: Span, parameters: list[str], name: str, constructors: list[s.ConstructorDefinition]
-    ) -> s.TypeDefinition:
-        return s.TypeDefinition(span, parameters, name, constructors=constructors)
-
-    def record_definition(
-        self, span: Span, parameters: list[str], name: str, fields: list[s.FieldDefinition]
-    ) -> s.TypeDefinition:
-        return s.TypeDefinition(span, parameters, name, fields=fields)
-
-    def constructor_definition(
-        self, span: Span, name: s.Name, arguments: list[s.Type] | None = None
-    ) -> s.ConstructorDefinition:
-        return s.ConstructorDefinition(span, name.text, arguments or [])
-
-    def immutable_field(self, span: Span, name: str, type_: s.Type) -> s.FieldDefinition:
-        return s.FieldDefinition(span, name, False, type_)
-
-    def mutable_field(self, span: Span, name: str, type_: s.Type) -> s.FieldDefinition:
-        return s.FieldDefinition(span, name, True, type_)
+    def open_nil_pattern(self, span: Span, module: s.Name) -> s.Pattern:
+        return s.OpenPattern(span, module, self.list_pattern(span, []))

@@ -2,29 +2,34 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping
 
 from mlc.frontend.layout import Box, Break, Document, joined, one_line
-from mlc.frontend.types import ARROW, GENERIC, TUPLE, Applied, Declaration, Type, Variable, resolve
-from mlc.frontend.unification import parts_of, variables, written_size
+from mlc.frontend.modules import Module
+from mlc.frontend.types import GENERIC, TUPLE, Applied, Declaration, Row, Type, Variable, resolve
+from mlc.frontend.unification import expand, parts_of, unfold, variables, written_size
 
 _LONGEST_SHOWN = 300  # nodes of a type in a message
 
 
 class TypePrinter:
-    """Names each variable once, so that types printed together agree."""
+    """Names each variable once, so that types printed together agree. Paths are written as seen from `inside`."""
 
     def __init__(
         self,
         types: list[Type],
         weak: dict[Variable, str] | None = None,
         visible: Mapping[str, Declaration] | None = None,
+        inside: Module | None = None,
     ) -> None:
+        self._around = list(inside.lineage()) if inside else []
         self._numbered = _number_shadowed(types, visible) if visible else {}
         self._names: dict[Variable, str] = {}
         self._weak = weak  # when given, variables that are not quantified are numbered through it
         self._taken: set[str] = set()
         self._next_letter = 0
+        self._shared_rows: dict[Variable, bool] = {}  # those that need `as`, and whether each has been written
         for type_ in types:
             for variable in variables(type_):
                 if variable.name and variable.name not in self._taken:
@@ -37,39 +42,99 @@ class TypePrinter:
         return one_line(self.document(type_))
 
     def document(self, type_: Type) -> Document:
-        type_ = resolve(type_)
-        if isinstance(type_, Applied) and type_.head is ARROW:
-            parameter, result = type_.arguments
-            return Box(0, [self._product(parameter), " ->", Break(), self.document(result)])
-        return self._product(type_)
-
-    def _product(self, type_: Type) -> Document:
-        type_ = resolve(type_)
-        if isinstance(type_, Applied) and type_.head is TUPLE:
-            return Box(0, self.factors(type_.arguments))
-        return self._simple(type_)
+        self._shared_rows = dict.fromkeys(_shared_rows(type_), False)
+        return self._aliased(type_)
 
     def factors(self, types: list[Type]) -> list[Document]:
         return joined([" *", Break()], [self._simple(item) for item in types])
 
-    def _simple(self, type_: Type) -> Document:
+    def prefix(self, module: Module | None) -> str:
+        """What goes before the name of something in the module."""
+        if module is None or module in self._around:
+            return ""
+        if module.argument:
+            return f"{self.prefix(module.parent)[:-1]}({self.prefix(module.argument)[:-1] or '_'})."
+        return self.prefix(module.parent) + (module.name and f"{module.name}.")
+
+    def is_nameless(self, head: Declaration) -> bool:
+        """Whether no path leads to it."""
+        home = head.home
+        if home is not None and home.argument is not None and home.argument.is_anonymous:
+            return True
+        if home is None or not home.is_anonymous or home in self._around:
+            return not head.name
+        return all(each.names.types.get(head.name) is not head for each in list(home.lineage())[1:])
+
+    def _shown(self, type_: Type) -> Type:
         type_ = resolve(type_)
+        while isinstance(type_, Applied) and type_.head.alias and self.is_nameless(type_.head):
+            type_ = unfold(type_)
+        if isinstance(type_, Variable) and type_.row and type_.row.abbreviation and type_.row.is_fixed:
+            abbreviation = resolve(type_.row.abbreviation)
+            if isinstance(abbreviation, Applied) and not self.is_nameless(abbreviation.head):
+                return abbreviation
+        return type_
+
+    def _aliased(self, type_: Type) -> Document:
+        type_ = self._shown(type_)
+        if isinstance(type_, Variable) and type_.row and self._shared_rows.get(type_) is False:
+            self._shared_rows[type_], name = True, self._name(type_)
+            return Box(0, [self._row(type_, type_.row), Break(), f"as {name}"])
+        return self._arrow(type_)
+
+    def _arrow(self, type_: Type) -> Document:
+        type_ = self._shown(type_)
+        if not isinstance(type_, Applied) or (label := type_.head.label) is None:
+            return self._product(type_)
+        parameter, result = type_.arguments
+        if label[:1] == "?" and isinstance(option := expand(parameter), Applied):
+            parameter = option.arguments[0]
+        return Box(
+            0, [label and label.lstrip("~") + ":", self._product(parameter), " ->", Break(), self._arrow(result)]
+        )
+
+    def _product(self, type_: Type) -> Document:
+        type_ = self._shown(type_)
+        if isinstance(type_, Applied) and type_.head is TUPLE:
+            return Box(0, self.factors(type_.arguments))
+        return self._simple(type_)
+
+    def _simple(self, type_: Type) -> Document:
+        type_ = self._shown(type_)
         if isinstance(type_, Variable):
-            return self._name(type_)
-        if type_.head in (ARROW, TUPLE):
-            return Box(1, ["(", self.document(type_), ")"])
-        name = self._numbered.get(type_.head, type_.head.name)
+            if type_.row is None or self._shared_rows.get(type_):
+                return self._name(type_)
+            if type_ not in self._shared_rows:
+                return self._row(type_, type_.row)
+        if isinstance(type_, Variable) or type_.head is TUPLE or type_.head.label is not None:
+            return Box(1, ["(", self._aliased(type_), ")"])
+        head = type_.head
+        is_near = any(module.names.types.get(head.name) is head for module in self._around)
+        name = self._numbered.get(head) or ("" if is_near else self.prefix(head.home)) + head.name
         match type_.arguments:
             case []:
                 return Box(0, [name])
             case [argument]:
                 return Box(0, [self._simple(argument), Break(), name])
             case arguments:
-                listed = joined([",", Break()], [self.document(argument) for argument in arguments])
+                listed = joined([",", Break()], [self._aliased(argument) for argument in arguments])
                 return Box(0, [Box(1, ["(", *listed, ")"]), Break(), name])
 
+    def _row(self, variable: Variable, row: Row) -> Document:
+        tags: list[Document] = [
+            Box(2, [f"`{tag} of", Break(), self._aliased(argument)], True) if argument else f"`{tag}"
+            for tag, argument in sorted(row.tags.items())
+        ]
+        tags = [self._simple(row.abbreviation)] if row.abbreviation and not row.is_fixed else tags
+        parts: list[Document] = [Box(0, joined([Break(-2), "| "], tags), True)]
+        if row.closed and row.required and not row.is_fixed:
+            parts += [Break(-2), "> ", Box(0, joined([Break()], [f"`{tag}" for tag in sorted(row.required)]))]
+        is_weak = self._weak is not None and variable.level != GENERIC and not row.is_fixed
+        opener = "[ " if row.is_fixed else "[< " if row.closed else "[> "
+        return Box(0, ["_" * is_weak + opener, Box(0, parts, True), " ]"])
+
     def _name(self, variable: Variable) -> str:
-        if self._weak is not None and variable.level != GENERIC:
+        if self._weak is not None and variable.level != GENERIC and not variable.row:
             if variable.name:
                 return f"'_{variable.name[1:]}"
             return self._weak.setdefault(variable, f"'_weak{len(self._weak) + 1}")
@@ -82,14 +147,36 @@ class TypePrinter:
         return self._names[variable]
 
 
+def _shared_rows(type_: Type) -> list[Variable]:
+    """The variants that contain themselves, and those that are open to change and occur twice."""
+    rows = [(each, each.row) for each in variables(type_) if each.row]
+    if not rows:
+        return []
+    counts: Counter[Type] = Counter()
+    pending = [type_]
+    while pending:
+        counts[part := resolve(pending.pop())] += 1
+        if counts[part] <= (2 if isinstance(part, Applied) else 1):
+            pending += part.arguments if isinstance(part, Applied) else part.row.arguments if part.row else []
+    return [
+        each
+        for each, row in rows
+        if counts[each] > 1 and (not row.is_fixed or any(each in parts_of(argument) for argument in row.arguments))
+    ]
+
+
 def _number_shadowed(types: list[Type], visible: Mapping[str, Declaration]) -> dict[Declaration, str]:
     """Types whose name now means another are `t/2`, `t/3`, ...; beside them, that other is `t/1`."""
     shadowed: dict[str, dict[Declaration, None]] = {}
     for head in (part.head for type_ in types for part in parts_of(type_) if isinstance(part, Applied)):
-        if visible.get(head.name, head) is not head:
+        if visible.get(head.name, head) is not head and _is_unqualified(head) and _is_unqualified(visible[head.name]):
             shadowed.setdefault(head.name, {})[head] = None
     return {
         declaration: f"{name}/{number}"
         for name, older in shadowed.items()
         for number, declaration in enumerate([visible[name], *older], 1)
     }
+
+
+def _is_unqualified(head: Declaration) -> bool:
+    return head.home is None or not any(module.name or module.argument for module in head.home.lineage())

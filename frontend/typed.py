@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from mlc.frontend.core import Constant
-from mlc.frontend.source import Span
+from mlc.frontend.core import Constant, Scalar
+from mlc.frontend.modules import Module
+from mlc.frontend.source import Source, Span
 from mlc.frontend.types import Constructor, Field, Type, Value
 
 # Patterns
@@ -24,7 +25,7 @@ class BindPattern:
 
 @dataclass(slots=True, eq=False, repr=False)
 class LiteralPattern:
-    value: int | float | bytes
+    value: Scalar
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -51,7 +52,29 @@ class OrPattern:
     options: list[Pattern]
 
 
-Pattern = AnyPattern | BindPattern | LiteralPattern | ProductPattern | ConstructPattern | ArrayPattern | OrPattern
+@dataclass(slots=True, eq=False, repr=False)
+class VariantPattern:
+    tag: str
+    items: list[Pattern]  # its argument, if it has one
+    type: Type
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class LazyPattern:
+    inner: Pattern
+
+
+Pattern = (
+    AnyPattern
+    | BindPattern
+    | LiteralPattern
+    | ProductPattern
+    | ConstructPattern
+    | ArrayPattern
+    | OrPattern
+    | VariantPattern
+    | LazyPattern
+)
 
 ANY = AnyPattern()
 
@@ -164,7 +187,44 @@ class RecursiveFunctions:
     functions: list[tuple[Value, Function]]
 
 
-Binding = Bind | RecursiveFunctions
+@dataclass(slots=True, eq=False, repr=False)
+class NewException:
+    constructor: Constructor
+    shown: str  # with the modules around it
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class BindModule:
+    module: Module
+    code: ModuleCode
+
+
+Binding = Bind | RecursiveFunctions | NewException | BindModule
+
+
+# Modules. Their parts are found by name, so a signature leaves no trace here.
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Structure:
+    module: Module
+    bindings: list[Binding]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Functor:
+    source: Source
+    parameter: Module | None
+    body: ModuleCode
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class ApplyFunctor:
+    functor: ModuleCode
+    argument: ModuleCode
+
+
+ModuleCode = Module | Structure | Functor | ApplyFunctor
 
 
 def bind(span: Span, value: Value, expr: Expr) -> Bind:
@@ -175,12 +235,20 @@ def use(value: Value) -> Variable:
     return Variable(value, value.type)
 
 
+def lambda_of(span: Span, parameter: Value, body: Expr) -> Function:
+    return Function(span, parameter.type, [Case(BindPattern(parameter, ANY), None, body)])
+
+
+def plain_name(pattern: Pattern) -> Value | None:
+    return pattern.value if isinstance(pattern, BindPattern) and pattern.inner is ANY else None
+
+
 def subpatterns(pattern: Pattern) -> list[Pattern]:
     match pattern:
-        case BindPattern(inner=inner):
-            return [inner]
-        case ProductPattern(items=items) | ConstructPattern(items=items) | ArrayPattern(items=items):
-            return items
+        case BindPattern() | LazyPattern():
+            return [pattern.inner]
+        case ProductPattern() | ConstructPattern() | ArrayPattern() | VariantPattern():
+            return pattern.items
         case OrPattern(options=options):
             return options
         case _:
@@ -227,5 +295,17 @@ def subexpressions(expr: Expr) -> list[Expr]:
             return [expr.first, expr.last, expr.body]
 
 
-def right_hand_sides(binding: Binding) -> list[Expr]:
-    return [binding.value] if isinstance(binding, Bind) else [function for _, function in binding.functions]
+def right_hand_sides(part: Binding | ModuleCode) -> list[Expr]:
+    match part:
+        case Bind():
+            return [part.value]
+        case RecursiveFunctions():
+            return [function for _, function in part.functions]
+        case BindModule(code=inner) | Functor(body=inner):
+            return right_hand_sides(inner)
+        case Structure():
+            return [value for binding in part.bindings for value in right_hand_sides(binding)]
+        case ApplyFunctor():
+            return right_hand_sides(part.functor) + right_hand_sides(part.argument)
+        case _:
+            return []

@@ -3,6 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cache
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from mlc.frontend.modules import Module
 
 GENERIC = 1 << 40  # the level of a quantified variable
 
@@ -12,6 +17,23 @@ class Variable:
     level: int  # the depth of the outermost `let` whose scope mentions it
     link: Type | None = None
     name: str | None = None  # from an annotation
+    row: Row | None = None  # a polymorphic variant is a variable with this constraint; a type's cycles pass through one
+
+
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
+class Row:
+    tags: dict[str, Type | None]  # each with its argument
+    required: frozenset[str]
+    closed: bool  # to other tags
+    abbreviation: Type | None = None  # that has the same tags; for people only
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.closed and len(self.required) == len(self.tags)
+
+    @property
+    def arguments(self) -> list[Type]:
+        return [argument for argument in self.tags.values() if argument]
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -27,14 +49,21 @@ Type = Variable | Applied
 
 @dataclass(slots=True, eq=False, repr=False)
 class Declaration:
-    name: str
+    name: str  # empty once `:=` has taken it out of its signature
     parameters: list[Type]
-    module: str = ""  # the compilation unit that declares it
+    home: Module | None = None
+    level: int = 0  # no variable of a lower level may stand for it: the type would leave its scope
     covariant: list[bool] = field(default_factory=list)
     alias: Type | None = None
     constructors: list[Constructor] | None = None
     fields: list[Field] | None = None
     flat: bool = False  # a record of floats alone, which are stored unboxed
+    private: bool = False
+    private_alias: Type | None = None  # only a coercion sees through it
+    extensible: bool = False
+    opaque: bool = False  # the library's, with a representation that programs cannot see
+    inlined_in: Constructor | None = None  # for an inline record, whose block is the constructor's
+    label: str | None = None  # set on arrows: "", "~name" or "?name"
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -45,6 +74,8 @@ class Value:
     type: Type
     symbol: str | None = None  # set for top-level values: unique in the whole program
     primitive: str | None = None
+    is_recent: bool = False  # the library's, and newer than OCaml 4.13
+    home: Module | None = None  # set if it is no binder, but whatever implements this module has under its name
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -55,14 +86,20 @@ class Constructor:
     tag: int = 0  # constant constructors and those with arguments are numbered apart
     identity: Value | None = None  # for an exception, the value that holds its number and name
 
+    @property
+    def record(self) -> Declaration | None:
+        first = self.arguments[0] if self.arguments else None
+        return first.head if isinstance(first, Applied) and first.head.inlined_in else None
+
 
 @dataclass(slots=True, eq=False, repr=False)
 class Field:
     name: str
     type: Type
     record: Applied
-    index: int
+    index: int  # in the block
     mutable: bool
+    quantified: tuple[Type, ...] = ()
 
 
 def resolve(type_: Type) -> Type:
@@ -87,36 +124,43 @@ def _variant(type_: Applied, *constructors: tuple[str, list[Type], int]) -> Appl
 
 
 INT, FLOAT, CHAR, STRING, BYTES, EXN = map(_builtin, ["int", "float", "char", "string", "bytes", "exn"])
+INT32, INT64, NATIVEINT = map(_builtin, ["int32", "int64", "nativeint"])
+EXN.head.extensible = True
 UNIT = _variant(_builtin("unit"), ("()", [], 0))
 BOOL = _variant(_builtin("bool"), ("false", [], 0), ("true", [], 1))
 _list, _option = _builtin("list", True), _builtin("option", True)
 LIST = _variant(_list, ("[]", [], 0), ("::", [_list.arguments[0], _list], 0)).head
 OPTION = _variant(_option, ("None", [], 0), ("Some", _option.arguments, 0)).head
 ARRAY = _builtin("array", False).head
-ARROW = _builtin("->", False, True).head
+LAZY = _builtin("lazy_t", True).head
 TUPLE = _builtin("*").head
 
-BUILTIN_TYPES = {
-    head.name: head
-    for head in [
-        *(t.head for t in (INT, FLOAT, CHAR, STRING, BYTES, EXN, UNIT, BOOL)),
-        LIST,
-        OPTION,
-        ARRAY,
-        ARROW,
-        TUPLE,
-    ]
-}
+_SCALARS = [INT, FLOAT, CHAR, STRING, BYTES, EXN, INT32, INT64, NATIVEINT, UNIT, BOOL]
+BUILTIN_TYPES = {head.name: head for head in [*(each.head for each in _SCALARS), LIST, OPTION, ARRAY, LAZY, TUPLE]}
 
 
-def arrow(parameter: Type, result: Type) -> Applied:
-    return Applied(ARROW, [parameter, result])
+@cache
+def arrow_head(label: str) -> Declaration:
+    """Arrows with different labels are different constructors. An optional parameter's type is an option."""
+    head = _builtin("->", False, True).head
+    head.label = label
+    return head
+
+
+ARROW = arrow_head("")
+
+
+def arrow(parameter: Type, result: Type, label: str = "") -> Applied:
+    return Applied(arrow_head(label), [parameter, result])
 
 
 def is_covariant(head: Declaration, position: int) -> bool:
     return head is TUPLE or head.covariant[position]
 
 
-def is_hidden(record: Declaration) -> bool:
-    """Whether it is one of the library's, whose fields programs cannot name."""
-    return record.module == "Channels"
+def tag_number(tag: str) -> int:
+    """OCaml's, since it decides how polymorphic variants compare."""
+    number = 0
+    for byte in tag.encode("latin-1"):
+        number = (223 * number + byte) % (1 << 31)
+    return number - (1 << 31) if number >= 1 << 30 else number

@@ -1,13 +1,15 @@
-"""Unification with levels, generalisation and instantiation (Rémy's algorithm).
+"""Unification with levels, generalisation and instantiation (Rémy's algorithm), with polymorphic variants as
+constrained variables (Garrigue, "Simple Type Inference for Structural Polymorphism").
 
 Types are graphs that may share a great deal, so every walk remembers where it has been.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from mlc.frontend.types import GENERIC, Applied, Type, Variable, is_covariant, resolve
+from mlc.frontend.types import GENERIC, Applied, Declaration, Row, Type, Variable, is_covariant, resolve
 
 MAX_TYPE_NODES = 1_000_000
 
@@ -15,10 +17,16 @@ MAX_TYPE_NODES = 1_000_000
 class Mismatch(Exception):
     """The innermost pair of types that do not unify."""
 
-    def __init__(self, actual: Type, expected: Type, circular: bool = False) -> None:
+    def __init__(self, actual: Type, expected: Type, circular: bool = False, reason: str = "") -> None:
         self.actual = actual
         self.expected = expected
         self.circular = circular
+        self.reason = reason
+
+
+def map_row(row: Row, change: Callable[[Type], Type]) -> Row:
+    tags = {tag: argument and change(argument) for tag, argument in row.tags.items()}
+    return Row(tags, row.required, row.closed, row.abbreviation and change(row.abbreviation))
 
 
 def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> Type:
@@ -29,7 +37,9 @@ def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> T
     copy: Type = type_
     if isinstance(type_, Variable):
         if type_.level == GENERIC:
-            copy = Variable(level)
+            copy = copies[type_] = Variable(level)
+            if type_.row:
+                copy.row = map_row(type_.row, lambda part: substitute(part, copies, level))
     elif type_.arguments:
         arguments = [substitute(argument, copies, level) for argument in type_.arguments]
         if arguments != type_.arguments:
@@ -38,20 +48,51 @@ def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> T
     return copy
 
 
-def _unfold(type_: Applied) -> Type:
+def with_arguments(body: Type, type_: Applied) -> Type:
+    """A part of the declaration of the type's head, with the type's arguments for its parameters."""
+    return substitute(body, dict(zip(type_.head.parameters, type_.arguments, strict=True)))
+
+
+def unfold(type_: Applied) -> Type:
     assert type_.head.alias is not None
-    return substitute(type_.head.alias, dict(zip(type_.head.parameters, type_.arguments, strict=True)))
+    body = with_arguments(type_.head.alias, type_)
+    if isinstance(body, Variable) and body.row and body.level == GENERIC and body not in map(resolve, type_.arguments):
+        body.row = replace(body.row, abbreviation=type_)
+    return body
 
 
 def expand(type_: Type) -> Type:
     """The type with abbreviations at its head unfolded."""
     type_ = resolve(type_)
     while isinstance(type_, Applied) and type_.head.alias is not None:
-        type_ = _unfold(type_)
+        type_ = unfold(type_)
     return type_
 
 
-def parts_of(type_: Type) -> Iterator[Type]:
+def head_of(type_: Type) -> Declaration | None:
+    known = expand(type_)
+    return known.head if isinstance(known, Applied) else None
+
+
+def row_of(type_: Type) -> Row | None:
+    known = expand(type_)
+    return known.row if isinstance(known, Variable) else None
+
+
+def as_arrow(type_: Type) -> tuple[str, Type, Type] | None:
+    """Its label, parameter and result."""
+    known = expand(type_)
+    if isinstance(known, Applied) and known.head.label is not None:
+        return known.head.label, known.arguments[0], known.arguments[1]
+    return None
+
+
+def is_unknown(type_: Type) -> bool:
+    known = expand(type_)
+    return isinstance(known, Variable) and known.row is None
+
+
+def parts_of(type_: Type, into_rows: bool = True) -> Iterator[Type]:
     """Each once, from the left."""
     seen: set[Type] = set()
     pending = [type_]
@@ -62,6 +103,8 @@ def parts_of(type_: Type) -> Iterator[Type]:
             yield part
             if isinstance(part, Applied):
                 pending += reversed(part.arguments)
+            elif part.row and into_rows:
+                pending += reversed(part.row.arguments)
 
 
 def variables(type_: Type) -> Iterator[Variable]:
@@ -71,37 +114,109 @@ def variables(type_: Type) -> Iterator[Variable]:
 def unify(actual: Type, expected: Type) -> None:
     pending = [(actual, expected)]
     done: set[tuple[Type, Type]] = set()
+    unfolded: dict[tuple[object, ...], Type] = {}  # each once, or a recursive variant would unfold for ever
     while pending:
         actual, expected = pending.pop()
         actual, expected = resolve(actual), resolve(expected)
         if actual is expected:
             continue
-        if isinstance(expected, Variable):
+        if isinstance(expected, Variable) and expected.row is None:
             _bind(expected, actual)
-        elif isinstance(actual, Variable):
+        elif isinstance(actual, Variable) and actual.row is None:
             _bind(actual, expected)
+        elif isinstance(actual, Variable) and isinstance(expected, Variable):
+            pending += _merge_rows(actual, expected)
         elif (actual, expected) not in done:
             done.add((actual, expected))
-            if actual.head.alias is not None or expected.head.alias is not None:
-                pending.append((expand(actual), expand(expected)))
-            elif actual.head is expected.head and len(actual.arguments) == len(expected.arguments):
+            pair = _unfold_once(actual, unfolded), _unfold_once(expected, unfolded)
+            if pair != (actual, expected):
+                pending.append(pair)
+            elif (
+                isinstance(actual, Applied)
+                and isinstance(expected, Applied)
+                and actual.head is expected.head
+                and len(actual.arguments) == len(expected.arguments)
+            ):
                 pending += zip(reversed(actual.arguments), reversed(expected.arguments), strict=True)
             else:
                 raise Mismatch(actual, expected)
 
 
+def _unfold_once(type_: Type, unfolded: dict[tuple[object, ...], Type]) -> Type:
+    if isinstance(type_, Variable) or type_.head.alias is None:
+        return type_
+    key = (type_.head, *map(resolve, type_.arguments))
+    if key not in unfolded:
+        unfolded[key] = expand(type_)
+    return unfolded[key]
+
+
 def _bind(variable: Variable, type_: Type) -> None:
-    if isinstance(type_, Variable):
-        type_.level = min(type_.level, variable.level)
+    level = variable.level
+    if isinstance(type_, Variable) and type_.row is None:
+        type_.level = min(type_.level, level)
         type_.name = type_.name or variable.name
-    elif type_.arguments:
-        for inner in variables(type_):
-            if inner is variable:
-                if type_.head.alias is None:
+    elif isinstance(type_, Variable) or type_.arguments or type_.head.level > level:
+        escapes = False
+        for part in parts_of(type_):
+            if isinstance(part, Applied):
+                escapes |= part.head.level > level
+            elif part is variable and variable in parts_of(type_, into_rows=False):
+                if expand(type_) is type_:
                     raise Mismatch(variable, type_, circular=True)
                 return unify(variable, expand(type_))  # the abbreviation may drop this argument
-            inner.level = min(inner.level, variable.level)
+            elif part.level > level:
+                part.level = level
+        if escapes:
+            return unify(variable, _in_scope(type_, variable, {}))
     variable.link = type_
+
+
+def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type:
+    """The same type without the abbreviations that are local to somewhere inside the variable's scope."""
+    type_ = resolve(type_)
+    if isinstance(type_, Variable):
+        if type_.row and type_ not in done:
+            done[type_] = type_
+            type_.row = map_row(replace(type_.row, abbreviation=None), lambda part: _in_scope(part, variable, done))
+        return type_
+    key = (type_.head, *map(resolve, type_.arguments))
+    if key not in done:
+        if type_.head.level <= variable.level:
+            done[key] = Applied(type_.head, [_in_scope(argument, variable, done) for argument in type_.arguments])
+        elif type_.head.alias is None:
+            raise Mismatch(type_, variable, reason=f"the type {type_.head.name} would escape its scope")
+        else:
+            done[key] = unfold(type_)
+            done[key] = _in_scope(done[key], variable, done)
+    return done[key]
+
+
+def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]:
+    """Gives the pairs of arguments that must unify too."""
+    first, second = actual.row, expected.row
+    assert first and second
+    required, tags, pairs = first.required | second.required, {}, []
+    for tag, argument in (first.tags | second.tags).items():
+        one, other = first.tags.get(tag, argument), second.tags.get(tag, argument)
+        if (first.closed and tag not in first.tags) or (second.closed and tag not in second.tags):
+            reason = f"the {'expected' if tag in first.tags else 'first'} type does not allow the tag `{tag}"
+        elif (one is None) != (other is None):
+            reason = f"the tag `{tag} has an argument in only one of them"
+        else:
+            tags[tag] = argument
+            pairs += [(one, other)] if one and other else []
+            continue
+        if tag in required or not (first.closed or second.closed):
+            raise Mismatch(actual, expected, reason=reason)
+    if not tags and (first.closed or second.closed):
+        raise Mismatch(actual, expected, reason="they have no tag in common")
+    actual.link = expected
+    named = [row.abbreviation for row in (second, first) if row.abbreviation and row.tags.keys() == tags.keys()]
+    expected.row = Row(tags, required, first.closed or second.closed, named[0] if named else None)
+    if actual.level != expected.level:
+        _bind(Variable(min(actual.level, expected.level)), expected)
+    return pairs
 
 
 def generalise(type_: Type, level: int) -> None:
@@ -112,28 +227,54 @@ def generalise(type_: Type, level: int) -> None:
 
 def restrict(type_: Type, level: int) -> None:
     """The relaxed value restriction: only variables in covariant places stay free to be generalised."""
+    for variable in invariant_variables(type_):
+        variable.level = min(variable.level, level)
+
+
+def invariant_variables(type_: Type) -> Iterator[Variable]:
+    """Those that occur other than covariantly."""
     seen: set[Type] = set()
     pending = [type_]
     while pending:
-        part = expand(pending.pop())
-        if isinstance(part, Applied) and part not in seen:
-            seen.add(part)
-            for position, argument in enumerate(part.arguments):
-                if is_covariant(part.head, position):
-                    pending.append(argument)
-                else:
-                    for variable in variables(argument):
-                        variable.level = min(variable.level, level)
+        if (part := resolve(pending.pop())) in seen:
+            continue
+        seen.add(part)
+        if isinstance(part, Variable):
+            pending += part.row.arguments if part.row else []
+            continue
+        for position, argument in enumerate(part.arguments):
+            if is_covariant(part.head, position):
+                pending.append(argument)
+            else:
+                yield from variables(argument)
+
+
+class Promise:
+    """That some variables are as general after unification as they were before it."""
+
+    def __init__(self, promised: list[Type]) -> None:
+        fresh = [each for each in promised if isinstance(each, Variable)]
+        self._shapes = {each: _shape(each) for each in fresh if not (each.row and each.row.is_fixed)}
+
+    def is_kept(self, level: int) -> bool:
+        """`level` is that of the variables around them."""
+        found = [expand(variable) for variable in self._shapes]
+        return len(set(found)) == len(found) and all(
+            isinstance(each, Variable) and each.level > level and _shape(each) == shape
+            for each, shape in zip(found, self._shapes.values(), strict=True)
+        )
+
+
+def _shape(variable: Variable) -> object:
+    return variable.row and (set(variable.row.tags), variable.row.required, variable.row.closed)
 
 
 def written_size(type_: Type, sizes: dict[Type, int]) -> int:
     """The number of nodes in the type written out as a tree."""
     type_ = resolve(type_)
-    if isinstance(type_, Variable):
-        return 1
     if type_ not in sizes:
-        size = 1
-        for argument in type_.arguments:
+        size = sizes[type_] = 1
+        for argument in type_.arguments if isinstance(type_, Applied) else type_.row.arguments if type_.row else ():
             size += written_size(argument, sizes)
         sizes[type_] = size
     return sizes[type_]
@@ -147,7 +288,7 @@ class Snapshot:
     """Lets what unification does to some types be undone. Bound variables count too, as `resolve` relinks them."""
 
     def __init__(self, types: list[Type]) -> None:
-        self._states: dict[Variable, tuple[Type | None, int, str | None]] = {}
+        self._states: dict[Variable, tuple[Type | None, int, str | None, Row | None]] = {}
         seen: set[Type] = set()
         pending = list(types)
         while pending:
@@ -156,9 +297,9 @@ class Snapshot:
                 if isinstance(part, Applied):
                     pending += part.arguments
                 else:
-                    self._states[part] = part.link, part.level, part.name
-                    pending += [part.link] if part.link else []
+                    self._states[part] = part.link, part.level, part.name, part.row
+                    pending += [part.link] if part.link else part.row.arguments if part.row else []
 
     def restore(self) -> None:
         for variable, state in self._states.items():
-            variable.link, variable.level, variable.name = state
+            variable.link, variable.level, variable.name, variable.row = state

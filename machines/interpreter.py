@@ -10,11 +10,12 @@ from collections.abc import Callable
 from mlc.frontend import core as c
 from mlc.frontend.primitives import OUT_OF_MEMORY
 from mlc.machines import steps
-from mlc.machines.operations import Exited, indexed_operation, operations
+from mlc.machines.operations import indexed_operation, operations
 from mlc.machines.steps import Code
+from mlc.machines.system import Exited
 from mlc.machines.values import Closure, Frame, Raised, Step, Value, value_of
 
-_FRAME_BYTES = 128  # what a frame counts for against the stack's limit
+_FRAME_BYTES = 96  # what a frame counts for against the stack's limit
 
 
 def interpret(program: c.Program, arguments: list[str], stack_bytes: int) -> int:

@@ -5,24 +5,22 @@ from __future__ import annotations
 import ctypes
 import math
 import operator
-import os
+import struct
 import sys
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from mlc.frontend.core import wrap_int
+from mlc.frontend.core import FLAT_TAG, Int64, wrap_int
 from mlc.frontend.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, UNARY_MATH
+from mlc.machines.hashing import hash_value
+from mlc.machines.system import system_operations
 from mlc.machines.values import Raised, Value, compare, tag_of, value_of
 
 Operation = Callable[..., Value]
 
 _MIN_INT, _MAX_INT = -(1 << 62), (1 << 62) - 1
 _INVALID = math.inf - math.inf  # the processor's own nan, whose sign shows when it is printed
-
-
-class Exited(Exception):
-    """Carries the exit status."""
 
 
 def _add(a: int, b: int) -> int:
@@ -33,14 +31,27 @@ def _subtract(a: int, b: int) -> int:
     return rest if _MIN_INT <= (rest := a - b) <= _MAX_INT else wrap_int(rest)
 
 
-def _divide(a: int, b: int) -> int:
+def _quotient(a: int, b: int) -> int:
     if b == 0:
         raise Raised(value_of(DIVISION_BY_ZERO))
-    return wrap_int(abs(a) // abs(b) if (a < 0) == (b < 0) else -(abs(a) // abs(b)))
+    return abs(a) // abs(b) if (a < 0) == (b < 0) else -(abs(a) // abs(b))
 
 
 def _remainder(a: int, b: int) -> int:
-    return a % b if a >= 0 and b > 0 else wrap_int(a - b * _divide(a, b))
+    return a % b if a >= 0 and b > 0 else a - b * _quotient(a, b)
+
+
+_ON_INT64: dict[str, Callable[[int, int], int]] = {
+    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "xor")},
+    "and": operator.and_,
+    "or": operator.or_,
+    "div": _quotient,
+    "mod": _remainder,
+}
+
+
+def _on_int64(operation: Callable[[int, int], int]) -> Operation:
+    return lambda a, b: Int64.wrapped(operation(a.value, b.value))
 
 
 def _divide_floats(a: float, b: float) -> float:
@@ -55,10 +66,6 @@ def _same(a: Value, b: Value) -> bool:
 
 def _raise(exception: Value) -> None:
     raise Raised(exception)
-
-
-def _exit(status: int) -> None:
-    raise Exited(status & 255)
 
 
 def _array_get(array: list[Value], index: int) -> Value:
@@ -88,10 +95,9 @@ def _blit(source: Any, first: int, target: Any, position: int, count: int) -> in
     return _store(target, slice(position, position + count), source[first : first + count])
 
 
-def _array_make(count: int, item: Value) -> list[Value]:
-    array = [item] * (count + 1)
-    array[-1] = 0
-    return array
+def _array(items: list[Value]) -> list[Value]:
+    items.append(FLAT_TAG if items and isinstance(items[0], float) else 0)
+    return items
 
 
 @cache
@@ -137,28 +143,6 @@ def _hexadecimal(number: float, precision: int) -> str:
     return f"{'-' * (math.copysign(1, number) < 0)}0x{lead}{'.' * bool(fraction)}{fraction}p{exponent}"
 
 
-def _system(call: Callable[..., int | None]) -> Operation:
-    def attempt(*operands: Value) -> int:
-        try:
-            return call(*operands) or 0
-        except OSError as error:
-            return -(error.errno or 1)
-
-    return attempt
-
-
-def _open(path: bytes, bits: int, permissions: int) -> int:
-    names = {0o1: "WRONLY", 0o100: "CREAT", 0o200: "EXCL", 0o1000: "TRUNC", 0o2000: "APPEND", 0o4000: "NONBLOCK"}
-    flags = sum(getattr(os, f"O_{name}", 0) for bit, name in names.items() if bits & bit)
-    return os.open(bytes(path), flags, permissions)
-
-
-def _read(descriptor: int, buffer: bytearray, first: int, count: int) -> int:
-    data = os.read(descriptor, count)
-    buffer[first : first + len(data)] = data
-    return len(data)
-
-
 def operations(arguments: list[str]) -> dict[str, Operation]:
     """Those primitives that the front end yields, less the ones that take an index."""
     double = ctypes.c_double
@@ -167,7 +151,7 @@ def operations(arguments: list[str]) -> dict[str, Operation]:
         "add": _add,
         "sub": _subtract,
         "mul": lambda a, b: wrap_int(a * b),
-        "div": _divide,
+        "div": lambda a, b: wrap_int(_quotient(a, b)),
         "mod": _remainder,
         "land": operator.and_,
         "lor": operator.or_,
@@ -186,6 +170,7 @@ def operations(arguments: list[str]) -> dict[str, Operation]:
         "copysign": math.copysign,
         **{name: _from_c(name, double) for name in ("sqrt", *UNARY_MATH.split())},
         **{name: _from_c(name, double, double) for name in BINARY_MATH.split()},
+        "fma": _from_c("fma", double, double, double),
         "ldexp": lambda number, exponent: ldexp(number, max(-99999, min(exponent, 99999))),
         "float_of_int": float,
         "int_of_float": lambda number: wrap_int(int(number)) if abs(number) < 2.0**63 else 0,
@@ -206,17 +191,19 @@ def operations(arguments: list[str]) -> dict[str, Operation]:
         "size": lambda block: len(block) - 1,
         "field_at": operator.getitem,
         "overwrite": lambda target, source: _store(target, slice(None), source),
+        "address": id,
+        "retag": lambda block, tag: _store(block, -1, tag) or block,
         "opaque": lambda value: value,
         "raise": _raise,
-        "array": lambda *items: [*items, 0],
+        "array": lambda *items: _array(list(items)),
         "array_length": lambda array: len(array) - 1,
         "array_get": _array_get,
         "array_set": _array_set,
         "array_unsafe_get": operator.getitem,
         "array_unsafe_set": _store,
-        "array_make": _array_make,
-        "array_sub": lambda array, first, count: [*array[first : first + count], 0],
-        "array_append": lambda front, back: [*front[:-1], *back[:-1], 0],
+        "array_make": lambda count, item: _array([item] * count),
+        "array_sub": lambda array, first, count: _array(array[first : first + count]),
+        "array_append": lambda front, back: front[:-1] + back,
         "array_blit": _blit,
         "string_length": len,
         "string_get": _string_get,
@@ -227,15 +214,21 @@ def operations(arguments: list[str]) -> dict[str, Operation]:
         "bytes_fill": lambda text, first, count, char: _blit(bytes([char]) * count, 0, text, first, count),
         "format_float": _format_float,
         "parse_float": lambda text: strtod(bytes(text), None),
-        "sys_open": _system(_open),
-        "sys_close": _system(os.close),
-        "sys_read": _system(_read),
-        "sys_write": _system(lambda descriptor, text, first, count: os.write(descriptor, text[first : first + count])),
-        "sys_seek": _system(os.lseek),
-        "sys_exit": _exit,
-        "sys_argument_count": lambda _: len(arguments),
-        "sys_argument": lambda index: os.fsencode(arguments[index]),
-        "sys_error_text": lambda number: os.strerror(number).encode(),
+        "hash": hash_value,
+        **{f"int64_{name}": _on_int64(operation) for name, operation in _ON_INT64.items()},
+        "int64_eq": operator.eq,
+        "int64_lsl": lambda a, b: Int64.wrapped(a.value << (b & 63)),
+        "int64_lsr": lambda a, b: Int64.wrapped(a.value % (1 << 64) >> (b & 63)),
+        "int64_asr": lambda a, b: Int64(a.value >> (b & 63)),
+        "int64_of_int": lambda number: Int64(int(number)),
+        "int_of_int64": lambda number: wrap_int(number.value),
+        "int64_of_float": lambda number: Int64(int(number) if abs(number) < 2.0**63 else -1 << 63),
+        "float_of_int64": lambda number: float(number.value),
+        "bits_of_float": lambda number: Int64(*struct.unpack("q", struct.pack("d", number))),
+        "float_of_bits": lambda bits: struct.unpack("d", struct.pack("q", bits.value))[0],
+        "bits_of_single": lambda number: Int64(*struct.unpack("i", bytes(ctypes.c_float(number)))),
+        "single_of_bits": lambda bits: struct.unpack("f", struct.pack("I", bits.value % (1 << 32)))[0],
+        **system_operations(arguments),
     }
 
 

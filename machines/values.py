@@ -1,11 +1,13 @@
-"""The interpreter's values: an int, a float, bytes for a string, a Closure, or a list of fields that ends in a tag."""
+"""The interpreter's values: an int, a float, an Int64, bytes for a string, a Closure, or a list of fields that ends in
+a tag.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from typing import Any
 
-from mlc.frontend.core import FLOAT_TAG, STRING_TAG, Block, Constant
+from mlc.frontend.core import FLOAT_TAG, INT64_TAG, STRING_TAG, Block, Constant, Int64
 from mlc.frontend.primitives import FUNCTIONAL_VALUE
 
 Value = Any
@@ -47,7 +49,7 @@ def value_of(constant: Constant) -> Value:
 def tag_of(value: Value) -> int:
     if isinstance(value, list):
         return int(value[-1])
-    return CLOSURE_TAG if isinstance(value, Closure) else FLOAT_TAG if isinstance(value, float) else STRING_TAG
+    return {Closure: CLOSURE_TAG, float: FLOAT_TAG, Int64: INT64_TAG}.get(type(value), STRING_TAG)
 
 
 def compare(first: Value, second: Value, total: bool) -> int:

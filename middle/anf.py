@@ -28,7 +28,7 @@ class Var:
     projections: int = 0  # the uses that read an immutable field or the tag
     calls: Sequence[Call] = ()  # the uses that call it with just its own number of arguments
     is_global: bool = False
-    unboxed: bool = False
+    unboxed: Kind | None = None  # FLOAT or INT64, if it holds the number itself
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -1,11 +1,11 @@
-"""Chooses which floats are unboxed, and the primitives that fit each array and field.
+"""Chooses which numbers are unboxed, and the primitives that fit each array and field.
 
 Input:     closed functions.
-Output:    the same, changed in place, with `unboxed` set, and `box` and `unbox` where a float changes form.
+Output:    the same, changed in place, with `unboxed` set, and `box` and `unbox` where a number changes form.
 Invariant: a tail call within a tail group needs no conversion of its result.
 
-A float is unboxed where it is computed, and in parameters and results. One that is read from a field stays in its
-box, so that storing it again allocates nothing.
+A float or an int64 is unboxed where it is computed, and in parameters and results. One that is read from a field
+stays in its box, so that storing it again allocates nothing.
 """
 
 from __future__ import annotations
@@ -17,33 +17,40 @@ from mlc.middle.anf import Atom, Var
 from mlc.middle.call_graph import TailGroup
 from mlc.middle.primitives import PRIMITIVES
 
+# The tag of each box, and the primitives that make and open it
+_BOXES = {Kind.FLOAT: (core.FLOAT_TAG, "box", "unbox"), Kind.INT64: (core.INT64_TAG, "box_int64", "unbox_int64")}
+
 
 def choose_representations(functions: list[a.Function], groups: dict[a.Function, TailGroup]) -> None:
     for group in set(groups.values()):
         results = [member.result.parameters[0] for member in group.members]
-        unboxed = not group.generic and all(result.kind is Kind.FLOAT for result in results)
+        is_uniform = not group.generic and all(result.kind is results[0].kind for result in results)
         for result in results:
-            result.unboxed = unboxed
+            result.unboxed = _bare(result.kind) if is_uniform else None
     blocks = [block for function in functions for block in a.blocks(function.body)]
     for function in functions:
         if not function.generic:
-            _unbox_floats(function.parameters)
+            _unbox_numbers(function.parameters)
     for block in blocks:
         block.statements = [part for statement in block.statements for part in _select(statement)]
         for node in a.nodes(block):
             if isinstance(node, a.Prim) and node.name != "copy":
-                node.target.unboxed = PRIMITIVES[node.name].result is Kind.FLOAT
+                node.target.unboxed = _bare(PRIMITIVES[node.name].result)
             elif isinstance(node, a.Call):
-                node.target.unboxed = node.direct is not None and node.direct.result.parameters[0].unboxed
+                node.target.unboxed = node.direct.result.parameters[0].unboxed if node.direct else None
             else:
-                _unbox_floats(a.outputs(node))
+                _unbox_numbers(a.outputs(node))
     for block in blocks:
         _convert_operands(block)
 
 
-def _unbox_floats(variables: list[Var]) -> None:
+def _bare(kind: Kind) -> Kind | None:
+    return kind if kind in _BOXES else None
+
+
+def _unbox_numbers(variables: list[Var]) -> None:
     for var in variables:
-        var.unboxed = var.kind is Kind.FLOAT
+        var.unboxed = _bare(var.kind)
 
 
 def _elements(kind: Kind) -> str:
@@ -63,6 +70,9 @@ def _select(prim: a.Statement) -> list[a.Statement]:
         prim.name = f"{'int' if kind is Kind.INT else _elements(kind)}_array_set"
     elif prim.name == "set_field" and a.kind_of(prim.operands[1]) is Kind.INT:
         prim.name = "set_int_field"
+    elif prim.name == "hash" and (kind := a.kind_of(prim.operands[3])) in (Kind.INT, Kind.STRING):
+        if isinstance(meaningful := prim.operands[0], int) and meaningful > 0:
+            prim.name, prim.operands = f"hash_{kind.value}", prim.operands[2:]
     elif prim.name == "array":
         elements = max(_elements(a.kind_of(each)) for each in prim.operands)  # "any" only if all are
         if elements == "any":
@@ -72,28 +82,33 @@ def _select(prim: a.Statement) -> list[a.Statement]:
     return [*checks, prim]
 
 
-def _wants_unboxed(prim: a.Prim) -> list[bool]:
+def _wants_unboxed(prim: a.Prim) -> list[Kind | None]:
     if prim.name in ("copy", "assign"):
         cell = prim.target if prim.name == "copy" else prim.operands[0]
-        return [isinstance(cell, Var) and cell.unboxed] * len(prim.operands)
+        return [cell.unboxed if isinstance(cell, Var) else None] * len(prim.operands)
     kinds = PRIMITIVES[prim.name].operands
     if kinds is None:
-        return [prim.name == "float_array" or prim.index == core.FLAT_TAG] * len(prim.operands)
-    return [kind is Kind.FLOAT for kind in kinds]
+        return [Kind.FLOAT if prim.name == "float_array" or prim.index == core.FLAT_TAG else None] * len(prim.operands)
+    return [_bare(kind) for kind in kinds]
 
 
 def _convert_operands(block: a.Block) -> None:
     out: list[a.Statement] = []
 
-    def convert(atom: Atom, unboxed: bool) -> Atom:
-        if isinstance(atom, float):
-            return atom if unboxed else core.Block(core.FLOAT_TAG, [atom])
+    def convert(atom: Atom, unboxed: Kind | None) -> Atom:
         if not isinstance(atom, Var):
-            return 0.0 if unboxed else atom  # only code that can never run gives another constant for a float
-        if atom.unboxed == unboxed:
+            if unboxed and a.kind_of(atom) is not unboxed:  # only code that can never run does this
+                return 0.0 if unboxed is Kind.FLOAT else core.Int64(0)
+            if isinstance(atom, float | core.Int64) and not unboxed:
+                return core.Block(_BOXES[a.kind_of(atom)][0], [atom])
             return atom
-        out.append(made := a.Prim(Var("t", Kind.FLOAT, unboxed=unboxed), "unbox" if unboxed else "box", [atom]))
-        return made.target
+        if atom.unboxed is not unboxed and atom.unboxed:
+            out.append(box := a.Prim(Var("t", atom.unboxed), _BOXES[atom.unboxed][1], [atom]))
+            atom = box.target
+        if atom.unboxed is not unboxed and unboxed:
+            out.append(opened := a.Prim(Var("t", unboxed, unboxed=unboxed), _BOXES[unboxed][2], [atom]))
+            atom = opened.target
+        return atom
 
     def pass_to(parameters: list[Var], atoms: list[Atom]) -> list[Atom]:
         return [convert(atom, parameter.unboxed) for atom, parameter in zip(atoms, parameters, strict=True)]
@@ -104,7 +119,7 @@ def _convert_operands(block: a.Block) -> None:
         elif isinstance(node, a.Call) and node.direct:
             node.arguments = pass_to(node.direct.parameters, node.arguments)
         elif isinstance(node, a.Call):
-            node.arguments = [convert(atom, False) for atom in node.arguments]
+            node.arguments = [convert(atom, None) for atom in node.arguments]
         elif isinstance(node, a.Jump | a.Loop):
             node.arguments = pass_to(node.label.parameters, node.arguments)
         if isinstance(node, a.Statement):

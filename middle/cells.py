@@ -49,10 +49,8 @@ def promote_cells(main: a.Function) -> None:
 
 def _promote(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
     flat = record.index == FLAT_TAG
-    cells = [
-        Var(record.target.name, Kind.FLOAT if flat or a.kind_of(each) is Kind.FLOAT else Kind.UNKNOWN)
-        for each in record.operands
-    ]
+    kinds = [Kind.FLOAT if flat else a.kind_of(each) for each in record.operands]
+    cells = [Var(record.target.name, kind if kind in (Kind.FLOAT, Kind.INT64) else Kind.UNKNOWN) for kind in kinds]
     for access in accesses:
         cell = cells[access.index]
         if access.name in _WRITES:

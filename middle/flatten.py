@@ -41,7 +41,9 @@ def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
 
 
 def _form(var: a.Var) -> s.Form:
-    return s.Form.FLOAT if var.unboxed else s.Form.WORD if var.kind is Kind.INT else s.Form.VALUE
+    if var.unboxed is Kind.FLOAT:
+        return s.Form.FLOAT
+    return s.Form.WORD if var.unboxed or var.kind is Kind.INT else s.Form.VALUE
 
 
 class _Variables(dict[a.Var, s.Variable]):

@@ -38,7 +38,7 @@ _ON_FLOATS: dict[str, Callable[..., float | None]] = {
     "fabs": abs,
 }
 _RIGHT_IDENTITY = {"add": 0, "sub": 0, "mul": 1, "div_nonzero": 1, "lor": 0, "lxor": 0, "lsl": 0, "lsr": 0, "asr": 0}
-_FAMILIES = {Kind.FLOAT: "float", Kind.STRING: "string"}
+_FAMILIES = {Kind.FLOAT: "float", Kind.STRING: "string", Kind.INT64: "int64"}
 
 
 def shape_of(atom: Atom) -> Shape | None:

@@ -8,6 +8,8 @@ from mlc.frontend.primitives import Effect, declare
 PRIMITIVES = {
     **core.PRIMITIVES,
     **declare("div_nonzero mod_nonzero", "ii>i", Effect.PURE),
+    **declare("hash_int", "ii>i", Effect.PURE),  # the seed, and the value
+    **declare("hash_string", "is>i", Effect.READS),
     **declare("on_uncaught", "a>i", Effect.WRITES),
     **declare("recursion_limit", ">i", Effect.PURE),  # how many calls the stack would have room for
     **declare("copy", "a>a", Effect.READS),  # reads a variable that `assign` changes, or makes one
@@ -17,6 +19,8 @@ PRIMITIVES = {
     # Once representations are chosen
     **declare("box", "f>p", Effect.PURE, allocates=True),
     **declare("unbox", "p>f", Effect.PURE),
+    **declare("box_int64", "w>p", Effect.PURE, allocates=True),
+    **declare("unbox_int64", "p>w", Effect.PURE),
     **declare("check_index", "pi>i", Effect.PURE, raises=True),
     **declare("word_array float_array", "*>p", Effect.READS, allocates=True),
     **declare("word_array_get", "pi>a", Effect.READS),
@@ -31,4 +35,4 @@ PRIMITIVES = {
 # These allocate in the runtime, and so may collect; the others that allocate only bump the heap pointer.
 COLLECTING = frozenset(
     ["array_make", "array_sub", "array_append", "array_flatten", "bytes_create", "sys_argument", "sys_error_text"]
-)
+) | {"gc_collect", "gc_count"}

@@ -14,7 +14,7 @@ from mlc.middle.call_graph import Effects
 
 
 class Form(Enum):
-    WORD = "word"  # never a pointer
+    WORD = "word"  # an int, or an unboxed int64
     VALUE = "value"  # the collector must see it
     FLOAT = "float"  # unboxed
 
@@ -31,7 +31,7 @@ Live = tuple[Variable, ...]  # the locals that are read later
 
 @dataclass(slots=True, eq=False, repr=False)
 class Push:
-    constant: Constant | Procedure  # a float is unboxed; a procedure stands for its static closure
+    constant: Constant | Procedure  # a number is unboxed; a procedure stands for its static closure
 
 
 @dataclass(slots=True, eq=False, repr=False)

@@ -85,6 +85,12 @@ def array_blit(source: int, first: int, target: int, position: int, count: int) 
 
 
 @leaf
+def retag(block: int, tag: int) -> int:
+    machine.store(block - 1, header(size_of(block), tag >> 1))
+    return block
+
+
+@leaf
 def overwrite(target: int, source: int) -> int:
     if tag_of(source) == FLAT_TAG:
         machine.store(target - 1, machine.load(source - 1))

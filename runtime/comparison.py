@@ -7,6 +7,7 @@ from mlc.runtime.layout import (
     FIELDS,
     FLOAT_TAG,
     FUNCTIONAL,
+    INT64_TAG,
     SIZE_SHIFT,
     STRING_TAG,
     UNORDERED,
@@ -70,6 +71,8 @@ def compare_values(a: int, b: int, total: bool) -> int:
                 verdict = compare_strings(a, b)
             elif first != second:
                 verdict = _order(tag, tag_in(second)) or _order(first, second)
+            elif tag == INT64_TAG:
+                verdict = _order(machine.load(a + FIELDS), machine.load(b + FIELDS))
             elif tag >= FLOAT_TAG:
                 verdict = _compare_flat(a, b, size, total)
             elif machine.is_stopping():  # cyclic data has no end

@@ -61,6 +61,7 @@ def _resize_nursery(survived: int, roots: int) -> None:
 
 def _collect_old(roots_end: int, wanted: int) -> None:
     state.old_touched = max(state.old_touched, state.old_top)
+    state.major_collections += 1
     compact(roots_end)
     live = state.old_top - state.old
     if live + wanted > state.heap_cap:
@@ -81,7 +82,10 @@ def collect_garbage(roots_end: int, wanted: int) -> None:
     """Empties the nursery, and makes room for `wanted` bytes in the old generation."""
     machine.probe_stack()
     before = state.old_top
+    state.minor_bytes += min(state.heap_pointer, state.heap_limit) - state.nursery
+    state.minor_collections += 1
     empty_nursery(roots_end)
+    state.promoted_bytes += state.old_top - before
     _resize_nursery(state.old_top - before, roots_end - state.roots)
     if state.old_top + wanted > state.old_threshold:
         _collect_old(roots_end, wanted)
@@ -99,6 +103,26 @@ def collect_guarded(roots_end: int) -> int:
     return state.heap_pointer
 
 
+@entry
+def gc_collect(roots_end: int, whole: int) -> int:
+    if whole:
+        state.old_threshold = state.old - 1
+    collect_garbage(roots_end, 0)
+    return 0
+
+
+@entry
+def gc_count(_: int, figure: int) -> int:
+    """Words allocated young (0), promoted (1) and old (2); minor (3) and major (4) collections; words now old (5)."""
+    figure >>= 1
+    if figure == 3 or figure == 4:
+        return (state.minor_collections if figure == 3 else state.major_collections) << 1
+    size = state.minor_bytes + state.heap_pointer - state.nursery if figure == 0 else state.old_top - state.old
+    if figure == 1 or figure == 2:
+        size = state.promoted_bytes + (figure == 2) * state.large_bytes
+    return size // WORD << 1
+
+
 def is_large(size: int) -> bool:
     return size > max(state.nursery_size // 4, 256)
 
@@ -109,6 +133,7 @@ def allocate(roots_end: int, size: int) -> int:
         if state.old_top + size > state.old_threshold:
             collect_garbage(roots_end, size)
         state.old_top += size
+        state.large_bytes += size
         return state.old_top - size
     if state.heap_pointer > state.heap_limit:
         collect_garbage(roots_end, 0)

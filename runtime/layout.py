@@ -13,9 +13,10 @@ FIELDS = 7  # from a pointer to the first field
 SIZE_SHIFT = 17
 TAG_MASK = 0xFFFF
 
-STRING_TAG = 252  # these three hold no pointers, and are the same as in Core
+STRING_TAG = 252  # these four hold no pointers, and are the same as in Core
 FLOAT_TAG = 253
 FLAT_TAG = 254
+INT64_TAG = 255
 CLOSURE_TAG = 256  # plus the number of arguments
 
 # What comparison gives besides -1, 0 and 1
@@ -32,7 +33,7 @@ def tag_in(header: int) -> int:
 
 
 def holds_pointers(header: int) -> bool:
-    return not STRING_TAG <= tag_in(header) <= FLAT_TAG
+    return not STRING_TAG <= tag_in(header) <= INT64_TAG
 
 
 def bytes_in(header: int) -> int:

@@ -17,6 +17,11 @@ _WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED = 0x48000004
 _ACTION_BYTES = 152
 _ACTION_FLAGS = 136
 
+_STAT, _STAT_BYTES, _STAT_MODE = 4, 144, 24
+_DIRECTORY, _PLAIN_FILE = 4, 8
+
+ENTRY_NAME = 19  # within what readdir gives
+LONGEST_PATH = 4096
 SAVED_HANDLERS_BYTES = 2 * _ACTION_BYTES + 3 * WORD
 
 
@@ -81,6 +86,15 @@ def stop_handling_faults() -> None:
 
 def fault_address(information: int) -> int:
     return machine.load(information + 2 * WORD)
+
+
+def file_kind(path: int) -> int:
+    """1 for a directory, 2 for a plain file, 0 for anything else, and -1 on failure. Older glibcs export no `stat`."""
+    record = machine.scratch(_STAT_BYTES)
+    if libc.syscall(_STAT, path, record) < 0:
+        return -1
+    kind = machine.load(record + _STAT_MODE) >> 12 & 15
+    return 1 if kind == _DIRECTORY else 2 if kind == _PLAIN_FILE else 0
 
 
 def error_number() -> int:

@@ -96,8 +96,11 @@ def prepare(argument_count: int, arguments: int, globals_: int, count: int, fail
 
 
 @leaf
-def start(argument_count: int, arguments: int, program: int, globals_: int, count: int, failures: int) -> int:
+def start(
+    argument_count: int, arguments: int, program: int, globals_: int, count: int, failures: int, is_executable: bool
+) -> int:
     prepare(argument_count, arguments, globals_, count, failures)
+    state.is_executable = is_executable
     catch_overflows()
     state.program = program
     machine.call_on_stack(_run, state.roots)

@@ -46,6 +46,96 @@ def sys_seek(file: int, offset: int, whence: int) -> int:
     return _outcome(libc.lseek(file >> 1, offset >> 1, whence >> 1))
 
 
+def _copy_into(buffer: int, text: int) -> int:
+    if text == 0:
+        return -2
+    length = libc.strlen(text)
+    libc.memmove(buffer + FIELDS, text, min(length, size_of(buffer)))
+    return length << 1
+
+
+@leaf
+def sys_remove(path: int) -> int:
+    return _outcome(libc.unlink(path + FIELDS))
+
+
+@leaf
+def sys_rename(old: int, new: int) -> int:
+    return _outcome(libc.rename(old + FIELDS, new + FIELDS))
+
+
+@leaf
+def sys_mkdir(path: int, permissions: int) -> int:
+    return _outcome(libc.mkdir(path + FIELDS, permissions >> 1))
+
+
+@leaf
+def sys_rmdir(path: int) -> int:
+    return _outcome(libc.rmdir(path + FIELDS))
+
+
+@leaf
+def sys_chdir(path: int) -> int:
+    return _outcome(libc.chdir(path + FIELDS))
+
+
+@leaf
+def sys_getcwd(buffer: int) -> int:
+    path = libc.getcwd(machine.scratch(linux.LONGEST_PATH), linux.LONGEST_PATH)
+    return _copy_into(buffer, path) if path else _outcome(-1)
+
+
+@leaf
+def sys_executable(buffer: int) -> int:
+    if not state.is_executable:
+        return -2
+    return _outcome(libc.readlink(b"/proc/self/exe", buffer + FIELDS, size_of(buffer)))
+
+
+@leaf
+def sys_file_kind(path: int) -> int:
+    return _outcome(linux.file_kind(path + FIELDS))
+
+
+@leaf
+def sys_open_directory(path: int) -> int:
+    return _outcome(libc.opendir(path + FIELDS) or -1)
+
+
+@leaf
+def sys_next_entry(directory: int, buffer: int) -> int:
+    found = libc.readdir(directory >> 1)
+    return _copy_into(buffer, found and found + linux.ENTRY_NAME)
+
+
+@leaf
+def sys_close_directory(directory: int) -> int:
+    return _outcome(libc.closedir(directory >> 1))
+
+
+@leaf
+def sys_is_terminal(file: int) -> int:
+    return libc.isatty(file >> 1) << 1
+
+
+@leaf
+def sys_getenv(name: int, buffer: int) -> int:
+    return _copy_into(buffer, libc.getenv(name + FIELDS))
+
+
+@leaf
+def sys_command(command: int) -> int:
+    status = libc.system(command + FIELDS)
+    return _outcome(-1 if status < 0 else 255 if status & 127 else status >> 8)
+
+
+@leaf
+def sys_clock(clock: int) -> int:
+    time = machine.scratch(2 * WORD)
+    libc.clock_gettime(clock >> 1, time)
+    return machine.load(time) * 1_000_000_000 + machine.load(time + WORD) << 1
+
+
 @leaf
 def sys_exit(status: int) -> int:
     if state.is_hosted:

@@ -7,6 +7,7 @@ import pytest
 
 PROGRAMS = sorted(Path(__file__).with_name("programs").glob("*.ml"))
 TOO_LONG_TO_INTERPRET = {"tail_calls", "gc_live_values", "gc_old_to_young", "exception_handling", "stack_machine"}
+TOO_LONG_TO_INTERPRET |= {"tail_many_args", "deep_recursion"}
 
 
 def each(programs):

@@ -1,3 +1,5 @@
+(** Arrays. Sorting makes the same comparisons as OCaml's, so even [sort] puts equal items where OCaml does. *)
+
 (* The primitives that make an array are never asked for an empty one. *)
 
 type 'a t = 'a array
@@ -205,3 +207,31 @@ let stable_sort order items =
   else sort_halves (make (count - (count / 2)) (unsafe_get items 0)) 0 items 0 0 count
 
 let fast_sort = stable_sort
+
+(* Sequences *)
+
+let to_seq items = Seq._indexed (unsafe_get items) 0 (fun () -> length items)
+let to_seqi items = Seq._indexed (fun i -> (i, unsafe_get items i)) 0 (fun () -> length items)
+let of_seq items = of_list (List.of_seq items)
+
+let _added_after_4_13 = ()
+
+let init_matrix rows columns item_for =
+  if rows < 0 || columns < 0 then invalid_arg "Array.init_matrix" else init rows (fun row -> init columns (item_for row))
+
+let mapi_inplace change items = iteri (fun i item -> unsafe_set items i (change i item)) items
+let map_inplace change items = mapi_inplace (fun _ item -> change item) items
+
+let find_mapi choose items =
+  let position = ref (-1) in
+  find_map (fun item -> incr position; choose !position item) items
+
+let find_index holds items = find_mapi (fun i item -> if holds item then Some i else None) items
+let equal same first second = length first = length second && for_all2 same first second
+
+let shuffle ~rand items =
+  for i = length items - 1 downto 1 do
+    let other = rand (i + 1) and item = unsafe_get items i in
+    unsafe_set items i (get items other);
+    unsafe_set items other item
+  done

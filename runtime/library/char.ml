@@ -1,3 +1,5 @@
+(** Bytes, as characters. *)
+
 type t = char
 
 external code : char -> int = "identity"
@@ -14,3 +16,8 @@ let uppercase char = if _is_latin_capital (code char - 32) then Text.shift char 
 
 let compare (a : t) (b : t) = code a - code b
 let equal (a : t) (b : t) = a = b
+
+let _added_after_4_13 = ()
+
+let seeded_hash seed (char : t) = _seeded_hash seed char
+let hash char = seeded_hash 0 char

@@ -1,6 +1,6 @@
-(* The compiler turns `x :: self rest` into a loop, so these are written the plain way. *)
+(** Lists. No function here overflows the stack on ten million items. *)
 
-type 'a t = 'a list
+(* The compiler turns `x :: self rest` into a loop, so these are written the plain way. *)
 
 let length items =
   let rec count total = function [] -> total | _ :: rest -> count (total + 1) rest in
@@ -151,6 +151,12 @@ let partition holds items =
   let chosen = filter (fun item -> holds item || (others := item :: !others; false)) items in
   (chosen, rev !others)
 
+let partition_map choose items =
+  let rights = ref [] in
+  let left item = match choose item with Either.Left value -> Some value | Right value -> rights := value :: !rights; None in
+  let lefts = filter_map left items in
+  (lefts, rev !rights)
+
 (* Association lists *)
 
 let _value_opt = function (_, value) :: _ -> Some value | [] -> None
@@ -236,3 +242,26 @@ let rec compare order first second =
   match first, second with
   | a :: after_a, b :: after_b -> let verdict = order a b in if verdict = 0 then compare order after_a after_b else verdict
   | _ -> compare_lengths first second
+
+(* Sequences *)
+
+let rec to_seq items : 'a Seq.t = fun () -> match items with [] -> Nil | item :: rest -> Cons (item, to_seq rest)
+let rec of_seq (items : 'a Seq.t) = match items () with Nil -> [] | Cons (item, rest) -> item :: of_seq rest
+
+let _added_after_4_13 = ()
+
+let is_empty = function [] -> true | _ :: _ -> false
+let singleton item = [ item ]
+let rec take count = function item :: rest when count > 0 -> item :: take (count - 1) rest | _ -> []
+let rec drop count = function _ :: rest when count > 0 -> drop (count - 1) rest | items -> items
+let rec take_while holds = function item :: rest when holds item -> item :: take_while holds rest | _ -> []
+let drop_while holds items = _seek (fun item -> not (holds item)) items
+
+let find_mapi choose items =
+  let position = ref (-1) in
+  find_map (fun item -> incr position; choose !position item) items
+
+let find_index holds items = find_mapi (fun i item -> if holds item then Some i else None) items
+
+(* Last, so that the types above are shown under their usual name. *)
+type 'a t = 'a list = [] | ( :: ) of 'a * 'a list

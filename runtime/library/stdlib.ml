@@ -1,4 +1,4 @@
-(* The names that need no module. *)
+(** The names that need no module. *)
 
 include Basics
 include Channels
@@ -46,13 +46,31 @@ type ('a, 'b, 'c, 'd) format4 = ('a, 'b, 'c, 'c, 'c, 'd) format6
 type ('a, 'b, 'c) format = ('a, 'b, 'c, 'c) format4
 
 external format_of_string : ('a, 'b, 'c, 'd, 'e, 'f) format6 -> ('a, 'b, 'c, 'd, 'e, 'f) format6 = "identity"
-let string_of_format (format : ('a, 'b, 'c, 'd, 'e, 'f) format6) = format.Formats.source
+let string_of_format (format : ('a, 'b, 'c, 'd, 'e, 'f) format6) = format.Formats._source
 
 let ( ^^ ) (first : ('a, 'b, 'c, 'd, 'e, 'f) format6) (second : ('f, 'b, 'c, 'e, 'g, 'h) format6)
   : ('a, 'b, 'c, 'd, 'g, 'h) format6 =
   let open Formats in
-  { source = first.source ^ "%," ^ second.source;
-    run = (fun finish -> first.run (fun front -> second.run (fun back -> finish (front @ back)))) }
+  { _source = first._source ^ "%," ^ second._source;
+    _run = (fun finish -> first._run (fun front -> second._run (fun back -> finish (front @ back)))) }
+
+let output_value channel value = output_string channel (Serial.to_string ~sharing:true value)
+let input_value = Serial.input
+
+external __LOC__ : string = "location"
+external __FILE__ : string = "location"
+external __LINE__ : int = "location"
+external __MODULE__ : string = "location"
+external __POS__ : string * int * int * int = "location"
+
+module LargeFile = struct
+  let seek_out channel position = seek_out channel (Wide.to_int position)
+  let pos_out channel = Wide.of_int (pos_out channel)
+  let out_channel_length channel = Wide.of_int (out_channel_length channel)
+  let seek_in channel position = seek_in channel (Wide.to_int position)
+  let pos_in channel = Wide.of_int (pos_in channel)
+  let in_channel_length channel = Wide.of_int (in_channel_length channel)
+end
 
 let exit = Ending.exit
 let at_exit = Ending.at_exit

@@ -1,8 +1,13 @@
+(** Immutable strings of bytes. *)
+
 type t = string
 
 external length : string -> int = "string_length"
 external get : string -> int -> char = "string_get"
 external unsafe_get : string -> int -> char = "string_unsafe_get"
+external unsafe_set : bytes -> int -> char -> unit = "bytes_unsafe_set"
+external unsafe_blit : string -> int -> bytes -> int -> int -> unit = "bytes_blit"
+external unsafe_fill : bytes -> int -> int -> char -> unit = "bytes_fill"
 
 let create count = if count < 0 || count > Text.max_length then invalid_arg "Bytes.create" else Text.create count
 
@@ -33,7 +38,7 @@ let blit source first target position count =
   else invalid_arg "String.blit / Bytes.blit_string"
 
 let set bytes position char =
-  if position < 0 || position >= length (Text.freeze bytes) then invalid_arg "index out of bounds";
+  ignore (get (Text.freeze bytes) position); (* for its check *)
   Text.set bytes position char
 
 let fill bytes first count char =
@@ -114,3 +119,77 @@ let split_on_char separator text =
 
 let equal (a : t) (b : t) = a = b
 let compare (a : t) (b : t) = compare a b
+
+let _has_at text first part =
+  let rec from i = i = length part || (unsafe_get text (first + i) = unsafe_get part i && from (i + 1)) in
+  length part <= length text && from 0
+
+let starts_with ~prefix text = _has_at text 0 prefix
+let ends_with ~suffix text = _has_at text (length text - length suffix) suffix
+
+(* Sequences *)
+
+let to_seq text = Seq._indexed (unsafe_get text) 0 (fun () -> length text)
+let to_seqi text = Seq._indexed (fun i -> (i, unsafe_get text i)) 0 (fun () -> length text)
+
+let of_seq chars =
+  let room = ref (Text.create 32) in
+  let append count char =
+    if count = length (Text.freeze !room) then room := Text.thaw (Text.freeze !room ^ Text.freeze !room);
+    Text.set !room count char;
+    count + 1
+  in
+  let count = Seq.fold_left append 0 chars in
+  Text.sub (Text.freeze !room) 0 count
+
+(* Integers in binary *)
+
+let _read ~big_endian size text first =
+  if not (Text.is_range (length text) first size) then invalid_arg "index out of bounds";
+  let number = ref 0L in
+  for place = 0 to size - 1 do
+    let byte = Char.code (unsafe_get text (first + if big_endian then size - 1 - place else place)) in
+    number := Wide.(logor !number (shift_left (of_int byte) (8 * place)))
+  done;
+  !number
+
+let _signed bits number = (number lsl (63 - bits)) asr (63 - bits)
+let get_uint8 text i = Char.code (get text i)
+let get_int8 text i = _signed 8 (get_uint8 text i)
+let get_uint16_le text i = Wide.to_int (_read ~big_endian:false 2 text i)
+let get_uint16_be text i = Wide.to_int (_read ~big_endian:true 2 text i)
+let get_int16_le text i = _signed 16 (get_uint16_le text i)
+let get_int16_be text i = _signed 16 (get_uint16_be text i)
+let get_int32_le text i = Wide.to_int32 (_read ~big_endian:false 4 text i)
+let get_int32_be text i = Wide.to_int32 (_read ~big_endian:true 4 text i)
+let get_int64_le text i = _read ~big_endian:false 8 text i
+let get_int64_be text i = _read ~big_endian:true 8 text i
+let get_uint16_ne = get_uint16_le
+let get_int16_ne = get_int16_le
+let get_int32_ne = get_int32_le
+let get_int64_ne = get_int64_le
+
+let _added_after_4_13 = ()
+
+let seeded_hash seed (text : t) = _seeded_hash seed text
+let hash text = seeded_hash 0 text
+
+(* The second byte's range rules out overlong forms, surrogates, and what lies past U+10FFFF. *)
+let get_utf_8_uchar text first =
+  let lead = get_uint8 text first in
+  let size = if lead < 0x80 then 1 else if lead < 0xC2 || lead > 0xF4 then 0 else if lead < 0xE0 then 2 else if lead < 0xF0 then 3 else 4 in
+  let rec continue code count low high =
+    if count = size then Uchar.utf_decode size (Uchar.unsafe_of_int code)
+    else
+      let byte = if first + count < length text then get_uint8 text (first + count) else 0 in
+      if size = 0 || byte < low || byte > high then Uchar.utf_decode_invalid count
+      else continue ((code lsl 6) lor (byte land 0x3F)) (count + 1) 0x80 0xBF
+  in
+  let low = match lead with 0xE0 -> 0xA0 | 0xF0 -> 0x90 | _ -> 0x80 and high = match lead with 0xED -> 0x9F | 0xF4 -> 0x8F | _ -> 0xBF in
+  continue (lead land (0xFF lsr size)) 1 low high
+
+let is_valid_utf_8 text =
+  let rec from i =
+    i = length text || let decoded = get_utf_8_uchar text i in Uchar.utf_decode_is_valid decoded && from (i + Uchar.utf_decode_length decoded)
+  in
+  from 0

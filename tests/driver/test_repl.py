@@ -104,7 +104,7 @@ def test_directives(answers):
     ]
     assert "(fun (x y) #1)" in lines[5]
     assert lines[8].startswith("Ran in ")
-    assert "  val code : char -> int" in lines
+    assert "    val code : char -> int" in lines
     assert lines[-1].startswith("#quit")
 
 

@@ -1,5 +1,7 @@
 (* What every other unit is written with: operators, references and the built-in exceptions.
-   Throughout the library, a name that begins with `_` is hidden from programs. *)
+
+   Throughout the library, a name that begins with `_` is hidden from programs, and so is the inside of a record whose
+   fields do. The values after `_added_after_4_13` come from a later OCaml, and `open` lets them shadow no others. *)
 
 exception Out_of_memory
 exception Sys_error of string
@@ -30,6 +32,9 @@ external ( == ) : 'a -> 'a -> bool = "int_eq"
 external ( != ) : 'a -> 'a -> bool = "int_ne"
 let min a b = if a <= b then a else b
 let max a b = if a >= b then a else b
+
+external _hash : int -> int -> int -> 'a -> int = "hash"
+let _seeded_hash seed value = _hash 10 100 seed value
 
 external not : bool -> bool = "not"
 external ( && ) : bool -> bool -> bool = "and"

@@ -7,7 +7,7 @@ external _close : int -> int = "sys_close"
 external _read : int -> bytes -> int -> int -> int = "sys_read"
 external _write : int -> bytes -> int -> int -> int = "sys_write"
 external _seek : int -> int -> int -> int = "sys_seek"
-external _error_text : int -> string = "sys_error_text"
+external _terminal_test : int -> bool = "sys_is_terminal"
 
 (* The bytes from [_first] up to [_stop] are waiting: to be written, or to be read. *)
 type _file = { mutable _descriptor : int; _buffer : bytes; mutable _first : int; mutable _stop : int; mutable _room : int }
@@ -25,7 +25,7 @@ let _would_block = -11
 let _checked result =
   if result >= 0 then result
   else if result = _would_block then raise Sys_blocked_io
-  else raise (Sys_error (_error_text (-result)))
+  else raise (Sys_error (System.error_text (-result)))
 
 let _file descriptor =
   { _descriptor = descriptor; _buffer = create _buffer_size; _first = 0; _stop = 0; _room = _buffer_size }
@@ -44,11 +44,7 @@ let _open_file flags permissions path =
           | Open_trunc -> 0o1000
           | Open_nonblock -> 0o4000)
   in
-  let no_such_file = -2 in
-  let has_nul = skip (fun char -> char <> '\000') path 0 < length path in
-  let descriptor = if has_nul then no_such_file else _open path (bits flags) permissions in
-  if descriptor < 0 then raise (Sys_error (path ^ ": " ^ _error_text (-descriptor)));
-  _file descriptor
+  _file (System.on_path (fun path -> _open path (bits flags) permissions) path)
 
 (* With no room, the next use of a closed file reaches the system, and fails there. *)
 let _close_file file =
@@ -59,6 +55,7 @@ let _close_file file =
   file._room <- 0;
   if descriptor >= 0 then ignore (_checked (_close descriptor))
 
+let _is_terminal file = _terminal_test file._descriptor
 let _position file = _checked (_seek file._descriptor 0 1)
 
 let _length file =

@@ -13,26 +13,22 @@ external size : value -> int = "size"
 external field : value -> int -> value = "field_at"
 
 let actions : (unit -> unit) list ref = ref []
+let before_flushing = ref (fun () -> ())
 let at_exit action = actions := action :: !actions
 
 (* Each action is taken off the list first, so that one which calls [exit] or raises does not run again. *)
 let rec finish () =
   match !actions with
-  | [] -> Channels.flush_all ()
+  | [] -> !before_flushing (); Channels.flush_all ()
   | action :: rest -> actions := rest; action (); finish ()
 
 let exit status = finish (); leave status
 
 let string_tag = 252
+let float_tag = 253
 
-let describe (raised : exn) =
-  let show value =
-    if is_int value then Numerals.string_of_int (assume value)
-    else if tag value = string_tag then
-      let text = assume value in
-      join "" [ "\""; sub text 0 (skip (fun char -> char <> '\000') text 0); "\"" ]
-    else "_"
-  in
+(* [show] is for each argument. *)
+let describe show (raised : exn) =
   let rec fields block i = if i < size block then show (field block i) :: fields block (i + 1) else [] in
   let block = inspect raised in
   let arguments =
@@ -45,8 +41,21 @@ let describe (raised : exn) =
   | [] -> name
   | _ -> join "" [ name; "("; join ", " arguments; ")" ]
 
+let briefly value =
+  if is_int value then Numerals.string_of_int (assume value)
+  else if tag value = string_tag then
+    let text = assume value in
+    join "" [ "\""; sub text 0 (skip (fun char -> char <> '\000') text 0); "\"" ]
+  else "_"
+
+let report description = Channels.output_string Channels.stderr (join "" [ "Fatal error: exception "; description; "\n" ])
+
+(* Printexc may replace these two. *)
+let describe_uncaught = ref (fun raised -> describe briefly raised)
+let on_uncaught = ref (fun raised -> report (!describe_uncaught raised))
+
 let uncaught raised : unit =
   (try finish () with _ -> Channels.flush_all ());
-  (try Channels.output_string Channels.stderr (join "" [ "Fatal error: exception "; describe raised; "\n" ]) with _ -> ());
+  (try !on_uncaught raised with _ -> ());
   Channels.flush_all ();
   leave 2

@@ -2,10 +2,14 @@
 
 open Text
 
-type ('target, 'result) piece = Text of string | Flush | Action of ('target -> 'result)
+type ('target, 'result) piece =
+  | Literal of string (* from the format itself, where Format looks for its `@` directives *)
+  | Text of string
+  | Flush
+  | Action of ('target -> 'result)
 
-(* [run] takes the format's arguments, then hands the pieces to whatever prints them. *)
-type ('a, 'b, 'c, 'd, 'e, 'f) format6 = { source : string; run : (('b, 'c) piece list -> 'f) -> 'a }
+(* [_run] takes the format's arguments, then hands the pieces to whatever prints them. *)
+type ('a, 'b, 'c, 'd, 'e, 'f) format6 = { _source : string; _run : (('b, 'c) piece list -> 'f) -> 'a }
 
 let to_left = 1
 let with_zeros = 2
@@ -21,6 +25,8 @@ let quoted_string text = join "" [ "\""; escaped text; "\"" ]
 let plain_char char = make 1 char
 let quoted_char char = join "" [ "'"; escape '\'' char; "'" ]
 let bool truth = if truth then "true" else "false"
+let character_set (_ : string) : string = invalid_arg "Printf: bad conversion %["
+let read_by_function _ : string = invalid_arg "Printf: bad conversion %r"
 let decimal = Numerals.string_of_int
 
 let padded flags width text =
@@ -50,21 +56,40 @@ let rec in_thousands text =
   let split = length text - 3 in
   if split > 0 && is_digit (get text (split - 1)) then join "_" [ in_thousands (sub text 0 split); from text split ] else text
 
-let integer letter flags width precision number =
-  let marked prefix digits = if has alternate flags && number <> 0 then prefix ^ digits else digits in
-  let grouped digits = if has alternate flags then in_thousands digits else digits in
+(* [digits] has no prefix, and no sign but a minus. *)
+let laid_out letter flags width precision digits =
+  let marked prefix = if has alternate flags && digits <> "0" then prefix ^ digits else digits in
+  let grouped () = if has alternate flags then in_thousands digits else digits in
   let text =
     match letter with
-    | 'x' -> marked "0x" (Numerals.unsigned_in_bits 4 number)
-    | 'X' -> map uppercase (marked "0x" (Numerals.unsigned_in_bits 4 number))
-    | 'o' -> marked "0" (Numerals.unsigned_in_bits 3 number)
-    | 'u' -> grouped (Numerals.unsigned_decimal number)
-    | _ -> signed flags (grouped (decimal number))
+    | 'x' -> marked "0x"
+    | 'X' -> map uppercase (marked "0x")
+    | 'o' -> marked "0"
+    | 'u' -> grouped ()
+    | _ -> signed flags (grouped ())
   in
   if precision < 0 then padded_number flags width text
   else
     let prefix = if Numerals.char_at text 1 = 'x' then 2 else if Numerals.digit_value (get text 0) > 15 then 1 else 0 in
     padded flags width (zeros_inside (precision + prefix - length text) text)
+
+let is_signed letter = letter = 'd' || letter = 'i'
+let base_of = function 'x' | 'X' -> 16 | 'o' -> 8 | _ -> 10
+
+let integer letter flags width precision number =
+  laid_out letter flags width precision
+    (if is_signed letter then decimal number
+     else Wide.(unsigned_digits (base_of letter) (logand (of_int number) max_int)))
+
+let int64 letter flags width precision number =
+  laid_out letter flags width precision
+    (if is_signed letter then Wide.to_string number else Wide.unsigned_digits (base_of letter) number)
+
+let nativeint letter flags width precision number = int64 letter flags width precision (Wide.of_nativeint number)
+
+let int32 letter flags width precision number =
+  let upper = Wide.as_upper_half number in
+  int64 letter flags width precision (if is_signed letter then Wide.shift_right upper 32 else Wide.shift_right_logical upper 32)
 
 let float letter flags width precision number =
   padded_number flags width (signed flags (Numerals.float_in letter (if precision < 0 then 6 else precision) number))

@@ -5,14 +5,17 @@ open Ending
 (* A string, whose room the host then fills with blocks of its own. *)
 let allocate length = Text.create length
 
+(* As OCaml's toplevel does, this also empties Format's standard formatters. *)
+let flush () = !before_flushing (); Channels.flush_all ()
+
 (* [pack] holds a function, then its arguments. *)
 let apply pack =
   let rec from i result =
     if i = size pack then result else from (i + 1) ((assume result : value -> value) (field pack i))
   in
   match from 1 (field pack 0) with
-  | result -> Channels.flush_all (); result
-  | exception raised -> Channels.flush_all (); raise raised
+  | result -> flush (); result
+  | exception raised -> flush (); raise raised
 
 (* The REPL reads piped phrases from the channel that they themselves read from. *)
 let next_line () = try Some (Channels.input_line Channels.stdin) with End_of_file | Sys_error _ -> None

@@ -19,22 +19,6 @@ let string_of_int number =
   write (size - 1) negated;
   freeze text
 
-(* In base 2 to the power [bits]. *)
-let unsigned_in_bits bits number =
-  let rec count digits rest = if rest lsr bits = 0 then digits else count (digits + 1) (rest lsr bits) in
-  let size = count 1 number in
-  let text = create size in
-  for i = 0 to size - 1 do
-    set text (size - 1 - i) (get "0123456789abcdef" ((number lsr (i * bits)) land ((1 lsl bits) - 1)))
-  done;
-  freeze text
-
-let unsigned_decimal number =
-  if number >= 0 then string_of_int number
-  else
-    let tens = (number lsr 1) / 5 in
-    string_of_int tens ^ string_of_int (number - (10 * tens))
-
 (* As C's printf would with this conversion letter. *)
 let float_in letter precision number =
   let rec attempt room =
@@ -56,12 +40,15 @@ let digit_value char =
 let char_at text i = if i < length text then lowercase (get text i) else '\000'
 let after_sign text i = if char_at text i = '-' || char_at text i = '+' then i + 1 else i
 
-let int_of_string_opt text =
+(* The base, where the digits start, and whether a prefix said so. *)
+let integer_prefix text =
   let start = after_sign text 0 in
   let prefix = if char_at text start = '0' then char_at text (start + 1) else ' ' in
   let base = match prefix with 'x' -> 16 | 'o' -> 8 | 'b' -> 2 | _ -> 10 in
-  let unsigned = base <> 10 || prefix = 'u' in
-  let first = if unsigned then start + 2 else start in
+  if base <> 10 || prefix = 'u' then (base, start + 2, true) else (base, start, false)
+
+let int_of_string_opt text =
+  let base, first, unsigned = integer_prefix text in
   let negative = char_at text 0 = '-' in
   (* [total] has 63 bits and no sign; [limit] is the most that can still be multiplied by the base. *)
   let limit = max_int / (base / 2) in

@@ -1,0 +1,162 @@
+"""Type inference for application. Labels vanish here: arguments are put in the order of the parameters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from mlc.frontend import syntax as s
+from mlc.frontend import typed as t
+from mlc.frontend.context import Check, Context
+from mlc.frontend.diagnostics import CompileError, counted
+from mlc.frontend.source import Span
+from mlc.frontend.types import ARROW, OPTION, Applied, Type, Value, arrow
+from mlc.frontend.unification import as_arrow, expand, head_of, is_unknown
+
+_NONE = t.Literal(0)
+_PIPES = {"reverse_apply": 1, "apply": 0}  # where the function stands among their operands
+
+
+@dataclass(slots=True)
+class _Slot:
+    """A parameter. With neither `written` nor `checked`, it is left for a later application."""
+
+    label: str
+    type: Type
+    written: s.Labelled | None = None
+    checked: t.Expr | None = None
+
+
+def check_application(context: Context, check: Check, expr: s.Apply, expected: Type) -> t.Expr:
+    whole: Type = context.fresh()
+    function = check(expr.function, whole)
+    if piped := _without_pipe(expr, function):
+        return check_application(context, check, piped, expected)
+    remaining = [each if isinstance(each, s.Labelled) else s.Labelled(each.span, "", each) for each in expr.arguments]
+    positional = _is_full_without_labels(whole, remaining)
+    slots: list[_Slot] = []
+    result = whole
+    while remaining:
+        if is_unknown(result):  # an argument so far, such as a format, may settle what follows
+            _check_slots(context, check, slots)
+        if is_unknown(result):
+            label = remaining[0].label
+            parameter: Type = Applied(OPTION, [context.fresh()]) if label[:1] == "?" else context.fresh()
+            context.expect(expr.span, arrow(parameter, context.fresh(), label), result, "function")
+        if not (parts := as_arrow(result)):
+            raise _no_parameter_for(context, expr, whole, remaining[0], slots)
+        label, parameter, result = parts
+        wanted = "" if positional and label[:1] != "?" else label[1:]
+        slots.append(slot := _Slot(label, parameter))
+        slot.written = next((each for each in remaining if each.label[1:] == wanted), None)
+        if slot.written:
+            remaining.remove(slot.written)
+        elif label[:1] == "?" and any(not each.label for each in remaining):
+            slot.checked = _NONE
+    _check_slots(context, check, slots)
+    call = _call(context, expr.span, function, slots, result)
+    for slot in reversed(slots):
+        if slot.checked is None:
+            result = arrow(slot.type, result, slot.label)
+    context.expect(expr.span, result, expected)
+    return call
+
+
+def check_argument(context: Context, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
+    """Where a plain function is expected, one that starts with optional parameters does without them."""
+    if not _has_own_type(expr) or head_of(expected) is not ARROW:
+        return check(expr, expected)
+    actual: Type = context.fresh()
+    checked = check(expr, actual)
+    absent: list[t.Expr] = []
+    rest = actual
+    while (parts := as_arrow(rest)) and parts[0][:1] == "?":
+        absent.append(_NONE)
+        rest = parts[2]
+    if not absent or not parts or parts[0]:
+        context.expect(expr.span, actual, expected)
+        return checked
+    context.expect(expr.span, rest, expected)
+    function, argument = Value("function", actual), Value("argument", parts[1])
+    call = t.Apply(t.use(function), [*absent, t.use(argument)], parts[2])
+    return t.Let([t.bind(expr.span, function, checked)], t.lambda_of(expr.span, argument, call))
+
+
+def _has_own_type(expr: s.Expr | s.Labelled) -> bool:
+    """Whether its type is found without knowing what is expected."""
+    match expr:
+        case s.Sequence(second=last) | s.Let(_, s.Open(), last):
+            return _has_own_type(last)
+        case s.If(_, _, then, otherwise):
+            return otherwise is not None and _has_own_type(otherwise) and _has_own_type(then)
+    return isinstance(expr, s.Variable | s.Apply | s.GetField | s.Index | s.Annotated | s.Coerced)
+
+
+def _without_pipe(expr: s.Apply, operator: t.Expr) -> s.Apply | None:
+    """`x |> f` and `f @@ x` are typed as `f x`, so `f` may have labels."""
+    if not isinstance(operator, t.Variable) or operator.value.primitive not in _PIPES or len(expr.arguments) != 2:
+        return None
+    position = _PIPES[operator.value.primitive]
+    function, argument = expr.arguments[position], expr.arguments[1 - position]
+    if isinstance(function, s.Labelled) or isinstance(argument, s.Labelled) or not _has_own_type(function):
+        return None
+    return s.Apply(expr.span, function, [argument])
+
+
+def _is_full_without_labels(function: Type, arguments: list[s.Labelled]) -> bool:
+    """Labels may be left out where every required argument is given."""
+    required = 0
+    while parts := as_arrow(function):
+        required, function = required + (parts[0][:1] != "?"), parts[2]
+    return required == len(arguments) and not is_unknown(function) and not any(each.label for each in arguments)
+
+
+def _check_slots(context: Context, check: Check, slots: list[_Slot]) -> None:
+    for slot in slots:
+        if slot.written is None or slot.checked is not None:
+            continue
+        if slot.label[:1] == "?" and slot.written.label[:1] != "?":
+            option = expand(slot.type)
+            assert isinstance(option, Applied)
+            given = check_argument(context, check, slot.written.value, option.arguments[0])
+            slot.checked = t.Primitive("block", [given], option)
+        else:
+            slot.checked = check_argument(context, check, slot.written.value, slot.type)
+
+
+def _call(context: Context, span: Span, function: t.Expr, slots: list[_Slot], result: Type) -> t.Expr:
+    """At the first parameter that is left out: the call so far, then the later arguments, then a function of it."""
+    given = [slot.checked for slot in slots if slot.checked is not None]
+    if len(given) == len(slots):
+        return t.Apply(function, given, result)
+    gap = next(position for position, slot in enumerate(slots) if slot.checked is None)
+    if any(slot.label[:1] != "?" for slot in slots[:gap]):
+        function, slots, gap = t.Apply(function, given[:gap], context.fresh()), slots[gap:], 0
+    callee, parameter = Value("function", context.fresh()), Value("argument", slots[gap].type)
+    bindings: list[t.Binding] = [t.bind(span, callee, function)]
+    for slot in slots:
+        if slot.checked is not None and not isinstance(slot.checked, t.Variable | t.Literal):
+            bindings.append(t.bind(span, held := Value("argument", slot.type), slot.checked))
+            slot.checked = t.use(held)
+    rest = [_Slot(each.label, each.type, None, each.checked) for each in slots]
+    rest[gap].checked = t.use(parameter)
+    return t.Let(bindings, t.lambda_of(span, parameter, _call(context, span, t.use(callee), rest, result)))
+
+
+def _no_parameter_for(
+    context: Context, expr: s.Apply, type_: Type, argument: s.Labelled, slots: list[_Slot]
+) -> CompileError:
+    shown = context.show(type_)
+    if not slots:
+        return CompileError(expr.function.span, f"this has type {shown}: it is not a function, and cannot be applied")
+    if argument.label:
+        return CompileError(
+            argument.span, f"the function takes no argument {argument.label} here", f"its type is {shown}"
+        )
+    if unfilled := [slot.label for slot in slots if slot.label[:1] == "~" and not slot.written]:
+        notes = f"the function's type is {shown}", f"is its label, {' or '.join(unfilled)}, missing?"
+        return CompileError(argument.span, "the function takes no argument without a label here", *notes)
+    accepted = counted(sum(slot.written is not None for slot in slots), "argument")
+    message = f"this function takes {accepted}, but is given {len(expr.arguments)}"
+    return CompileError(
+        expr.function.span, message, f"its type is {shown}", "is a `;` or a pair of parentheses missing?"
+    )

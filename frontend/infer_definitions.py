@@ -1,0 +1,102 @@
+"""Type inference for `let`, where types are generalised."""
+
+from __future__ import annotations
+
+from mlc.frontend import syntax as s
+from mlc.frontend import typed as t
+from mlc.frontend.annotations import translate
+from mlc.frontend.context import Check, Context
+from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.expansiveness import is_expansive
+from mlc.frontend.infer_patterns import PatternInference
+from mlc.frontend.recursive_values import order_recursive
+from mlc.frontend.rows import close_rows
+from mlc.frontend.types import GENERIC, OPTION, Applied, Type, Value, Variable, arrow
+from mlc.frontend.unification import MAX_TYPE_NODES, Promise, generalise, is_unknown, restrict, unify, written_size
+
+
+def check_definition(context: Context, check: Check, definition: s.Definition) -> tuple[list[Value], list[t.Binding]]:
+    written, recursive = definition.bindings, definition.recursive
+    context.level += 1
+    inference = PatternInference(context)
+    quantified = [_binding_type(context, binding, context.level) for binding in written]
+    patterns = []
+    for binding, (type_, _) in zip(written, quantified, strict=True):
+        patterns.append(inference.check(binding.pattern, type_))
+        close_rows(patterns[-1:])
+        if (recursive or binding.scheme) and not t.plain_name(patterns[-1]):
+            raise CompileError(binding.pattern.span, "only a name can be defined here, not a pattern")
+    names = list(inference.bound.values())
+    mark = context.scope.mark()
+    if recursive:
+        for binding, name in zip(written, names, strict=True):
+            _prepare_recursive(context, binding, name)
+    try:
+        values = [check(binding.value, type_) for binding, (type_, _) in zip(written, quantified, strict=True)]
+    except CompileError as error:
+        _suggest_rec(context, definition, names, error)
+        raise
+    context.scope.restore(mark)
+    context.level -= 1
+    for value, (type_, _) in zip(values, quantified, strict=True):
+        if is_expansive(value):
+            restrict(type_, context.level)
+    for binding, (type_, promise) in zip(written, quantified, strict=True):
+        if written_size(type_, {}) > MAX_TYPE_NODES:
+            raise CompileError(binding.pattern.span, f"this type is over the limit of {MAX_TYPE_NODES:,} nodes")
+        generalise(type_, context.level)
+        if promise and not promise.is_kept(context.level):
+            shown = context.show(type_)
+            raise CompileError(binding.value.span, f"this has type {shown}, which is less general than its annotation")
+    for name in names:  # an alias or a polymorphic field has a type of its own
+        generalise(name.type, context.level)
+    if recursive:
+        return names, order_recursive(list(zip([each.value.span for each in written], names, values, strict=True)))
+    return names, [
+        t.Bind(*each) for each in zip([each.pattern.span for each in written], patterns, values, strict=True)
+    ]
+
+
+def _suggest_rec(context: Context, definition: s.Definition, names: list[Value], error: CompileError) -> None:
+    for name in names:
+        if error.message == f"unbound value `{name.name}`":
+            line, _ = context.source.locate(definition.span[0])
+            error.notes = (f"for `{name.name}` to refer to itself, write `let rec` on line {line}",)
+
+
+def _binding_type(context: Context, binding: s.Binding, level: int) -> tuple[Type, Promise | None]:
+    """A type for the binding. The variables of its `'a.` annotation are made at `level`."""
+    if binding.scheme is None:
+        return context.fresh(), None
+    names, annotation = binding.scheme
+    promised: list[Type] = [Variable(level, name="'" + name.lstrip("'")) for name in names]
+    outer = {name: context.type_variables.get(name) for name in names}
+    context.type_variables.update(zip(names, promised, strict=True))
+    around, context.level = context.level, level
+    type_ = translate(context, annotation)
+    context.level = around
+    for name, shadowed in outer.items():
+        if shadowed is None:
+            del context.type_variables[name]
+        else:
+            context.type_variables[name] = shadowed
+    return type_, Promise(promised)
+
+
+def _prepare_recursive(context: Context, binding: s.Binding, name: Value) -> None:
+    if binding.scheme is not None:  # polymorphic in its own body
+        name.type, _ = _binding_type(context, binding, GENERIC)
+    elif is_unknown(name.type):
+        unify(name.type, _outline(context, binding.value))
+    context.scope.add_value(name)
+
+
+def _outline(context: Context, expr: s.Expr) -> Type:
+    """The arrows of a function's type, known before its body is checked so that early calls are held to them."""
+    if isinstance(expr, s.NewType | s.Let):
+        return _outline(context, expr.body)
+    if not isinstance(expr, s.Function):
+        return context.fresh()
+    label = expr.label or ""
+    parameter = Applied(OPTION, [context.fresh()]) if label[:1] == "?" else context.fresh()
+    return arrow(parameter, _outline(context, expr.cases[0].body), label)

@@ -1,0 +1,132 @@
+"""Runs the module language at compile time (Elsman, "Static Interpretation of Modules").
+
+A structure becomes its bindings, and a functor's body is unfolded afresh at each application. What is left is a list
+of ordinary bindings, each with the frame that tells what its names mean in that instance.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from mlc.frontend import core as c
+from mlc.frontend import typed as t
+from mlc.frontend.modules import Module
+from mlc.frontend.source import Source
+from mlc.frontend.types import Value
+
+Place = int | str  # the level of a local name, or a symbol
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Instance:
+    frame: Frame
+    module: Module
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Closure:
+    frame: Frame
+    functor: t.Functor
+
+
+Meaning = Instance | Closure
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Frame:
+    """What a unit's outermost frame learns is kept on the value or module itself, where other units can see it."""
+
+    source: Source
+    parent: Frame | None = None
+    places: dict[Value, Place] = field(default_factory=dict)
+    meanings: dict[Module, Meaning] = field(default_factory=dict)
+
+    def define(self, value: Value, symbol: str) -> None:
+        if self.parent:
+            self.places[value] = symbol
+        else:
+            value.symbol = symbol
+
+    def locate(self, value: Value) -> Place | Value:
+        """Gives the value itself for a primitive."""
+        if value.home is not None:
+            instance = self.meaning(value.home)
+            assert isinstance(instance, Instance)
+            names = instance.module.names
+            extension = None if value.name in names.values else names.extension(value.name)
+            return instance.frame.locate(
+                extension.identity if extension and extension.identity else names.values[value.name]
+            )
+        frame: Frame | None = self
+        while frame is not None:
+            if value in frame.places:
+                return frame.places[value]
+            frame = frame.parent
+        return value.symbol or value
+
+    def reference(self, value: Value, depth: int) -> c.Expr:
+        place = self.locate(value)
+        assert not isinstance(place, Value)
+        return c.Global(place) if isinstance(place, str) else c.Var(depth - 1 - place)
+
+    def meaning(self, module: Module) -> Meaning | None:
+        """None for what exists only in types, such as the path `F(X)`."""
+        frame: Frame | None = self
+        while frame is not None:
+            if module in frame.meanings:
+                return frame.meanings[module]
+            frame = frame.parent
+        if module.meaning is not None or module.parent is None or not module.name:
+            own: Meaning | None = module.meaning
+            return own
+        outer = self.meaning(module.parent)
+        inner = outer.module.names.modules.get(module.name) if isinstance(outer, Instance) else None
+        return outer.frame.meaning(inner) if outer and inner and inner is not module else None
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Step:
+    binding: t.Bind | t.RecursiveFunctions | t.NewException
+    frame: Frame
+    prefix: str  # the modules around it
+
+
+def unfold_modules(bindings: list[t.Binding], frame: Frame) -> list[Step]:
+    steps: list[Step] = []
+    _unfold(bindings, frame, "", steps)
+    return steps
+
+
+def _unfold(bindings: list[t.Binding], frame: Frame, prefix: str, steps: list[Step]) -> None:
+    for binding in bindings:
+        if not isinstance(binding, t.BindModule):
+            steps.append(Step(binding, frame, prefix))
+            continue
+        module = binding.module
+        meaning = _evaluate(
+            binding.code, frame, f"{prefix}{module.name}." if module.name and module.parent else prefix, steps
+        )
+        if frame.parent:
+            frame.meanings[module] = meaning
+        else:
+            module.meaning = meaning
+
+
+def _evaluate(code: t.ModuleCode, frame: Frame, prefix: str, steps: list[Step]) -> Meaning:
+    match code:
+        case Module():
+            meaning = frame.meaning(code)
+            return meaning or Instance(frame, code)  # an interface with no implementation has only types
+        case t.Structure(module, bindings):
+            _unfold(bindings, frame, prefix, steps)
+            return Instance(frame, module)
+        case t.Functor():
+            return Closure(frame, code)
+        case t.ApplyFunctor():
+            argument = _evaluate(code.argument, frame, prefix, steps)
+            closure = _evaluate(code.functor, frame, prefix, steps)
+            assert isinstance(closure, Closure)
+            functor, inner = closure.functor, Frame(closure.functor.source, closure.frame)
+            if functor.parameter:
+                inner.meanings[functor.parameter] = argument
+            return _evaluate(functor.body, inner, prefix, steps)

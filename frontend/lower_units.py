@@ -1,0 +1,133 @@
+"""Lowers a unit to Core's top-level definitions.
+
+A function of a functor's instance is lowered only if something uses it, so `Map.Make` costs what is called of it.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from hashlib import blake2b
+from itertools import count
+
+from mlc.frontend import core as c
+from mlc.frontend import typed as t
+from mlc.frontend.core import Kind
+from mlc.frontend.infer import TypedUnit
+from mlc.frontend.instances import Frame, Step, unfold_modules
+from mlc.frontend.kinds import kind_of
+from mlc.frontend.lower import Lowering
+from mlc.frontend.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS, builtin_exception
+from mlc.frontend.types import TUPLE, Applied, Constructor, Value
+
+
+@dataclass(slots=True)
+class Lowered:
+    """Of one unit or several."""
+
+    definitions: list[c.Definition] = field(default_factory=list)
+    deferred: dict[str, Callable[[], list[c.Definition]]] = field(default_factory=dict)  # by symbol
+    exceptions: dict[int, Constructor] = field(default_factory=dict)  # by number
+
+    def with_deferred(self, is_loaded: Callable[[str], bool] = lambda _: False) -> list[c.Definition]:
+        """The definitions, each after the deferred ones that it reaches."""
+        if not self.deferred:
+            return self.definitions
+        known: set[str] = set()
+        ordered: list[c.Definition] = []
+
+        def visit(definition: c.Definition) -> None:
+            known.update(binder.name for binder in definition.binders)
+            for symbol in c.globals_used(definition):
+                if symbol in self.deferred and symbol not in known and not is_loaded(symbol):
+                    visit(*self.deferred[symbol]())
+            ordered.append(definition)
+
+        for definition in self.definitions:
+            visit(definition)
+        return ordered
+
+
+def lower_unit(typed: TypedUnit, lowered: Lowered) -> None:
+    """Adds to `lowered`. The units that it names must have been lowered before it."""
+    lowering = _UnitLowering(typed.unit.name, lowered)
+    for step in unfold_modules(typed.bindings, Frame(typed.unit.source)):
+        lowering.step(step)
+
+
+def symbol_for(value: Value, typed: TypedUnit, lowered: Lowered) -> str:
+    """One of the unit's own. A value that the unit only includes is given a definition there."""
+    if value.symbol and value.symbol.startswith(f"{typed.unit.name}."):
+        return value.symbol
+    symbol, source = f"{typed.unit.name}.{value.name}/included", typed.unit.source
+    code = Lowering(Frame(source, Frame(source)), count(1)).expr(t.use(value), 0)
+    lowered.definitions.append(c.Definition([c.Binder(symbol, Kind.UNKNOWN)], [code]))
+    return symbol
+
+
+class _UnitLowering:
+    def __init__(self, unit: str, lowered: Lowered) -> None:
+        self._unit = unit
+        self._lowered = lowered
+        self._symbols: Counter[str] = Counter()
+        self._labels = count(1)
+        # Units are compiled apart, so an exception's number begins with a hash of its unit's name.
+        hashed = int.from_bytes(blake2b(unit.encode(errors="surrogateescape"), digest_size=4).digest())
+        self._exceptions = count((hashed + 1) << 28)
+
+    def step(self, step: Step) -> None:
+        binding, frame = step.binding, step.frame
+        if isinstance(binding, t.NewException):
+            return self._exception(binding, step)
+        if isinstance(binding, t.Bind):
+            values = t.bound_values(binding.pattern)
+            is_inert = t.plain_name(binding.pattern) and isinstance(binding.value, t.Function | t.Variable | t.Literal)
+        else:
+            values, is_inert = [value for value, _ in binding.functions], True
+        symbols = [self._name(value, step) for value in values]
+        write = partial(self._definitions, binding, frame, dict(zip(values, symbols, strict=True)))
+        if is_inert and frame.parent:
+            self._lowered.deferred |= dict.fromkeys(symbols, write)
+        else:
+            self._lowered.definitions += write()
+
+    def _name(self, value: Value, step: Step) -> str:
+        name = step.prefix + value.name
+        self._symbols[name] += 1
+        symbol = f"{self._unit}.{name}" + (f"/{self._symbols[name]}" if self._symbols[name] > 1 else "")
+        step.frame.define(value, symbol)
+        return symbol
+
+    def _exception(self, binding: t.NewException, step: Step) -> None:
+        constructor = binding.constructor
+        if self._unit == BASICS_MODULE and constructor.name in BUILTIN_EXCEPTIONS:
+            block = builtin_exception(constructor.name)
+        else:
+            self._lowered.exceptions[number := next(self._exceptions)] = constructor
+            block = c.Block(c.EXCEPTION_TAG, [number, binding.shown.encode(errors="surrogateescape")])
+        assert constructor.identity is not None
+        binder = c.Binder(self._name(constructor.identity, step), Kind.POINTER)
+        self._lowered.definitions.append(c.Definition([binder], [c.Const(block)]))
+
+    def _definitions(
+        self, binding: t.Bind | t.RecursiveFunctions, frame: Frame, symbols: dict[Value, str]
+    ) -> list[c.Definition]:
+        binders = [c.Binder(symbol, kind_of(value.type, frame)) for value, symbol in symbols.items()]
+        lowering = Lowering(Frame(frame.source, frame), self._labels)
+        if isinstance(binding, t.RecursiveFunctions):
+            return [c.Definition(binders, [lowering.expr(function, 0) for _, function in binding.functions], True)]
+        if t.plain_name(binding.pattern):
+            return [c.Definition(binders, [lowering.expr(binding.value, 0)])]
+        if not binders:
+            return [c.Definition([c.Binder("_", Kind.INT)], [lowering.binding(binding, lambda _: c.Const(0), 0)])]
+        tuple_ = t.Primitive(
+            "block", [t.use(each) for each in symbols], Applied(TUPLE, [each.type for each in symbols])
+        )
+        whole = f"{binders[0].name}/pattern"
+        packed = lowering.binding(binding, partial(lowering.expr, tuple_), 0)
+        return [c.Definition([c.Binder(whole, Kind.POINTER)], [packed])] + [
+            c.Definition([binder], [c.Prim("field", [c.Global(whole)], binder.kind, index)])
+            for index, binder in enumerate(binders)
+        ]

@@ -1,0 +1,158 @@
+"""What the type checker knows of a module: its items, or its parameter and result.
+
+A module type is a module that nothing implements. Two types are the same if their declarations are one object, so a
+module is copied (see substitution.py) wherever OCaml would make new types.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from mlc.frontend.source import Span
+from mlc.frontend.types import Constructor, Declaration, Field, Value
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class TypeGroup:
+    recursive: bool
+    declarations: list[Declaration]
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Submodule:
+    name: str
+    module: Module  # an alias, if it belongs to another module
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class NamedSignature:
+    name: str
+    module: Module
+
+
+Item = Value | TypeGroup | Constructor | Submodule | NamedSignature  # a constructor here is an exception or extension
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Namespace:
+    """Shadowed constructors and fields are kept, newest first, for a known type to choose from."""
+
+    values: dict[str, Value] = field(default_factory=dict)
+    types: dict[str, Declaration] = field(default_factory=dict)
+    modules: dict[str, Module] = field(default_factory=dict)
+    signatures: dict[str, Module] = field(default_factory=dict)
+    constructors: dict[str, tuple[Constructor, ...]] = field(default_factory=dict)
+    fields: dict[str, tuple[Field, ...]] = field(default_factory=dict)
+
+    @staticmethod
+    def of(items: Iterable[Item]) -> Namespace:
+        names = Namespace()
+        for item in items:
+            names.add(item)
+        return names
+
+    def tables(self) -> list[dict[str, Any]]:
+        return [self.values, self.types, self.modules, self.signatures, self.constructors, self.fields]
+
+    def add(self, item: Item) -> None:
+        match item:
+            case Value():
+                self.values[item.name] = item
+            case Submodule():
+                self.modules[item.name] = item.module
+            case NamedSignature():
+                self.signatures[item.name] = item.module
+            case Constructor():
+                self.constructors[item.name] = (item, *self.constructors.get(item.name, ()))
+            case TypeGroup():
+                for declaration in reversed(item.declarations):  # within a group, OCaml prefers the first
+                    self.types[declaration.name] = declaration
+                    if declaration.opaque:
+                        continue
+                    for constructor in declaration.constructors or ():
+                        self.add(constructor)
+                    for each in declaration.fields or ():
+                        self.fields[each.name] = (each, *self.fields.get(each.name, ()))
+
+    def keeps_own(self, incoming: Value) -> bool:
+        """A program for OCaml 4.13 must mean what it did there, so the library's newer values shadow no others."""
+        return incoming.is_recent and incoming.name in self.values and not self.values[incoming.name].is_recent
+
+    def extension(self, name: str) -> Constructor | None:
+        return next((each for each in self.constructors.get(name, ()) if each.identity), None)
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Functor:
+    parameter: Module | None  # None: `()`
+    result: Module
+
+
+@dataclass(slots=True, eq=False, repr=False)
+class Module:
+    name: str = ""  # empty if it has none, or if it is always open
+    parent: Module | None = None
+    level: int = 0  # above 0 inside a functor or an expression
+    argument: Module | None = None  # set if it is the path `parent(argument)`
+    items: list[Item] = field(default_factory=list)
+    names: Namespace = field(default_factory=Namespace)
+    functor: Functor | None = None
+    declared: Module | None = None  # the named module type that it was given
+    applications: dict[Module, Module] = field(default_factory=dict)  # by argument
+    spans: dict[object, Span] = field(default_factory=dict)  # where each value, exception and type was written
+    internal: Module | None = None  # one of the library's as the library itself sees it
+    meaning: Any = None  # for lowering: what implements it, if it is at the top level
+
+    def add(self, item: Item, span: Span | None = None) -> None:
+        self.items.append(item)
+        self.names.add(item)
+        if span:
+            self.spans |= dict.fromkeys(item.declarations if isinstance(item, TypeGroup) else [item], span)
+
+    def set_items(self, items: list[Item]) -> None:
+        self.items, self.names = items, Namespace.of(items)
+
+    def child(self, name: str = "") -> Module:
+        return Module(name, self, self.level)
+
+    @property
+    def is_anonymous(self) -> bool:
+        return not self.name and self.argument is None and self.parent is not None
+
+    def lineage(self) -> Iterator[Module]:
+        """It, and those that it is written inside."""
+        module: Module | None = self
+        while module:
+            yield module
+            module = None if module.argument else module.parent
+
+    def owns(self, home: Module | None) -> bool:
+        """Whether what was defined in `home` was defined here, perhaps in a structure that this one includes."""
+        while home is not None and home is not self and home.is_anonymous:
+            home = home.parent
+        return home is self
+
+    def all_values(self) -> Iterator[Value]:
+        """Also those of its own submodules, and of a functor's result."""
+        for item in self.items:
+            if isinstance(item, Value):
+                yield item
+            elif isinstance(item, Submodule) and self.owns(item.module.parent):
+                yield from item.module.all_values()
+        if self.functor:
+            yield from self.functor.result.all_values()
+
+    def current_items(self) -> Iterator[Item]:
+        """Less what is shadowed."""
+        names = self.names
+        for item in self.items:
+            if isinstance(item, TypeGroup):
+                if kept := [each for each in item.declarations if names.types.get(each.name) is each]:
+                    yield TypeGroup(item.recursive, kept)
+            elif isinstance(item, Submodule | NamedSignature):
+                if (names.modules if isinstance(item, Submodule) else names.signatures)[item.name] is item.module:
+                    yield item
+            elif item is (names.values[item.name] if isinstance(item, Value) else names.extension(item.name)):
+                yield item

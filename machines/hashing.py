@@ -1,0 +1,51 @@
+"""The interpreter's structural hash. runtime/hashing.py is the native one, and says what both compute."""
+
+from __future__ import annotations
+
+import struct
+
+from mlc.frontend.core import FLAT_TAG, Int64
+from mlc.machines.values import Closure, Value
+
+_LOW = 0xFFFFFFFF
+_MOST_QUEUED = 256
+_NAN_WORDS = (1, 0x7FF00000)
+
+
+def _rotated(word: int, places: int) -> int:
+    word &= _LOW
+    return word << places | word >> 32 - places
+
+
+def _mix(mixed: int, *words: int) -> int:
+    for word in words:
+        mixed = _rotated(mixed ^ _rotated(word * 0xCC9E2D51, 15) * 0x1B873593, 13) * 5 + 0xE6546B64
+    return mixed
+
+
+def _mix_scalar(mixed: int, value: Value) -> int:
+    if isinstance(value, int):
+        return _mix(mixed, 2 * value + 1 ^ value >> 31 ^ value >> 62)
+    if isinstance(value, Int64):
+        return _mix(mixed, value.value ^ value.value >> 32)
+    if isinstance(value, float):
+        return _mix(mixed, *(struct.unpack("<II", struct.pack("<d", value + 0.0)) if value == value else _NAN_WORDS))
+    words = [int.from_bytes(value[first : first + 4], "little") for first in range(0, len(value), 4)]
+    return _mix(mixed, *words) ^ len(value)
+
+
+def hash_value(meaningful: int, total: int, mixed: int, value: Value) -> int:
+    queue, total = [value], total if 0 <= total < _MOST_QUEUED else _MOST_QUEUED
+    for part in queue:
+        if meaningful <= 0:
+            break
+        if isinstance(part, list) and part[-1] != FLAT_TAG:
+            mixed = _mix(mixed, len(part) - 1 << 10 | part[-1])
+            queue += part[: max(0, min(len(part) - 1, total - len(queue)))]
+        elif not isinstance(part, Closure):
+            for scalar in part[: min(len(part) - 1, meaningful)] if isinstance(part, list) else [part]:
+                mixed, meaningful = _mix_scalar(mixed, scalar), meaningful - 1
+    mixed &= _LOW
+    mixed = (mixed ^ mixed >> 16) * 0x85EBCA6B & _LOW
+    mixed = (mixed ^ mixed >> 13) * 0xC2B2AE35 & _LOW
+    return (mixed ^ mixed >> 16) & 0x3FFFFFFF

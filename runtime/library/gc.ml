@@ -1,0 +1,62 @@
+(** The collector. The figures are this runtime's own, and the interpreter gives zeros. [set] changes only what [get]
+    gives: [MLC_NURSERY] and [MLC_HEAP] size the heap. There are no finalisers or alarms, which would run at other
+    moments than OCaml's. *)
+
+external _collect : bool -> unit = "gc_collect"
+external _count : int -> int = "gc_count"
+
+let minor () = _collect false
+let major () = _collect true
+let full_major = major
+let compact = major
+let major_slice (_ : int) = minor (); 0
+let minor_words () = float (_count 0)
+let counters () = (minor_words (), float (_count 1), float (_count 2))
+let allocated_bytes () = let young, promoted, old = counters () in 8. *. (young +. old -. promoted)
+
+type stat = {
+  minor_words : float;
+  promoted_words : float;
+  major_words : float;
+  minor_collections : int;
+  major_collections : int;
+  heap_words : int;
+  live_words : int;
+  compactions : int;
+}
+
+let quick_stat () =
+  let minor_words, promoted_words, major_words = counters () and major_collections = _count 4 and heap_words = _count 5 in
+  let minor_collections = _count 3 and compactions = major_collections in
+  { minor_words; promoted_words; major_words; minor_collections; major_collections; heap_words; live_words = 0; compactions }
+
+let stat () = major (); let figures = quick_stat () in { figures with live_words = figures.heap_words }
+
+let print_stat channel =
+  let figures = stat () in
+  Printf.fprintf channel "minor_collections: %d\nmajor_collections: %d\n" figures.minor_collections figures.major_collections;
+  Printf.fprintf channel "minor_words: %.0f\npromoted_words: %.0f\n" figures.minor_words figures.promoted_words;
+  Printf.fprintf channel "major_words: %.0f\nlive_words: %d\n" figures.major_words figures.live_words
+
+type control = {
+  mutable minor_heap_size : int;
+  mutable major_heap_increment : int;
+  mutable space_overhead : int;
+  mutable verbose : int;
+  mutable max_overhead : int;
+  mutable stack_limit : int;
+  mutable allocation_policy : int;
+  window_size : int;
+  custom_major_ratio : int;
+  custom_minor_ratio : int;
+  custom_minor_max_size : int;
+}
+
+let _settings =
+  ref
+    { minor_heap_size = 262144; major_heap_increment = 15; space_overhead = 120; verbose = 0; max_overhead = 500;
+      stack_limit = 0; allocation_policy = 2; window_size = 1; custom_major_ratio = 44; custom_minor_ratio = 100;
+      custom_minor_max_size = 8192 }
+
+let get () = { !_settings with verbose = !_settings.verbose }
+let set control = _settings := { control with verbose = control.verbose }
