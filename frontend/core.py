@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
 
+from mlc.frontend.nodes import node
+
 # Tags as in OCaml. Constructors with arguments take those below MAX_CONSTRUCTORS.
 MAX_CONSTRUCTORS = 246
 EXCEPTION_TAG = 248  # fields: the constructor's number, its name, then any arguments
@@ -33,7 +35,7 @@ class Kind(Enum):
     __hash__ = object.__hash__  # Enum's own is slow
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Block:
     """Constant immutable data."""
 
@@ -58,28 +60,28 @@ Constant = Scalar | Block
 _CONSTANT_KINDS = {int: Kind.INT, float: Kind.FLOAT, bytes: Kind.STRING, Int64: Kind.INT64, Block: Kind.POINTER}
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Binder:
     name: str  # for people only
     kind: Kind
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Const:
     value: Constant
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Var:
     index: int  # 0 names the nearest binder
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Global:
     symbol: str
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Lambda:
     """Curried, like every function; the parameters are those it takes before it does anything."""
 
@@ -87,14 +89,14 @@ class Lambda:
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Apply:
     function: Expr
     arguments: list[Expr]
     kind: Kind
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Prim:
     name: str
     operands: list[Expr]
@@ -102,27 +104,27 @@ class Prim:
     index: int = 0  # the field or the tag, for the primitives that take one
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Let:
     binder: Binder
     value: Expr
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class LetRec:
     binders: list[Binder]
     functions: list[Lambda]
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Seq:
     first: Expr
     second: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Switch:
     """Branches on an integer, and a block takes the default. `if` is a switch with the one case 0."""
 
@@ -131,13 +133,13 @@ class Switch:
     default: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Try:
     body: Expr
     handler: Expr  # binds the exception
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Catch:
     """Shares `handler`, which binds `parameters`, among the Exits in tail position of `body`."""
 
@@ -147,19 +149,19 @@ class Catch:
     handler: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Exit:
     label: int
     arguments: list[Expr]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class While:
     condition: Expr
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class For:
     counter: Binder
     first: Expr  # evaluated before `last`
@@ -171,7 +173,7 @@ class For:
 Expr = Const | Var | Global | Lambda | Apply | Prim | Let | LetRec | Seq | Switch | Try | Catch | Exit | While | For
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Definition:
     """Top-level values: one, or several mutually recursive functions. Each binder's name is its symbol, or `_`."""
 
@@ -180,7 +182,7 @@ class Definition:
     recursive: bool = False
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Program:
     definitions: list[Definition]  # run in order
     uncaught: str | None  # the function that is given an exception which nothing handled; None leaves it to a host

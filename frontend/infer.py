@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
@@ -11,11 +11,12 @@ from mlc.frontend.diagnostics import errors_in
 from mlc.frontend.inclusion import require_inclusion
 from mlc.frontend.infer_modules import ModuleInference
 from mlc.frontend.modules import Module, Namespace
+from mlc.frontend.nodes import node
 from mlc.frontend.scope import Scope, Units
 from mlc.frontend.source import Source
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Unit:
     name: str  # what its symbols begin with: unique in the program
     source: Source
@@ -26,7 +27,7 @@ class Unit:
     inherited: Namespace | None = None  # what earlier phrases left in scope
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypedUnit:
     unit: Unit
     names: Namespace  # all that is in scope at its end

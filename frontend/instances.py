@@ -6,24 +6,25 @@ of ordinary bindings, each with the frame that tells what its names mean in that
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
 from mlc.frontend.modules import Module
+from mlc.frontend.nodes import node
 from mlc.frontend.source import Source
 from mlc.frontend.types import Value
 
 Place = int | str  # the level of a local name, or a symbol
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Instance:
     frame: Frame
     module: Module
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Closure:
     frame: Frame
     functor: t.Functor
@@ -32,7 +33,7 @@ class Closure:
 Meaning = Instance | Closure
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Frame:
     """What a unit's outermost frame learns is kept on the value or module itself, where other units can see it."""
 
@@ -84,7 +85,7 @@ class Frame:
         return outer.frame.meaning(inner) if outer and inner and inner is not module else None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Step:
     binding: t.Bind | t.RecursiveFunctions | t.NewException
     frame: Frame

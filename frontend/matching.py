@@ -8,16 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from mlc.frontend import typed as t
+from mlc.frontend.nodes import node
 from mlc.frontend.types import Constructor, Field, Value
 from mlc.frontend.unification import row_of
 
 _GROWTH_ALLOWED = 12  # rows handled while building the tree, per pattern node
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Place:
     """A part of the subject: what `reader` gives for `index` of the parent."""
 
@@ -30,27 +31,27 @@ class Place:
         return self._parts.setdefault((reader, index), Place(self, reader, index))
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Leaf:
     case: int
     bindings: dict[Value, Place]
     otherwise: Decision | None  # where a guard that fails goes on
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Test:
     place: Place
     branches: list[tuple[t.Pattern, Decision]]  # only the pattern's head matters
     default: Decision | None  # None when the branches cover the type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Backtrack:
     first: Decision
     second: Decision  # where Fail goes on, inside `first`
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Either:
     """An or-pattern that is matched on its own, so that the rest of its row is not copied for each option."""
 
@@ -60,7 +61,7 @@ class Either:
     rest: Decision
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Fail:
     pass
 
@@ -68,7 +69,7 @@ class Fail:
 Decision = Leaf | Test | Backtrack | Either | Fail
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class _Row:
     tests: dict[Place, t.Pattern]  # still to be made, left to right
     bindings: dict[Value, Place]

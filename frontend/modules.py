@@ -7,26 +7,27 @@ module is copied (see substitution.py) wherever OCaml would make new types.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
+from mlc.frontend.nodes import node
 from mlc.frontend.source import Span
 from mlc.frontend.types import Constructor, Declaration, Field, Value
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypeGroup:
     recursive: bool
     declarations: list[Declaration]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Submodule:
     name: str
     module: Module  # an alias, if it belongs to another module
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class NamedSignature:
     name: str
     module: Module
@@ -35,7 +36,7 @@ class NamedSignature:
 Item = Value | TypeGroup | Constructor | Submodule | NamedSignature  # a constructor here is an exception or extension
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Namespace:
     """Shadowed constructors and fields are kept, newest first, for a known type to choose from."""
 
@@ -84,13 +85,13 @@ class Namespace:
         return next((each for each in self.constructors.get(name, ()) if each.identity), None)
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Functor:
     parameter: Module | None  # None: `()`
     result: Module
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Module:
     name: str = ""  # empty if it has none, or if it is always open
     parent: Module | None = None

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
+from mlc.frontend.nodes import node
 from mlc.frontend.source import Span
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class AppliedPath:
     functor: Path
     argument: Path
@@ -19,7 +18,7 @@ class AppliedPath:
 Path = tuple[str | AppliedPath, ...]  # of a module; only the first step may be an application
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Name:
     span: Span
     text: str
@@ -32,20 +31,20 @@ class Name:
 # Types
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypeVariable:
     span: Span
     name: str  # with its quote, or "_"
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class NamedType:
     span: Span
     name: Name
     arguments: list[Type]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ArrowType:
     span: Span
     parameter: Type
@@ -53,20 +52,20 @@ class ArrowType:
     label: str | None = None  # with its `~` or `?`, as everywhere
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TupleType:
     span: Span
     items: list[Type]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class RowTag:
     span: Span
     name: str
     arguments: list[Type]  # several are a conjunction
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class RowType:
     span: Span
     fields: list[RowTag | Type]
@@ -74,7 +73,7 @@ class RowType:
     required: list[str] | None  # None: all of them
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class AliasedType:
     span: Span
     inner: Type
@@ -87,14 +86,14 @@ Type = TypeVariable | NamedType | ArrowType | TupleType | RowType | AliasedType
 # Literals serve as expressions and as patterns.
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Literal:
     span: Span
     value: int | float | bytes
     suffix: str | None = None  # of an int32, an int64 or a nativeint
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Character:
     span: Span
     code: int
@@ -103,77 +102,77 @@ class Character:
 # Patterns
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class AnyPattern:
     span: Span
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class BindPattern:
     span: Span
     name: str
     inner: Pattern | None = None  # `inner as name`
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class RangePattern:
     span: Span
     low: int
     high: int
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TuplePattern:
     span: Span
     items: list[Pattern]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ConstructPattern:
     span: Span
     name: Name
     argument: Pattern | None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class RecordPattern:
     span: Span
     fields: list[tuple[Name, Pattern]]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ArrayPattern:
     span: Span
     items: list[Pattern]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class OrPattern:
     span: Span
     options: list[Pattern]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class AnnotatedPattern:
     span: Span
     inner: Pattern
     type: Type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ExceptionPattern:
     span: Span
     inner: Pattern
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class VariantPattern:
     span: Span
     tag: str
     argument: Pattern | None = None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TagsPattern:
     """`#type`"""
 
@@ -181,13 +180,13 @@ class TagsPattern:
     type: Name
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class LazyPattern:
     span: Span
     inner: Pattern
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class OpenPattern:
     span: Span
     module: Name
@@ -217,48 +216,48 @@ Pattern = (
 # Expressions
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Variable:
     span: Span
     name: Name
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Construct:
     span: Span
     name: Name
     argument: Expr | None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Variant:
     span: Span
     tag: str
     argument: Expr | None = None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Labelled:
     span: Span
     label: str
     value: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Apply:
     span: Span
     function: Expr
     arguments: list[Expr | Labelled]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Case:
     pattern: Pattern
     guard: Expr | None
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Function:
     span: Span
     cases: list[Case]
@@ -266,7 +265,7 @@ class Function:
     default: Expr | None = None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class NewType:
     """`fun (type name) -> body`"""
 
@@ -275,28 +274,28 @@ class NewType:
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Match:
     span: Span
     subject: Expr
     cases: list[Case]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Try:
     span: Span
     body: Expr
     cases: list[Case]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Let:
     span: Span
     item: Item
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class If:
     span: Span
     condition: Expr
@@ -304,21 +303,21 @@ class If:
     otherwise: Expr | None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Sequence:
     span: Span
     first: Expr
     second: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class While:
     span: Span
     condition: Expr
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class For:
     span: Span
     counter: str
@@ -328,33 +327,33 @@ class For:
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Tuple:
     span: Span
     items: list[Expr]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Array:
     span: Span
     items: list[Expr]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Record:
     span: Span
     base: Expr | None
     fields: list[tuple[Name, Expr]]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class GetField:
     span: Span
     record: Expr
     name: Name
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class SetField:
     span: Span
     record: Expr
@@ -362,7 +361,7 @@ class SetField:
     value: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Index:
     """`a.(i)` or `s.[i]`, and the assignments to them."""
 
@@ -371,20 +370,20 @@ class Index:
     operands: list[Expr]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Annotated:
     span: Span
     inner: Expr
     type: Type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Assert:
     span: Span
     condition: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Coerced:
     span: Span
     inner: Expr
@@ -392,7 +391,7 @@ class Coerced:
     target: Type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Lazy:
     span: Span
     inner: Expr
@@ -430,21 +429,21 @@ Expr = (
 # Items
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Binding:
     pattern: Pattern
     value: Expr
     scheme: tuple[list[str], Type] | None = None  # `: 'a 'b. type`
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Definition:
     span: Span
     recursive: bool
     bindings: list[Binding]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ConstructorDefinition:
     span: Span
     name: str
@@ -452,7 +451,7 @@ class ConstructorDefinition:
     fields: list[FieldDefinition] | None = None  # an inline record
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class FieldDefinition:
     span: Span
     name: str
@@ -461,13 +460,13 @@ class FieldDefinition:
     quantified: list[str] | None = None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypeParameter:
     name: str
     variance: str | None = None  # "+" or "-"
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypeDefinition:
     span: Span
     parameters: list[TypeParameter]
@@ -479,27 +478,27 @@ class TypeDefinition:
     extensible: bool = False
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Types:
     span: Span
     recursive: bool
     definitions: list[TypeDefinition]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class NewException:
     span: Span
     definition: ConstructorDefinition
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ExceptionAlias:
     span: Span
     name: str
     original: Name
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Extension:
     span: Span
     parameters: list[TypeParameter]
@@ -507,19 +506,19 @@ class Extension:
     constructors: list[ConstructorDefinition]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Open:
     span: Span
     module: ModuleExpr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Include:
     span: Span
     module: ModuleExpr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class External:
     span: Span
     name: str
@@ -527,14 +526,14 @@ class External:
     primitive: str
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ModuleDefinition:
     span: Span
     name: str
     body: ModuleExpr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class SignatureDefinition:
     span: Span
     name: str
@@ -544,27 +543,27 @@ class SignatureDefinition:
 # Items that only signatures have
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ValueSpecification:
     span: Span
     name: str
     type: Type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ModuleSpecification:
     span: Span
     name: str
     type: ModuleType
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class IncludeSignature:
     span: Span
     type: ModuleType
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypeSubstitution:
     span: Span
     definition: TypeDefinition
@@ -591,34 +590,34 @@ Item = (
 # Modules
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Structure:
     span: Span
     items: list[Item]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class FunctorParameter:
     span: Span
     name: str = "_"
     type: ModuleType | None = None  # None: `()`
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Functor:
     span: Span
     parameter: FunctorParameter
     body: ModuleExpr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class FunctorApplication:
     span: Span
     functor: ModuleExpr
     argument: ModuleExpr | None = None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Constrained:
     span: Span
     module: ModuleExpr
@@ -628,20 +627,20 @@ class Constrained:
 ModuleExpr = Name | Structure | Functor | FunctorApplication | Constrained
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Signature:
     span: Span
     items: list[Item]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class FunctorType:
     span: Span
     parameter: FunctorParameter
     result: ModuleType
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypeConstraint:
     span: Span
     path: Name
@@ -649,7 +648,7 @@ class TypeConstraint:
     destructive: bool
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ModuleConstraint:
     span: Span
     path: Name
@@ -657,14 +656,14 @@ class ModuleConstraint:
     destructive: bool
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Refined:
     span: Span
     type: ModuleType
     constraints: list[TypeConstraint | ModuleConstraint]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TypeOf:
     span: Span
     module: ModuleExpr

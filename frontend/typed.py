@@ -2,33 +2,32 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from mlc.frontend.core import Constant, Scalar
 from mlc.frontend.modules import Module
+from mlc.frontend.nodes import node
 from mlc.frontend.source import Source, Span
 from mlc.frontend.types import Constructor, Field, Type, Value
 
 # Patterns
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class AnyPattern:
     pass
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class BindPattern:
     value: Value
     inner: Pattern
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class LiteralPattern:
     value: Scalar
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ProductPattern:
     """A tuple, or a record with every field listed."""
 
@@ -36,30 +35,30 @@ class ProductPattern:
     fields: list[Field] | None = None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ConstructPattern:
     constructor: Constructor
     items: list[Pattern]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ArrayPattern:
     items: list[Pattern]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class OrPattern:
     options: list[Pattern]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class VariantPattern:
     tag: str
     items: list[Pattern]  # its argument, if it has one
     type: Type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class LazyPattern:
     inner: Pattern
 
@@ -82,25 +81,25 @@ ANY = AnyPattern()
 # Expressions
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Literal:
     value: Constant
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Variable:
     value: Value
     type: Type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Apply:
     function: Expr
     arguments: list[Expr]
     type: Type
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Primitive:
     """Also tuples, records, arrays, constructors and field access."""
 
@@ -110,21 +109,21 @@ class Primitive:
     index: int = 0
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Case:
     pattern: Pattern
     guard: Expr | None
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Function:
     span: Span
     parameter: Type
     cases: list[Case]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Match:
     span: Span
     subject: Expr
@@ -132,38 +131,38 @@ class Match:
     handlers: list[Case]  # the `exception` cases
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Try:
     body: Expr
     handlers: list[Case]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Let:
     bindings: list[Binding]
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class If:
     condition: Expr
     then: Expr
     otherwise: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Sequence:
     first: Expr
     second: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class While:
     condition: Expr
     body: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class For:
     counter: Value
     first: Expr
@@ -175,25 +174,25 @@ class For:
 Expr = Literal | Variable | Apply | Primitive | Function | Match | Try | Let | If | Sequence | While | For
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Bind:
     span: Span
     pattern: Pattern
     value: Expr
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class RecursiveFunctions:
     functions: list[tuple[Value, Function]]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class NewException:
     constructor: Constructor
     shown: str  # with the modules around it
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class BindModule:
     module: Module
     code: ModuleCode
@@ -205,20 +204,20 @@ Binding = Bind | RecursiveFunctions | NewException | BindModule
 # Modules. Their parts are found by name, so a signature leaves no trace here.
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Structure:
     module: Module
     bindings: list[Binding]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Functor:
     source: Source
     parameter: Module | None
     body: ModuleCode
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class ApplyFunctor:
     functor: ModuleCode
     argument: ModuleCode

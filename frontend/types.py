@@ -6,13 +6,15 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import TYPE_CHECKING
 
+from mlc.frontend.nodes import node
+
 if TYPE_CHECKING:
     from mlc.frontend.modules import Module
 
 GENERIC = 1 << 40  # the level of a quantified variable
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Variable:
     level: int  # the depth of the outermost `let` whose scope mentions it
     link: Type | None = None
@@ -36,7 +38,7 @@ class Row:
         return [argument for argument in self.tags.values() if argument]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Applied:
     """A type constructor with its arguments. Arrows and tuples are constructors too."""
 
@@ -47,7 +49,7 @@ class Applied:
 Type = Variable | Applied
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Declaration:
     name: str  # empty once `:=` has taken it out of its signature
     parameters: list[Type]
@@ -66,7 +68,7 @@ class Declaration:
     label: str | None = None  # set on arrows: "", "~name" or "?name"
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Value:
     """What one binder introduces. Identity tells apart binders of the same name."""
 
@@ -78,7 +80,7 @@ class Value:
     home: Module | None = None  # set if it is no binder, but whatever implements this module has under its name
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Constructor:
     name: str
     arguments: list[Type]
@@ -92,7 +94,7 @@ class Constructor:
         return first.head if isinstance(first, Applied) and first.head.inlined_in else None
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Field:
     name: str
     type: Type

@@ -8,17 +8,18 @@ one costs nothing. After closure conversion the same forms are used, but functio
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from itertools import count
 
 from mlc.frontend.core import Constant, Kind, kind_of_constant
+from mlc.frontend.nodes import node
 
 NEVER_INLINED = 1 << 60  # the size of a function that has not been measured
 
 next_serial = count().__next__
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Var:
     name: str
     kind: Kind = Kind.UNKNOWN
@@ -31,7 +32,7 @@ class Var:
     unboxed: Kind | None = None  # FLOAT or INT64, if it holds the number itself
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Code:
     """As a value, the static closure of a function that captures nothing."""
 
@@ -41,13 +42,13 @@ class Code:
 Atom = Var | Code | Constant
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Label:
     name: str
     parameters: list[Var]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Prim:
     target: Var
     name: str
@@ -58,7 +59,7 @@ class Prim:
 Ancestry = tuple[object, ...]  # the families of the functions whose inlined copies some code came from, oldest first
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Call:
     target: Var
     function: Atom
@@ -67,13 +68,13 @@ class Call:
     ancestry: Ancestry = ()
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Functions:
     functions: list[Function]
     recursive: bool = False
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Join:
     """The label is in scope in the rest of the block."""
 
@@ -84,20 +85,20 @@ class Join:
 Statement = Prim | Call | Functions | Join
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Jump:
     label: Label
     arguments: list[Atom]
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Switch:
     subject: Atom
     cases: list[tuple[int, Block]]
     default: Block
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Loop:
     """The label is in scope in its own body."""
 
@@ -106,14 +107,14 @@ class Loop:
     body: Block
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Try:
     body: Block
     exception: Var
     handler: Block
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Raise:
     exception: Atom
 
@@ -123,13 +124,13 @@ Ending = Jump | Switch | Loop | Try | Raise
 _UNFINISHED = Raise(0)
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Block:
     statements: list[Statement] = field(default_factory=list)
     ending: Ending = _UNFINISHED
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Function:
     name: Var
     parameters: list[Var]
@@ -139,6 +140,7 @@ class Function:
     has_loop: bool = False
     own_calls: Sequence[Call] | None = None  # its calls to itself; None if it also uses itself in another way
     generic: bool = False  # entered through a closure, which is then its first parameter
+    is_top_level: bool = False  # in the source
     once: bool = False  # a part of main, which must not be put back into it
     family: object = field(default_factory=object)  # shared with every copy of it, in every round
 

@@ -3,7 +3,8 @@
 Input:     the program, fresh from the census.
 Output:    a list of closed functions, main first.
 
-What code that runs once defines is global, so top-level functions capture nothing, and their closures are static.
+What top-level functions need is global, so they capture nothing, and their closures are static. Other data is not,
+since a global is never collected: it could keep the whole of a stream alive.
 A function that is only called directly takes what it captures as extra arguments, unless that is too many.
 Any other has a flat closure: its code, then what it captures.
 """
@@ -19,6 +20,7 @@ from mlc.middle.entries import separate_entries
 
 _MOST_ARGUMENTS = 9
 _MOST_PASSED_AROUND = 4  # by a recursive function, which saves each of them across its calls
+_FLAT_KINDS = (Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING)
 
 
 @dataclass(slots=True)
@@ -32,12 +34,13 @@ def convert_closures(main: a.Function) -> list[a.Function]:
     separate_entries(main)
     free: dict[a.Function, dict[Var, None]] = {}
     _find_free(main, free)
-    captured = {var for variables in free.values() for var in variables}
+    captured, lasting = {var for variables in free.values() for var in variables}, _needed_at_top_level(free)
     for block in a.blocks(main.body, a.Loop):
         for node in a.nodes(block):
             if not isinstance(node, a.Functions | a.Loop):
                 for var in a.outputs(node):
-                    var.is_global = var in captured
+                    is_cell = isinstance(node, a.Prim) and node.name == "copy"  # it may be assigned, and so be shared
+                    var.is_global = var in captured and (var in lasting or var.kind in _FLAT_KINDS or is_cell)
     plans: dict[Var, _Plan] = {}
     for group in a.groups(main):
         _plan(group, free, plans)
@@ -62,6 +65,17 @@ def _find_free(function: a.Function, free: dict[a.Function, dict[Var, None]]) ->
                     used |= _find_free(inner, free)
     free[function] = {var: None for var in used if var not in bound}
     return free[function]
+
+
+def _needed_at_top_level(free: dict[a.Function, dict[Var, None]]) -> set[Var]:
+    by_name = {function.name: variables for function, variables in free.items()}
+    needed = {function.name for function in free if function.is_top_level}
+    pending = list(needed)
+    while pending:
+        found = by_name.get(pending.pop(), {}).keys() - needed
+        needed |= found
+        pending += found
+    return needed
 
 
 def _plan(group: a.Functions, free: dict[a.Function, dict[Var, None]], plans: dict[Var, _Plan]) -> None:

@@ -23,6 +23,10 @@ def normalise(program: c.Program) -> a.Function:
         if program.uncaught and any(binder.name == program.uncaught for binder in definition.binders):
             normaliser.prim("on_uncaught", [normaliser.globals[program.uncaught]])
     normaliser.block.ending = a.Jump(main.result, [0])
+    named = {atom for atom in normaliser.globals.values() if isinstance(atom, Var)}
+    for node in a.all_nodes(main):
+        for function in node.functions if isinstance(node, a.Functions) else ():
+            function.is_top_level = function.name in named
     return main
 
 

@@ -145,7 +145,7 @@ class _Simplifier:
         new = [a.Function(a.fresh(old.name), [a.fresh(each) for each in old.parameters]) for old in group.functions]
         for old, function in zip(group.functions, new, strict=True):
             env[old.name], function.name.origin = function.name, function
-            function.family = old.family
+            function.family, function.is_top_level = old.family, old.is_top_level
         before = self._written
         for old, function in zip(group.functions, new, strict=True):
             is_copied = not group.recursive and old.size <= inlining.SMALL and len(old.name.calls) > 1
@@ -158,6 +158,7 @@ class _Simplifier:
 
     def _unrolled(self, once: a.Function) -> a.Function:
         twice = once.name.origin = a.Function(once.name, [a.fresh(each) for each in once.parameters])
+        twice.is_top_level = once.is_top_level
         self._unroll, self._unrolling = False, take_census(once)
         self.function(once, twice, {}, inlining.Caller(is_copied=False, repeats=True))
         self._unroll, self._unrolling = True, None

@@ -6,10 +6,11 @@ is the machine's own stack. Operands are pushed left to right, and a closure bef
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import Enum
 
 from mlc.frontend.core import Constant
+from mlc.frontend.nodes import node
 from mlc.middle.call_graph import Effects
 
 
@@ -19,7 +20,7 @@ class Form(Enum):
     FLOAT = "float"  # unboxed
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Variable:
     name: str
     form: Form
@@ -29,22 +30,22 @@ class Variable:
 Live = tuple[Variable, ...]  # the locals that are read later
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Push:
     constant: Constant | Procedure  # a number is unboxed; a procedure stands for its static closure
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Load:
     variable: Variable
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Store:
     variable: Variable | None  # None discards the value
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Operate:
     name: str
     count: int
@@ -52,20 +53,20 @@ class Operate:
     live: Live | None = None  # set if it may collect
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class MakeClosure:
     code: Procedure
     count: int
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Reserve:
     """Collects if the nursery is full. Whatever is allocated before the next call or loop then fits."""
 
     live: Live = ()
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Call:
     callee: Procedure | None  # None applies a closure
     count: int
@@ -75,29 +76,29 @@ class Call:
 Instruction = Push | Load | Store | Operate | MakeClosure | Reserve | Call
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Goto:
     target: Block
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Branch:
     cases: list[tuple[int, Block]]
     default: Block
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class TailCall:
     callee: Procedure | None
     count: int
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Return:
     pass
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Raise:
     pass
 
@@ -105,7 +106,7 @@ class Raise:
 Exit = Goto | Branch | TailCall | Return | Raise
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class LoopSummary:
     assigned: set[Variable] = field(default_factory=set)
     read: set[Variable] = field(default_factory=set)
@@ -113,7 +114,7 @@ class LoopSummary:
     calls_collector: bool = False  # other than by Reserve
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Block:
     instructions: list[Instruction] = field(default_factory=list)
     exit: Exit = field(default_factory=Raise)
@@ -123,7 +124,7 @@ class Block:
     loop: LoopSummary | None = None  # set on the block that a loop goes back to
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Convention:
     """Shared by procedures that tail-call each other."""
 
@@ -131,7 +132,7 @@ class Convention:
     generic: bool
 
 
-@dataclass(slots=True, eq=False, repr=False)
+@node
 class Procedure:
     name: str
     parameters: list[Variable]

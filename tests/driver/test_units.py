@@ -73,14 +73,23 @@ def test_the_library_wins_over_a_file_that_was_not_named(files, mlc):
 @pytest.mark.parametrize(
     ("texts", "message"),
     [
-        ({"a.ml": "let x = B.x", "b.ml": "let x = A.x"}, "b.ml:1:9: error: these files depend on each other in a cycle: a.ml -> b.ml -> a.ml"),
-        ({"a.ml": "let x = Main.x"}, "a.ml:1:9: error: these files depend on each other in a cycle: main.ml -> a.ml -> main.ml"),
+        (
+            {"a.ml": "let x = B.x", "b.ml": "let x = A.x"},
+            "b.ml:1:9: error: these files depend on each other in a cycle: a.ml -> b.ml -> a.ml",
+        ),
+        (
+            {"a.ml": "let x = Main.x"},
+            "a.ml:1:9: error: these files depend on each other in a cycle: main.ml -> a.ml -> main.ml",
+        ),
         ({"a.ml": "let x = A.x"}, "a.ml:1:9: error: a file cannot refer to itself"),
         ({}, "main.ml:1:9: error: unbound module `A`"),
         ({"a.ml": "let x = ("}, "a.ml:1:10: error: syntax error"),
         ({"a.ml": "let x = 1", "a.mli": "val x :"}, "a.mli:1:8: error: syntax error: expected a type"),
         ({"a.ml": "let x = 1", "a.mli": ""}, "main.ml:1:9: error: unbound value `A.x`"),
-        ({"a.ml": "let y = 1\nlet x = 1.", "a.mli": "val x : int"}, "a.ml:2:1: error: this file, whose interface is a.mli, does not match"),
+        (
+            {"a.ml": "let y = 1\nlet x = 1.", "a.mli": "val x : int"},
+            "a.ml:2:1: error: this file, whose interface is a.mli, does not match",
+        ),
         ({"a.mli": "val x : int"}, "mlc: error: a.mli declares values, but there is no .ml file beside it"),
     ],
 )
