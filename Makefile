@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint bench reference
 
 demo: .venv/.has-test
 	mkdir -p build
@@ -22,6 +22,9 @@ lint: .venv/.has-lint
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks
+
+reference: .venv/.has-test
+	$(BIN)/python -m mlc.reference > docs/library.md
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

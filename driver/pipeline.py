@@ -14,11 +14,10 @@ from mlc.frontend import core
 from mlc.frontend.source import Source
 from mlc.middle.anf_checker import check_functions
 from mlc.middle.anf_printer import format_functions
-from mlc.middle.census import take_census
 from mlc.middle.closures import convert_closures
 from mlc.middle.flatten import to_stack_code
 from mlc.middle.normalise import normalise
-from mlc.middle.optimise import optimise
+from mlc.middle.optimise import keep_stack_small, optimise
 from mlc.middle.segments import cut_main
 from mlc.middle.stack_checker import check_procedures
 from mlc.middle.stack_code import Procedure
@@ -30,7 +29,7 @@ _FUNCTIONS = Form(format_functions, check_functions)
 
 def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRunner) -> list[Procedure]:
     main = normalise(program)
-    main = optimise(main, lambda each: run("pass", _FUNCTIONS, [each])) if optimising else take_census(main)
+    main = optimise(main, lambda each: run("pass", _FUNCTIONS, [each])) if optimising else keep_stack_small(main)
     run("optimised", _FUNCTIONS, [main])
     functions = run("closures", _FUNCTIONS, cut_main(convert_closures(main)))
     return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions))

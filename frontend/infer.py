@@ -7,7 +7,7 @@ from dataclasses import field
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Context
-from mlc.frontend.diagnostics import errors_in
+from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.inclusion import require_inclusion
 from mlc.frontend.infer_modules import ModuleInference
 from mlc.frontend.modules import Module, Namespace
@@ -37,10 +37,23 @@ class TypedUnit:
 
 
 def infer_types(items: list[s.Item], unit: Unit, units: Units) -> TypedUnit:
+    """A unit means what it does in OCaml 4.13. Failing that, `open List` may bring in what OCaml 5 added."""
+    scope = Scope(units, unit.in_library, unit.inherited, as_4_13=True)
+    try:
+        return _infer(items, unit, scope)
+    except CompileError as error:
+        if not scope.has_withheld:
+            raise
+        try:
+            return _infer(items, unit, Scope(units, unit.in_library, unit.inherited, as_4_13=False))
+        except CompileError as other:
+            raise (other if other.source is error.source and other.span > error.span else error) from None
+
+
+def _infer(items: list[s.Item], unit: Unit, scope: Scope) -> TypedUnit:
     module = Module(unit.shown)
-    scope = Scope(units, unit.in_library, unit.inherited)
     for name in unit.opened:
-        scope.open(scope.contents((0, 0), units.internal(name)).names)
+        scope.open(scope.contents((0, 0), scope.units.internal(name)).names)
     inference = ModuleInference(Context(unit.source, scope, module, unit.path), unit.in_library)
     with errors_in(unit.source):
         if unit.source.is_interface:

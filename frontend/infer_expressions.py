@@ -39,6 +39,8 @@ from mlc.frontend.types import (
 )
 from mlc.frontend.unification import Mismatch, as_arrow, is_unknown
 
+_DELAYED, _FORCED = 0, 1  # the states of a lazy value, as suspensions.ml reads them
+
 
 class Inference:
     def __init__(self, context: Context, declare: Callable[[s.Item], list[t.Binding]]) -> None:
@@ -105,7 +107,11 @@ class Inference:
                 return check_variant(context, self._argument, expr, expected)
             case s.Lazy(_, inner):
                 checked = self.check(inner, context.expect_shape(span, LAZY, 1, expected, "expression")[0])
-                return t.Primitive("lazy", [t.Function(span, UNIT, [t.Case(t.ANY, None, checked)])], expected)
+                # What is ready at once is as in OCaml, since `Lazy.is_val` can tell.
+                if isinstance(checked, t.Variable | t.Literal | t.Function) and not isinstance(inner, s.Variant):
+                    return t.Primitive("lazy", [t.Literal(_FORCED), checked], expected)
+                delayed = t.Function(span, UNIT, [t.Case(t.ANY, None, checked)])
+                return t.Primitive("lazy", [t.Literal(_DELAYED), delayed], expected)
             case s.NewType():
                 return self._new_type(expr, expected)
             case s.Coerced():

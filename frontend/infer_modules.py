@@ -111,7 +111,7 @@ class ModuleInference:
     def _include(self, module: Module, bindings: list[t.Binding]) -> Checked:
         """Items are shared with their source, but for the submodules that cannot be aliases."""
         own = self.context.module.names
-        items = [each for each in module.current_items() if not (isinstance(each, Value) and own.keeps_own(each))]
+        items = [each for each in module.current_items() if not self.scope.withholds(each, own)]
         for position, item in enumerate(items):
             if isinstance(item, Submodule) and item.module.level and not self.context.module.owns(item.module.parent):
                 copy = Substitution().copy(item.module, self.context.module.child(item.name), True)
@@ -154,7 +154,7 @@ class ModuleInference:
         module, functor_code = self._module(expr.functor, place.child())
         argument, argument_code = self._module(expr.argument or s.Structure(expr.span, []), place.child())
         span = expr.argument.span if expr.argument and module.functor else expr.span
-        functor, code = require_argument(span, module, argument), t.ApplyFunctor(functor_code, argument_code)
+        functor, code = require_argument(span, module, argument), t.ApplyFunctor(expr.span, functor_code, argument_code)
         if module.is_anonymous or argument.is_anonymous:
             return instantiate_functor(functor, argument, place), code
         return applied_path(module, argument), code

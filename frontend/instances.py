@@ -10,10 +10,13 @@ from dataclasses import field
 
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
+from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.modules import Module
 from mlc.frontend.nodes import node
 from mlc.frontend.source import Source
 from mlc.frontend.types import Value
+
+MAX_APPLICATIONS = 10_000  # functors that apply functors can double the code at each step
 
 Place = int | str  # the level of a local name, or a symbol
 
@@ -93,41 +96,51 @@ class Step:
 
 
 def unfold_modules(bindings: list[t.Binding], frame: Frame) -> list[Step]:
-    steps: list[Step] = []
-    _unfold(bindings, frame, "", steps)
-    return steps
+    unfolding = _Unfolding()
+    unfolding.bindings(bindings, frame, "")
+    return unfolding.steps
 
 
-def _unfold(bindings: list[t.Binding], frame: Frame, prefix: str, steps: list[Step]) -> None:
-    for binding in bindings:
-        if not isinstance(binding, t.BindModule):
-            steps.append(Step(binding, frame, prefix))
-            continue
-        module = binding.module
-        meaning = _evaluate(
-            binding.code, frame, f"{prefix}{module.name}." if module.name and module.parent else prefix, steps
-        )
-        if frame.parent:
-            frame.meanings[module] = meaning
-        else:
-            module.meaning = meaning
+class _Unfolding:
+    def __init__(self) -> None:
+        self.steps: list[Step] = []
+        self._applications = 0
 
+    def bindings(self, bindings: list[t.Binding], frame: Frame, prefix: str) -> None:
+        for binding in bindings:
+            if not isinstance(binding, t.BindModule):
+                self.steps.append(Step(binding, frame, prefix))
+                continue
+            module = binding.module
+            meaning = self._evaluate(
+                binding.code, frame, f"{prefix}{module.name}." if module.name and module.parent else prefix
+            )
+            if frame.parent:
+                frame.meanings[module] = meaning
+            else:
+                module.meaning = meaning
 
-def _evaluate(code: t.ModuleCode, frame: Frame, prefix: str, steps: list[Step]) -> Meaning:
-    match code:
-        case Module():
-            meaning = frame.meaning(code)
-            return meaning or Instance(frame, code)  # an interface with no implementation has only types
-        case t.Structure(module, bindings):
-            _unfold(bindings, frame, prefix, steps)
-            return Instance(frame, module)
-        case t.Functor():
-            return Closure(frame, code)
-        case t.ApplyFunctor():
-            argument = _evaluate(code.argument, frame, prefix, steps)
-            closure = _evaluate(code.functor, frame, prefix, steps)
-            assert isinstance(closure, Closure)
-            functor, inner = closure.functor, Frame(closure.functor.source, closure.frame)
-            if functor.parameter:
-                inner.meanings[functor.parameter] = argument
-            return _evaluate(functor.body, inner, prefix, steps)
+    def _evaluate(self, code: t.ModuleCode, frame: Frame, prefix: str) -> Meaning:
+        match code:
+            case Module():
+                return frame.meaning(code) or Instance(frame, code)  # an interface alone has only types
+            case t.Structure(module, bindings):
+                self.bindings(bindings, frame, prefix)
+                return Instance(frame, module)
+            case t.Functor():
+                return Closure(frame, code)
+            case t.ApplyFunctor():
+                return self._apply(code, frame, prefix)
+
+    def _apply(self, code: t.ApplyFunctor, frame: Frame, prefix: str) -> Meaning:
+        self._applications += 1
+        if self._applications > MAX_APPLICATIONS:
+            with errors_in(frame.source):
+                raise CompileError(code.span, f"functors are applied here over the limit of {MAX_APPLICATIONS:,} times")
+        argument = self._evaluate(code.argument, frame, prefix)
+        closure = self._evaluate(code.functor, frame, prefix)
+        assert isinstance(closure, Closure)
+        functor, inner = closure.functor, Frame(closure.functor.source, closure.frame)
+        if functor.parameter:
+            inner.meanings[functor.parameter] = argument
+        return self._evaluate(functor.body, inner, prefix)

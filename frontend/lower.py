@@ -26,7 +26,6 @@ from mlc.frontend.unification import as_arrow, head_of
 
 _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static data
 _NEXT_EXCEPTION = "Basics._next_exception_number"
-_DELAYED, _FORCED = 0, 1  # the states of a lazy value, as suspensions.ml reads them
 
 
 class Lowering:
@@ -227,10 +226,8 @@ def _primitive(name: str, operands: list[c.Expr], kind: Kind, index: int) -> c.E
             return c.if_then_else(operands[0], c.Const(1), operands[1])
         case "identity":
             return operands[0]
-        case "lazy" if isinstance(operands[0], c.Lambda) and isinstance(value := operands[0].body, c.Const):
-            return c.Prim("mutable_block", [c.Const(_FORCED), value], kind)
         case "lazy":
-            return c.Prim("mutable_block", [c.Const(_DELAYED), *operands], kind)
+            return c.Prim("mutable_block", operands, kind)
         case "block" if constant:
             return c.Const(c.Block(index, constants))
         case "array" if not operands:

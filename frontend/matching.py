@@ -98,6 +98,9 @@ def compile_match(
 
 def field_reader(field: Field) -> str:
     """The primitive that reads the field."""
+    constructor = field.record.head.inlined_in
+    if constructor and constructor.identity and not field.mutable:
+        return "payload_field"
     return ("mutable_" if field.mutable else "") + ("flat_field" if field.record.head.flat else "field")
 
 
@@ -154,9 +157,9 @@ def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
         case t.ConstructPattern(constructor, items) if constructor.record:
             return _require(row, place, items[0])
         case t.ConstructPattern(constructor) if constructor.identity:
-            first = 2
+            reader, first = "payload_field", 2
         case t.VariantPattern():
-            first = 1
+            reader, first = "payload_field", 1
         case t.ArrayPattern():
             reader = "array_unsafe_get"
         case t.LazyPattern():

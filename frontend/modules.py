@@ -77,10 +77,6 @@ class Namespace:
                     for each in declaration.fields or ():
                         self.fields[each.name] = (each, *self.fields.get(each.name, ()))
 
-    def keeps_own(self, incoming: Value) -> bool:
-        """A program for OCaml 4.13 must mean what it did there, so the library's newer values shadow no others."""
-        return incoming.is_recent and incoming.name in self.values and not self.values[incoming.name].is_recent
-
     def extension(self, name: str) -> Constructor | None:
         return next((each for each in self.constructors.get(name, ()) if each.identity), None)
 

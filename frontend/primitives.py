@@ -80,6 +80,8 @@ PRIMITIVES = {
     **declare("block", "*>p", _PURE, allocates=True),
     **declare("mutable_block", "*>p", _READS, allocates=True),
     **declare("field", "p>a", _PURE),
+    # Of a polymorphic variant or an exception: blocks of one shape hold different types there, as field 0 tells.
+    **declare("payload_field", "p>a", _PURE),
     **declare("mutable_field", "p>a", _READS),
     **declare("set_field", "pa>i", _WRITES),
     **declare("flat_field", "p>f", _PURE),

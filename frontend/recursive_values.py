@@ -40,7 +40,7 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]]) -> list[t.Binding]:
             functions.append((value, t.lambda_of(span, argument, call)))
             after.append(t.Bind(span, t.ANY, t.Primitive("set_field", [t.use(cell), expr], UNIT)))
         elif isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and result.index != FLAT_TAG:
-            blanks: list[t.Expr] = [t.Literal(0)] * (len(result.operands) + (result.name == "lazy"))
+            blanks: list[t.Expr] = [t.Literal(0)] * len(result.operands)
             placeholder = t.Primitive("mutable_block", blanks, value.type, result.index)
             before.append(t.bind(span, value, t.Primitive("opaque", [placeholder], value.type)))
             after.append(t.Bind(span, t.ANY, t.Primitive("overwrite", [t.use(value), expr], UNIT)))

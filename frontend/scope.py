@@ -31,8 +31,10 @@ class Units(Protocol):
 
 
 class Scope:
-    def __init__(self, units: Units, in_library: bool, inherited: Namespace | None) -> None:
+    def __init__(self, units: Units, in_library: bool, inherited: Namespace | None, as_4_13: bool) -> None:
         self.units = units
+        self.has_withheld = False
+        self._as_4_13 = as_4_13
         self._in_library = in_library
         self._undo: list[tuple[dict[str, Any], str, object]] = []
         self.names = Namespace.of([TypeGroup(True, list(BUILTIN_TYPES.values()))])
@@ -64,8 +66,16 @@ class Scope:
     def open(self, other: Namespace) -> None:
         for table, added in zip(self.names.tables(), other.tables(), strict=True):
             for name, entry in added.items():
-                if not (isinstance(entry, Value) and self.names.keeps_own(entry)):
+                if not self.withholds(entry, self.names):
                     self._set(table, name, entry + table.get(name, ()) if isinstance(entry, tuple) else entry)
+
+    def withholds(self, incoming: object, names: Namespace) -> bool:
+        """Whether it is a value that OCaml 4.13's library lacks, and so must not shadow one that a program has."""
+        if not (isinstance(incoming, Value) and incoming.is_recent and self._as_4_13):
+            return False
+        would_shadow = incoming.name in names.values and not names.values[incoming.name].is_recent
+        self.has_withheld |= would_shadow
+        return would_shadow
 
     def contents(self, span: Span, module: Module) -> Module:
         """As this unit sees them."""

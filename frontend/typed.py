@@ -219,6 +219,7 @@ class Functor:
 
 @node
 class ApplyFunctor:
+    span: Span
     functor: ModuleCode
     argument: ModuleCode
 

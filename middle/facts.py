@@ -9,7 +9,7 @@ from mlc.middle.anf import Atom, Block, Prim, Var, kind_of
 from mlc.middle.fold import shape_of
 
 # LLVM shares arithmetic itself; these are the ones that decide further tests.
-_SHARED = frozenset(["field", "tag", "is_int"])
+_SHARED = frozenset(["field", "payload_field", "tag", "is_int"])
 
 Cases = list[tuple[int, Block]]
 

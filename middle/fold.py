@@ -73,6 +73,8 @@ def evaluate(name: str, operands: list[Atom], index: int) -> Atom | None:
             tag, fields = shape
             return tag if name == "tag" else 0 if name == "is_int" else fields[index] if index < len(fields) else None
         return 1 if name == "is_int" and kind_of(operands[0]) is Kind.INT else None
+    if name == "payload_field" and (shape := shape_of(operands[0])) and shape[0] != core.EXCEPTION_TAG:
+        return shape[1][index]  # a variant's tag is a constant, so only its own case gets here
     if name in ("int_eq", "int_ne"):
         left, right = operands
         if left is right:

@@ -43,3 +43,10 @@ def optimise(main: a.Function, check: Callable[[a.Function], object]) -> a.Funct
     propagate_kinds(tidy(main))
     promote_cells(main)
     return tidy(main)
+
+
+def keep_stack_small(main: a.Function) -> a.Function:
+    """All that -O0 does. The library's list functions rely on it."""
+    for each in (loop_tail_calls, loop_under_constructors):
+        each(take_census(main))
+    return take_census(main)

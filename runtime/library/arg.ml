@@ -33,10 +33,16 @@ end
 
 let current = ref 0
 let _find key options = List.find_opt (fun (each, _, _) -> each = key) options
-let _choices opener separator closer = function [] -> "<none>" | words -> opener ^ String.concat separator words ^ closer
+
+let _choices opener separator closer = function
+  | [] -> "<none>"
+  | words -> opener ^ String.concat separator words ^ closer
 
 let _with_help options =
-  let help key = if _find key options = None then [ (key, Unit (fun () -> raise Wants_help), " Display this list of options") ] else [] in
+  let help key =
+    if _find key options = None then [ (key, Unit (fun () -> raise Wants_help), " Display this list of options") ]
+    else []
+  in
   options @ help "-help" @ help "--help"
 
 let usage_string (options : (key * spec * doc) list) (heading : usage_msg) =
@@ -51,7 +57,9 @@ let usage options heading = prerr_string (usage_string options heading)
 
 (* Does what the option at [!current] asks, and leaves [current] at the last word that it took. *)
 let _perform ~expands current words written attached spec =
-  let wrong word expected = raise (Refused (Printf.sprintf "wrong argument '%s'; option '%s' expects %s" word written expected)) in
+  let wrong word expected =
+    raise (Refused (Printf.sprintf "wrong argument '%s'; option '%s' expects %s" word written expected))
+  in
   let no_argument () = Option.iter (fun word -> wrong word "no argument") attached in
   let argument () =
     match attached with
@@ -59,7 +67,10 @@ let _perform ~expands current words written attached spec =
     | None when !current + 1 < Array.length !words -> incr current; !words.(!current)
     | None -> raise (Refused ("option '" ^ written ^ "' needs an argument"))
   in
-  let converted convert expected = let word = argument () in match convert word with Some value -> value | None -> wrong word expected in
+  let converted convert expected =
+    let word = argument () in
+    match convert word with Some value -> value | None -> wrong word expected
+  in
   let integer () = converted int_of_string_opt "an integer" and real () = converted float_of_string_opt "a float" in
   let remaining () = List.init (Array.length !words - !current - 1) (fun _ -> argument ()) in
   let rec perform = function
@@ -106,9 +117,15 @@ let _parse ~expands current words (options : (key * spec * doc) list ref) (anony
     incr current
   done
 
-let parse_and_expand_argv_dynamic current words options anonymous heading = _parse ~expands:true current words options anonymous heading
-let parse_argv_dynamic ?(current = current) words options anonymous heading = _parse ~expands:false current (ref words) options anonymous heading
-let parse_argv ?current words options anonymous heading = parse_argv_dynamic ?current words (ref options) anonymous heading
+let parse_and_expand_argv_dynamic current words options anonymous heading =
+  _parse ~expands:true current words options anonymous heading
+
+let parse_argv_dynamic ?(current = current) words options anonymous heading =
+  _parse ~expands:false current (ref words) options anonymous heading
+
+let parse_argv ?current words options anonymous heading =
+  parse_argv_dynamic ?current words (ref options) anonymous heading
+
 let _or_exit parse = try parse () with Bad text -> prerr_string text; exit 2 | Help text -> print_string text; exit 0
 let parse_dynamic options anonymous heading = _or_exit (fun () -> parse_argv_dynamic Sys.argv options anonymous heading)
 let parse options anonymous heading = parse_dynamic (ref options) anonymous heading
@@ -141,7 +158,9 @@ let _read separator path =
   let words = List.rev (String.split_on_char separator (In_channel.with_open_bin path In_channel.input_all)) in
   Array.of_list (List.rev (match words with "" :: before -> before | _ -> words))
 
-let read_arg path = Array.map (fun word -> Option.value (Filename.chop_suffix_opt ~suffix:"\r" word) ~default:word) (_read '\n' path)
+let read_arg path =
+  Array.map (fun word -> Option.value (Filename.chop_suffix_opt ~suffix:"\r" word) ~default:word) (_read '\n' path)
+
 let read_arg0 path = _read '\000' path
 
 let _write separator path words =

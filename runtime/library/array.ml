@@ -47,7 +47,9 @@ let sub items first count =
   else _sub items first count
 
 let copy items = if length items = 0 then items else _sub items 0 (length items)
-let append front back = if length front = 0 then copy back else if length back = 0 then copy front else _append front back
+
+let append front back =
+  if length front = 0 then copy back else if length back = 0 then copy front else _append front back
 
 let fill items first count item =
   if not (Text.is_range (length items) first count) then invalid_arg "Array.fill";
@@ -63,7 +65,8 @@ let concat parts =
   | None -> [||]
   | Some sample ->
     let whole = make (List.fold_left (fun total part -> total + length part) 0 parts) (unsafe_get sample 0) in
-    ignore (List.fold_left (fun position part -> _blit part 0 whole position (length part); position + length part) 0 parts);
+    let put position part = _blit part 0 whole position (length part); position + length part in
+    ignore (List.fold_left put 0 parts);
     whole
 
 (* Iteration *)
@@ -217,7 +220,8 @@ let of_seq items = of_list (List.of_seq items)
 let _added_after_4_13 = ()
 
 let init_matrix rows columns item_for =
-  if rows < 0 || columns < 0 then invalid_arg "Array.init_matrix" else init rows (fun row -> init columns (item_for row))
+  if rows < 0 || columns < 0 then invalid_arg "Array.init_matrix"
+  else init rows (fun row -> init columns (item_for row))
 
 let mapi_inplace change items = iteri (fun i item -> unsafe_set items i (change i item)) items
 let map_inplace change items = mapi_inplace (fun _ item -> change item) items

@@ -10,7 +10,9 @@ let _text buffer = Text.freeze buffer._bytes
 let length buffer = buffer._length
 let contents buffer = Text.sub (_text buffer) 0 buffer._length
 let to_bytes buffer = Text.thaw (contents buffer)
-let sub buffer first count = if Text.is_range buffer._length first count then Text.sub (_text buffer) first count else invalid_arg "Buffer.sub"
+
+let sub buffer first count =
+  if Text.is_range buffer._length first count then Text.sub (_text buffer) first count else invalid_arg "Buffer.sub"
 
 let blit buffer first target position count =
   if Text.is_range buffer._length first count && Text.is_range (Bytes.length target) position count
@@ -20,7 +22,9 @@ let blit buffer first target position count =
 let nth buffer i = if i >= 0 && i < buffer._length then Text.get (_text buffer) i else invalid_arg "Buffer.nth"
 let clear buffer = buffer._length <- 0
 let reset buffer = clear buffer; buffer._bytes <- Text.create buffer._initial
-let truncate buffer count = if count >= 0 && count <= buffer._length then buffer._length <- count else invalid_arg "Buffer.truncate"
+
+let truncate buffer count =
+  if count >= 0 && count <= buffer._length then buffer._length <- count else invalid_arg "Buffer.truncate"
 
 let _grow buffer needed =
   let larger = Text.create (max needed (2 * Bytes.length buffer._bytes)) in
@@ -35,7 +39,11 @@ let _claim buffer count =
   position
 
 let add_char buffer char = let position = _claim buffer 1 in Text.set buffer._bytes position char
-let _add buffer text first count = let position = _claim buffer count in Text.blit text first buffer._bytes position count
+
+let _add buffer text first count =
+  let position = _claim buffer count in
+  Text.blit text first buffer._bytes position count
+
 let add_string buffer text = _add buffer text 0 (Text.length text)
 let add_bytes buffer bytes = add_string buffer (Text.freeze bytes)
 

@@ -33,7 +33,8 @@ let string text : t =
 let bytes bytes = string (Text.freeze bytes)
 
 let substring text first count =
-  if Text.is_range (String.length text) first count then string (Text.sub text first count) else invalid_arg "Digest.substring"
+  if Text.is_range (String.length text) first count then string (Text.sub text first count)
+  else invalid_arg "Digest.substring"
 
 let subbytes bytes first count = substring (Text.freeze bytes) first count
 let channel input count = string (if count < 0 then In_channel.input_all input else really_input_string input count)
@@ -49,5 +50,6 @@ let to_hex (digest : t) =
 
 let from_hex text : t =
   let digit i = Numerals.digit_value text.[i] in
-  if String.length text <> 32 || String.exists (fun char -> Numerals.digit_value char > 15) text then invalid_arg "Digest.from_hex";
+  if String.length text <> 32 || String.exists (fun char -> Numerals.digit_value char > 15) text then
+    invalid_arg "Digest.from_hex";
   String.init 16 (fun i -> Char.chr ((16 * digit (2 * i)) + digit ((2 * i) + 1)))

@@ -4,7 +4,10 @@ let current_dir_name = "."
 let parent_dir_name = ".."
 let dir_sep = "/"
 let null = "/dev/null"
-let concat folder name = if folder = "" || String.ends_with ~suffix:"/" folder then folder ^ name else folder ^ "/" ^ name
+
+let concat folder name =
+  if folder = "" || String.ends_with ~suffix:"/" folder then folder ^ name else folder ^ "/" ^ name
+
 let is_relative path = not (String.starts_with ~prefix:"/" path)
 let is_implicit path = not (List.exists (fun prefix -> String.starts_with ~prefix path) [ "/"; "./"; "../" ])
 let check_suffix path suffix = String.ends_with ~suffix path
@@ -16,7 +19,10 @@ let chop_suffix path suffix =
 let chop_suffix_opt ~suffix path = if check_suffix path suffix then Some (chop_suffix path suffix) else None
 
 (* Where the run of characters that [holds], and that ends at [stop], begins. *)
-let rec _back_over holds path stop = if stop > 0 && holds path.[stop - 1] then _back_over holds path (stop - 1) else stop
+
+let rec _back_over holds path stop =
+  if stop > 0 && holds path.[stop - 1] then _back_over holds path (stop - 1) else stop
+
 let _before_slashes = _back_over (fun char -> char = '/')
 let _before_name = _back_over (fun char -> char <> '/')
 

@@ -35,7 +35,9 @@ type geometry = { max_indent : int; margin : int }
 let formatter_of_out_functions output =
   let marker opener = function String_tag name -> opener ^ name ^ ">" | _ -> "" in
   { _layout = Boxes.create output;
-    _tagging = { mark_open_stag = marker "<"; mark_close_stag = marker "</"; print_open_stag = ignore; print_close_stag = ignore };
+    _tagging =
+      { mark_open_stag = marker "<"; mark_close_stag = marker "</";
+        print_open_stag = ignore; print_close_stag = ignore };
     _prints_tags = false; _marks_tags = false; _printed_tags = []; _marked_tags = [] }
 
 let pp_get_formatter_out_functions formatter () : formatter_out_functions = formatter._layout.output
@@ -52,14 +54,19 @@ let pp_set_formatter_output_functions formatter out_string out_flush =
 let _send_to formatter out_string out_flush =
   let write text = Boxes.write formatter._layout text in
   let blanks count = if count > 0 then write (Text.make count ' ') in
-  formatter._layout.output <- { out_string; out_flush; out_newline = (fun () -> write "\n"); out_spaces = blanks; out_indent = blanks }
+  formatter._layout.output <-
+    { out_string; out_flush; out_newline = (fun () -> write "\n"); out_spaces = blanks; out_indent = blanks }
 
 let make_formatter out_string out_flush =
-  let formatter = formatter_of_out_functions { out_string; out_flush; out_newline = ignore; out_spaces = ignore; out_indent = ignore } in
+  let formatter =
+    formatter_of_out_functions { out_string; out_flush; out_newline = ignore; out_spaces = ignore; out_indent = ignore }
+  in
   _send_to formatter out_string out_flush;
   formatter
 
-let pp_set_formatter_out_channel formatter channel = _send_to formatter (output_substring channel) (fun () -> flush channel)
+let pp_set_formatter_out_channel formatter channel =
+  _send_to formatter (output_substring channel) (fun () -> flush channel)
+
 let formatter_of_out_channel channel = make_formatter (output_substring channel) (fun () -> flush channel)
 let formatter_of_buffer buffer = make_formatter (Buffer.add_substring buffer) ignore
 
@@ -75,7 +82,9 @@ let pp_close_box formatter () = Boxes.close_box formatter._layout
 let pp_print_custom_break formatter ~fits:((before, spaces, after) as fits) ~breaks =
   Boxes.add_break formatter._layout (String.length before + spaces + String.length after) (Break { fits; breaks })
 
-let pp_print_break formatter spaces offset = pp_print_custom_break formatter ~fits:("", spaces, "") ~breaks:("", offset, "")
+let pp_print_break formatter spaces offset =
+  pp_print_custom_break formatter ~fits:("", spaces, "") ~breaks:("", offset, "")
+
 let pp_print_space formatter () = pp_print_break formatter 1 0
 let pp_print_cut formatter () = pp_print_break formatter 0 0
 let pp_force_newline formatter () = Boxes.add formatter._layout 0 Newline
@@ -110,7 +119,8 @@ let pp_close_stag formatter () =
   in
   if formatter._marks_tags then Boxes.add_later formatter._layout (Mark marker);
   match formatter._printed_tags with
-  | tag :: outer when formatter._prints_tags -> formatter._printed_tags <- outer; formatter._tagging.print_close_stag tag
+  | tag :: outer when formatter._prints_tags ->
+    formatter._printed_tags <- outer; formatter._tagging.print_close_stag tag
   | _ -> ()
 
 let pp_open_tag formatter name = pp_open_stag formatter (String_tag name)
@@ -165,8 +175,11 @@ let pp_print_option ?(none = fun _ () -> ()) print (formatter : formatter) = fun
   | Some value -> print formatter value
   | None -> none formatter ()
 
-let pp_print_result ~ok ~error (formatter : formatter) result : unit = Result.fold ~ok:(fun value -> ok formatter value) ~error:(fun reason -> error formatter reason) result
-let pp_print_either ~left ~right (formatter : formatter) either : unit = Either.fold ~left:(fun value -> left formatter value) ~right:(fun value -> right formatter value) either
+let pp_print_result ~ok ~error (formatter : formatter) result : unit =
+  Result.fold ~ok:(fun value -> ok formatter value) ~error:(fun reason -> error formatter reason) result
+
+let pp_print_either ~left ~right (formatter : formatter) either : unit =
+  Either.fold ~left:(fun value -> left formatter value) ~right:(fun value -> right formatter value) either
 
 (* Geometry *)
 
@@ -221,7 +234,9 @@ let _open_described formatter description =
   let split = Text.skip (fun char -> char >= 'a' && char <= 'z') words 0 in
   let invalid () = failwith ("invalid box description " ^ Formats.quoted_string description) in
   let number = String.trim (Text.from words split) in
-  let indent = if number = "" then 0 else match int_of_string_opt number with Some indent -> indent | None -> invalid () in
+  let indent =
+    if number = "" then 0 else match int_of_string_opt number with Some indent -> indent | None -> invalid ()
+  in
   Boxes.open_box formatter._layout indent
     (match Text.sub words 0 split with
      | "" | "b" -> Structural
@@ -265,7 +280,9 @@ let ksprintf finish (format : ('a, unit, string, 'b) format4) =
   in
   format.Formats._run (fun pieces -> finish (_to_string (output pieces)))
 
-let ikfprintf finish (formatter : formatter) (format : ('a, formatter, unit, 'b) format4) = Printf.ikfprintf finish formatter format
+let ikfprintf finish (formatter : formatter) (format : ('a, formatter, unit, 'b) format4) =
+  Printf.ikfprintf finish formatter format
+
 let fprintf formatter (format : ('a, formatter, unit) format) = kfprintf ignore formatter format
 let printf format = fprintf std_formatter format
 let eprintf format = fprintf err_formatter format
@@ -274,18 +291,25 @@ let asprintf format = kasprintf Fun.id format
 let dprintf format = kdprintf Fun.id format
 let ifprintf formatter (format : ('a, formatter, unit) format) = ikfprintf ignore formatter format
 let kprintf = ksprintf
-let bprintf buffer format = kfprintf (fun formatter -> _finish formatter ~newline:false) (formatter_of_buffer buffer) format
+
+let bprintf buffer format =
+  kfprintf (fun formatter -> _finish formatter ~newline:false) (formatter_of_buffer buffer) format
 
 (* Symbolic output *)
 
-type symbolic_output_item = Output_flush | Output_newline | Output_string of string | Output_spaces of int | Output_indent of int
+type symbolic_output_item =
+  Output_flush | Output_newline | Output_string of string | Output_spaces of int | Output_indent of int
+
 type symbolic_output_buffer = { mutable _newest_first : symbolic_output_item list }
 
 let make_symbolic_output_buffer () = { _newest_first = [] }
 let clear_symbolic_output_buffer buffer = buffer._newest_first <- []
 let get_symbolic_output_buffer buffer = List.rev buffer._newest_first
 let add_symbolic_output_item buffer item = buffer._newest_first <- item :: buffer._newest_first
-let flush_symbolic_output_buffer buffer = let items = get_symbolic_output_buffer buffer in clear_symbolic_output_buffer buffer; items
+
+let flush_symbolic_output_buffer buffer =
+  let items = get_symbolic_output_buffer buffer in
+  clear_symbolic_output_buffer buffer; items
 
 let formatter_of_symbolic_output_buffer buffer =
   let add = add_symbolic_output_item buffer in
@@ -295,6 +319,34 @@ let formatter_of_symbolic_output_buffer buffer =
       out_newline = (fun () -> add Output_newline);
       out_spaces = (fun count -> add (Output_spaces count));
       out_indent = (fun count -> add (Output_indent count)) }
+
+(* The older ways to set tags and output *)
+
+type formatter_tag_functions = {
+  mark_open_tag : tag -> string;
+  mark_close_tag : tag -> string;
+  print_open_tag : tag -> unit;
+  print_close_tag : tag -> unit;
+}
+
+let pp_set_formatter_tag_functions formatter given =
+  let on_names otherwise handle = function String_tag name -> handle name | _ -> otherwise in
+  formatter._tagging <-
+    { mark_open_stag = on_names "" given.mark_open_tag; mark_close_stag = on_names "" given.mark_close_tag;
+      print_open_stag = on_names () given.print_open_tag; print_close_stag = on_names () given.print_close_tag }
+
+let pp_get_formatter_tag_functions { _tagging = own; _ } () =
+  let named handle name = handle (String_tag name) in
+  { mark_open_tag = named own.mark_open_stag; mark_close_tag = named own.mark_close_stag;
+    print_open_tag = named own.print_open_stag; print_close_tag = named own.print_close_stag }
+
+let pp_set_all_formatter_output_functions formatter ~out ~flush ~newline ~spaces =
+  formatter._layout.output <-
+    { formatter._layout.output with out_string = out; out_flush = flush; out_newline = newline; out_spaces = spaces }
+
+let pp_get_all_formatter_output_functions formatter () =
+  let { out_string; out_flush; out_newline; out_spaces; _ } = pp_get_formatter_out_functions formatter () in
+  (out_string, out_flush, out_newline, out_spaces)
 
 (* On standard output *)
 
@@ -352,9 +404,16 @@ let set_formatter_out_functions output = pp_set_formatter_out_functions std_form
 let get_formatter_out_functions () = pp_get_formatter_out_functions std_formatter ()
 let set_formatter_output_functions write flush = pp_set_formatter_output_functions std_formatter write flush
 let get_formatter_output_functions () = pp_get_formatter_output_functions std_formatter ()
+let set_formatter_tag_functions functions = pp_set_formatter_tag_functions std_formatter functions
+let get_formatter_tag_functions () = pp_get_formatter_tag_functions std_formatter ()
+let set_all_formatter_output_functions ~out = pp_set_all_formatter_output_functions std_formatter ~out
+let get_all_formatter_output_functions () = pp_get_all_formatter_output_functions std_formatter ()
 
 let _added_after_4_13 = ()
 
 let pp_print_array ?(pp_sep = pp_print_cut) print formatter items = _separated Array.iter pp_sep print formatter items
-let pp_print_iter ?(pp_sep = pp_print_cut) iterate print formatter items = _separated iterate pp_sep print formatter items
+
+let pp_print_iter ?(pp_sep = pp_print_cut) iterate print formatter items =
+  _separated iterate pp_sep print formatter items
+
 let pp_print_nothing (_ : formatter) () = ()

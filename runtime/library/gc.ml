@@ -26,15 +26,18 @@ type stat = {
 }
 
 let quick_stat () =
-  let minor_words, promoted_words, major_words = counters () and major_collections = _count 4 and heap_words = _count 5 in
+  let minor_words, promoted_words, major_words = counters () in
+  let major_collections = _count 4 and heap_words = _count 5 in
   let minor_collections = _count 3 and compactions = major_collections in
-  { minor_words; promoted_words; major_words; minor_collections; major_collections; heap_words; live_words = 0; compactions }
+  { minor_words; promoted_words; major_words; minor_collections; major_collections; heap_words; live_words = 0;
+    compactions }
 
 let stat () = major (); let figures = quick_stat () in { figures with live_words = figures.heap_words }
 
 let print_stat channel =
   let figures = stat () in
-  Printf.fprintf channel "minor_collections: %d\nmajor_collections: %d\n" figures.minor_collections figures.major_collections;
+  Printf.fprintf channel "minor_collections: %d\nmajor_collections: %d\n" figures.minor_collections
+    figures.major_collections;
   Printf.fprintf channel "minor_words: %.0f\npromoted_words: %.0f\n" figures.minor_words figures.promoted_words;
   Printf.fprintf channel "major_words: %.0f\nlive_words: %d\n" figures.major_words figures.live_words
 

@@ -12,7 +12,10 @@ let from_fun compute : 'a t = lazy (compute ())
 let from_val (value : 'a) : 'a t = of_cell { state = Forced; contents = value }
 let is_val (suspension : 'a t) = (cell suspension).state = Forced
 let map change suspension : 'b t = lazy (change (force suspension))
-let map_val change suspension = if is_val suspension then from_val (change (force suspension)) else map change suspension
+
+let map_val change suspension =
+  if is_val suspension then from_val (change (force suspension)) else map change suspension
+
 let lazy_from_fun = from_fun
 let lazy_from_val = from_val
 let lazy_is_val = is_val

@@ -55,14 +55,21 @@ let mapi change items =
 
 let rec fold_left combine total = function [] -> total | item :: rest -> fold_left combine (combine total item) rest
 
-let rec fold_right combine items last =
-  match items with [] -> last | item :: rest -> combine item (fold_right combine rest last)
+(* Past a modest depth, reversing the rest is cheaper than recursing over it. *)
+let fold_right combine items last =
+  let rec from depth = function
+    | [] -> last
+    | rest when depth = 1000 -> fold_left (fun total item -> combine item total) last (rev rest)
+    | item :: rest -> combine item (from (depth + 1) rest)
+  in
+  from 0 items
 
 let rev_map change items = fold_left (fun changed item -> change item :: changed) [] items
 
 let rec filter_map choose = function
   | [] -> []
-  | item :: rest -> (match choose item with Some chosen -> chosen :: filter_map choose rest | None -> filter_map choose rest)
+  | item :: rest ->
+    (match choose item with Some chosen -> chosen :: filter_map choose rest | None -> filter_map choose rest)
 
 let concat_map expand items =
   let rec emit part remaining =
@@ -94,7 +101,9 @@ let _fold_pairs name combine initial first second =
 
 let fold_left2 combine initial first second = _fold_pairs "List.fold_left2" combine initial first second
 let iter2 visit first second = _fold_pairs "List.iter2" (fun () a b -> visit a b) () first second
-let rev_map2 change first second = _fold_pairs "List.rev_map2" (fun changed a b -> change a b :: changed) [] first second
+
+let rev_map2 change first second =
+  _fold_pairs "List.rev_map2" (fun changed a b -> change a b :: changed) [] first second
 
 let rec _map_pairs name change first second =
   match first, second with
@@ -153,7 +162,9 @@ let partition holds items =
 
 let partition_map choose items =
   let rights = ref [] in
-  let left item = match choose item with Either.Left value -> Some value | Right value -> rights := value :: !rights; None in
+  let left item =
+    match choose item with Either.Left value -> Some value | Right value -> rights := value :: !rights; None
+  in
   let lefts = filter_map left items in
   (lefts, rev !rights)
 
@@ -202,7 +213,9 @@ let _merge_sort arrange items =
         else if against_late <= 0 then early :: tail
         else
           let against_early = arrange rising early c in
-          if against_early = 0 then early :: tail else if against_early < 0 then early :: c :: tail else c :: early :: tail
+          if against_early = 0 then early :: tail
+          else if against_early < 0 then early :: c :: tail
+          else c :: early :: tail
     end
     else begin
       let half = count / 2 in
@@ -228,7 +241,11 @@ let sort = stable_sort
 let fast_sort = stable_sort
 
 let sort_uniq order items =
-  _merge_sort (fun rising a b -> let verdict = order a b in if verdict = 0 then 0 else if (verdict < 0) = rising then -1 else 1) items
+  let arrange rising a b =
+    let verdict = order a b in
+    if verdict = 0 then 0 else if (verdict < 0) = rising then -1 else 1
+  in
+  _merge_sort arrange items
 
 (* Comparison *)
 
@@ -240,7 +257,9 @@ let rec equal same first second =
 
 let rec compare order first second =
   match first, second with
-  | a :: after_a, b :: after_b -> let verdict = order a b in if verdict = 0 then compare order after_a after_b else verdict
+  | a :: after_a, b :: after_b ->
+    let verdict = order a b in
+    if verdict = 0 then compare order after_a after_b else verdict
   | _ -> compare_lengths first second
 
 (* Sequences *)

@@ -77,8 +77,12 @@ module Make (Ord : OrderedType) : S with type key = Ord.t = struct
     | Fork (left, key, value, right, height) as map ->
       let verdict = Ord.compare added key in
       if verdict = 0 then if value == data then map else Fork (left, added, data, right, height)
-      else if verdict < 0 then let low = add added data left in if low == left then map else balanced low key value right
-      else let high = add added data right in if high == right then map else balanced left key value high
+      else if verdict < 0 then
+        let low = add added data left in
+        if low == left then map else balanced low key value right
+      else
+        let high = add added data right in
+        if high == right then map else balanced left key value high
 
   let rec update wanted change = function
     | Leaf -> (match change None with Some data -> singleton wanted data | None -> Leaf)

@@ -17,7 +17,8 @@ let to_buffer buffer first room value flags =
 let header_size = Serial.header_size
 
 let data_size bytes first =
-  if Text.is_range (Bytes.length bytes) first header_size then Serial.data_size "Marshal.data_size" (Text.freeze bytes) first
+  if Text.is_range (Bytes.length bytes) first header_size then
+    Serial.data_size "Marshal.data_size" (Text.freeze bytes) first
   else invalid_arg "Marshal.data_size"
 
 let total_size bytes first = header_size + data_size bytes first

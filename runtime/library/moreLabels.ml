@@ -37,9 +37,11 @@ module Hashtbl = struct
     val create : ?random:bool -> int -> 'a t
   end
 
-  module Make (H : HashedType) : S with type key = H.t and type 'a t = 'a Hashtbl.Make(H).t = Labelled (Hashtbl.Make (H))
+  module Make (H : HashedType) : S with type key = H.t and type 'a t = 'a Hashtbl.Make(H).t =
+    Labelled (Hashtbl.Make (H))
 
-  module MakeSeeded (H : SeededHashedType) : SeededS with type key = H.t and type 'a t = 'a Hashtbl.MakeSeeded(H).t = struct
+  module MakeSeeded (H : SeededHashedType) :
+    SeededS with type key = H.t and type 'a t = 'a Hashtbl.MakeSeeded(H).t = struct
     module Plain = Hashtbl.MakeSeeded (H)
 
     include Labelled (struct

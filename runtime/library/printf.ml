@@ -32,7 +32,11 @@ let kprintf = ksprintf
 let sprintf (format : ('a, unit, string) format) = ksprintf (fun text -> text) format
 
 let kbprintf finish buffer (format : ('a, Buffer.t, unit, 'd) format4) =
-  let add = function Literal text | Text text -> Buffer.add_string buffer text | Flush -> () | Action print -> print buffer in
+  let add = function
+    | Literal text | Text text -> Buffer.add_string buffer text
+    | Flush -> ()
+    | Action print -> print buffer
+  in
   format._run (fun pieces -> List.iter add pieces; finish buffer)
 
 let bprintf buffer (format : ('a, Buffer.t, unit) format) = kbprintf ignore buffer format

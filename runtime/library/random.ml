@@ -34,7 +34,8 @@ module State = struct
     let rest = drawn mod bound in
     if drawn - rest > largest - bound + 1 then _below draw largest bound else rest
 
-  let int state bound = if bound <= 0 || bound > _largest then invalid_arg "Random.int" else _below (fun () -> bits state) _largest bound
+  let int state bound =
+    if bound <= 0 || bound > _largest then invalid_arg "Random.int" else _below (fun () -> bits state) _largest bound
 
   let full_int state bound =
     let draw wide () =
@@ -71,11 +72,16 @@ module State = struct
   let _added_after_4_13 = ()
 
   let bits32 state = let low = bits state lsr 14 in Int32.of_int (low lor ((bits state lsr 14) lsl 16))
-  let bits64 state = let low = Wide.as_upper_half (bits32 state) in Wide.(logor (shift_right_logical low 32) (as_upper_half (bits32 state)))
+  let bits64 state =
+    let low = Wide.as_upper_half (bits32 state) in
+    Wide.(logor (shift_right_logical low 32) (as_upper_half (bits32 state)))
 
   let int_in_range state ~min ~max =
     if min > max then invalid_arg "Random.int_in_range";
-    let rec anywhere () = let drawn = Wide.to_int (bits64 state) in if drawn < min || drawn > max then anywhere () else drawn in
+    let rec anywhere () =
+      let drawn = Wide.to_int (bits64 state) in
+      if drawn < min || drawn > max then anywhere () else drawn
+    in
     if max - min + 1 > 0 then min + full_int state (max - min + 1) else anywhere ()
 end
 

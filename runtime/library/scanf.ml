@@ -15,7 +15,8 @@ module Scanning = struct
         incr position;
         if !position < String.length text then Char.code text.[!position] else Scanner.at_end)
 
-  let from_function next = _make "unnamed function" ignore (fun () -> try Char.code (next ()) with End_of_file -> Scanner.at_end)
+  let from_function next =
+    _make "unnamed function" ignore (fun () -> try Char.code (next ()) with End_of_file -> Scanner.at_end)
 
   (* It reads ahead as far as OCaml's does, which a program that also reads the channel itself can see. *)
   let _reading name channel =
@@ -78,7 +79,9 @@ let _number { size; letter; _ } source =
 
 (* After `%s` or `%[...]`, `@c` ends the token at [c], which is skipped. *)
 let _word { letter; set; _ } indication source =
-  let fits char = Some char <> indication && if letter = '[' then in_set set char else indication <> None || not (is_blank char) in
+  let fits char =
+    Some char <> indication && if letter = '[' then in_set set char else indication <> None || not (is_blank char)
+  in
   keep_while fits source;
   (match indication with
    | Some stop when source._allowed > 0 && peek source <> at_end -> expect stop source
@@ -98,13 +101,17 @@ let _scan (input : Scanning.in_channel) format readers =
     else if format.[i] <> '%' then (_match_literal source format.[i]; from (i + 1) readers values)
     else
       let ({ kept; width; letter; stop; _ } as conversion) = _conversion format (i + 1) in
-      let got ?(stop = stop) ?(readers = readers) value = from stop readers (if kept then value :: values else values) in
+      let got ?(stop = stop) ?(readers = readers) value =
+        from stop readers (if kept then value :: values else values)
+      in
       source._allowed <- width;
       match letter with
       | 'd' | 'i' | 'u' | 'x' | 'X' | 'o' -> got (_number conversion source)
       | 'f' | 'e' | 'E' | 'g' | 'G' | 'F' | 'h' | 'H' -> got (_erase (real letter conversion.precision source))
-      | ('s' | '[') when stop + 1 < size && format.[stop] = '@' && (format.[stop + 1] <> '%' || format.[stop + 2] = '%') ->
-        got ~stop:(stop + if format.[stop + 1] = '%' then 3 else 2) (_erase (_word conversion (Some format.[stop + 1]) source))
+      | ('s' | '[') when stop + 1 < size && format.[stop] = '@'
+        && (format.[stop + 1] <> '%' || format.[stop + 2] = '%') ->
+        got ~stop:(stop + if format.[stop + 1] = '%' then 3 else 2)
+          (_erase (_word conversion (Some format.[stop + 1]) source))
       | 's' | '[' -> got (_erase (_word conversion None source))
       | 'S' -> got (_erase (quoted_string source))
       | 'C' -> got (_erase (quoted_char source))
@@ -125,7 +132,9 @@ let _scan (input : Scanning.in_channel) format readers =
 
 let rec _count_readers format first =
   match String.index_from_opt format first '%' with
-  | Some at -> let { letter; stop; _ } = _conversion format (at + 1) in Bool.to_int (letter = 'r') + _count_readers format stop
+  | Some at ->
+    let { letter; stop; _ } = _conversion format (at + 1) in
+    Bool.to_int (letter = 'r') + _count_readers format stop
   | None -> 0
 
 (* Takes the format's readers and then its receiver, one at a time. *)
@@ -133,11 +142,13 @@ let _scan_with input format ~failed ~succeeded =
   let text = string_of_format format in
   let finish readers receiver =
     match _scan input text readers with
-    | values -> succeeded (List.fold_right (fun value receiver -> (_assume receiver : _ -> Ending.value) value) values receiver)
+    | values ->
+      succeeded (List.fold_right (fun value receiver -> (_assume receiver : _ -> Ending.value) value) values receiver)
     | exception ((Scan_failure _ | Failure _ | End_of_file) as raised) -> failed raised
   in
   let rec awaiting count readers =
-    _erase (fun given -> if count = 0 then finish (List.rev readers) given else awaiting (count - 1) (_assume given :: readers))
+    _erase (fun given ->
+        if count = 0 then finish (List.rev readers) given else awaiting (count - 1) (_assume given :: readers))
   in
   _assume (awaiting (if String.contains text 'r' then _count_readers text 0 else 0) [])
 
@@ -150,13 +161,17 @@ let kscanf input (on_failure : Scanning.in_channel -> exn -> 'd) : ('a, 'b, 'c, 
 
 let _complain (input : Scanning.in_channel) = function
   | Scan_failure reason | Failure reason ->
-    raise (Scan_failure (Printf.sprintf "scanf: bad input at char number %d: %s" input.Scanning._source._characters reason))
+    raise (Scan_failure
+      (Printf.sprintf "scanf: bad input at char number %d: %s" input.Scanning._source._characters reason))
   | raised -> raise raised
 
 let bscanf input : ('a, 'b, 'c, 'd) scanner = fun format -> kscanf input _complain format
 let scanf : ('a, 'b, 'c, 'd) scanner = fun format -> bscanf Scanning.stdin format
 let sscanf text : ('a, 'b, 'c, 'd) scanner = fun format -> bscanf (Scanning.from_string text) format
-let ksscanf text on_failure : ('a, 'b, 'c, 'd) scanner = fun format -> kscanf (Scanning.from_string text) on_failure format
+
+let ksscanf text on_failure : ('a, 'b, 'c, 'd) scanner =
+  fun format -> kscanf (Scanning.from_string text) on_failure format
+
 let unescaped text = sscanf ("\"" ^ text ^ "\"") "%S%!" Fun.id
 
 (* A channel keeps its lookahead from one call to the next. *)

@@ -83,7 +83,10 @@ let rec map2 change (first : 'a t) (second : 'b t) : 'c t = fun () ->
       match second () with Nil -> Nil | Cons (b, second) -> Cons (change a b, map2 change first second))
 
 let zip first second = map2 (fun a b -> (a, b)) first second
-let fold_left2 combine initial first second = fold_left (fun total (a, b) -> combine total a b) initial (zip first second)
+
+let fold_left2 combine initial first second =
+  fold_left (fun total (a, b) -> combine total a b) initial (zip first second)
+
 let iter2 visit first second = fold_left2 (fun () a b -> visit a b) () first second
 let for_all2 holds first second = for_all (fun (a, b) -> holds a b) (zip first second)
 let exists2 holds first second = exists (fun (a, b) -> holds a b) (zip first second)
@@ -123,7 +126,9 @@ let scan combine initial (items : 'a t) =
 let take count items = if count < 0 then invalid_arg "Seq.take" else map2 (fun _ item -> item) (init count ignore) items
 
 let drop count (items : 'a t) : 'a t =
-  let rec skip count items () = match items () with Cons (_, rest) when count > 0 -> skip (count - 1) rest () | node -> node in
+  let rec skip count items () =
+    match items () with Cons (_, rest) when count > 0 -> skip (count - 1) rest () | node -> node
+  in
   if count < 0 then invalid_arg "Seq.drop" else skip count items
 
 let rec take_while holds (items : 'a t) : 'a t = fun () ->
@@ -163,7 +168,8 @@ let sorted_merge order (first : 'a t) (second : 'a t) : 'a t =
     match left, right with
     | Nil, node | node, Nil -> node
     | Cons (a, after_a), Cons (b, after_b) ->
-      if order a b <= 0 then Cons (a, fun () -> merge (after_a ()) right) else Cons (b, fun () -> merge left (after_b ()))
+      if order a b <= 0 then Cons (a, fun () -> merge (after_a ()) right)
+      else Cons (b, fun () -> merge left (after_b ()))
   in
   fun () -> merge (first ()) (second ())
 
@@ -188,7 +194,8 @@ let map_product change (first : 'a t) (second : 'b t) : 'c t =
 let product first second = map_product (fun a b -> (a, b)) first second
 
 let partition_map choose items =
-  (filter_map (fun item -> Either.find_left (choose item)) items, filter_map (fun item -> Either.find_right (choose item)) items)
+  (filter_map (fun item -> Either.find_left (choose item)) items,
+    filter_map (fun item -> Either.find_right (choose item)) items)
 
 let partition holds items = (filter holds items, filter (fun item -> not (holds item)) items)
 let of_dispenser next = unfold (fun () -> match next () with Some item -> Some (item, ()) | None -> None) ()

@@ -155,7 +155,8 @@ module Make (Ord : OrderedType) : S with type elt = Ord.t = struct
 
   (* For parts that a change may have put out of order. *)
   let rejoin left item right =
-    if (is_empty left || Ord.compare (max_elt left) item < 0) && (is_empty right || Ord.compare item (min_elt right) < 0)
+    if (is_empty left || Ord.compare (max_elt left) item < 0)
+      && (is_empty right || Ord.compare item (min_elt right) < 0)
     then join left item right
     else union left (add item right)
 

@@ -15,7 +15,9 @@ let int_of_string_opt = Numerals.int_of_string_opt
 let float_of_string_opt = Numerals.float_of_string_opt
 let bool_of_string text = match bool_of_string_opt text with Some truth -> truth | None -> invalid_arg "bool_of_string"
 let int_of_string text = match int_of_string_opt text with Some number -> number | None -> failwith "int_of_string"
-let float_of_string text = match float_of_string_opt text with Some number -> number | None -> failwith "float_of_string"
+
+let float_of_string text =
+  match float_of_string_opt text with Some number -> number | None -> failwith "float_of_string"
 
 let _end_line channel = output_char channel '\n'; flush channel
 

@@ -95,9 +95,15 @@ let _required position = if position < 0 then raise Not_found else position
 let _optional position = if position < 0 then None else Some position
 
 let index_from text first char = _required (_forwards "String.index_from / Bytes.index_from" text first char)
-let index_from_opt text first char = _optional (_forwards "String.index_from_opt / Bytes.index_from_opt" text first char)
+
+let index_from_opt text first char =
+  _optional (_forwards "String.index_from_opt / Bytes.index_from_opt" text first char)
+
 let rindex_from text last char = _required (_backwards "String.rindex_from / Bytes.rindex_from" text last char)
-let rindex_from_opt text last char = _optional (_backwards "String.rindex_from_opt / Bytes.rindex_from_opt" text last char)
+
+let rindex_from_opt text last char =
+  _optional (_backwards "String.rindex_from_opt / Bytes.rindex_from_opt" text last char)
+
 let index text char = index_from text 0 char
 let index_opt text char = index_from_opt text 0 char
 let rindex text char = rindex_from text (length text - 1) char
@@ -177,7 +183,13 @@ let hash text = seeded_hash 0 text
 (* The second byte's range rules out overlong forms, surrogates, and what lies past U+10FFFF. *)
 let get_utf_8_uchar text first =
   let lead = get_uint8 text first in
-  let size = if lead < 0x80 then 1 else if lead < 0xC2 || lead > 0xF4 then 0 else if lead < 0xE0 then 2 else if lead < 0xF0 then 3 else 4 in
+  let size =
+    if lead < 0x80 then 1
+    else if lead < 0xC2 || lead > 0xF4 then 0
+    else if lead < 0xE0 then 2
+    else if lead < 0xF0 then 3
+    else 4
+  in
   let rec continue code count low high =
     if count = size then Uchar.utf_decode size (Uchar.unsafe_of_int code)
     else
@@ -185,11 +197,15 @@ let get_utf_8_uchar text first =
       if size = 0 || byte < low || byte > high then Uchar.utf_decode_invalid count
       else continue ((code lsl 6) lor (byte land 0x3F)) (count + 1) 0x80 0xBF
   in
-  let low = match lead with 0xE0 -> 0xA0 | 0xF0 -> 0x90 | _ -> 0x80 and high = match lead with 0xED -> 0x9F | 0xF4 -> 0x8F | _ -> 0xBF in
+  let low = match lead with 0xE0 -> 0xA0 | 0xF0 -> 0x90 | _ -> 0x80 in
+  let high = match lead with 0xED -> 0x9F | 0xF4 -> 0x8F | _ -> 0xBF in
   continue (lead land (0xFF lsr size)) 1 low high
 
 let is_valid_utf_8 text =
   let rec from i =
-    i = length text || let decoded = get_utf_8_uchar text i in Uchar.utf_decode_is_valid decoded && from (i + Uchar.utf_decode_length decoded)
+    i = length text
+    ||
+    let decoded = get_utf_8_uchar text i in
+    Uchar.utf_decode_is_valid decoded && from (i + Uchar.utf_decode_length decoded)
   in
   from 0

@@ -20,7 +20,9 @@ let bom = unsafe_of_int 0xFEFF
 let rep = unsafe_of_int 0xFFFD
 let is_valid code = (code >= 0 && code < 0xD800) || (code > 0xDFFF && code <= 0x10FFFF)
 let _hex code = Formats.integer 'X' 0 0 (-1) code
-let of_int code = if is_valid code then unsafe_of_int code else invalid_arg (_hex code ^ " is not an Unicode scalar value")
+
+let of_int code =
+  if is_valid code then unsafe_of_int code else invalid_arg (_hex code ^ " is not an Unicode scalar value")
 
 let succ char =
   if char = max then invalid_arg "U+10FFFF has no successor"
@@ -44,7 +46,12 @@ let hash = to_int
 
 let _added_after_4_13 = ()
 
-let utf_8_byte_length char = match to_int char with code when code < 0x80 -> 1 | code when code < 0x800 -> 2 | code when code < 0x10000 -> 3 | _ -> 4
+let utf_8_byte_length char =
+  match to_int char with
+  | code when code < 0x80 -> 1
+  | code when code < 0x800 -> 2
+  | code when code < 0x10000 -> 3
+  | _ -> 4
 
 type utf_decode = { _valid : bool; _length : int; _char : t }
 

@@ -177,3 +177,20 @@ def test_build_and_check(execute, tmp_path):
     assert mlc.check(source) == "val n : int\n"
     mlc.build(source, tmp_path / "main")
     assert execute(tmp_path / "main").stdout == b"3"
+
+
+def test_labels_are_keywords_and_modules_can_be_included():
+    program = mlc.compile(
+        "let pad ?(fill = '.') ~width text = String.make (width - String.length text) fill ^ text\n"
+        "let count ?(by = 1) () = by\n"
+        "let widen = Int64.of_int32\n"
+        "include Set.Make (Int)"
+    )
+    assert [program.pad(3, "a"), program.pad("a", width=2, fill="-")] == ["..a", "-a"]
+    assert [program.count(), program.count(by=2)] == [1, 2]
+    assert program.widen(-5) == -5
+    assert program.elements(program.add(1, program.of_list([3, 2]))) == [1, 2, 3]
+    with pytest.raises(TypeError, match="no argument `depth`"):
+        program.pad(3, "a", depth=1)
+    with pytest.raises(TypeError, match="does not fit"):
+        program.widen(1 << 31)

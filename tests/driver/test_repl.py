@@ -2,8 +2,6 @@ from pathlib import Path
 
 import pytest
 
-TRANSCRIPT = Path(__file__).with_name("transcript.txt")
-
 
 @pytest.fixture
 def answers(mlc):
@@ -15,9 +13,10 @@ def answers(mlc):
     return converse
 
 
-def test_it_answers_as_ocaml_does(answers):
+@pytest.mark.parametrize("transcript", ["transcript.txt", "modules_transcript.txt"])
+def test_it_answers_as_ocaml_does(transcript, answers):
     """The transcript's answers are those of OCaml 4.13.1's toplevel; its phrases follow `# `."""
-    lines = TRANSCRIPT.read_text().splitlines()
+    lines = Path(__file__).with_name(transcript).read_text().splitlines()
     phrases = "".join(line[2:] + "\n" for line in lines if line.startswith("# "))
     assert answers(phrases, MLC_STACK="8M") == ([line for line in lines if not line.startswith("# ")], "")
 
@@ -118,3 +117,9 @@ def test_wrong_directives_are_explained(answers):
 def test_exit_ends_it(mlc):
     result = mlc("repl", stdin=b'at_exit (fun () -> print_string "bye");; try exit 4 with _ -> ();; 1;;')
     assert (result.stdout, result.returncode) == (b"- : unit = ()\nbye", 4)
+
+
+def test_a_functors_function_survives_the_phrase_that_first_wanted_it(answers):
+    text = """module S = Set.Make (Int);; let () = raise Exit let one = S.add 1 S.empty;; S.(elements (add 2 empty));;
+    #show S.add"""
+    assert answers(text)[0][-3:] == ["Exception: Stdlib.Exit.", "- : S.elt list = [2]", "val add : elt -> t -> t"]

@@ -1,7 +1,7 @@
 (* What every other unit is written with: operators, references and the built-in exceptions.
 
    Throughout the library, a name that begins with `_` is hidden from programs, and so is the inside of a record whose
-   fields do. The values after `_added_after_4_13` come from a later OCaml, and `open` lets them shadow no others. *)
+   fields do. The values after `_added_after_4_13` come from a later OCaml (see frontend/infer.py). *)
 
 exception Out_of_memory
 exception Sys_error of string

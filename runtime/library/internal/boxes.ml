@@ -89,21 +89,28 @@ let start_box state size offset kind =
   if column state > state.max_indent then begin
     match state.boxes with
     | [] -> state.output.out_newline ()
-    | (outer, width) :: _ -> if width > state.room && outer <> Fitting && outer <> Horizontal then new_line state ("", 0, "") width
+    | (outer, width) :: _ ->
+      if width > state.room && outer <> Fitting && outer <> Horizontal then new_line state ("", 0, "") width
   end;
   state.boxes <- ((if kind = Vertical || size > state.room then kind else Fitting), state.room - offset) :: state.boxes
 
 let move_to_tab state stops spaces offset =
   let here = column state in
-  let stop = match List.find_opt (fun stop -> stop >= here) stops, stops with Some stop, _ | None, stop :: _ -> stop | None, [] -> here in
-  if stop >= here then same_line state ("", stop - here + spaces, "") else new_line state ("", stop + offset, "") state.margin
+  let stop =
+    match List.find_opt (fun stop -> stop >= here) stops, stops with
+    | Some stop, _ | None, stop :: _ -> stop
+    | None, [] -> here
+  in
+  if stop >= here then same_line state ("", stop - here + spaces, "")
+  else new_line state ("", stop + offset, "") state.margin
 
 let print state size token =
   match token, state.boxes, state.tabs with
   | Text text, _, _ -> put state size text
   | Open (offset, kind), _, _ -> start_box state size offset kind
   | Close, _ :: outer, _ -> state.boxes <- outer
-  | Break { fits; breaks }, box :: _, _ -> if must_break state size breaks box then new_line state breaks (snd box) else same_line state fits
+  | Break { fits; breaks }, box :: _, _ ->
+    if must_break state size breaks box then new_line state breaks (snd box) else same_line state fits
   | Newline, (_, width) :: _, _ -> new_line state ("", 0, "") width
   | Newline, [], _ -> state.output.out_newline ()
   | If_newline, _, _ when state.indent <> column state && not (Queue.is_empty state.queue) ->
@@ -182,8 +189,9 @@ let drain state =
 
 let create output =
   let state =
-    { output; queue = Queue.create (); unsized = []; boxes = []; tabs = []; margin = 78; max_indent = 68; least_room = 10;
-      room = 78; indent = 0; at_line_start = true; printed = 1; queued = 1; depth = 0; max_boxes = max_int; ellipsis = "." }
+    { output; queue = Queue.create (); unsized = []; boxes = []; tabs = []; margin = 78; max_indent = 68;
+      least_room = 10; room = 78; indent = 0; at_line_start = true; printed = 1; queued = 1; depth = 0;
+      max_boxes = max_int; ellipsis = "." }
   in
   restart state;
   state
@@ -199,5 +207,6 @@ let set_margin state margin =
   if margin >= 1 then begin
     let margin = min margin (unbounded - 1) in
     state.margin <- margin;
-    set_max_indent state (if state.max_indent <= margin then state.max_indent else max (margin - state.least_room) (margin / 2))
+    set_max_indent state
+      (if state.max_indent <= margin then state.max_indent else max (margin - state.least_room) (margin / 2))
   end

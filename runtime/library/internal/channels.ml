@@ -10,7 +10,10 @@ external _seek : int -> int -> int -> int = "sys_seek"
 external _terminal_test : int -> bool = "sys_is_terminal"
 
 (* The bytes from [_first] up to [_stop] are waiting: to be written, or to be read. *)
-type _file = { mutable _descriptor : int; _buffer : bytes; mutable _first : int; mutable _stop : int; mutable _room : int }
+
+type _file =
+  { mutable _descriptor : int; _buffer : bytes; mutable _first : int; mutable _stop : int; mutable _room : int }
+
 type in_channel = { _input : _file }
 type out_channel = { _output : _file }
 

@@ -48,7 +48,8 @@ let briefly value =
     join "" [ "\""; sub text 0 (skip (fun char -> char <> '\000') text 0); "\"" ]
   else "_"
 
-let report description = Channels.output_string Channels.stderr (join "" [ "Fatal error: exception "; description; "\n" ])
+let report description =
+  Channels.output_string Channels.stderr (join "" [ "Fatal error: exception "; description; "\n" ])
 
 (* Printexc may replace these two. *)
 let describe_uncaught = ref (fun raised -> describe briefly raised)

@@ -50,11 +50,15 @@ let padded_number flags width text =
   else padded flags width text
 
 let signed flags text =
-  if get text 0 = '-' then text else if has with_plus flags then "+" ^ text else if has with_space flags then " " ^ text else text
+  if get text 0 = '-' then text
+  else if has with_plus flags then "+" ^ text
+  else if has with_space flags then " " ^ text
+  else text
 
 let rec in_thousands text =
   let split = length text - 3 in
-  if split > 0 && is_digit (get text (split - 1)) then join "_" [ in_thousands (sub text 0 split); from text split ] else text
+  if split > 0 && is_digit (get text (split - 1)) then join "_" [ in_thousands (sub text 0 split); from text split ]
+  else text
 
 (* [digits] has no prefix, and no sign but a minus. *)
 let laid_out letter flags width precision digits =
@@ -89,7 +93,8 @@ let nativeint letter flags width precision number = int64 letter flags width pre
 
 let int32 letter flags width precision number =
   let upper = Wide.as_upper_half number in
-  int64 letter flags width precision (if is_signed letter then Wide.shift_right upper 32 else Wide.shift_right_logical upper 32)
+  int64 letter flags width precision
+    (if is_signed letter then Wide.shift_right upper 32 else Wide.shift_right_logical upper 32)
 
 let float letter flags width precision number =
   padded_number flags width (signed flags (Numerals.float_in letter (if precision < 0 then 6 else precision) number))

@@ -58,7 +58,9 @@ let glue link left right =
   else let key, value = min_binding right in link left key value (without_min right)
 
 let concat left right = glue join left right
-let join_some left key value right = match value with Some value -> join left key value right | None -> concat left right
+
+let join_some left key value right =
+  match value with Some value -> join left key value right | None -> concat left right
 
 let fold combine map initial =
   let rec over total = function
@@ -138,7 +140,9 @@ let rec rightmost map path =
   match map with Leaf -> path | Fork (left, key, value, right, _) -> rightmost right (Next (key, value, left, path))
 
 let rec resume descend path () =
-  match path with Done -> Seq.Nil | Next (key, value, map, path) -> Seq.Cons ((key, value), resume descend (descend map path))
+  match path with
+  | Done -> Seq.Nil
+  | Next (key, value, map, path) -> Seq.Cons ((key, value), resume descend (descend map path))
 
 let to_seq map = resume leftmost (leftmost map Done)
 let to_rev_seq map = resume rightmost (rightmost map Done)

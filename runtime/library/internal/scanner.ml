@@ -67,7 +67,8 @@ let some_digits base source =
   let name = match base with 2 -> "binary" | 8 -> "octal" | 10 -> "decimal" | _ -> "hexadecimal" in
   if source._allowed = 0 then too_short (if base = 10 then "decimal digits" else "digits");
   let first = required source in
-  if Numerals.digit_value first >= base then fail "character %C is not a %s digit" first (if base = 10 then name else "valid " ^ name);
+  if Numerals.digit_value first >= base then
+    fail "character %C is not a %s digit" first (if base = 10 then name else "valid " ^ name);
   digits base source
 
 let sign source = ignore (required source); ignore (accept (fun char -> char = '-' || char = '+') source)

@@ -56,7 +56,10 @@ let distance_back seen block =
   if is_full || seen.epoch <> collections 4 then begin
     seen.slots <- new_array (count seen.slots * if is_full then 4 else 1) 0;
     seen.epoch <- collections 4;
-    let rec enter_all number = function [] -> () | block :: older -> enter seen block number; enter_all (number - 1) older in
+    let rec enter_all number = function
+      | [] -> ()
+      | block :: older -> enter seen block number; enter_all (number - 1) older
+    in
     enter_all (seen.total - 1) seen.blocks
   end;
   let slot = slot_of seen block in
@@ -91,7 +94,9 @@ let to_string ~sharing value =
   let atom value =
     if tag value = string_tag then begin
       let size = length (assume value) in
-      if size < small_string then byte (small_string + size) else if size < 256 then coded short_string 1 size else coded long_string 4 size;
+      if size < small_string then byte (small_string + size)
+      else if size < 256 then coded short_string 1 size
+      else coded long_string 4 size;
       raw (assume value);
       takes ((size + 4) / 4) ((size + 8) / 8)
     end
@@ -137,17 +142,22 @@ let unsigned text first size =
   for i = first to first + size - 1 do number := (!number lsl 8) lor byte_at text i done;
   !number
 
-let data_size caller text first = if unsigned text first 4 = magic then unsigned text (first + 4) 4 else failwith (caller ^ ": bad object")
+let data_size caller text first =
+  if unsigned text first 4 = magic then unsigned text (first + 4) 4 else failwith (caller ^ ": bad object")
 
 let of_string caller text first : 'a =
   let stop = first + header_size + data_size caller text first and position = ref (first + header_size) in
   let damaged () = failwith "input_value: ill-formed message" in
-  let take size = if size < 0 || size > stop - !position then damaged (); position := !position + size; !position - size in
+  let take size =
+    if size < 0 || size > stop - !position then damaged (); position := !position + size; !position - size
+  in
   let number size = unsigned text (take size) size in
   let signed size = let spare = max 0 (63 - (8 * size)) in (number size lsl spare) asr spare in
   let bits ~big_endian =
     let first = take 8 and wide = ref 0L in
-    for i = 0 to 7 do wide := Wide.(logor (shift_left !wide 8) (of_int (byte_at text (first + if big_endian then i else 7 - i)))) done;
+    for i = 0 to 7 do
+      wide := Wide.(logor (shift_left !wide 8) (of_int (byte_at text (first + if big_endian then i else 7 - i))))
+    done;
     !wide
   in
   let real () = Wide.float_of_bits (bits ~big_endian:false) in
@@ -175,7 +185,9 @@ let of_string caller text first : 'a =
     | (0x04 | 0x05 | 0x06) as code ->
       let back = number (1 lsl (code - first_shared)) in
       if back < 1 || back > !made || !made > count objects then damaged () else field (at objects (!made - back)) 0
-    | (0x08 | 0x13) as code -> let header = number (if code = large_block then 4 else 8) in block (header land 255) (header lsr 10)
+    | (0x08 | 0x13) as code ->
+      let header = number (if code = large_block then 4 else 8) in
+      block (header land 255) (header lsr 10)
     | code when code = short_string || code = long_string -> string (number (if code = short_string then 1 else 4))
     | code when code = few_floats || code = many_floats -> floats (number (if code = few_floats then 1 else 4))
     | code when code = one_float -> remember (inspect (real ()))
@@ -201,6 +213,8 @@ let of_string caller text first : 'a =
 
 let input channel =
   let first = make 1 (Channels.input_char channel) in
-  let rest size = try Channels.really_input_string channel size with End_of_file -> failwith "input_value: truncated object" in
+  let rest size =
+    try Channels.really_input_string channel size with End_of_file -> failwith "input_value: truncated object"
+  in
   let header = first ^ rest (header_size - 1) in
   of_string "input_value" (header ^ rest (data_size "input_value" header 0)) 0

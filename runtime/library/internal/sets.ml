@@ -1,5 +1,5 @@
-(* What sets do without comparing: AVL trees whose sides may differ in height by two (Adams, "Efficient sets: a balancing
-   act"). `=`, Hashtbl.hash and the order of callbacks can all see a tree's shape, so it must be the one OCaml builds. *)
+(* What sets do without comparing: AVL trees whose sides may differ in height by two. `=`, Hashtbl.hash and the order
+   of callbacks can all see a tree's shape, so it must be the one that OCaml builds. *)
 
 type 'a tree = Leaf | Fork of 'a tree * 'a * 'a tree * int
 
@@ -10,7 +10,8 @@ let rotate left item right =
   match left, right with
   | Fork (outer, top, inner, tall), _ when tall > height right -> (
       match inner with
-      | Fork (near, middle, far, deep) when deep > height outer -> fork (fork outer top near) middle (fork far item right)
+      | Fork (near, middle, far, deep) when deep > height outer ->
+        fork (fork outer top near) middle (fork far item right)
       | _ -> fork outer top (fork inner item right))
   | _, Fork ((Fork (near, middle, far, deep)), top, outer, _) when deep > height outer ->
     fork (fork left item near) middle (fork far top outer)
@@ -34,8 +35,16 @@ let rec join left item right =
   | _, Fork (a, top, b, tall) when is_empty left || tall > height left + 2 -> balanced (join left item a) top b
   | _ -> fork left item right
 
-let rec min_elt = function Leaf -> raise Not_found | Fork (Leaf, item, _, _) -> item | Fork (left, _, _, _) -> min_elt left
-let rec max_elt = function Leaf -> raise Not_found | Fork (_, item, Leaf, _) -> item | Fork (_, _, right, _) -> max_elt right
+let rec min_elt = function
+  | Leaf -> raise Not_found
+  | Fork (Leaf, item, _, _) -> item
+  | Fork (left, _, _, _) -> min_elt left
+
+let rec max_elt = function
+  | Leaf -> raise Not_found
+  | Fork (_, item, Leaf, _) -> item
+  | Fork (_, _, right, _) -> max_elt right
+
 let min_elt_opt set = if is_empty set then None else Some (min_elt set)
 let max_elt_opt set = if is_empty set then None else Some (max_elt set)
 let choose = min_elt
@@ -46,11 +55,16 @@ let rec without_min = function
   | Fork (Leaf, _, right, _) -> right
   | Fork (left, item, right, _) -> balanced (without_min left) item right
 
-let glue link left right = if is_empty left then right else if is_empty right then left else link left (min_elt right) (without_min right)
+let glue link left right =
+  if is_empty left then right else if is_empty right then left else link left (min_elt right) (without_min right)
+
 let concat left right = glue join left right
 
 let fold combine set initial =
-  let rec over total = function Leaf -> total | Fork (left, item, right, _) -> over (combine item (over total left)) right in
+  let rec over total = function
+    | Leaf -> total
+    | Fork (left, item, right, _) -> over (combine item (over total left)) right
+  in
   over initial set
 
 let iter visit set = fold (fun item () -> visit item) set ()
@@ -60,7 +74,10 @@ let elements set =
   let rec onto later = function Leaf -> later | Fork (left, item, right, _) -> onto (item :: onto later right) left in
   onto [] set
 
-let rec for_all holds = function Leaf -> true | Fork (left, item, right, _) -> holds item && for_all holds left && for_all holds right
+let rec for_all holds = function
+  | Leaf -> true
+  | Fork (left, item, right, _) -> holds item && for_all holds left && for_all holds right
+
 let exists holds set = not (for_all (fun item -> not (holds item)) set)
 
 let rec filter keep set =
@@ -78,12 +95,15 @@ let rec partition holds = function
     let low_in, low_out = partition holds left in
     let chosen = holds item in
     let high_in, high_out = partition holds right in
-    if chosen then (join low_in item high_in, concat low_out high_out) else (concat low_in high_in, join low_out item high_out)
+    if chosen then (join low_in item high_in, concat low_out high_out)
+    else (concat low_in high_in, join low_out item high_out)
 
 let find_edge ~first holds set =
   let rec descend best = function
     | Leaf -> best
-    | Fork (left, item, right, _) -> if holds item then descend (Some item) (if first then left else right) else descend best (if first then right else left)
+    | Fork (left, item, right, _) ->
+      if holds item then descend (Some item) (if first then left else right)
+      else descend best (if first then right else left)
   in
   descend None set
 
@@ -108,9 +128,15 @@ let of_sorted items =
 (* A walk that has been paused: an item, the subtree that comes after it, and the rest. *)
 type 'a path = Done | Next of 'a * 'a tree * 'a path
 
-let rec leftmost set path = match set with Leaf -> path | Fork (left, item, right, _) -> leftmost left (Next (item, right, path))
-let rec rightmost set path = match set with Leaf -> path | Fork (left, item, right, _) -> rightmost right (Next (item, left, path))
-let rec resume descend path () = match path with Done -> Seq.Nil | Next (item, set, path) -> Seq.Cons (item, resume descend (descend set path))
+let rec leftmost set path =
+  match set with Leaf -> path | Fork (left, item, right, _) -> leftmost left (Next (item, right, path))
+
+let rec rightmost set path =
+  match set with Leaf -> path | Fork (left, item, right, _) -> rightmost right (Next (item, left, path))
+
+let rec resume descend path () =
+  match path with Done -> Seq.Nil | Next (item, set, path) -> Seq.Cons (item, resume descend (descend set path))
+
 let to_seq set = resume leftmost (leftmost set Done)
 let to_rev_seq set = resume rightmost (rightmost set Done)
 let _added_after_4_13 = ()

@@ -60,6 +60,7 @@ struct
   let equal a b = raw a = raw b
   let min a b = if raw a <= raw b then a else b
   let max a b = if raw a >= raw b then a else b
+  let _added_after_4_13 = ()
   let seeded_hash seed (number : t) = _seeded_hash seed number
   let hash number = seeded_hash 0 number
 end

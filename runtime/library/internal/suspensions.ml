@@ -1,4 +1,4 @@
-(* Lazy values. frontend/lower.py makes them. *)
+(* Lazy values. frontend/infer_expressions.py makes them. *)
 
 type state = Delayed | Forced | Running | Failed
 

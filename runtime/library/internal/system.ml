@@ -17,4 +17,6 @@ let on_path call path =
 let rec text_from ?(room = 4096) call =
   let buffer = Text.create room in
   let size = call buffer in
-  if size < 0 then Error (-size) else if size <= room then Ok (Text.sub (Text.freeze buffer) 0 size) else text_from ~room:size call
+  if size < 0 then Error (-size)
+  else if size <= room then Ok (Text.sub (Text.freeze buffer) 0 size)
+  else text_from ~room:size call

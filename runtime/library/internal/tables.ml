@@ -23,7 +23,9 @@ let grow table =
   let old = table._buckets and must_copy = table._walkers > 0 in
   let count = Array.length old in
   let buckets = Array.make (2 * count) End in
-  let link last position cell = match last with End -> Array.unsafe_set buckets position cell | Cell last -> last.next <- cell in
+  let link last position cell =
+    match last with End -> Array.unsafe_set buckets position cell | Cell last -> last.next <- cell
+  in
   let rec deal position low high = function
     | End -> link low position End; link high (position + count) End
     | Cell fields as cell ->
@@ -49,12 +51,16 @@ let clear table =
   table._size <- 0
 
 let reset table =
-  if Array.length table._buckets > table._initial then (table._size <- 0; table._buckets <- Array.make table._initial End)
+  if Array.length table._buckets > table._initial then
+    (table._size <- 0; table._buckets <- Array.make table._initial End)
   else clear table
 
 let copy table =
-  let rec copied = function End -> End | Cell fields -> Cell { fields with next = copied fields.next } in
-  { table with _buckets = Array.map copied table._buckets; _walkers = 0 }
+  let detached = function End -> End | Cell fields -> Cell { fields with next = fields.next } in
+  let rec detach_rest = function End -> () | Cell cell -> cell.next <- detached cell.next; detach_rest cell.next in
+  let buckets = Array.map detached table._buckets in
+  Array.iter detach_rest buckets;
+  { table with _buckets = buckets; _walkers = 0 }
 
 let length table = table._size
 
@@ -126,7 +132,8 @@ struct
     let rec along before = function
       | End -> ()
       | Cell fields as cell ->
-        if fields.hash = hash && Key.equal fields.key key then unlink table (slot table._buckets hash) before fields.next
+        if fields.hash = hash && Key.equal fields.key key then
+          unlink table (slot table._buckets hash) before fields.next
         else along cell fields.next
     in
     along End (chain table hash)

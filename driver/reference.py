@@ -1,0 +1,50 @@
+"""Writes the library's reference from its source: `python -m mlc.reference > docs/library.md`."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+
+from mlc import library
+from mlc.frontend.layout import lay_out
+from mlc.frontend.modules import Module, Submodule
+from mlc.frontend.signature import describe_item
+from mlc.frontend.types import Value
+
+_WIDTH = 120
+_HEADING = """# The library
+
+`make reference` writes this page from [runtime/library](../runtime/library). A value does what the OCaml manual says
+of it, unless its module's note or [the list of differences](language.md#differences-from-ocaml) says otherwise.
+"""
+
+
+def library_reference() -> str:
+    names = sorted(library.PUBLIC_MODULES)
+    contents = textwrap.fill(", ".join(f"[{name}](#{name.lower()})" for name in names), _WIDTH)
+    return "\n".join([_HEADING, contents + "\n", *map(_section, names)])
+
+
+def _section(name: str) -> str:
+    note = re.match(r"\(\*\* (.*?) \*\)", library.PUBLIC_MODULES[name].read_text("utf-8"), re.DOTALL)
+    assert note is not None, f"{name} must begin with a note"
+    prose = textwrap.fill(" ".join(re.sub(r"\[([^\]]*)\]", r"`\1`", note[1]).split()), _WIDTH)
+    listing = "" if name == "Pervasives" else f"\n```ocaml\n{_listing(library.LibraryUnits().internal(name))}```\n"
+    return f"## {name}\n\n{prose}\n{listing}"
+
+
+def _listing(module: Module) -> str:
+    """Types first, and last the values that OCaml 4.13 lacks."""
+    items = sorted(module.items, key=lambda item: 1 + item.is_recent if isinstance(item, Value) else 0)
+    lines: list[str] = []
+    marker = "(* From OCaml 4.14 and 5 *)"
+    for item in items:
+        if isinstance(item, Value) and item.is_recent and marker not in lines:
+            lines += "", marker
+        is_internal = isinstance(item, Submodule) and item.module.parent and not module.owns(item.module.parent)
+        lines += map(lay_out, describe_item(item, None if is_internal else module, {}))
+    return "".join(f"{line}\n" for line in lines)
+
+
+if __name__ == "__main__":
+    print(library_reference(), end="")
