@@ -51,6 +51,9 @@ class DeclarationBuilder:
     def cons_name(self, span: Span) -> s.Name:
         return s.Name(span, "::")
 
+    def qualified_cons(self, span: Span, module: s.Name) -> s.Name:
+        return self.qualified(span, module, "::")
+
     def second(self, span: Span, first: object, second: T) -> T:
         return second
 
@@ -126,7 +129,9 @@ class DeclarationBuilder:
         return s.Types(span, False, definitions)
 
     def variance(self, span: Span, mark: str = "") -> str | None:
-        return mark if mark in ("+", "-") else None
+        if mark.replace("!", "", 1) not in ("+", "-", ""):
+            raise CompileError(span, f"syntax error: expected a type, but found `{mark}`")
+        return mark.replace("!", "") or None
 
     def type_parameter(self, span: Span, variance: str | None, name: str = "_") -> s.TypeParameter:
         return s.TypeParameter(name, variance)
@@ -205,6 +210,7 @@ class DeclarationBuilder:
     refined = s.Refined
     type_of = s.TypeOf
     module_specification = s.ModuleSpecification
+    module_substitution = s.ModuleSubstitution
     include_signature = s.IncludeSignature
 
     def abstract_signature(self, span: Span, name: str) -> s.Item:

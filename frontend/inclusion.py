@@ -48,9 +48,10 @@ def declaration_fault(actual: Declaration, formal: Declaration, substitution: Su
             return "their constructors or fields differ, in name, order or type"
         if actual.private and not formal.private:
             return "a private type would be revealed"
-    if any(wanted and not found for wanted, found in zip(formal.covariant, actual.covariant, strict=True)):
-        return None if formal.alias or is_concrete or formal.private_alias else "a parameter is not covariant"
-    return None
+    if formal.alias or is_concrete or formal.private_alias:
+        return None
+    is_wrong = any(wanted and not found for wanted, found in zip(formal.covariant, actual.covariant, strict=True))
+    return "a parameter is not covariant" if is_wrong else None
 
 
 def _hides(actual: Declaration, formal: Declaration, same: _Equality) -> bool:
@@ -167,8 +168,8 @@ class _Inclusion:
             case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]):
                 if formal.owns(wanted_type.home):
                     return declaration_fault(given_type, wanted_type, substitution)
-                equation = Applied(wanted_type, wanted_type.parameters)
-                return declaration_fault(given_type, Declaration("", equation.arguments, alias=equation), substitution)
+                equation = Declaration("", wanted_type.parameters, alias=Applied(wanted_type, wanted_type.parameters))
+                return declaration_fault(given_type, equation, substitution)
             case Constructor() as one, Constructor() as other:
                 fits = len(one.result.arguments) == len(other.result.arguments)
                 if fits:

@@ -101,6 +101,8 @@ class SignatureInference:
                 [declaration] = declare_types(context, [definition], False).declarations
                 self.scope.open(Namespace(types={definition.name: declaration}))
                 declaration.name = ""
+            case s.ModuleSubstitution(_, name, path):
+                self.scope.add(Submodule(name, self.scope.module(path)))
             case _:
                 raise unsupported(item.span, "`external` declarations")
         return []

@@ -61,7 +61,7 @@ def symbol_for(value: Value, typed: TypedUnit, lowered: Lowered) -> str:
     """One of the unit's own. A value that the unit only includes is given a definition there."""
     if value.symbol and value.symbol.startswith(f"{typed.unit.name}."):
         return value.symbol
-    symbol, source = f"{typed.unit.name}.{value.name}/included", typed.unit.source
+    symbol, source = f"{typed.unit.name}.{value.name}/included{len(lowered.definitions)}", typed.unit.source
     code = Lowering(Frame(source, Frame(source)), count(1)).expr(t.use(value), 0)
     lowered.definitions.append(c.Definition([c.Binder(symbol, Kind.UNKNOWN)], [code]))
     return symbol

@@ -27,6 +27,9 @@ _REFUSED = {
     "refuse_first_class": "first-class modules",
     "refuse_recursive_module": "recursive modules",
     "refuse_index_operator": "Bigarray and user-defined indexing operators",
+    "refuse_directive": "`#` directives in a source file",
+    "refuse_signature_constraint": "`with module type` constraints",
+    "refuse_rebinding": "second names for extension constructors",
     "refuse_refutation": "refutation cases",
 }
 

@@ -569,6 +569,13 @@ class TypeSubstitution:
     definition: TypeDefinition
 
 
+@node
+class ModuleSubstitution:
+    span: Span
+    name: str
+    module: Name
+
+
 Item = (
     Definition
     | Types
@@ -584,6 +591,7 @@ Item = (
     | ModuleSpecification
     | IncludeSignature
     | TypeSubstitution
+    | ModuleSubstitution
 )
 
 

@@ -5,6 +5,8 @@ include Channels
 
 exception Exit
 
+type floatarray = float array
+
 let ( ^ ) = Text.( ^ )
 
 let string_of_bool = Formats.bool

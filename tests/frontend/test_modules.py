@@ -61,6 +61,8 @@ OUTSIDE_THE_SUBSET = [
     ("let x = try 1 with effect E, k -> 2", "effects are"),
     ("open Effect.Deep", "effects are"),
     ("module type S = sig module type T end", "abstract module types are"),
+    ('#load "str.cma";;', "directives in a source file are"),
+    ("let ( .%() ) a i = a", "indexing operators are"),
     ("let%lwt x = 1", "extension nodes are"),
     ("let now = Unix.time ()", "OCaml's module `Unix` is"),
 ]
@@ -73,6 +75,19 @@ def test_refused(program, reason):
     with pytest.raises(mlc.CompileError) as refused:
         mlc.check(program)
     assert reason in refused.value.messages[0]
+
+
+@pytest.mark.parametrize(
+    ("program", "last_line"),
+    [
+        ("module L : module type of struct include List end = List let x = L.hd [ 1 ]", "val x : int"),
+        ("module type S = sig module L := List val x : int L.t end", "module type S = sig val x : int List.t end"),
+        ("let x = List.(::) (1, List.[])", "val x : int list"),
+        ("module type S = sig type +!'a t end", "module type S = sig type +'a t end"),
+    ],
+)
+def test_rare_forms(program, last_line):
+    assert mlc.check(program).splitlines()[-1] == last_line
 
 
 def test_a_newer_library_value_shadows_only_where_ocaml_4_13_would_refuse():

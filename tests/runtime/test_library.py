@@ -50,7 +50,8 @@ let () =
     let rest = input_lines file in
     seek file 2L;
     let again = input_all file in
-    Printf.printf "%s %d %S %b %Ld\n" (Option.get first) (List.length rest) again (input_char file = None) (length file)));
+    let ended = input_char file = None in
+    Printf.printf "%s %d %S %b %Ld\n" (Option.get first) (List.length rest) again ended (length file)));
   let number text = Option.value (Scanf.sscanf_opt text "%d" succ) ~default:0 in
   let code text = Uchar.(to_int (utf_decode_uchar (String.get_utf_8_uchar text 0))) in
   ints [ number "4"; number "x"; code "a"; code "é"; code "\u{1F600}"; code "\xC0\x80"; code "\xED\xA0\x80" ];

@@ -1,7 +1,9 @@
 (* Float.Array. An ordinary array of floats is unboxed already, so these are Array's functions at one type. *)
 
+open Stdlib
+
 module Plain : sig
-  type t
+  type t = floatarray
 
   val length : t -> int
   val get : t -> int -> float
@@ -42,7 +44,7 @@ module Plain : sig
 end = struct
   include Array
 
-  type t = float array
+  type t = floatarray
 
   let create = create_float
   let mem_ieee wanted items = exists (fun (item : float) -> item = wanted) items
