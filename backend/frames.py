@@ -56,6 +56,11 @@ class Frame:
             self._places[variable] = value, slot
         return value
 
+    def take(self, variable: s.Variable) -> str:
+        value = self.get(variable)
+        del self._places[variable]
+        return value
+
     def edge(self, block: BasicBlock, live: s.Live) -> Edge:
         places = self._places
         return Edge(block, self.heap, {variable: places[variable] for variable in live})

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from mlc.backend.llvm_text import state_address
 from mlc.backend.memory import INVARIANT, REGION, UNLIKELY
-from mlc.runtime.layout import FIELDS, FLAT_TAG
+from mlc.runtime.layout import EVALUATED_TAG, FIELDS, FLAT_TAG, THUNK_BIT, header
 
 
 @dataclass(frozen=True, slots=True)
@@ -65,6 +65,27 @@ keep:
   ret i64 %item
 """,
     *BARRIER.definitions,
+)
+
+SETTLED = _helper(
+    "settled",
+    "value",
+    f"""
+  %bits = and i64 %value, 3
+  %thunk = icmp eq i64 %bits, 3
+  br i1 %thunk, label %look, label %same
+look:
+  %block = sub i64 %value, {THUNK_BIT}
+  {_header("block")}
+  %evaluated = icmp eq i64 %block.header, {header(1, EVALUATED_TAG)}
+  br i1 %evaluated, label %read, label %same
+read:
+  %field = getelementptr i8, ptr %block.pointer, i64 {FIELDS}
+  %contents = load i64, ptr %field{REGION["field0"]}
+  ret i64 %contents
+same:
+  ret i64 %value
+""",
 )
 
 STRING_ORDER = Helper("@mlc.compare_strings", (_COMPARE_STRINGS,))

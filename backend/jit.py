@@ -18,7 +18,7 @@ from mlc.backend.llvm_text import RUNTIME_PREFIX, STATE_FIELDS
 from mlc.runtime.layout import WORD
 
 _RUNTIME = "runtime"
-_ENTRIES = ("host_prepare", "host_call", "host_remember")
+_ENTRIES = ("host_prepare", "host_call", "host_remember", "host_finish")
 _ROOTS = 1 << 22
 _WORDS = 1 << 21
 _FIRST_ROOT = 1024  # after the runtime's state

@@ -45,6 +45,9 @@ class MemoryWriter(FunctionWriter):
     def store(self, address: str, value: str, region: str, type_: str = "i64") -> None:
         self.do(f"store {type_} {value}, ptr {address}{REGION[region]}")
 
+    def is_thunk(self, value: str) -> str:
+        return self.value(f"icmp eq i64 {self.value(f'and i64 {value}, 3')}, 3")
+
     def size(self, block: str) -> str:
         """Tagged, like the tag."""
         return self.value(f"lshr i64 {self.load(self.inside(block, -1), 'header')}, 16")

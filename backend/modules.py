@@ -9,11 +9,11 @@ from mlc.backend.procedures import emit_procedure
 from mlc.backend.prototypes import GENERIC, Prototypes
 from mlc.backend.statics import ROOTS, Statics
 from mlc.frontend import core
-from mlc.frontend.primitives import OUT_OF_MEMORY, STACK_OVERFLOW
+from mlc.frontend.primitives import BREAK, OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
 from mlc.middle import stack_code as s
 from mlc.middle.entries import MAX_ARITY
 
-FAILURES = core.Block(0, [OUT_OF_MEMORY, STACK_OVERFLOW])
+FAILURES = core.Block(0, [OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED, BREAK])
 
 _ATTRIBUTES = 'attributes #0 = { nounwind "tune-cpu"="generic" }\n'
 

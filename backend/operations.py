@@ -20,7 +20,18 @@ from mlc.frontend.primitives import (
     UNARY_MATH,
 )
 from mlc.middle.primitives import PRIMITIVES
-from mlc.runtime.layout import CLOSURE_TAG, FLAT_TAG, FLOAT_TAG, FUNCTIONAL, INT64_TAG, WORD, header
+from mlc.runtime.layout import (
+    CLOSURE_TAG,
+    EVALUATED_TAG,
+    FLAT_TAG,
+    FLOAT_TAG,
+    FUNCTIONAL,
+    INT64_TAG,
+    RUNNING_TAG,
+    THUNK_BIT,
+    WORD,
+    header,
+)
 
 UNIT = "0"
 
@@ -53,6 +64,11 @@ _STEPS = {
     "single_of_bits": ["trunc i64 {0} to i32", "bitcast i32 $ to float", "fpext float $ to double"],
     "address": ['call i64 asm sideeffect "", "=r,0"(i64 {0})', "and i64 $, -2"],
     "is_int": ["and i64 {0}, 1", "icmp eq i64 $, 0", "select i1 $, i64 2, i64 0"],
+    "is_thunk": ["and i64 {0}, 3", "icmp eq i64 $, 3", "select i1 $, i64 2, i64 0"],
+    "tag_thunk": [f"add i64 {{0}}, {THUNK_BIT}"],
+    "untag_thunk": [f"sub i64 {{0}}, {THUNK_BIT}"],
+    "update_top": [f"load i64, ptr {state_address('update_top')}"],
+    "collections": [f"load i64, ptr {state_address('minor_collections')}", "shl i64 $, 1"],
     "recursion_limit": [f"load i64, ptr {state_address('recursion_limit')}{INVARIANT}"],
     "opaque": ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'],
 }
@@ -88,6 +104,8 @@ class Operations:
             return self._compare(family, relation, *operands)
         if name.endswith("field"):
             return self._field(name, index, *operands)
+        if name == "push_update":
+            return self._push_update(index, *operands)
         if name == "import":
             return self._out.load(self._statics.cell(index), "global")
         if name == "export":
@@ -242,6 +260,28 @@ class Operations:
 
     def _op_on_uncaught(self, closure: str) -> None:
         self._out.store(state_address("uncaught"), closure, "state")
+
+    # Thunks
+
+    def _push_update(self, size: int, block: str) -> str:
+        """These stores may alias anything, so that a stack overflow cannot come between them."""
+        out, top = self._out, state_address("update_top")
+        frame = out.load(top, "state", "ptr")
+        out.store(frame, block, "any")
+        out.store(top, out.offset(frame, WORD), "state", "ptr")
+        out.store(out.inside(block, -1), str(header(size, RUNNING_TAG)), "any")
+        return UNIT
+
+    def _op_update(self, value: str) -> None:
+        out, top = self._out, state_address("update_top")
+        frame = out.offset(out.load(top, "state", "ptr"), -WORD)
+        block = out.load(frame, "any")
+        self._field("set_field", 0, block, value)
+        out.store(out.inside(block, -1), str(header(1, EVALUATED_TAG)), "header")
+        out.store(top, frame, "state", "ptr")
+
+    def _op_settled(self, value: str) -> str:
+        return self._helper(helpers.SETTLED, value)
 
     # Arrays
 

@@ -17,7 +17,7 @@ from mlc.backend.statics import Statics, closure_tag
 from mlc.frontend import core
 from mlc.middle import stack_code as s
 from mlc.middle.call_graph import ANY_EFFECT
-from mlc.runtime.layout import CLOSURE_TAG
+from mlc.runtime.layout import CLOSURE_TAG, EVALUATED_TAG, PENDING_TAG, THUNK_BIT
 
 _HEAP = "%heap"
 _LONGEST_OPTIMISED = 20_000  # instructions; LLVM would take minutes over a function much longer
@@ -122,10 +122,13 @@ class _Emitter:
                 stack.append(self._call(each))
             elif isinstance(each, s.Reserve):
                 self._reserve(each.live)
+            elif isinstance(each, s.Force):
+                stack.append(self._force(stack.pop(), each.live))
             else:
                 fields = [self._statics.closure_code(each.code), *self._pop(each.count)]
                 regions = [field_region(index, False) for index in range(len(fields))]
-                stack.append(self._operations.allocate(closure_tag(each.code), fields, regions))
+                made = self._operations.allocate(closure_tag(each.code), fields, regions)
+                stack.append(self._operations.emit("tag_thunk", [made], 0) if each.code.is_thunk else made)
         self._exit(block.exit)
 
     def _store(self, variable: s.Variable | None, value: str) -> None:
@@ -271,6 +274,32 @@ class _Emitter:
             self._out.do(f"ret {prototype.returned} {result}")
         else:
             self._return(self._unpack(prototype, result))
+
+    def _force(self, value: str, live: s.Live) -> str:
+        out, frame, result = self._out, self._frame, s.Variable("forced", s.Form.VALUE)
+
+        def finished(found: str) -> Edge:
+            frame.set(result, found)
+            return frame.edge(out.block, (*live, result))
+
+        pointed, out.block = out.fork(out.is_thunk(value))
+        edges, before = [finished(value)], frame.edge(pointed, live)
+        frame.resume(before)
+        block = out.value(f"sub i64 {value}, {THUNK_BIT}")
+        tag, first = out.tag(block), out.load(out.field(block, 0), field_region(0, False))
+        out.block, unevaluated = out.fork(out.value(f"icmp eq i64 {tag}, {2 * EVALUATED_TAG}"))
+        edges.append(finished(first))
+        out.block, wanted, unready = unevaluated, frame.in_registers(live), runtime_symbol("enter_unready")
+        self._statics.require(f"{unready} = external {self._statics.locality}global i8")
+        is_pending = out.value(f"icmp uge i64 {tag}, {2 * PENDING_TAG}")
+        code = out.value(f"select i1 {is_pending}, ptr {out.value(f'inttoptr i64 {first} to ptr')}, ptr {unready}")
+        values = [frame.heap, frame.save(live), block, *["poison"] * (GENERIC.words - 1)]
+        arguments = [f"{type_} {each}" for type_, each in zip(GENERIC.types, values, strict=True)]
+        found = self._unpack(GENERIC, self._invoke(GENERIC.returned, code, arguments))
+        for variable in wanted:
+            frame.get(variable)
+        frame.merge([*edges, finished(found)])
+        return frame.take(result)
 
     # The collector
 

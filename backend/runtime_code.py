@@ -10,17 +10,22 @@ from mlc.backend.statics import Statics
 from mlc.backend.subset import translate_modules
 from mlc.middle.application import application_functions
 from mlc.middle.flatten import to_stack_code
-from mlc.runtime import blocks, comparison, failure, hashing, heap, host, nursery, start, system
+from mlc.runtime import blocks, comparison, failure, hashing, heap, host, log, nursery, start, system, thunks
 
 
 def runtime_modules(for_jit: bool) -> list[str]:
-    parts = [blocks, comparison, failure, hashing, heap, nursery, start, system, *[host] * for_jit]
+    """The last writes the observation log, and nothing in the others refers to it."""
+    parts = [blocks, comparison, failure, hashing, heap, nursery, start, system, thunks, *[host] * for_jit]
     state = (
         state_declaration("")
         if for_jit
         else f"{runtime_symbol('state')} = dso_local global {STATE_TYPE} zeroinitializer"
     )
-    return [module_assembly(target.ASSEMBLY) + translate_modules(parts) + state, _application_module(for_jit)]
+    return [
+        module_assembly(target.ASSEMBLY) + translate_modules(parts) + state,
+        _application_module(for_jit),
+        translate_modules([log]) + state_declaration("" if for_jit else "dso_local "),
+    ]
 
 
 def _application_module(for_jit: bool) -> str:

@@ -105,4 +105,6 @@ class Statics:
 
 
 def closure_tag(code: s.Procedure) -> int:
+    if code.is_thunk:
+        return layout.PENDING_TAG if code.selects is None else layout.SELECTOR_TAG + code.selects
     return layout.CLOSURE_TAG + len(code.parameters) - 1

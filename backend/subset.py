@@ -68,6 +68,9 @@ _MACHINE = {
     "unwind": ("void", f"call void {runtime_symbol('unwind')}()"),
     "abandon": ("void", f"call void {runtime_symbol('abandon')}()"),
     "is_stopping": ("i64", f"load volatile i64, ptr {state_address('stop')}"),
+    "call": ("void", "inttoptr i64 {0} to ptr", "call void $()"),
+    "code": ("i64", "add i64 {0}, 0"),
+    "publish": ("void", "inttoptr i64 {0} to ptr", "store atomic i64 {1}, ptr $ release, align 8"),
     "call_on_stack": ("void", f"call void {runtime_symbol('call_on_stack')}(i64 {{0}}, i64 {{1}})"),
     "call_guarded": (
         "void",
@@ -160,7 +163,7 @@ class _Function:
     def _statement(self, statement: ast.stmt) -> None:
         out = self._out
         match statement:
-            case ast.Expr(ast.Constant(str())):
+            case ast.Expr(ast.Constant(str())) | ast.Pass():
                 pass
             case ast.Expr(value):
                 self._value(value)

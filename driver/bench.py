@@ -9,28 +9,30 @@ import time
 from itertools import zip_longest
 
 from mlc.files import Refusal, read_source, write_executable, write_output
+from mlc.frontend.context import Dialect
 from mlc.measure import MLC, Run, measure
 from mlc.pipeline import build_executable
 from mlc.stages import StageRunner, with_deep_stack
 
 
-def compare_engines(path: str, arguments: list[str], timeout: float) -> None:
+def compare_engines(path: str, arguments: list[str], timeout: float, is_lazy: bool) -> None:
     source = read_source(path)
     if not os.path.isfile(path):
         raise Refusal(f"{source.name} must be a plain file, since each engine reads it")
     started = time.perf_counter()
-    executable = with_deep_stack(lambda: build_executable([source], True, StageRunner()))
+    executable = with_deep_stack(lambda: build_executable([source], True, StageRunner(), Dialect(is_lazy)))
     building = time.perf_counter() - started
     given = b"" if sys.stdin is None or sys.stdin.isatty() else sys.stdin.buffer.read()
     file = os.path.join(".", path) if path.startswith("-") else path
+    run_it = [*MLC, "run", *["--lazy"] * is_lazy]
     _say(f"{'engine':<13}{'time':>10}{'CPU time':>12}{'ratio':>9}")
     runs: dict[str, Run] = {}
     with tempfile.TemporaryDirectory() as folder:
         write_executable(built := os.path.join(folder, "program"), executable)
         for engine, command, program, note in [
             ("executable", [path], built, f"after {building:.2f} s to build it"),
-            ("JIT", [*MLC, "run", file, "--"], None, "with its compiling"),
-            ("interpreter", [*MLC, "run", "--engine", "interp", file, "--"], None, ""),
+            ("JIT", [*run_it, file, "--"], None, "with its compiling"),
+            ("interpreter", [*run_it, "--engine", "interp", file, "--"], None, ""),
         ]:
             run = runs[engine] = measure([*command, *arguments], given, timeout, executable=program)
             if run.status is None:

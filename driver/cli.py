@@ -6,7 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
@@ -14,6 +14,9 @@ from mlc.files import STANDARD_INPUT, Refusal, check_output, complain, read_sour
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Source
 from mlc.stages import STAGES, Emitted, StageRunner, with_deep_stack
+
+if TYPE_CHECKING:
+    from mlc.frontend.context import Dialect
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -39,6 +42,18 @@ def _takes_sources(command: Command) -> Command:
     return click.argument("files", nargs=-1, metavar="FILE...")(command)
 
 
+_takes_lazy = click.option("--lazy", is_flag=True, help="Evaluate by need.")
+_takes_observed = click.option(
+    "--observe", "observed", metavar="NAME", multiple=True, help="Observe the function or value of that name."
+)
+
+
+def _dialect(lazy: bool, observed: tuple[str, ...] = ()) -> Dialect:
+    from mlc.frontend.context import Dialect
+
+    return Dialect(lazy, dict.fromkeys(observed, False))
+
+
 def _read_sources(files: tuple[str, ...], text: str | None) -> list[Source]:
     if not files and text is None:
         raise click.UsageError("Give a FILE, `-` for standard input, or -e TEXT.")
@@ -56,11 +71,14 @@ class _Commands(click.Group):
 
 @click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(package_name="mlc", message="mlc %(version)s")
+@click.option("--lazy", is_flag=True, help="With no command, start the REPL by need.")
 @click.pass_context
-def commands(context: click.Context) -> None:
+def commands(context: click.Context, lazy: bool) -> None:
     """A native compiler for Mini-ML, a subset of OCaml. With no command, it starts the REPL."""
     if context.invoked_subcommand is None:
-        context.invoke(repl)
+        context.invoke(repl, lazy=lazy)
+    elif lazy:
+        raise click.UsageError(f"Write --lazy after `{context.invoked_subcommand}`.")
 
 
 @commands.command()
@@ -68,7 +86,17 @@ def commands(context: click.Context) -> None:
 @click.option("-o", "output", metavar="OUT", help="Where to write it.  [default: the last FILE's name without .ml]")
 @click.option("-O", "level", type=click.Choice(["0", "2"]), default="2", help="-O0 turns the optimisers off.")
 @click.option("--emit", type=click.Choice(STAGES), help="Print this stage instead.")
-def build(files: tuple[str, ...], text: str | None, output: str | None, level: str, emit: str | None) -> None:
+@_takes_lazy
+@_takes_observed
+def build(
+    files: tuple[str, ...],
+    text: str | None,
+    output: str | None,
+    level: str,
+    emit: str | None,
+    lazy: bool,
+    observed: tuple[str, ...],
+) -> None:
     """Compile to a native executable."""
     from mlc.pipeline import build_executable
 
@@ -78,8 +106,9 @@ def build(files: tuple[str, ...], text: str | None, output: str | None, level: s
         output = stem if suffix == ".ml" else "a.out"
     if emit is None:
         check_output(output, list(files))
+    dialect = _dialect(lazy, observed)
     try:
-        executable = with_deep_stack(lambda: build_executable(sources, level != "0", StageRunner(emit)))
+        executable = with_deep_stack(lambda: build_executable(sources, level != "0", StageRunner(emit), dialect))
     except Emitted as emitted:
         _print(emitted.args[0])
     else:
@@ -111,31 +140,33 @@ class _RunCommand(click.Command):
 @_takes_sources
 @click.option("--engine", type=click.Choice(["jit", "interp"]), default="jit", show_default=True, help="What runs it.")
 @click.option("--jit-log", is_flag=True, help="Report what the JIT promotes, and what that costs.")
-def run(files: tuple[str, ...], text: str | None, engine: str, jit_log: bool) -> None:
+@_takes_lazy
+@_takes_observed
+def run(
+    files: tuple[str, ...], text: str | None, engine: str, jit_log: bool, lazy: bool, observed: tuple[str, ...]
+) -> None:
     """Run a program without writing an executable."""
+    from mlc.running import run_program
+
     sources = _read_sources(files, text)
     arguments = [sources[-1].name, *click.get_current_context().meta[_PROGRAM_ARGUMENTS]]
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if engine == "interp":
-        from mlc.interpreted import run_interpreted
-
-        sys.exit(run_interpreted(sources, arguments))
-    from mlc.tiered import run_tiered
-
-    run_tiered(sources, arguments, jit_log)
+    sys.exit(run_program(sources, _dialect(lazy, observed), arguments, engine, jit_log))
 
 
 @commands.command()
 @_takes_sources
 @click.option("--json", "as_json", is_flag=True, help="Print the signature and any message as JSON.")
-def check(files: tuple[str, ...], text: str | None, as_json: bool) -> None:
+@_takes_lazy
+def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -> None:
     """Check types, and print the signature."""
     from mlc.front import check_sources, show_signatures
+    from mlc.units import ProgramUnits
 
-    sources = _read_sources(files, text)
+    sources, units = _read_sources(files, text), ProgramUnits(_dialect(lazy))
     report: dict[str, Any] = {"signature": None, "messages": []}
     try:
-        report["signature"] = with_deep_stack(lambda: show_signatures(check_sources(sources, StageRunner())))
+        report["signature"] = with_deep_stack(lambda: show_signatures(check_sources(sources, StageRunner(), units)))
     except CompileError as error:
         if not as_json:
             raise
@@ -149,11 +180,32 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool) -> None:
 
 
 @commands.command()
-def repl() -> None:
+@_takes_lazy
+def repl(lazy: bool) -> None:
     """Compile and run phrases as they are typed."""
     from mlc.repl import run_repl
 
-    run_repl()
+    run_repl(lazy)
+
+
+@commands.command()
+@click.argument("logs", nargs=-1, required=True, metavar="LOG...")
+@click.option("--events", is_flag=True, help="Print the events, one a line.")
+@click.option("--json", "as_json", is_flag=True, help="Print the report, or the events, as JSON.")
+@click.option("--html", "page", metavar="OUT", help="Write a page that replays the log.")
+@click.option("--label", "labels", metavar="LABEL", multiple=True, help="Show only this label.")
+@click.option("--cut", type=click.IntRange(1), metavar="N", help="Show at most N parts of each value, and N calls.")
+def observe(
+    logs: tuple[str, ...], events: bool, as_json: bool, page: str | None, labels: tuple[str, ...], cut: int | None
+) -> None:
+    """Show what a program's observations recorded."""
+    from mlc.log_commands import show_logs
+
+    if page is not None and (events or as_json or cut):
+        raise click.UsageError("--html goes with none of --events, --json and --cut.")
+    if events and cut:
+        raise click.UsageError("--cut is for the report, not for --events.")
+    show_logs(list(logs), events, as_json, page, list(labels), cut)
 
 
 @commands.command(cls=_RunCommand)
@@ -166,8 +218,9 @@ def repl() -> None:
     metavar="SECONDS",
     help="How long each engine may take.",
 )
-def bench(file: str, timeout: float) -> None:
+@_takes_lazy
+def bench(file: str, timeout: float, lazy: bool) -> None:
     """Time a program on each engine, and check that they agree."""
     from mlc.bench import compare_engines
 
-    compare_engines(file, click.get_current_context().meta[_PROGRAM_ARGUMENTS], timeout)
+    compare_engines(file, click.get_current_context().meta[_PROGRAM_ARGUMENTS], timeout, lazy)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from mlc import library
 from mlc.front import show_core, show_signatures, show_syntax
 from mlc.frontend import syntax
+from mlc.frontend.context import Dialect
 from mlc.frontend.infer import TypedUnit, Unit, infer_types
 from mlc.frontend.layout import Document
 from mlc.frontend.lower_units import Lowered, lower_unit, symbol_for
 from mlc.frontend.modules import Namespace
-from mlc.frontend.primitives import BUILTIN_EXCEPTIONS
 from mlc.frontend.scope import STDLIB
 from mlc.frontend.source import Source
 from mlc.frontend.types import Type, Value
@@ -23,18 +24,21 @@ from mlc.value_printer import value_document
 class Definitions:
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.units = ProgramUnits()
+        self.units = ProgramUnits(Dialect(session.is_lazy))
         self._phrases = 0
         self._library = self.units.internal(STDLIB).names
-        builtin = {number: self._library.constructors[name][0] for number, name in enumerate(BUILTIN_EXCEPTIONS)}
-        self._lowered = Lowered(exceptions=builtin)
+        self._lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=session.is_lazy)
+
+    @property
+    def observes(self) -> bool:
+        return self._lowered.observes
 
     def check(self, items: list[syntax.Item], source: Source, names: Namespace | None, run: StageRunner) -> TypedUnit:
         """`names` are those in scope before it; None stands for the library's."""
         self.forget_unrun_files()
         self._phrases += 1
         name = self.units.new_symbol(f"Toplevel{self._phrases}")
-        unit = Unit(name, source, opened=[] if names else [STDLIB], inherited=names)
+        unit = Unit(name, source, opened=[] if names else [STDLIB], inherited=names, dialect=self.units.dialect)
         run("syntax", Form(show_syntax), items)
         with self.units.reading(source):
             typed = with_deep_stack(lambda: infer_types(items, unit, self.units))
@@ -68,5 +72,6 @@ class Definitions:
             self.session.start(code)
         self.units.checked.clear()
 
-    def document(self, value: int, type_: Type, names: Namespace | None = None) -> Document:
-        return with_deep_stack(lambda: value_document(value, type_, self._lowered.exceptions, names or self._library))
+    def document(self, value: int, type_: Type, names: Namespace | None = None, demands: bool = False) -> Document:
+        exceptions = self._lowered.exceptions
+        return with_deep_stack(lambda: value_document(value, type_, exceptions, names or self._library, demands))

@@ -53,8 +53,15 @@ def complain(error: CompileError | Refusal | MemoryError) -> None:
         text = error.render(colour=os.isatty(2) and not os.environ.get("NO_COLOR"))
     else:
         text = f"mlc: error: {'out of memory' if isinstance(error, MemoryError) else error}"
+    write_aside(f"{text}\n".encode(errors="surrogateescape"))
+
+
+def write_aside(content: bytes) -> None:
+    """To standard error, if that can be done."""
+    rest = memoryview(content)
     with suppress(OSError):
-        os.write(2, f"{text}\n".encode(errors="surrogateescape"))
+        while rest:
+            rest = rest[os.write(2, rest) :]
 
 
 def check_output(output: str, sources: list[str]) -> None:
@@ -68,11 +75,15 @@ def check_output(output: str, sources: list[str]) -> None:
 
 
 def write_executable(output: str, content: bytes) -> None:
+    write_file(output, content, 0o777)
+
+
+def write_file(output: str, content: bytes, mode: int = 0o666) -> None:
     try:
         if os.path.exists(output) and not stat.S_ISREG(os.stat(output).st_mode):  # /dev/null, say, must stay as it is
             Path(output).write_bytes(content)
         else:
-            replace_file(Path(os.path.realpath(output)), content, 0o777)
+            replace_file(Path(os.path.realpath(output)), content, mode)
     except OSError as error:
         raise Refusal(f"cannot write {output}: {error.strerror}") from None
 

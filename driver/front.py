@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mlc import library
 from mlc.frontend import core, syntax
+from mlc.frontend.context import Dialect
 from mlc.frontend.core_checker import check_core
 from mlc.frontend.infer import TypedUnit
 from mlc.frontend.lower_units import Lowered, lower_unit
@@ -17,19 +18,24 @@ from mlc.units import ProgramUnits
 def check_sources(sources: list[Source], run: StageRunner, units: ProgramUnits | None = None) -> list[TypedUnit]:
     parsed = {source: parse(source, library.parse_tables()) for source in sources}
     run("syntax", Form(lambda files: "".join(map(show_syntax, files.values()))), parsed)
-    return run("types", Form(show_signatures), (units or ProgramUnits()).check_files(parsed))
+    return run("types", Form(show_signatures), (units or ProgramUnits(Dialect())).check_files(parsed))
 
 
-def compile_to_core(sources: list[Source], run: StageRunner) -> core.Program:
-    units, lowered = ProgramUnits(), Lowered()
+def compile_to_core(sources: list[Source], run: StageRunner, dialect: Dialect | None = None) -> core.Program:
+    units = ProgramUnits(dialect or Dialect())
     check_sources(sources, run, units)
     units.require_implementations()
+    units.require_observed()
+    lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=units.dialect.is_lazy)
     for unit in units.checked:
         lower_unit(unit, lowered)
     definitions = run("debruijn", Form(show_core), lowered.with_deferred())
-    return run(
-        "linked", Form(lambda program: show_core(program.definitions), check_core), library.link_library(definitions)
-    )
+    program = library.link_library(definitions, lowered.is_lazy)
+    return run("linked", Form(lambda whole: show_core(whole.definitions), check_core), program)
+
+
+def observes(program: core.Program) -> bool:
+    return any(each.binders[0].name.startswith("Observing.") for each in program.definitions)
 
 
 def show_signatures(units: list[TypedUnit]) -> str:

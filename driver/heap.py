@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ctypes
 
-from mlc.runtime.layout import FIELDS, SIZE_SHIFT, WORD, tag_in
+from mlc.runtime.layout import EVALUATED_TAG, FIELDS, SIZE_SHIFT, THUNK_BIT, WORD, is_thunk, tag_in
 
 
 def is_block(value: int) -> bool:
@@ -47,5 +47,14 @@ def exception_name(exception: int) -> str:
     return text(field(exception, 1)).decode("latin-1")
 
 
-def is_forced(lazy: int) -> bool:
-    return field(lazy, 0) >> 1 == 1
+def settled(value: int) -> int:
+    """The value, if it is an evaluated thunk."""
+    is_evaluated = is_thunk(value) and tag(value - THUNK_BIT) == EVALUATED_TAG
+    return field(value - THUNK_BIT, 0) if is_evaluated else value
+
+
+def contents_of_lazy(block: int) -> int:
+    """One that `observe` made has the original as its second field."""
+    while size(block) > 1:
+        block = field(block, 1)
+    return settled(field(block, 0))

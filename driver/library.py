@@ -12,15 +12,15 @@ from pathlib import Path
 import mlc.runtime
 from mlc.cache import cached
 from mlc.frontend import core, typed
-from mlc.frontend.infer import Unit, infer_types
+from mlc.frontend.infer import TypedUnit, Unit, infer_types
 from mlc.frontend.lower_units import Lowered, lower_unit
 from mlc.frontend.modules import Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.parse_tables import ParseTables, build_parse_tables
 from mlc.frontend.parser import parse
-from mlc.frontend.primitives import BASICS_MODULE
+from mlc.frontend.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS
 from mlc.frontend.scope import STDLIB
-from mlc.frontend.source import Source, Span
-from mlc.frontend.types import BUILTIN_TYPES, Declaration, Value, arrow_head
+from mlc.frontend.source import Evaluation, Source, Span
+from mlc.frontend.types import BUILTIN_TYPES, Constructor, Declaration, Value, arrow_head
 from mlc.stages import with_deep_stack
 
 
@@ -33,6 +33,13 @@ PUBLIC_MODULES = {module_name(path.stem): path for path in _FOLDER.glob("*.ml")}
 ALL_MODULES = PUBLIC_MODULES | {module_name(path.stem): path for path in _FOLDER.glob("internal/*.ml")}
 _RECENT_MARKER = "_added_after_4_13"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
+_PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc")
+
+# In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.
+_PURE = "Basics Either Fun Lazy List ListLabels Map Maps MoreLabels Option Result Seq Set Sets"
+_EVALUATIONS = dict.fromkeys(_PURE.split(), Evaluation.LAZY) | dict.fromkeys(
+    ["Ancestors", "Forcing", "Observing"], Evaluation.RAW
+)
 
 # What is known by its identity is stored as a reference to the module that made it, and a place in that one's list.
 Reference = tuple[str, int]
@@ -72,15 +79,22 @@ def parse_tables() -> ParseTables:
     return tables
 
 
-def link_library(definitions: list[core.Definition]) -> core.Program:
+def builtin_exceptions() -> dict[int, Constructor]:
+    constructors = _compiled(STDLIB).module.names.constructors
+    return {number: constructors[name][0] for number, name in enumerate(BUILTIN_EXCEPTIONS)}
+
+
+def link_library(definitions: list[core.Definition], is_lazy: bool) -> core.Program:
     """The user's definitions, after those of the library that they reach."""
     finish = core.Apply(core.Global(_FINISH), [core.Const(0)], core.Kind.INT)
     definitions = [*definitions, core.Definition([core.Binder("_", core.Kind.INT)], [finish])]
     report = core.Definition([], [core.Global(_UNCAUGHT)])  # first, so that it is ready for any exception
-    return core.Program(required([report, *definitions], lambda _: False) + definitions, _UNCAUGHT)
+    return core.Program(required([report, *definitions], lambda _: False, is_lazy) + definitions, _UNCAUGHT, is_lazy)
 
 
-def required(definitions: list[core.Definition], is_loaded: Callable[[str], bool]) -> list[core.Definition]:
+def required(
+    definitions: list[core.Definition], is_loaded: Callable[[str], bool], is_lazy: bool
+) -> list[core.Definition]:
     """The library's definitions that these reach, each after those that it uses."""
     known = {binder.name for definition in definitions for binder in definition.binders}
     needed: list[core.Definition] = []
@@ -88,7 +102,8 @@ def required(definitions: list[core.Definition], is_loaded: Callable[[str], bool
     def visit(user: core.Definition) -> None:
         for symbol in core.globals_used(user):
             if symbol not in known and not is_loaded(symbol):
-                definition = pickle.loads(_compiled(symbol.partition(".")[0]).definitions[symbol])
+                name = symbol.partition(".")[0]
+                definition = pickle.loads((_lazy_definitions(name) if is_lazy else _compiled(name).definitions)[symbol])
                 known.update(binder.name for binder in definition.binders)
                 visit(definition)
                 needed.append(definition)
@@ -100,7 +115,7 @@ def required(definitions: list[core.Definition], is_loaded: Callable[[str], bool
 
 @cache
 def _compiled(name: str) -> _Compiled:
-    stored = cached(name, ("mlc.frontend", "mlc.runtime", "mlc"), lambda: with_deep_stack(lambda: _compile(name)))
+    stored = cached(name, _PACKAGES, lambda: with_deep_stack(lambda: _compile(name)))
     reader = _Unpickler(io.BytesIO(stored))
     (module, definitions), made = reader.load(), reader.load()
     compiled = _Compiled(module, definitions, made)
@@ -108,19 +123,38 @@ def _compiled(name: str) -> _Compiled:
     return compiled
 
 
-def _compile(name: str) -> bytes:
-    source = Source(ALL_MODULES[name].name, ALL_MODULES[name].read_bytes())
+@cache
+def _lazy_definitions(name: str) -> dict[str, bytes]:
+    def build() -> bytes:
+        return with_deep_stack(lambda: pickle.dumps(_lowered(_checked(name), True)))
+
+    definitions: dict[str, bytes] = pickle.loads(cached(f"{name}.lazy", _PACKAGES, build))
+    return definitions
+
+
+def _checked(name: str) -> TypedUnit:
+    path = ALL_MODULES[name]
+    source = Source(path.name, path.read_bytes(), _EVALUATIONS.get(name, Evaluation.EAGER))
     if name in PUBLIC_MODULES and name != STDLIB:
         unit = Unit(name, source, name, f"{STDLIB}.{name}.", [STDLIB], in_library=True)
     else:
-        path = "CamlinternalLazy." if name == "Suspensions" else f"{STDLIB}."  # as OCaml prints their exceptions
-        unit = Unit(name, source, "", path, [BASICS_MODULE] * (name not in (BASICS_MODULE, STDLIB)), in_library=True)
-    checked, lowered = infer_types(parse(source, parse_tables()), unit, LibraryUnits()), Lowered()
-    lower_unit(checked, lowered)
-    _hide_internals(checked.module)
+        shown = "CamlinternalLazy." if name == "Suspensions" else f"{STDLIB}."  # as OCaml prints their exceptions
+        unit = Unit(name, source, "", shown, [BASICS_MODULE] * (name not in (BASICS_MODULE, STDLIB)), in_library=True)
+    return infer_types(parse(source, parse_tables()), unit, LibraryUnits())
+
+
+def _lowered(checked: TypedUnit, is_lazy: bool) -> dict[str, bytes]:
+    lower_unit(checked, lowered := Lowered(is_lazy=is_lazy))
     definitions: dict[str, bytes] = {}
     for definition in lowered.definitions + [each for write in set(lowered.deferred.values()) for each in write()]:
         definitions |= dict.fromkeys([binder.name for binder in definition.binders], pickle.dumps(definition))
+    return definitions
+
+
+def _compile(name: str) -> bytes:
+    checked = _checked(name)
+    definitions = _lowered(checked, False)
+    _hide_internals(checked.module)
     writer = _Pickler(stream := io.BytesIO())
     writer.dump((checked.module, definitions))
     writer.dump(list(writer.made))

@@ -9,8 +9,9 @@ from mlc.backend.machine_code import Use
 from mlc.backend.modules import program_module
 from mlc.cache import cached
 from mlc.files import Refusal
-from mlc.front import compile_to_core
+from mlc.front import compile_to_core, observes
 from mlc.frontend import core
+from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
 from mlc.middle.anf_checker import check_functions
 from mlc.middle.anf_printer import format_functions
@@ -22,26 +23,36 @@ from mlc.middle.segments import cut_main
 from mlc.middle.stack_checker import check_procedures
 from mlc.middle.stack_code import Procedure
 from mlc.middle.stack_printer import format_procedures
+from mlc.middle.update_frames import add_update_frames
 from mlc.stages import TEXT, Form, StageRunner
 
 _FUNCTIONS = Form(format_functions, check_functions)
 
 
 def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRunner) -> list[Procedure]:
-    main = normalise(program)
-    main = optimise(main, lambda each: run("pass", _FUNCTIONS, [each])) if optimising else keep_stack_small(main)
+    main, is_lazy = normalise(program), program.is_lazy
+    if optimising:
+        main = optimise(main, lambda each: run("pass", _FUNCTIONS, [each]), is_lazy)
+    else:
+        main = keep_stack_small(main)
     run("optimised", _FUNCTIONS, [main])
-    functions = run("closures", _FUNCTIONS, cut_main(convert_closures(main)))
+    functions = cut_main(convert_closures(main, is_lazy), is_lazy)
+    add_update_frames(functions, is_hosted=program.uncaught is None)
+    run("closures", _FUNCTIONS, functions)
     return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions))
 
 
-def build_executable(sources: list[Source], optimising: bool, run: StageRunner) -> bytes:
+def build_executable(
+    sources: list[Source], optimising: bool, run: StageRunner, dialect: Dialect | None = None
+) -> bytes:
     from mlc.backend.linker import link
 
-    module = run("llvm", TEXT, program_module(compile_to_stack_code(compile_to_core(sources, run), optimising, run)))
+    program = compile_to_core(sources, run, dialect)
+    module = run("llvm", TEXT, program_module(compile_to_stack_code(program, optimising, run)))
     require_native_host()
     run("asm", Form(lambda text: machine_code.to_assembly(text, optimising)), module)
-    return link([machine_code.to_object(module, optimising), *runtime_objects(Use.EXECUTABLE)])
+    *runtime, log = runtime_objects(Use.EXECUTABLE)
+    return link([machine_code.to_object(module, optimising), *runtime, *[log] * observes(program)])
 
 
 def require_native_host() -> None:

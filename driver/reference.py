@@ -37,7 +37,7 @@ def _listing(module: Module) -> str:
     """Types first, and last the values that OCaml 4.13 lacks."""
     items = sorted(module.items, key=lambda item: 1 + item.is_recent if isinstance(item, Value) else 0)
     lines: list[str] = []
-    marker = "(* From OCaml 4.14 and 5 *)"
+    marker = "(* Mini-ML's own *)" if "observe" in module.names.values else "(* From OCaml 4.14 and 5 *)"
     for item in items:
         if isinstance(item, Value) and item.is_recent and marker not in lines:
             lines += "", marker

@@ -9,8 +9,8 @@ from mlc import phrases
 from mlc.toplevel import Toplevel
 
 
-def run_repl() -> None:
-    toplevel = Toplevel()
+def run_repl(is_lazy: bool) -> None:
+    toplevel = Toplevel(is_lazy)
     gc.freeze()  # so that no phrase pays for scanning the compiler itself
     if os.isatty(0) and os.isatty(1):
         from mlc.terminal import typed_phrases

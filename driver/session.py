@@ -6,6 +6,7 @@ constants and smaller functions are instead compiled again wherever they are use
 
 from __future__ import annotations
 
+import atexit
 import ctypes
 import threading
 from array import array
@@ -77,16 +78,19 @@ class Image:
 
 
 class Session:
-    def __init__(self, arguments: list[str], recompiled_size: int, preloaded: list[str]) -> None:
+    def __init__(self, arguments: list[str], recompiled_size: int, preloaded: list[str], is_lazy: bool = False) -> None:
         require_native_host()
         check_settings()
         self.jit = Jit(runtime_objects(Use.JIT_RUNTIME))
+        self.is_lazy = is_lazy
         self.free_cells: list[int] = []
         self.dropped_cells: list[int] = []
         self._cells: dict[str, int] = {}
         self._recompiled_size = recompiled_size
         self._arguments = c_arguments(arguments)
-        prepare, call, remember = self.jit.entries
+        prepare, call, remember, finish = self.jit.entries
+        self._finish = native_function(finish, 0)
+        atexit.register(self.finish)
         self._prepare: ctypes._CFunctionType | None = native_function(prepare, 4)
         self._call, self._remember = native_function(call, 4), native_function(remember, 2)
         aliases = [
@@ -110,6 +114,10 @@ class Session:
             self.jit.new_roots(0)
         return code
 
+    def finish(self) -> None:
+        """Closes the observation log, if there is one."""
+        self._finish()
+
     def holds_block(self, symbol: str) -> bool:
         """For what is defined on demand: its cell is empty if that was cut short."""
         return symbol in self._cells and self.value(symbol) != 0
@@ -118,7 +126,7 @@ class Session:
         return self.holds_block(symbol) if symbol.partition(".")[0] in library.ALL_MODULES else symbol in self._cells
 
     def _link(self, definitions: list[core.Definition]) -> core.Program:
-        needed = library.required(definitions, self._is_loaded)
+        needed = library.required(definitions, self._is_loaded, self.is_lazy)
         own = {binder.name for definition in needed + definitions for binder in definition.binders}
         used = dict.fromkeys(symbol for each in needed + definitions for symbol in core.globals_used(each))
         linked = [
@@ -139,7 +147,7 @@ class Session:
                             [core.Prim("export", [core.Global(binder.name)], Kind.INT, cell)],
                         )
                     )
-        return core.Program(linked, None)
+        return core.Program(linked, None, self.is_lazy)
 
     def _is_shared(self, definition: core.Definition) -> bool:
         if isinstance(definition.values[0], core.Lambda):

@@ -20,5 +20,5 @@ def size_setting(name: str) -> int | None:
 
 def check_settings() -> None:
     """The runtime would end the whole process over a bad one."""
-    for name in ("MLC_STACK", "MLC_HEAP", "MLC_NURSERY"):
+    for name in ("MLC_STACK", "MLC_HEAP", "MLC_NURSERY", "MLC_OBSERVE_LIMIT"):
         size_setting(name)

@@ -12,8 +12,7 @@ from typing import NoReturn
 from mlc.backend.jit import Jit, c_arguments, native_function
 from mlc.backend.machine_code import Use
 from mlc.backend.tiers import TieredProgram
-from mlc.front import compile_to_core
-from mlc.frontend.source import Source
+from mlc.frontend import core
 from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
 from mlc.stages import StageRunner, with_deep_stack
 
@@ -21,9 +20,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.02  # seconds between two looks at the c
 _COMPILER_STACK_BYTES = 64 << 20
 
 
-def run_tiered(sources: list[Source], arguments: list[str], logging: bool) -> NoReturn:
-    started = time.perf_counter()
-
+def run_tiered(whole: core.Program, arguments: list[str], logging: bool, started: float) -> NoReturn:
     def log(what: str, since: float) -> None:
         if logging:
             now = time.perf_counter()
@@ -32,8 +29,7 @@ def run_tiered(sources: list[Source], arguments: list[str], logging: bool) -> No
                 os.write(2, line.encode(errors="surrogateescape"))
 
     def first_tier() -> TieredProgram:
-        run = StageRunner()
-        procedures = compile_to_stack_code(compile_to_core(sources, run), True, run)
+        procedures = compile_to_stack_code(whole, True, StageRunner())
         require_native_host()
         program = TieredProgram(procedures, Jit(runtime_objects(Use.JIT_RUNTIME)))
         log(f"compiled {len(procedures)} functions cheaply", started)

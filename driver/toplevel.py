@@ -6,7 +6,9 @@ import os
 import re
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from typing import TYPE_CHECKING
 
 from mlc import heap, library, phrases
 from mlc.definitions import Definitions
@@ -23,8 +25,12 @@ from mlc.frontend.source import Source, readable
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import Value, Variable
 from mlc.frontend.unification import Snapshot, as_arrow, has_weak_variables
-from mlc.session import Raised, Session
+from mlc.session import Pinned, Raised, Session
 from mlc.stages import STAGES, StageRunner, with_deep_stack
+from mlc.value_printer import Unevaluated
+
+if TYPE_CHECKING:
+    from mlc.log_commands import RunningReport
 
 DIRECTIVES = {
     "use": ('"FILE"', "Run the phrases of a file."),
@@ -38,6 +44,8 @@ DIRECTIVES = {
 
 _FLUSH, _FINISH, _NEXT_LINE = "Host.flush", "Ending.finish", "Host.next_line"
 _COMMON = ("Stdlib.print_int", "Stdlib.print_endline", "Printf._output")  # compiled at the start, not at first use
+_DEMAND = "Host.demand"
+_NAME = "mlc"
 _RECOMPILED_SIZE = 30
 _RESULT = "_"  # the name of an expression's value, which no source can mention
 _DEEPEST_USE = 20
@@ -48,8 +56,10 @@ _ENDINGS = {
 
 
 class Toplevel:
-    def __init__(self) -> None:
-        self._session = Session(["mlc"], _RECOMPILED_SIZE, [_FLUSH, _FINISH, _NEXT_LINE, *_COMMON])
+    def __init__(self, is_lazy: bool = False) -> None:
+        preloaded = [_FLUSH, _FINISH, _NEXT_LINE, *_COMMON, *[_DEMAND] * is_lazy]
+        self._session = Session([_NAME], _RECOMPILED_SIZE, preloaded, is_lazy)
+        self._reporter: RunningReport | None = None
         self._definitions = Definitions(self._session)
         self.names: Namespace = self._definitions.check([], Source("", b""), None, StageRunner()).names
         self.weak_names: dict[Variable, str] = {}
@@ -70,10 +80,35 @@ class Toplevel:
         while text.strip():
             length = phrases.first_phrase(text) or len(text)
             phrase = text[:length]
-            if not self._attempt(partial(self._phrase, phrase, name, line)):
+            succeeded = self._attempt(partial(self._phrase, phrase, name, line))
+            self._report()
+            if not succeeded:
                 return False
             line, text = line + phrase.count("\n"), phrases.margin_after(phrase) + text[length:]
         return True
+
+    def _report(self) -> None:
+        """Prints the observations that have changed."""
+        if self._definitions.observes:
+            from mlc.log_commands import RunningReport
+            from mlc.machines.log import log_path
+
+            self._reporter = self._reporter or RunningReport(os.path.abspath(log_path(_NAME)), os.getpid())
+            with suppress(KeyboardInterrupt):
+                self._reporter.show_changes()
+
+    def _demanded(self, value: Pinned, type_: types.Type) -> Document:
+        """Forces just what is printed. That moves the heap, so each attempt starts again from the top."""
+        while True:
+            try:
+                return self._definitions.document(value.value, type_, self.names, self._session.is_lazy)
+            except Unevaluated as unevaluated:
+                self._session.call(_DEMAND, unevaluated.args[0])
+
+    def _exception(self, exception: Pinned) -> Document:
+        with suppress(Raised, KeyboardInterrupt):
+            return self._demanded(exception, types.EXN)
+        return self._definitions.document(exception.value, types.EXN, self.names)
 
     def _attempt(self, work: Callable[[], object]) -> bool:
         try:
@@ -84,9 +119,8 @@ class Toplevel:
         except (CompileError, Refusal, MemoryError) as error:
             complain(error)
         except Raised as raised:
-            exception = raised.exception.value
-            shown = Box(0, ["Exception:", Break(), self._definitions.document(exception, types.EXN, self.names), "."])
-            self._say(_ENDINGS.get(heap.exception_name(exception), shown))
+            shown = Box(0, ["Exception:", Break(), self._exception(raised.exception), "."])
+            self._say(_ENDINGS.get(heap.exception_name(raised.exception.value), shown))
         except KeyboardInterrupt:
             self._say("Interrupted.")
         return False
@@ -201,13 +235,17 @@ class Toplevel:
         started, snapshot = time.perf_counter(), Snapshot(self._weak_types)
         try:
             unit = self._definitions.check(items, source, self.names, run)
-            data = [each for each in unit.module.items if isinstance(each, Value) and not as_arrow(each.type)]
+            values = [each for each in unit.module.items if isinstance(each, Value)]
+            data = [each for each in values if not as_arrow(each.type) or each.name == _RESULT]
             code, symbols = self._definitions.compile(unit, data, run)
         except BaseException:
             snapshot.restore()  # but once it has run at all, it may have stored values of the types it chose
             raise
         compiled = time.perf_counter()
         self._definitions.start(code)
+        for value in data if self._session.is_lazy else ():
+            if value.name == _RESULT:
+                self._demanded(Pinned(self._session, self._session.value(symbols[value])), value.type)
         self._session.call(_FLUSH)
         finished = time.perf_counter()
         self._accept(unit, symbols)

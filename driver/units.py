@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from mlc import library
 from mlc.files import Refusal, read_source
 from mlc.frontend import syntax
+from mlc.frontend.context import Dialect
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.infer import TypedUnit, Unit, infer_types, seal_unit
 from mlc.frontend.modules import Module
@@ -28,7 +29,8 @@ def _name_of(source: Source) -> str:
 
 
 class ProgramUnits(library.LibraryUnits):
-    def __init__(self) -> None:
+    def __init__(self, dialect: Dialect) -> None:
+        self.dialect = dialect
         self.checked: list[TypedUnit] = []  # each after those that it names
         self.modules: dict[str, Module] = {}
         self._given: Parsed = {}
@@ -47,6 +49,14 @@ class ProgramUnits(library.LibraryUnits):
         for typed in self.checked:
             if typed.unit.source.is_interface and _needs_code(typed.module):
                 raise Refusal(f"{typed.unit.source.name} declares values, but there is no .ml file beside it")
+
+    def require_observed(self) -> None:
+        for name in (each for each, is_found in self.dialect.observed.items() if not is_found):
+            from difflib import get_close_matches
+
+            defined = [value.name for typed in self.checked for value in typed.module.all_values()]
+            hint = "".join(f"; did you mean `{near}`?" for near in get_close_matches(name, defined, 1, 0.7))
+            raise Refusal(f"cannot observe `{name}`: the program's own files have no `let` of that name{hint}")
 
     def new_symbol(self, name: str) -> str:
         """What the symbols of a unit of this name begin with."""
@@ -112,7 +122,8 @@ class ProgramUnits(library.LibraryUnits):
         with self.reading(files[-1]):
             for each in files:
                 items = self._given[each] if each in self._given else parse(each, library.parse_tables())
-                self._done[each] = infer_types(items, Unit(unique, each, name, f"{name}.", [STDLIB]), self)
+                unit = Unit(unique, each, name, f"{name}.", [STDLIB], dialect=self.dialect)
+                self._done[each] = infer_types(items, unit, self)
         typed = self._done[files[-1]]
         if partner:
             seal_unit(typed, self._done[files[0]])

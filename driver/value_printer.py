@@ -13,39 +13,32 @@ from mlc.frontend.modules import Namespace
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import Applied, Constructor, Declaration, Row, Type, resolve, tag_number
 from mlc.frontend.unification import head_of, substitute, with_arguments
-from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG
+from mlc.literals import float_literal, quoted
+from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG, is_thunk
 
 _MOST_VALUES = 300
 _DEEPEST = 100
 _ELLIPSIS = "..."
-_ESCAPES = {"\n": "\\n", "\t": "\\t", "\r": "\\r", "\b": "\\b", "\\": "\\\\"}
+_UNEVALUATED = "<lazy>"
 _SIZED = {types.INT32.head: ("l", 32), types.INT64.head: ("L", 0), types.NATIVEINT.head: ("n", 0)}  # with the shift
 
 Part = Callable[[], Document]
 
 
-def value_document(value: int, type_: Type, exceptions: dict[int, Constructor], names: Namespace) -> Document:
+class Unevaluated(Exception):
+    """Carries a thunk that must be forced before the value can be written."""
+
+
+def value_document(
+    value: int, type_: Type, exceptions: dict[int, Constructor], names: Namespace, demands: bool = False
+) -> Document:
     """`exceptions` gives the declaration of each exception, by its number. What is not in `names` is qualified."""
-    return _Printer(exceptions, names).value(value, type_)
-
-
-def _escaped(text: str, quote: str, keep_high: bool) -> str:
-    def escape(char: str) -> str:
-        is_plain = " " <= char <= "~" or (keep_high and char >= "\x80")
-        return "\\" + char if char == quote else _ESCAPES.get(char) or (char if is_plain else f"\\{ord(char):03}")
-
-    return quote + "".join(map(escape, text)) + quote
-
-
-def _float(number: float) -> str:
-    if not math.isfinite(number):
-        return "nan" if number != number else "infinity" if number > 0 else "neg_infinity"
-    text = next(text for digits in (12, 15, 18) if float(text := f"{number:.{digits}g}") == number)
-    return text + "." * text.lstrip("-").isdigit()
+    return _Printer(exceptions, names, demands).value(value, type_)
 
 
 class _Printer:
-    def __init__(self, exceptions: dict[int, Constructor], names: Namespace) -> None:
+    def __init__(self, exceptions: dict[int, Constructor], names: Namespace, demands: bool) -> None:
+        self._demands = demands
         self._names = names
         self._exceptions = exceptions
         self._left = _MOST_VALUES
@@ -56,6 +49,8 @@ class _Printer:
         self._left -= 1
         if self._left < 0 or len(self._open) > _DEEPEST:
             return _ELLIPSIS
+        if isinstance(value, int) and is_thunk(value := self._settled(value)):
+            return _UNEVALUATED
         known = _revealed(type_)
         if not isinstance(known, Applied):
             return self._variant(int(value), known.row, as_argument) if known.row else "<poly>"
@@ -67,11 +62,11 @@ class _Printer:
             number = (
                 value if isinstance(value, float) else heap.float_field(value) if heap.is_block(value) else value >> 1
             )
-            text = _float(number) if isinstance(number, float) else str(number)
+            text = float_literal(number) if isinstance(number, float) else str(number)
             return f"({text})" if as_argument and (text[0] == "-" or number == -math.inf) else text
         if not heap.is_block(value):
             if known.head is types.CHAR.head:
-                return _escaped(chr(value >> 1), "'", False)
+                return quoted(chr(value >> 1), "'", False)
             constants = [each.name for each in known.head.constructors or () if not each.arguments]
             return self._qualified(known.head, constants[value >> 1]) if constants else "<abstr>"
         if value in self._open:
@@ -80,6 +75,12 @@ class _Printer:
         document = self._block(value, known, as_argument)
         self._open.discard(value)
         return document
+
+    def _settled(self, value: int) -> int:
+        value = heap.settled(value)
+        if self._demands and is_thunk(value):
+            raise Unevaluated(value)
+        return value
 
     def _block(self, block: int, type_: Applied, as_argument: bool) -> Document:
         head = type_.head
@@ -98,9 +99,9 @@ class _Printer:
         if head_of(type_) is types.LIST:
             return self._listed("[", ";", "]", self._items(block, type_.arguments[0]))
         if head is types.LAZY:
-            if not heap.is_forced(block):
-                return "<lazy>"
-            return _applied("lazy", [self.value(heap.field(block, 1), type_.arguments[0], True)], as_argument)
+            if is_thunk(contents := heap.contents_of_lazy(block)):
+                return _UNEVALUATED
+            return _applied("lazy", [self.value(contents, type_.arguments[0], True)], as_argument)
         if head.extensible:
             return self._exception(block, as_argument)
         given: dict[Type, Type] = dict(zip(head.parameters, type_.arguments, strict=True))
@@ -140,7 +141,7 @@ class _Printer:
     def _string(self, block: int, keep_high: bool) -> str:
         shown, length = heap.text(block, max(8, self._left)), heap.size(block)
         note = f"... (* string length {length}; truncated *)" * (len(shown) < length)
-        return _escaped(shown.decode("latin-1"), '"', keep_high) + note
+        return quoted(shown.decode("latin-1"), '"', keep_high) + note
 
     def _parts(self, block: int, types_: list[Type], first: int = 0) -> list[Part]:
         read = heap.float_field if heap.tag(block) == FLAT_TAG else heap.field
@@ -149,6 +150,11 @@ class _Printer:
     def _items(self, cell: int, type_: Type) -> Iterator[Part]:
         seen = set()
         while heap.is_block(cell):
+            if is_thunk(cell := self._settled(cell)):
+                yield lambda: _ELLIPSIS
+                return
+            if not heap.is_block(cell):
+                return
             if cell in seen:
                 yield lambda: "<cycle>"
                 return
@@ -197,6 +203,8 @@ def _revealed(type_: Type) -> Type:
 def _guess(value: int) -> Type:
     """For the argument of a local exception, whose declaration is gone."""
     known = {STRING_TAG: types.STRING, FLOAT_TAG: types.FLOAT}
+    if is_thunk(value := heap.settled(value)):
+        return types.Variable(0)
     return known.get(heap.tag(value), types.Variable(0)) if heap.is_block(value) else types.INT
 
 

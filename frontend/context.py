@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import field
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.core import Block
 from mlc.frontend.diagnostics import CompileError, counted
 from mlc.frontend.modules import Module
+from mlc.frontend.nodes import node
 from mlc.frontend.primitives import builtin_exception
 from mlc.frontend.scope import Scope
 from mlc.frontend.source import Source, Span
@@ -20,9 +22,19 @@ from mlc.frontend.unification import Mismatch, as_arrow, expand, head_of, substi
 Check = Callable[[s.Expr, Type], t.Expr]  # an expression against the type that is expected of it
 
 
+@node
+class Dialect:
+    """What the command line says about the whole program."""
+
+    is_lazy: bool = False
+    observed: dict[str, bool] = field(default_factory=dict)  # the names of `--observe`, and whether each was found
+
+
 class Context:
-    def __init__(self, source: Source, scope: Scope, module: Module, path: str) -> None:
+    def __init__(self, source: Source, scope: Scope, module: Module, path: str, dialect: Dialect) -> None:
         self.source = source
+        self.dialect = dialect
+        self.observes = False
         self.scope = scope
         self.module = module  # the one being checked
         self.path = path  # what goes before the names of its exceptions
@@ -94,15 +106,15 @@ class Context:
         """Fields of one record: the expected one, else the newest that has them all (and, if `complete`, no more)."""
         wanted, record = {name.text for name in names}, head_of(expected)
 
-        def fitness(field: Field) -> tuple[bool, bool, bool]:
-            present = {each.name for each in field.record.head.fields or ()}
-            return head_of(field.record) is record, wanted <= present, complete and wanted == present
+        def fitness(candidate: Field) -> tuple[bool, bool, bool]:
+            present = {each.name for each in candidate.record.head.fields or ()}
+            return head_of(candidate.record) is record, wanted <= present, complete and wanted == present
 
         qualified = next((name for name in names if name.modules), names[0])
         is_known = record and not record.opaque and any(each.name == qualified.text for each in record.fields or ())
         if record is None or not is_known or qualified.modules:
             record = max(self.scope.fields(qualified), key=fitness).record.head
-        by_name = {field.name: field for field in record.fields or ()}
+        by_name = {each.name: each for each in record.fields or ()}
         chosen: dict[str, Field] = {}
         for name in names:
             if name.text not in by_name:

@@ -2,6 +2,9 @@
 
 Operands and arguments are evaluated right to left, and a function after its arguments.
 Where several names are bound at once, the last has index 0.
+
+Core is strict. Laziness is written out in it, with Delay and the primitive `force`. A thunk may be bound, passed, or
+kept in an immutable field, but no function returns one, and no thunk's value is another.
 """
 
 from __future__ import annotations
@@ -14,6 +17,7 @@ from mlc.frontend.nodes import node
 
 # Tags as in OCaml. Constructors with arguments take those below MAX_CONSTRUCTORS.
 MAX_CONSTRUCTORS = 246
+LAZY_TAG = 246  # its one field is a thunk, or the value
 EXCEPTION_TAG = 248  # fields: the constructor's number, its name, then any arguments
 STRING_TAG = 252
 FLOAT_TAG = 253
@@ -64,6 +68,7 @@ _CONSTANT_KINDS = {int: Kind.INT, float: Kind.FLOAT, bytes: Kind.STRING, Int64: 
 class Binder:
     name: str  # for people only
     kind: Kind
+    is_delayed: bool = False  # it may be a thunk, whose value has that kind
 
 
 @node
@@ -87,6 +92,14 @@ class Lambda:
 
     parameters: list[Binder]
     body: Expr
+
+
+@node
+class Delay:
+    """Makes a thunk."""
+
+    body: Expr
+    kind: Kind
 
 
 @node
@@ -114,7 +127,7 @@ class Let:
 @node
 class LetRec:
     binders: list[Binder]
-    functions: list[Lambda]
+    values: list[Lambda | Delay]
     body: Expr
 
 
@@ -170,22 +183,25 @@ class For:
     body: Expr
 
 
-Expr = Const | Var | Global | Lambda | Apply | Prim | Let | LetRec | Seq | Switch | Try | Catch | Exit | While | For
+Atom = Const | Var | Global
+Expr = Atom | Lambda | Delay | Apply | Prim | Let | LetRec | Seq | Switch | Try | Catch | Exit | While | For
 
 
 @node
 class Definition:
-    """Top-level values: one, or several mutually recursive functions. Each binder's name is its symbol, or `_`."""
+    """Top-level values: one, or a recursive group of functions and thunks. Each binder's name is its symbol, or `_`."""
 
     binders: list[Binder]
     values: list[Expr]
     recursive: bool = False
+    is_lazy: bool = False  # so what it refers to may be an endless structure, and must not be kept for the whole run
 
 
 @node
 class Program:
     definitions: list[Definition]  # run in order
     uncaught: str | None  # the function that is given an exception which nothing handled; None leaves it to a host
+    is_lazy: bool = False
 
 
 def if_then_else(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
@@ -207,6 +223,8 @@ def children(expr: Expr) -> list[tuple[Expr, int]]:
             return []
         case Lambda():
             return [(expr.body, len(expr.parameters))]
+        case Delay():
+            return [(expr.body, 0)]
         case Apply():
             return [(part, 0) for part in (expr.function, *expr.arguments)]
         case Prim():
@@ -214,7 +232,7 @@ def children(expr: Expr) -> list[tuple[Expr, int]]:
         case Let():
             return [(expr.value, 0), (expr.body, 1)]
         case LetRec():
-            return [(part, len(expr.binders)) for part in (*expr.functions, expr.body)]
+            return [(part, len(expr.binders)) for part in (*expr.values, expr.body)]
         case Seq():
             return [(expr.first, 0), (expr.second, 0)]
         case Switch():

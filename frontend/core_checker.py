@@ -15,7 +15,7 @@ def check_core(program: c.Program) -> None:
         missing = [symbol for symbol in c.globals_used(definition) if symbol not in defined and symbol not in visible]
         assert not missing, f"{missing} is used before it is defined"
         for value in definition.values:
-            assert isinstance(value, c.Lambda) or not definition.recursive, f"{names} is recursive, but no function"
+            assert isinstance(value, c.Lambda | c.Delay) or not definition.recursive, f"{names} cannot be recursive"
             _check(value, 0, {})
         defined |= names
     assert program.uncaught in defined

@@ -40,6 +40,8 @@ def _tree(expr: c.Expr) -> Tree:
             return expr.symbol
         case c.Lambda():
             return [f"fun {_names(expr.parameters)}", _tree(expr.body)]
+        case c.Delay():
+            return ["delay", _tree(expr.body)]
         case c.Apply():
             return ["apply", _tree(expr.function), *[_tree(each) for each in expr.arguments]]
         case c.Prim():
@@ -74,7 +76,7 @@ def _chain(expr: c.Expr) -> Tree:
                 steps.append([f"let {expr.binder.name}", _tree(expr.value)])
                 expr = expr.body
             case c.LetRec():
-                steps.append([f"let-rec {_names(expr.binders)}", *[_tree(each) for each in expr.functions]])
+                steps.append([f"let-rec {_names(expr.binders)}", *[_tree(each) for each in expr.values]])
                 expr = expr.body
             case c.Seq():
                 steps.append(_tree(expr.first))

@@ -15,8 +15,6 @@ def is_expansive(expr: t.Expr) -> bool:
                 pass
             case t.Apply(t.Variable(Value(primitive="raise")), [argument]):
                 pending.append(argument)
-            case t.Primitive("lazy", [_, t.Function(_, _, [case])]):
-                pending.append(case.body)
             case t.Apply() | t.Try() | t.While() | t.For() | t.Primitive("mutable_block" | "array", [_, *_]):
                 return True
             case t.Let(bindings) if any(map(_is_generative, bindings)):

@@ -60,7 +60,7 @@ def check_format(context: Context, check: Check, span: Span, literal: bytes, exp
         receiver = arrow(arrow(source, context.fresh() if position is None else parameters[position]), receiver)
     unify(readers, receiver)
     context.expect(span, actual, expected, "format")
-    return checked
+    return t.Primitive("eagerly", [checked], actual)  # so that its arguments are demanded before anything is printed
 
 
 class _Expansion:

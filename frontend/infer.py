@@ -6,7 +6,7 @@ from dataclasses import field
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
-from mlc.frontend.context import Context
+from mlc.frontend.context import Context, Dialect
 from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.inclusion import require_inclusion
 from mlc.frontend.infer_modules import ModuleInference
@@ -25,6 +25,7 @@ class Unit:
     opened: list[str] = field(default_factory=list)  # the library's modules that are open from its first line
     in_library: bool = False
     inherited: Namespace | None = None  # what earlier phrases left in scope
+    dialect: Dialect = field(default_factory=Dialect)
 
 
 @node
@@ -34,6 +35,7 @@ class TypedUnit:
     module: Module
     exported: Module  # the same, unless it has an interface
     bindings: list[t.Binding]
+    observes: bool = False
 
 
 def infer_types(items: list[s.Item], unit: Unit, units: Units) -> TypedUnit:
@@ -54,13 +56,14 @@ def _infer(items: list[s.Item], unit: Unit, scope: Scope) -> TypedUnit:
     module = Module(unit.shown)
     for name in unit.opened:
         scope.open(scope.contents((0, 0), scope.units.internal(name)).names)
-    inference = ModuleInference(Context(unit.source, scope, module, unit.path), unit.in_library)
+    context = Context(unit.source, scope, module, unit.path, unit.dialect)
+    inference = ModuleInference(context, unit.in_library)
     with errors_in(unit.source):
         if unit.source.is_interface:
             inference.signatures.specify_all(items, module)
             return TypedUnit(unit, scope.names, module, module, [])
         bindings: list[t.Binding] = [t.BindModule(module, t.Structure(module, inference.items(items)))]
-    return TypedUnit(unit, scope.names, module, module, bindings)
+    return TypedUnit(unit, scope.names, module, module, bindings, context.observes)
 
 
 def seal_unit(typed: TypedUnit, interface: TypedUnit) -> None:

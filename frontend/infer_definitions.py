@@ -9,6 +9,7 @@ from mlc.frontend.context import Check, Context
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.expansiveness import is_expansive
 from mlc.frontend.infer_patterns import PatternInference
+from mlc.frontend.observed_names import observe_by_name
 from mlc.frontend.recursive_values import order_recursive
 from mlc.frontend.rows import close_rows
 from mlc.frontend.types import GENERIC, OPTION, Applied, Type, Value, Variable, arrow
@@ -50,11 +51,14 @@ def check_definition(context: Context, check: Check, definition: s.Definition) -
             raise CompileError(binding.value.span, f"this has type {shown}, which is less general than its annotation")
     for name in names:  # an alias or a polymorphic field has a type of its own
         generalise(name.type, context.level)
+    for name, (type_, _) in zip(names, quantified, strict=True) if recursive else ():
+        name.inner_type = type_
+    before = observe_by_name(context, definition, patterns, values) if context.dialect.observed else []
     if recursive:
-        return names, order_recursive(list(zip([each.value.span for each in written], names, values, strict=True)))
-    return names, [
-        t.Bind(*each) for each in zip([each.pattern.span for each in written], patterns, values, strict=True)
-    ]
+        group = list(zip([each.value.span for each in written], names, values, strict=True))
+        return names, before + order_recursive(group, context.dialect.is_lazy)
+    spans = [each.pattern.span for each in written]
+    return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
 
 
 def _suggest_rec(context: Context, definition: s.Definition, names: list[Value], error: CompileError) -> None:

@@ -11,13 +11,14 @@ from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.annotations import translate
 from mlc.frontend.context import Context, failure_at
+from mlc.frontend.core import LAZY_TAG
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.formats import check_format, is_format
 from mlc.frontend.infer_application import check_application, check_argument
 from mlc.frontend.infer_patterns import PatternInference, require_same_variables, typed_literal
 from mlc.frontend.infer_records import check_construct, check_field, check_record, check_variant
 from mlc.frontend.modules import Namespace
-from mlc.frontend.primitives import LOCATION_FORM
+from mlc.frontend.primitives import LOCATION_FORM, OBSERVE_FORM
 from mlc.frontend.rows import close_rows
 from mlc.frontend.source import Span
 from mlc.frontend.subtyping import coerce
@@ -39,8 +40,6 @@ from mlc.frontend.types import (
 )
 from mlc.frontend.unification import Mismatch, as_arrow, is_unknown
 
-_DELAYED, _FORCED = 0, 1  # the states of a lazy value, as suspensions.ml reads them
-
 
 class Inference:
     def __init__(self, context: Context, declare: Callable[[s.Item], list[t.Binding]]) -> None:
@@ -57,6 +56,7 @@ class Inference:
                 value = self.scope.value(name)
                 [type_] = context.instantiate(value.type)
                 context.expect(span, type_, expected)
+                context.observes |= value.primitive == OBSERVE_FORM
                 return self._location(span, name.text) if value.primitive == LOCATION_FORM else t.Variable(value, type_)
             case s.Apply():
                 return check_application(context, self.check, expr, expected)
@@ -106,12 +106,12 @@ class Inference:
             case s.Variant():
                 return check_variant(context, self._argument, expr, expected)
             case s.Lazy(_, inner):
-                checked = self.check(inner, context.expect_shape(span, LAZY, 1, expected, "expression")[0])
+                [delayed] = context.expect_shape(span, LAZY, 1, expected, "expression")
+                checked = self.check(inner, delayed)
                 # What is ready at once is as in OCaml, since `Lazy.is_val` can tell.
-                if isinstance(checked, t.Variable | t.Literal | t.Function) and not isinstance(inner, s.Variant):
-                    return t.Primitive("lazy", [t.Literal(_FORCED), checked], expected)
-                delayed = t.Function(span, UNIT, [t.Case(t.ANY, None, checked)])
-                return t.Primitive("lazy", [t.Literal(_DELAYED), delayed], expected)
+                if not isinstance(checked, t.Variable | t.Literal | t.Function) or isinstance(inner, s.Variant):
+                    checked = t.Primitive("delay", [checked], delayed)
+                return t.Primitive("block", [checked], expected, LAZY_TAG)
             case s.NewType():
                 return self._new_type(expr, expected)
             case s.Coerced():

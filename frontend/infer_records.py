@@ -83,6 +83,8 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
         made = _block(builder, constructor, operands, record)
     else:
         made = t.Primitive(builder, operands, record, FLAT_TAG if declared.head.flat else 0)
+    if bindings and context.dialect.is_lazy:  # as in Haskell; or each field would keep the whole original
+        made = t.Sequence(t.use(base), made)
     return t.Let(bindings, made) if bindings else made
 
 

@@ -14,7 +14,7 @@ from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.modules import Module
 from mlc.frontend.nodes import node
 from mlc.frontend.source import Source
-from mlc.frontend.types import Value
+from mlc.frontend.types import Value, Variable
 
 MAX_APPLICATIONS = 10_000  # functors that apply functors can double the code at each step
 
@@ -44,6 +44,7 @@ class Frame:
     parent: Frame | None = None
     places: dict[Value, Place] = field(default_factory=dict)
     meanings: dict[Module, Meaning] = field(default_factory=dict)
+    descriptors: dict[Variable, int] = field(default_factory=dict)  # the level of each hidden parameter
 
     def define(self, value: Value, symbol: str) -> None:
         if self.parent:
@@ -51,22 +52,30 @@ class Frame:
         else:
             value.symbol = symbol
 
+    def implementation(self, value: Value) -> tuple[Value, Frame]:
+        """The binder that a value of a signature stands for, and its frame."""
+        if value.home is None:
+            return value, self
+        instance = self.meaning(value.home)
+        assert isinstance(instance, Instance)
+        names = instance.module.names
+        extension = None if value.name in names.values else names.extension(value.name)
+        return instance.frame.implementation(
+            extension.identity if extension and extension.identity else names.values[value.name]
+        )
+
     def locate(self, value: Value) -> Place | Value:
         """Gives the value itself for a primitive."""
-        if value.home is not None:
-            instance = self.meaning(value.home)
-            assert isinstance(instance, Instance)
-            names = instance.module.names
-            extension = None if value.name in names.values else names.extension(value.name)
-            return instance.frame.locate(
-                extension.identity if extension and extension.identity else names.values[value.name]
-            )
-        frame: Frame | None = self
+        frame: Frame | None
+        value, frame = self.implementation(value)
         while frame is not None:
             if value in frame.places:
                 return frame.places[value]
             frame = frame.parent
         return value.symbol or value
+
+    def descriptor(self, variable: Variable) -> int | None:
+        return self.descriptors.get(variable, self.parent.descriptor(variable) if self.parent else None)
 
     def reference(self, value: Value, depth: int) -> c.Expr:
         place = self.locate(value)
@@ -90,7 +99,7 @@ class Frame:
 
 @node
 class Step:
-    binding: t.Bind | t.RecursiveFunctions | t.NewException
+    binding: t.ValueBinding | t.NewException
     frame: Frame
     prefix: str  # the modules around it
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mlc.frontend import types
 from mlc.frontend.core import Kind
 from mlc.frontend.instances import Frame, Instance
-from mlc.frontend.types import Applied, Type, Variable, resolve
+from mlc.frontend.types import Applied, Declaration, Type, Variable, resolve
 from mlc.frontend.unification import with_arguments
 
 _BUILTIN = {
@@ -34,8 +34,15 @@ def kind_of(type_: Type, frame: Frame) -> Kind:
         return Kind.FUNCTION
     body = head.alias or head.private_alias
     kind = kind_of(with_arguments(body, type_), frame) if body else Kind.UNKNOWN
-    if kind is Kind.UNKNOWN and head.home and isinstance(instance := frame.meaning(head.home), Instance):
+    if kind is Kind.UNKNOWN and (hidden := implementation_of(head, frame)):
+        return kind_of(Applied(hidden[0], hidden[0].parameters), hidden[1])
+    return kind
+
+
+def implementation_of(head: Declaration, frame: Frame) -> tuple[Declaration, Frame] | None:
+    """What a signature hides behind this type, and its frame."""
+    if head.home and isinstance(instance := frame.meaning(head.home), Instance):
         hidden = instance.module.names.types.get(head.name)
         if hidden is not None and hidden is not head and instance.module is not head.home:
-            return kind_of(Applied(hidden, hidden.parameters), instance.frame)
-    return kind
+            return hidden, instance.frame
+    return None

@@ -10,16 +10,21 @@ Invariant: effects keep ocamlopt's order.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from functools import partial
+from itertools import count
 
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
 from mlc.frontend.context import failure_at
 from mlc.frontend.core import Kind
+from mlc.frontend.descriptors import Descriptors
 from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.lower_match import Arm, Later, MatchLowering
-from mlc.frontend.matching import is_irrefutable
+from mlc.frontend.matching import always_demands, is_irrefutable
+from mlc.frontend.observed_names import CALL, ENTRY, VALUE
+from mlc.frontend.primitives import BY_NEED_FORM, OBSERVE_FORM
 from mlc.frontend.source import Span
 from mlc.frontend.types import ARROW, TUPLE, Applied, Type, Value, resolve
 from mlc.frontend.unification import as_arrow, head_of
@@ -28,11 +33,30 @@ _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static 
 _NEXT_EXCEPTION = "Basics._next_exception_number"
 
 
+_OBSERVERS = {OBSERVE_FORM: "observe", VALUE: "observe", CALL: "watch_calls", ENTRY: "entry"}  # in observing.ml
+
+
+@dataclass(slots=True)
+class Setting:
+    """What all the lowering of a unit shares."""
+
+    is_lazy: bool
+    descriptors: Descriptors
+    labels: Iterator[int] = field(default_factory=lambda: count(1))
+
+
 class Lowering:
-    def __init__(self, frame: Frame, labels: Iterator[int], in_guard: bool = False) -> None:
+    """By value, with no thunk but those of `lazy`. lower_lazy.py overrides what differs in a lazy program."""
+
+    has_thunks = False
+
+    def __init__(self, frame: Frame, setting: Setting, in_guard: bool = False) -> None:
         self._frame = frame
-        self._labels = labels
+        self._setting = setting
         self._in_guard = in_guard
+
+    def _in(self, frame: Frame) -> Lowering:
+        return Lowering(frame, self._setting, self._in_guard)
 
     def expr(self, expr: t.Expr, depth: int) -> c.Expr:
         match expr:
@@ -43,11 +67,13 @@ class Lowering:
             case t.Apply():
                 return self._apply(expr.function, expr.arguments, self._kind(expr.type), depth)
             case t.Primitive():
-                return _primitive(expr.name, self._all(expr.operands, depth), self._kind(expr.type), expr.index)
+                return self._primitive(expr, depth)
             case t.Function():
                 return self._function(expr, depth)
             case t.Let():
                 return self._bind(unfold_modules(expr.bindings, self._frame), 0, self._later(expr.body), depth)
+            case t.If(t.Variable(value), then, otherwise) if value.primitive == BY_NEED_FORM:
+                return self.expr(then if self._setting.is_lazy else otherwise, depth)
             case t.If():
                 return c.if_then_else(*self._all([expr.condition, expr.then, expr.otherwise], depth))
             case t.Sequence():
@@ -60,7 +86,15 @@ class Lowering:
                 return c.While(self.expr(expr.condition, depth), self.expr(expr.body, depth))
             case t.For():
                 first, last = self._all([expr.first, expr.last], depth)
-                return c.For(self._enter(expr.counter, depth), first, last, expr.step, self.expr(expr.body, depth + 1))
+                counter = self._enter(expr.counter, depth, c.Const(0))
+                return c.For(counter, first, last, expr.step, self.expr(expr.body, depth + 1))
+
+    def argument(self, expr: t.Expr, depth: int) -> c.Expr:
+        """For what is passed, named, or kept in an immutable field."""
+        return self.expr(expr, depth)
+
+    def _demanded(self, code: c.Expr, kind: Kind) -> c.Expr:
+        return code
 
     def _all(self, exprs: list[t.Expr], depth: int) -> list[c.Expr]:
         return [self.expr(expr, depth) for expr in exprs]
@@ -71,47 +105,88 @@ class Lowering:
     def _kind(self, type_: Type) -> Kind:
         return kind_of(type_, self._frame)
 
-    def _enter(self, value: Value, level: int) -> c.Binder:
+    def binder(self, name: str, kind: Kind, code: c.Expr | None = None) -> c.Binder:
+        """`code` is its value, where that is known."""
+        may_be_thunk = code is None or isinstance(code, c.Delay | c.Var | c.Global)
+        return c.Binder(name, Kind.FUNCTION if isinstance(code, c.Lambda) else kind, self.has_thunks and may_be_thunk)
+
+    def _enter(self, value: Value, level: int, code: c.Expr | None = None) -> c.Binder:
         self._frame.places[value] = level
-        return c.Binder(value.name, self._kind(value.type))
+        return self.binder(value.name, self._kind(value.type), code)
 
     def _apply(self, function: t.Expr, arguments: list[t.Expr], kind: Kind, depth: int) -> c.Expr:
         while isinstance(function, t.Apply):
             arguments, function = function.arguments + arguments, function.function
         if not isinstance(function, t.Variable):
-            return c.Apply(self.expr(function, depth), self._all(arguments, depth), kind)
-        primitive = self._frame.locate(function.value)
-        if not isinstance(primitive, Value):
-            callee = c.Global(primitive) if isinstance(primitive, str) else c.Var(depth - 1 - primitive)
-            return c.Apply(callee, self._all(arguments, depth), kind) if arguments else callee
-        assert primitive.primitive is not None
-        name, _, index = primitive.primitive.partition(":")
-        types, result = _split_arrows(function.type, primitive.type)
+            return self._call(self.expr(function, depth), [], arguments, kind, depth)
+        place = self._frame.locate(function.value)
+        if isinstance(place, Value):
+            return self._apply_external(function, place, arguments, kind, depth)
+        hidden = self._setting.descriptors.arguments(function, self._frame, depth)
+        callee = c.Global(place) if isinstance(place, str) else c.Var(depth - 1 - place)
+        if not arguments and (hidden or self.has_thunks):
+            kind = self._kind(function.type)
+        demanded = self._demanded(callee, Kind.FUNCTION if hidden or arguments else kind)
+        return self._call(demanded, hidden, arguments, kind, depth)
+
+    def _call(self, callee: c.Expr, hidden: list[c.Expr], arguments: list[t.Expr], kind: Kind, depth: int) -> c.Expr:
+        passed = hidden + [self.argument(each, depth) for each in arguments]
+        return c.Apply(callee, passed, kind) if passed else callee
+
+    def _apply_external(
+        self, function: t.Variable, external: Value, arguments: list[t.Expr], kind: Kind, depth: int
+    ) -> c.Expr:
+        assert external.primitive is not None
+        name, _, index = external.primitive.partition(":")
+        types, result = _split_arrows(function.type, external.type)
         if len(arguments) < len(types):
             parameters = [Value(f"x{position}", type_) for position, type_ in enumerate(types)]
             binders = [self._enter(value, level) for level, value in enumerate(parameters, depth)]
             body = self._apply(function, [t.use(each) for each in parameters], self._kind(result), depth + len(types))
-            wrapper = c.Lambda(binders, body)
-            return c.Apply(wrapper, self._all(arguments, depth), kind) if arguments else wrapper
+            return self._call(c.Lambda(binders, body), [], arguments, kind, depth)
         given, extra = arguments[: len(types)], arguments[len(types) :]
         if name in ("apply", "reverse_apply"):
             inner, argument = given if name == "apply" else reversed(given)
             return self._apply(inner, [argument, *extra], kind, depth)
-        call = _primitive(name, self._all(given, depth), self._kind(result), int(index or 0))
-        return c.Apply(call, self._all(extra, depth), kind) if extra else call
+        call = self._primitive(t.Primitive(name, given, result, int(index or 0)), depth, types)
+        return self._call(call, [], extra, kind, depth)
+
+    def _primitive(self, expr: t.Primitive, depth: int, types: list[Type] | None = None) -> c.Expr:
+        """`types` are those of an external's operands."""
+        name, kind = expr.name, self._kind(expr.type)
+        if name in _OBSERVERS:
+            hidden = [] if name == ENTRY else [self._setting.descriptors.of(expr.type, self._frame, depth)]
+            return self._call(c.Global(f"Observing.{_OBSERVERS[name]}"), hidden, expr.operands, kind, depth)
+        return operate(name, self._all(expr.operands, depth), kind, expr.index)
+
+    def named(self, value: Value, expr: t.Expr, depth: int) -> c.Expr:
+        """The code for a name's value, after its hidden parameters if it has any."""
+        if not value.described:
+            return self.argument(expr, depth)
+        outer = self._frame.descriptors
+        self._frame.descriptors = outer | {each: level for level, each in enumerate(value.described, depth)}
+        code = self.expr(expr, depth + len(value.described))
+        self._frame.descriptors = outer
+        hidden = [c.Binder("descriptor", Kind.POINTER) for _ in value.described]
+        return c.Lambda(hidden + code.parameters, code.body) if isinstance(code, c.Lambda) else c.Lambda(hidden, code)
+
+    def recursive(self, value: Value, expr: t.Expr, depth: int) -> c.Lambda | c.Delay:
+        code = self.named(value, expr, depth)
+        assert isinstance(code, c.Lambda)
+        return code
 
     def _function(self, function: t.Function, depth: int) -> c.Lambda:
         """`fun x -> fun y -> e` takes both at once, unless matching `x` can fail or see a change."""
         layers = [function]
         while len(function.cases) == 1:
             [case] = function.cases
-            if case.guard or not isinstance(case.body, t.Function) or not is_irrefutable(case.pattern):
+            if case.guard or not isinstance(case.body, t.Function) or not self._can_wait(case.pattern):
                 break
             function = case.body
             layers.append(function)
         names = [t.plain_name(layer.cases[0].pattern) for layer in layers]
         binders = [
-            c.Binder(name.name if name else "argument", self._kind(layer.parameter))
+            self.binder(name.name if name else "argument", self._kind(layer.parameter))
             for name, layer in zip(names, layers, strict=True)
         ]
 
@@ -125,49 +200,80 @@ class Lowering:
 
         return c.Lambda(binders, match_from(0, depth + len(layers)))
 
+    def _can_wait(self, pattern: t.Pattern) -> bool:
+        return is_irrefutable(pattern)
+
     def _bind(self, steps: list[Step], first: int, body: Later, depth: int) -> c.Expr:
         if first == len(steps):
             return body(depth)
         frame = steps[first].frame
-        lowering = self if frame is self._frame else Lowering(frame, self._labels, self._in_guard)
+        lowering = self if frame is self._frame else self._in(frame)
         return lowering.binding(steps[first].binding, lambda inner: self._bind(steps, first + 1, body, inner), depth)
 
-    def binding(self, binding: t.Bind | t.RecursiveFunctions | t.NewException, rest: Later, depth: int) -> c.Expr:
+    def binding(self, binding: t.ValueBinding | t.NewException, rest: Later, depth: int) -> c.Expr:
         if isinstance(binding, t.NewException):  # each evaluation makes a new one
             assert binding.constructor.identity is not None
             number = c.Apply(c.Global(_NEXT_EXCEPTION), [c.Const(0)], Kind.INT)
             made = c.Prim("block", [number, c.Const(binding.shown.encode())], Kind.POINTER, c.EXCEPTION_TAG)
-            return c.Let(self._enter(binding.constructor.identity, depth), made, rest(depth + 1))
-        if isinstance(binding, t.RecursiveFunctions):
-            binders = [self._enter(value, level) for level, (value, _) in enumerate(binding.functions, depth)]
-            inner = depth + len(binders)
-            return c.LetRec(binders, [self._function(each, inner) for _, each in binding.functions], rest(inner))
-        value = self.expr(binding.value, depth)
+            return c.Let(self._enter(binding.constructor.identity, depth, made), made, rest(depth + 1))
+        if not isinstance(binding, t.Bind):
+            group = t.named_values(binding)
+            self._frame.places.update({value: level for level, (value, _) in enumerate(group, depth)})
+            codes = [self.recursive(value, expr, depth + len(group)) for value, expr in group]
+            binders = [
+                self.binder(value.name, self._kind(value.type), code)
+                for (value, _), code in zip(group, codes, strict=True)
+            ]
+            return c.LetRec(binders, codes, rest(depth + len(group)))
         if name := t.plain_name(binding.pattern):
-            return c.Let(self._enter(name, depth), value, rest(depth + 1))
+            code = self.named(name, binding.value, depth)
+            return c.Let(self._enter(name, depth, code), code, rest(depth + 1))
+        return self._destructure(binding, rest, depth)
+
+    def _destructure(self, binding: t.Bind, rest: Later, depth: int) -> c.Expr:
+        value = self.expr(binding.value, depth)
         if not t.bound_values(binding.pattern) and is_irrefutable(binding.pattern):
             return c.Seq(value, rest(depth))
         matcher = self._matcher([Arm(binding.pattern, None, rest)], self._failure(binding.span))
-        return c.Let(self._subject_binder(binding.value), value, matcher.of_value(depth, depth + 1))
+        return c.Let(self._subject_binder(binding.value, value), value, matcher.of_value(depth, depth + 1))
+
+    def packed(self, binding: t.Bind, depth: int) -> tuple[c.Expr, list[int]]:
+        """A block with the value of each name in the pattern, and the field that each is in."""
+        values = t.bound_values(binding.pattern)
+        block = t.Primitive("block", list(map(t.use, values)), Applied(TUPLE, [each.type for each in values]))
+        return Lowering._destructure(self, binding, self._later(block), depth), list(range(len(values)))
+
+    def unpacked(self, block: c.Expr, index: int, kind: Kind) -> c.Expr:
+        return c.Prim("field", [block], kind, index)
 
     def _match(self, expr: t.Match, depth: int) -> c.Expr:
         subject = expr.subject
         matcher = self._matcher(self._arms(expr.cases), self._failure(expr.span))
         if expr.handlers:  # which cover the subject, but not the other cases
-            label = next(self._labels)
-            tried = c.Try(c.Exit(label, [self.expr(subject, depth)]), self._handlers(expr.handlers, depth))
-            return c.Catch(label, tried, [self._subject_binder(subject)], matcher.of_value(depth, depth + 1))
+            label, code = next(self._setting.labels), self.expr(subject, depth)
+            tried = c.Try(c.Exit(label, [code]), self._handlers(expr.handlers, depth))
+            return c.Catch(label, tried, [self._subject_binder(subject, code)], matcher.of_value(depth, depth + 1))
         if isinstance(subject, t.Primitive) and subject.name == "block" and head_of(subject.type) is TUPLE:
-            return self._name_each(subject.operands, depth, matcher.of_tuple)  # left to right, unlike other tuples
-        return self._name_each([subject], depth, lambda levels, inner: matcher.of_value(levels[0], inner))
+            # Left to right, unlike other tuples.
+            return self._name_each(subject.operands, self.argument, depth, matcher.of_tuple)
+        lower = self.expr if always_demands(expr.cases[0].pattern) else self.argument
+        return self._name_each([subject], lower, depth, lambda levels, inner: matcher.of_value(levels[0], inner))
 
-    def _name_each(self, exprs: list[t.Expr], depth: int, body: Callable[[list[int], int], c.Expr]) -> c.Expr:
+    def _name_each(
+        self,
+        exprs: list[t.Expr],
+        lower: Callable[[t.Expr, int], c.Expr],
+        depth: int,
+        body: Callable[[list[int], int], c.Expr],
+    ) -> c.Expr:
         levels, bound = [], []
         for expr in exprs:
-            if isinstance(expr, t.Variable) and isinstance(level := self._frame.locate(expr.value), int):
+            is_plain = isinstance(expr, t.Variable) and not self._frame.implementation(expr.value)[0].described
+            if is_plain and isinstance(expr, t.Variable) and isinstance(level := self._frame.locate(expr.value), int):
                 levels.append(level)
             else:
-                bound.append((self._subject_binder(expr), self.expr(expr, depth)))
+                code = lower(expr, depth)
+                bound.append((self._subject_binder(expr, code), code))
                 levels.append(depth)
                 depth += 1
         result = body(levels, depth)
@@ -198,12 +304,13 @@ class Lowering:
 
     def _matcher(self, arms: list[Arm], failure: Later) -> MatchLowering:
         # A decision tree may copy a guard, so guards within guards would multiply.
-        return MatchLowering(arms, failure, self._frame, self._labels, may_copy=not self._in_guard)
+        return MatchLowering(arms, failure, self._frame, self._setting.labels, not self._in_guard, self.has_thunks)
 
-    def _subject_binder(self, expr: t.Expr) -> c.Binder:
-        if isinstance(expr, t.Variable | t.Apply | t.Primitive):
-            return c.Binder("subject", self._kind(expr.type))
-        return c.Binder("subject", Kind.UNKNOWN)
+    def _subject_binder(self, expr: t.Expr, code: c.Expr) -> c.Binder:
+        return self.binder("subject", self._kind_of(expr), code)
+
+    def _kind_of(self, expr: t.Expr) -> Kind:
+        return self._kind(expr.type) if isinstance(expr, t.Variable | t.Apply | t.Primitive) else Kind.UNKNOWN
 
 
 def _split_arrows(used: Type, declared: Type) -> tuple[list[Type], Type]:
@@ -216,7 +323,7 @@ def _split_arrows(used: Type, declared: Type) -> tuple[list[Type], Type]:
     return parameters, used
 
 
-def _primitive(name: str, operands: list[c.Expr], kind: Kind, index: int) -> c.Expr:
+def operate(name: str, operands: list[c.Expr], kind: Kind, index: int) -> c.Expr:
     constants = [operand.value for operand in operands if isinstance(operand, c.Const)]
     constant = len(constants) == len(operands)
     match name:
@@ -224,10 +331,12 @@ def _primitive(name: str, operands: list[c.Expr], kind: Kind, index: int) -> c.E
             return c.if_then_else(operands[0], operands[1], c.Const(0))
         case "or":
             return c.if_then_else(operands[0], c.Const(1), operands[1])
-        case "identity":
+        case "identity" | "eagerly":
             return operands[0]
-        case "lazy":
-            return c.Prim("mutable_block", operands, kind)
+        case "seq":
+            return c.Seq(*operands)
+        case "delay":
+            return c.Delay(operands[0], kind)
         case "block" if constant:
             return c.Const(c.Block(index, constants))
         case "array" if not operands:

@@ -15,14 +15,13 @@ from mlc.frontend import typed as t
 from mlc.frontend.core import Kind
 from mlc.frontend.instances import Frame
 from mlc.frontend.kinds import kind_of
-from mlc.frontend.matching import Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match
+from mlc.frontend.matching import CONTENTS, DEMAND, Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match
 from mlc.frontend.types import Value, tag_number
 
 Later = Callable[[int], c.Expr]  # code that is written once the number of names in scope is known
 Branches = list[tuple[t.Pattern, c.Expr]]
 
 _FEW_STRINGS = 3  # are compared one by one
-_FORCE = "Suspensions.force"
 
 
 @dataclass(slots=True)
@@ -40,13 +39,15 @@ class MatchLowering:
         frame: Frame,
         labels: Iterator[int],
         may_copy: bool,
+        has_thunks: bool,
     ) -> None:
         self._may_copy = may_copy
         self._arms = arms
         self._failure = failure
         self._frame = frame
         self._labels = labels
-        self._subject = Place()
+        self._has_thunks = has_thunks
+        self._subject = Place(may_be_thunk=has_thunks, holds_thunks=has_thunks)
         self._parts: list[int] = []
         self._read: dict[Place, int] = {}  # the level of each place read on the way here
         self._shared: dict[int, tuple[int, list[Value]]] = {}
@@ -57,7 +58,7 @@ class MatchLowering:
 
     def of_tuple(self, levels: list[int], depth: int) -> c.Expr:
         """The tuple is built only by arms that name it whole."""
-        self._parts = levels
+        self._parts, self._subject.may_be_thunk = levels, False
         self._read = {self._subject.part("field", index): level for index, level in enumerate(levels)}
         return self._write(depth)
 
@@ -77,8 +78,10 @@ class MatchLowering:
         """Around `code`, which has all the leaves of the shared case."""
         label, values = self._shared.pop(case)
         self._frame.places.update({value: level for level, value in enumerate(values, depth)})
-        binders = [c.Binder(value.name, kind_of(value.type, self._frame)) for value in values]
-        return c.Catch(label, code, binders, handler(depth + len(values)))
+        return c.Catch(label, code, list(map(self._binder, values)), handler(depth + len(values)))
+
+    def _binder(self, value: Value) -> c.Binder:
+        return c.Binder(value.name, kind_of(value.type, self._frame), self._has_thunks)
 
     def _decide(self, decision: Decision, fail: Later, depth: int) -> c.Expr:
         if isinstance(decision, Fail):
@@ -94,15 +97,13 @@ class MatchLowering:
         reads: list[tuple[Place, c.Binder, c.Expr]] = []
         if isinstance(decision, Leaf):
             for value, place in decision.bindings.items():
-                self._frame.places[value] = self._fetch(
-                    place, c.Binder(value.name, kind_of(value.type, self._frame)), reads, depth
-                )
+                self._frame.places[value] = self._fetch(place, self._binder(value), reads, depth)
             result = self._leaf(decision, fail, depth + len(reads))
         else:
-            sample = decision.branches[0][0]
+            sample, tested = decision.branches[0][0], decision.place.demanded
             if isinstance(sample, t.LazyPattern):  # whether or not its value is wanted
-                self._fetch(decision.place.part("force", 0), c.Binder("forced", Kind.UNKNOWN), reads, depth)
-            level = self._fetch(decision.place, c.Binder("part", _tested_kind(sample, self._frame)), reads, depth)
+                self._fetch(tested.part(CONTENTS, 0), c.Binder("forced", Kind.UNKNOWN), reads, depth)
+            level = self._fetch(tested, c.Binder("part", _tested_kind(sample, self._frame)), reads, depth)
             result = self._test(decision, c.Var(depth + len(reads) - 1 - level), fail, depth + len(reads))
         for place, binder, read in reversed(reads):
             del self._read[place]
@@ -117,17 +118,22 @@ class MatchLowering:
                     "block", [c.Var(depth + len(reads) - 1 - part) for part in self._parts], Kind.POINTER
                 )
             else:
-                parent = self._fetch(place.parent, c.Binder("part", Kind.POINTER), reads, depth)
-                operands: list[c.Expr] = [c.Var(depth + len(reads) - 1 - parent)]
-                if place.reader == "array_unsafe_get":
-                    read = c.Prim(place.reader, [*operands, c.Const(place.index)], binder.kind)
-                elif place.reader == "force":
-                    read = c.Apply(c.Global(_FORCE), operands, binder.kind)
-                else:
-                    read = c.Prim(place.reader, operands, binder.kind, place.index)
+                whole = c.Binder(
+                    "part", Kind.POINTER if place.reader != DEMAND else binder.kind, place.reader == DEMAND
+                )
+                parent = self._fetch(place.parent, whole, reads, depth)
+                read = self._reading(place, c.Var(depth + len(reads) - 1 - parent), binder)
             self._read[place] = depth + len(reads)
             reads.append((place, binder, read))
         return self._read[place]
+
+    def _reading(self, place: Place, parent: c.Expr, binder: c.Binder) -> c.Expr:
+        if place.reader == "array_unsafe_get":
+            return c.Prim(place.reader, [parent, c.Const(place.index)], binder.kind)
+        if place.reader == CONTENTS:
+            return c.Prim(DEMAND, [c.Prim("field", [parent])], binder.kind)
+        reader = place.reader.replace("flat_", "") if self._has_thunks else place.reader
+        return c.Prim(reader, [parent], Kind.UNKNOWN if binder.is_delayed else binder.kind, place.index)
 
     def _leaf(self, leaf: Leaf, fail: Later, depth: int) -> c.Expr:
         if leaf.case in self._shared:
@@ -159,7 +165,7 @@ class MatchLowering:
             result = _switch_on_constructor(subject, branches, default, share)
         elif isinstance(sample, t.VariantPattern):
             result = _switch_on_tag(subject, branches, default, share)
-        elif isinstance(sample, t.LazyPattern):
+        elif isinstance(sample, t.LazyPattern | t.ProductPattern):
             result = branches[0][1]
         elif default is not None and len(strings := _string_cases(branches)) > _FEW_STRINGS:
             result = _switch_on_string(subject, strings, share(default))

@@ -15,12 +15,16 @@ from itertools import count
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
 from mlc.frontend.core import Kind
+from mlc.frontend.described import choose_described
+from mlc.frontend.descriptors import Descriptors
 from mlc.frontend.infer import TypedUnit
 from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
-from mlc.frontend.lower import Lowering
-from mlc.frontend.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS, builtin_exception
-from mlc.frontend.types import TUPLE, Applied, Constructor, Value
+from mlc.frontend.lower import Setting
+from mlc.frontend.lower_lazy import lowering_for
+from mlc.frontend.primitives import BASICS_MODULE, BREAK, BUILTIN_EXCEPTIONS, UNDEFINED, builtin_exception
+from mlc.frontend.source import Evaluation
+from mlc.frontend.types import Constructor, Value
 
 
 @dataclass(slots=True)
@@ -30,6 +34,8 @@ class Lowered:
     definitions: list[c.Definition] = field(default_factory=list)
     deferred: dict[str, Callable[[], list[c.Definition]]] = field(default_factory=dict)  # by symbol
     exceptions: dict[int, Constructor] = field(default_factory=dict)  # by number
+    is_lazy: bool = False
+    observes: bool = False
 
     def with_deferred(self, is_loaded: Callable[[str], bool] = lambda _: False) -> list[c.Definition]:
         """The definitions, each after the deferred ones that it reaches."""
@@ -52,6 +58,9 @@ class Lowered:
 
 def lower_unit(typed: TypedUnit, lowered: Lowered) -> None:
     """Adds to `lowered`. The units that it names must have been lowered before it."""
+    lowered.observes |= typed.observes
+    if lowered.observes:
+        choose_described(typed.bindings)
     lowering = _UnitLowering(typed.unit.name, lowered)
     for step in unfold_modules(typed.bindings, Frame(typed.unit.source)):
         lowering.step(step)
@@ -59,12 +68,16 @@ def lower_unit(typed: TypedUnit, lowered: Lowered) -> None:
 
 def symbol_for(value: Value, typed: TypedUnit, lowered: Lowered) -> str:
     """One of the unit's own. A value that the unit only includes is given a definition there."""
-    if value.symbol and value.symbol.startswith(f"{typed.unit.name}."):
+    if value.symbol and value.symbol.startswith(f"{typed.unit.name}.") and not value.described:
         return value.symbol
     symbol, source = f"{typed.unit.name}.{value.name}/included{len(lowered.definitions)}", typed.unit.source
-    code = Lowering(Frame(source, Frame(source)), count(1)).expr(t.use(value), 0)
+    code = lowering_for(Frame(source, Frame(source)), _setting(lowered)).argument(t.use(value), 0)
     lowered.definitions.append(c.Definition([c.Binder(symbol, Kind.UNKNOWN)], [code]))
     return symbol
+
+
+def _setting(lowered: Lowered) -> Setting:
+    return Setting(lowered.is_lazy, Descriptors(lowered.exceptions))
 
 
 class _UnitLowering:
@@ -72,7 +85,7 @@ class _UnitLowering:
         self._unit = unit
         self._lowered = lowered
         self._symbols: Counter[str] = Counter()
-        self._labels = count(1)
+        self._setting = _setting(lowered)
         # Units are compiled apart, so an exception's number begins with a hash of its unit's name.
         hashed = int.from_bytes(blake2b(unit.encode(errors="surrogateescape"), digest_size=4).digest())
         self._exceptions = count((hashed + 1) << 28)
@@ -85,7 +98,8 @@ class _UnitLowering:
             values = t.bound_values(binding.pattern)
             is_inert = t.plain_name(binding.pattern) and isinstance(binding.value, t.Function | t.Variable | t.Literal)
         else:
-            values, is_inert = [value for value, _ in binding.functions], True
+            values = [value for value, _ in t.named_values(binding)]
+            is_inert = isinstance(binding, t.RecursiveFunctions)
         symbols = [self._name(value, step) for value in values]
         write = partial(self._definitions, binding, frame, dict(zip(values, symbols, strict=True)))
         if is_inert and frame.parent:
@@ -101,33 +115,37 @@ class _UnitLowering:
         return symbol
 
     def _exception(self, binding: t.NewException, step: Step) -> None:
-        constructor = binding.constructor
+        constructor, shown = binding.constructor, binding.shown.encode(errors="surrogateescape")
         if self._unit == BASICS_MODULE and constructor.name in BUILTIN_EXCEPTIONS:
             block = builtin_exception(constructor.name)
+        elif known := [each for each in (UNDEFINED, BREAK) if each.fields[1] == shown]:
+            block = known[0]
         else:
             self._lowered.exceptions[number := next(self._exceptions)] = constructor
-            block = c.Block(c.EXCEPTION_TAG, [number, binding.shown.encode(errors="surrogateescape")])
+            block = c.Block(c.EXCEPTION_TAG, [number, shown])
         assert constructor.identity is not None
         binder = c.Binder(self._name(constructor.identity, step), Kind.POINTER)
         self._lowered.definitions.append(c.Definition([binder], [c.Const(block)]))
 
-    def _definitions(
-        self, binding: t.Bind | t.RecursiveFunctions, frame: Frame, symbols: dict[Value, str]
-    ) -> list[c.Definition]:
-        binders = [c.Binder(symbol, kind_of(value.type, frame)) for value, symbol in symbols.items()]
-        lowering = Lowering(Frame(frame.source, frame), self._labels)
-        if isinstance(binding, t.RecursiveFunctions):
-            return [c.Definition(binders, [lowering.expr(function, 0) for _, function in binding.functions], True)]
-        if t.plain_name(binding.pattern):
-            return [c.Definition(binders, [lowering.expr(binding.value, 0)])]
-        if not binders:
+    def _definitions(self, binding: t.ValueBinding, frame: Frame, symbols: dict[Value, str]) -> list[c.Definition]:
+        lowering = lowering_for(Frame(frame.source, frame), self._setting)
+        is_lazy = self._lowered.is_lazy and frame.source.evaluation is Evaluation.LAZY
+
+        def define(values: list[Value], codes: list[c.Expr], recursive: bool = False) -> c.Definition:
+            binders = [
+                lowering.binder(symbols[value], kind_of(value.type, frame), code)
+                for value, code in zip(values, codes, strict=True)
+            ]
+            return c.Definition(binders, codes, recursive, is_lazy)
+
+        if not isinstance(binding, t.Bind):
+            return [define(list(symbols), [lowering.recursive(*each, 0) for each in t.named_values(binding)], True)]
+        if name := t.plain_name(binding.pattern):
+            return [define([name], [lowering.named(name, binding.value, 0)])]
+        if not symbols:
             return [c.Definition([c.Binder("_", Kind.INT)], [lowering.binding(binding, lambda _: c.Const(0), 0)])]
-        tuple_ = t.Primitive(
-            "block", [t.use(each) for each in symbols], Applied(TUPLE, [each.type for each in symbols])
-        )
-        whole = f"{binders[0].name}/pattern"
-        packed = lowering.binding(binding, partial(lowering.expr, tuple_), 0)
-        return [c.Definition([c.Binder(whole, Kind.POINTER)], [packed])] + [
-            c.Definition([binder], [c.Prim("field", [c.Global(whole)], binder.kind, index)])
-            for index, binder in enumerate(binders)
+        whole, (packed, indices) = f"{next(iter(symbols.values()))}/pattern", lowering.packed(binding, 0)
+        return [c.Definition([lowering.binder(whole, Kind.POINTER, packed)], [packed], is_lazy=is_lazy)] + [
+            define([value], [lowering.unpacked(c.Global(whole), index, kind_of(value.type, frame))])
+            for value, index in zip(symbols, indices, strict=True)
         ]

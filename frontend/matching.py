@@ -2,6 +2,9 @@
 
 No value is tested twice, at the price of copying rows. Where that would make the tree too large, the rows are
 instead tried in groups, one after another, which keeps the size linear.
+
+Where a test may force a thunk, its order can be seen. Rows are then always tried in groups, and each from left to right
+and from the outside in, as Haskell does (Wadler, "Efficient Compilation of Pattern-Matching").
 """
 
 from __future__ import annotations
@@ -16,6 +19,7 @@ from mlc.frontend.types import Constructor, Field, Value
 from mlc.frontend.unification import row_of
 
 _GROWTH_ALLOWED = 12  # rows handled while building the tree, per pattern node
+DEMAND, CONTENTS = "force", "lazy"  # the readers of a thunk, and of a lazy value
 
 
 @node
@@ -25,10 +29,19 @@ class Place:
     parent: Place | None = None
     reader: str = ""
     index: int = 0
+    may_be_thunk: bool = False
+    holds_thunks: bool = False  # so do all its parts
     _parts: dict[tuple[str, int], Place] = field(default_factory=dict)
 
     def part(self, reader: str, index: int) -> Place:
-        return self._parts.setdefault((reader, index), Place(self, reader, index))
+        if (reader, index) not in self._parts:
+            may_be_thunk = self.holds_thunks and reader != DEMAND
+            self._parts[reader, index] = Place(self, reader, index, may_be_thunk, self.holds_thunks)
+        return self._parts[reader, index]
+
+    @property
+    def demanded(self) -> Place:
+        return self.part(DEMAND, 0) if self.may_be_thunk else self
 
 
 @node
@@ -90,7 +103,7 @@ def compile_match(
     for number, pattern in enumerate(patterns):
         rows.append(_Row({}, {}, number))
         _require(rows[-1], subject, pattern)
-    if may_copy:
+    if may_copy and not subject.holds_thunks:
         with suppress(_TooLarge):
             return _Compiler(guarded, identify, 200 + _GROWTH_ALLOWED * sum(map(_size, patterns))).decide(rows)
     return _Compiler(guarded, identify, None).decide(rows)
@@ -128,6 +141,12 @@ def is_irrefutable(pattern: t.Pattern) -> bool:
     return all(is_irrefutable(part) for part in t.subpatterns(pattern))
 
 
+def always_demands(pattern: t.Pattern) -> bool:
+    if isinstance(pattern, t.BindPattern | t.OrPattern):
+        return always_demands(t.subpatterns(pattern)[0])
+    return not isinstance(pattern, t.AnyPattern)
+
+
 def _size(pattern: t.Pattern) -> int:
     return 1 + sum([_size(part) for part in t.subpatterns(pattern)])
 
@@ -141,11 +160,8 @@ def _require(row: _Row, place: Place, pattern: t.Pattern) -> None:
     while isinstance(pattern, t.BindPattern):
         row.bindings[pattern.value] = place
         pattern = pattern.inner
-    if isinstance(pattern, t.ProductPattern):
-        for index, item in enumerate(pattern.items):
-            each = pattern.fields[index] if pattern.fields else None
-            _require(row, place.part(field_reader(each), each.index) if each else place.part("field", index), item)
-    elif isinstance(pattern, t.ConstructPattern) and len(_siblings(pattern.constructor)) == 1:
+    is_alone = isinstance(pattern, t.ConstructPattern) and len(_siblings(pattern.constructor)) == 1
+    if (is_alone or isinstance(pattern, t.ProductPattern)) and not place.may_be_thunk:
         _require_parts(row, place, pattern)
     elif not isinstance(pattern, t.AnyPattern):
         row.tests[place] = pattern
@@ -154,6 +170,10 @@ def _require(row: _Row, place: Place, pattern: t.Pattern) -> None:
 def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
     reader, first = "field", 0
     match pattern:
+        case t.ProductPattern(items, fields) if fields:
+            for each, item in zip(fields, items, strict=True):
+                _require(row, place.part(field_reader(each), each.index), item)
+            return
         case t.ConstructPattern(constructor, items) if constructor.record:
             return _require(row, place, items[0])
         case t.ConstructPattern(constructor) if constructor.identity:
@@ -163,7 +183,7 @@ def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
         case t.ArrayPattern():
             reader = "array_unsafe_get"
         case t.LazyPattern():
-            reader = "force"
+            reader = CONTENTS
     for index, item in enumerate(t.subpatterns(pattern), first):
         _require(row, place.part(reader, index), item)
 
@@ -184,17 +204,25 @@ def _after(row: _Row, place: Place) -> _Row:
     return _Row({other: test for other, test in row.tests.items() if other is not place}, row.bindings.copy(), row.case)
 
 
+def _replacing(row: _Row, place: Place, require: Callable[[_Row, Place, t.Pattern], None], pattern: t.Pattern) -> _Row:
+    """The row with what `require` makes of the pattern, instead of its test of `place`."""
+    copy = _after(row, place)
+    if not place.holds_thunks:
+        require(copy, place, pattern)
+        return copy
+    later, copy.tests = copy.tests, {}
+    require(copy, place if require is _require else place.demanded, pattern)
+    copy.tests |= later
+    return copy
+
+
 def _alternatives(row: _Row, place: Place) -> list[_Row]:
     """The row once for each option, if it has an or-pattern at `place`."""
     pattern = row.tests.get(place)
     if not isinstance(pattern, t.OrPattern):
         return [row]
-    rows = []
-    for option in pattern.options:
-        copy = _after(row, place)
-        _require(copy, place, option)
-        rows += _alternatives(copy, place)
-    return rows
+    copies = [_replacing(row, place, _require, option) for option in pattern.options]
+    return [alternative for copy in copies for alternative in _alternatives(copy, place)]
 
 
 class _Compiler:
@@ -215,9 +243,11 @@ class _Compiler:
             if not self._guarded[first.case]:
                 return Leaf(first.case, first.bindings, None)
             return Leaf(first.case, first.bindings, self.decide([row for row in rows if row.case != first.case]))
-        # Forcing can be seen, so it waits for the row's other tests.
-        plain = [place for place, test in first.tests.items() if not isinstance(test, t.LazyPattern)]
-        place = max(plain, key=lambda candidate: _run_length(rows, candidate)) if plain else next(iter(first.tests))
+        place = next(iter(first.tests))
+        # Forcing a lazy value can be seen, so it waits for the row's other tests.
+        plain = [each for each, test in first.tests.items() if not isinstance(test, t.LazyPattern)]
+        if plain and not place.holds_thunks:
+            place = max(plain, key=lambda candidate: _run_length(rows, candidate))
         if self._budget is None:
             run = next((count for count, row in enumerate(rows) if not self._needs_no_copy(row, place)), len(rows))
             if (group := max(run, 1)) < len(rows):
@@ -234,7 +264,7 @@ class _Compiler:
         """Whether the row can join in a test of `place`, with none of its other tests, nor its guard, made twice."""
         if isinstance(row.tests.get(place), t.OrPattern):
             return len(row.tests) == 1 and not self._guarded[row.case]
-        return place in row.tests
+        return place is next(iter(row.tests), None) if place.holds_thunks else place in row.tests
 
     def _either(self, row: _Row, place: Place) -> Decision:
         pattern, case = row.tests[place], len(self._guarded)
@@ -258,8 +288,7 @@ class _Compiler:
                 for _, branch in branches.values():
                     branch.append(row)
             else:
-                specialised = _after(row, place)
-                _require_parts(specialised, place, pattern)
+                specialised = _replacing(row, place, _require_parts, pattern)
                 key = head_key(pattern, self._identify)
                 if key not in branches:
                     branches[key] = pattern, others.copy()

@@ -90,10 +90,14 @@ PRIMITIVES = {
     **declare("field_at", "pi>a", _READS),
     **declare("address", "p>i", _WRITES),  # changes only in a collection
     **declare("retag", "pi>p", _WRITES),  # of an array that nothing else has seen
+    **declare("duplicate", "p>p", _READS, allocates=True),
+    **declare("held_by", "aa>a", _READS),  # x, if the second is the first applied to x alone; else 0
     **declare("overwrite", "pp>i", _WRITES),  # fills a placeholder of `let rec` with the fields of another block
     **declare("opaque", "a>a", _WRITES),  # the identity, which the optimiser does not see through
     **declare("import", ">a", _READS),  # a value that an earlier phrase left in the cell of this index
     **declare("export", "a>i", _WRITES),
+    **declare("force", "a>a", _WRITES, raises=True, allocates=True),  # a thunk's value; anything else is its own
+    **declare("is_ready_at", "pi>i", _WRITES),  # whether forcing that field would run nothing
     **declare("raise", "p>a", _WRITES, raises=True),
     **declare("array", "*>p", _READS, allocates=True),
     **declare("array_length", "p>i", _PURE),
@@ -133,11 +137,25 @@ PRIMITIVES = {
     **declare("sys_next_entry", "is>i", _WRITES),
     **declare("gc_collect", "i>i", _WRITES, raises=True, allocates=True),  # 0: the nursery; 1: the whole heap
     **declare("gc_count", "i>i", _WRITES, allocates=True),  # one of the figures that gc.ml numbers
+    **declare("collections", "i>i", _WRITES),  # changes whenever an address may have
+    # Each event has a heading, a parent and a port (see runtime/log_format.py). Its line is given back, or -1.
+    **declare("log_open", "i>i", _WRITES),
+    **declare("log_event", "iii>i", _WRITES),
+    **declare("log_number", "iiiw>i", _WRITES),
+    **declare("log_text", "iiiis>i", _WRITES),  # with an arity
 }
 
 # Named by `external` too, but expanded when lowering, since they control evaluation.
 LOCATION_FORM = "location"  # `__LOC__` and its kin
-SPECIAL_FORMS = frozenset(["and", "or", "apply", "reverse_apply", "identity", LOCATION_FORM])
+BY_NEED_FORM = "by_need"  # whether the program is lazy
+OBSERVE_FORM = "observe"
+SPECIAL_FORMS = frozenset(
+    [
+        *("and", "or", "apply", "reverse_apply", "identity", "seq", LOCATION_FORM, BY_NEED_FORM, OBSERVE_FORM),
+        "delay",
+        "eagerly",  # evaluates its operand as the imperative modules are
+    ]
+)
 
 BASICS_MODULE = "Basics"  # the library's first unit, which declares the built-in exceptions
 
@@ -162,6 +180,11 @@ def builtin_exception(name: str, *arguments: Constant) -> Block:
     return Block(EXCEPTION_TAG, [BUILTIN_EXCEPTIONS.index(name), name.encode(), *arguments])
 
 
+# The runtime raises these two as well. The library declares them in other modules, by these names.
+UNDEFINED, BREAK = (
+    Block(EXCEPTION_TAG, [number, name])
+    for number, name in enumerate([b"CamlinternalLazy.Undefined", b"Stdlib.Sys.Break"], len(BUILTIN_EXCEPTIONS))
+)
 OUT_OF_MEMORY = builtin_exception("Out_of_memory")
 STACK_OVERFLOW = builtin_exception("Stack_overflow")
 DIVISION_BY_ZERO = builtin_exception("Division_by_zero")

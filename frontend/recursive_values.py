@@ -1,4 +1,4 @@
-"""Reduces `let rec` to plain bindings and recursive functions.
+"""In a strict program, reduces `let rec` to plain bindings and recursive functions.
 
 Data that refers to the group, as in `let rec ones = 1 :: ones`, starts as a placeholder of the right size, which is
 overwritten once its fields are known. A function that is computed, not written out, is reached through a cell.
@@ -12,13 +12,15 @@ from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
 from mlc.frontend.types import GENERIC, UNIT, Type, Value, Variable
 
-_BUILDERS = ("block", "mutable_block", "lazy")
+_BUILDERS = ("block", "mutable_block")
 _UNKNOWN: Type = Variable(GENERIC)
 
 
-def order_recursive(group: list[tuple[Span, Value, t.Expr]]) -> list[t.Binding]:
+def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> list[t.Binding]:
     if all(isinstance(expr, t.Function) for _, _, expr in group):
         return [t.RecursiveFunctions([(value, expr) for _, value, expr in group if isinstance(expr, t.Function)])]
+    if is_lazy:
+        return [t.RecursiveValues([(value, expr) for _, value, expr in group])]
     members = {value for _, value, _ in group}
     before: list[t.Binding] = []
     after: list[t.Binding] = []
@@ -94,7 +96,7 @@ def _mentions(expr: t.Expr, values: set[Value]) -> bool:
 def _only_stores(expr: t.Expr, unfinished: set[Value]) -> bool:
     """Whether `expr` can be evaluated without looking inside an unfinished value. Adds the names that hold one."""
     match _as_builder(expr):
-        case t.Variable() | t.Function():
+        case t.Variable() | t.Function() | t.Primitive("delay"):
             return True
         case t.Primitive(name, operands, _, tag) if name in _BUILDERS and tag != FLAT_TAG:
             return all(_only_stores(operand, unfinished) for operand in operands)

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import codecs
 from bisect import bisect_right
+from enum import Enum
 from functools import cached_property
 from itertools import accumulate
 
@@ -15,9 +16,18 @@ Span = tuple[int, int]  # byte offsets: the first, and one past the last
 MAX_SOURCE_BYTES = 16 * 1024 * 1024
 
 
+class Evaluation(Enum):
+    """How a file is evaluated in a lazy program."""
+
+    LAZY = "lazy"
+    EAGER = "eager"  # by value, though what it is given may be a thunk
+    RAW = "raw"  # as in a strict program: it sees thunks, and forces them itself
+
+
 class Source:
-    def __init__(self, name: str, content: bytes) -> None:
+    def __init__(self, name: str, content: bytes, evaluation: Evaluation = Evaluation.LAZY) -> None:
         self.name = name
+        self.evaluation = evaluation
         if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             content = content.decode("utf-16", "replace").encode()
         self.text = content.removeprefix(codecs.BOM_UTF8).decode("latin-1")

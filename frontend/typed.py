@@ -187,6 +187,13 @@ class RecursiveFunctions:
 
 
 @node
+class RecursiveValues:
+    """Only in a lazy program."""
+
+    values: list[tuple[Value, Expr]]
+
+
+@node
 class NewException:
     constructor: Constructor
     shown: str  # with the modules around it
@@ -198,7 +205,8 @@ class BindModule:
     code: ModuleCode
 
 
-Binding = Bind | RecursiveFunctions | NewException | BindModule
+ValueBinding = Bind | RecursiveFunctions | RecursiveValues
+Binding = ValueBinding | NewException | BindModule
 
 
 # Modules. Their parts are found by name, so a signature leaves no trace here.
@@ -241,6 +249,13 @@ def lambda_of(span: Span, parameter: Value, body: Expr) -> Function:
 
 def plain_name(pattern: Pattern) -> Value | None:
     return pattern.value if isinstance(pattern, BindPattern) and pattern.inner is ANY else None
+
+
+def named_values(binding: ValueBinding) -> list[tuple[Value, Expr]]:
+    """What it defines without a pattern."""
+    if isinstance(binding, Bind):
+        return [(name, binding.value)] if (name := plain_name(binding.pattern)) else []
+    return [*binding.functions] if isinstance(binding, RecursiveFunctions) else binding.values
 
 
 def subpatterns(pattern: Pattern) -> list[Pattern]:
@@ -301,6 +316,8 @@ def right_hand_sides(part: Binding | ModuleCode) -> list[Expr]:
             return [part.value]
         case RecursiveFunctions():
             return [function for _, function in part.functions]
+        case RecursiveValues():
+            return [expr for _, expr in part.values]
         case BindModule(code=inner) | Functor(body=inner):
             return right_hand_sides(inner)
         case Structure():

@@ -78,6 +78,8 @@ class Value:
     primitive: str | None = None
     is_recent: bool = False  # the library's, and newer than OCaml 4.13
     home: Module | None = None  # set if it is no binder, but whatever implements this module has under its name
+    inner_type: Type | None = None  # as its own definition sees it, where an annotation may have made that a copy
+    described: tuple[Variable, ...] = ()  # it first takes a descriptor for each of these (see descriptors.py)
 
 
 @node

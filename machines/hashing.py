@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import struct
 
-from mlc.frontend.core import FLAT_TAG, Int64
-from mlc.machines.values import Closure, Value
+from mlc.frontend.core import FLAT_TAG, LAZY_TAG, Int64
+from mlc.machines.values import Closure, Thunk, Value, contents_of_lazy, settled
 
 _LOW = 0xFFFFFFFF
 _MOST_QUEUED = 256
@@ -36,13 +36,15 @@ def _mix_scalar(mixed: int, value: Value) -> int:
 
 def hash_value(meaningful: int, total: int, mixed: int, value: Value) -> int:
     queue, total = [value], total if 0 <= total < _MOST_QUEUED else _MOST_QUEUED
-    for part in queue:
+    for part in map(settled, queue):
         if meaningful <= 0:
             break
-        if isinstance(part, list) and part[-1] != FLAT_TAG:
+        if isinstance(part, list) and part[-1] == LAZY_TAG:
+            queue += [contents_of_lazy(part)] * (len(queue) < total)
+        elif isinstance(part, list) and part[-1] != FLAT_TAG:
             mixed = _mix(mixed, len(part) - 1 << 10 | part[-1])
             queue += part[: max(0, min(len(part) - 1, total - len(queue)))]
-        elif not isinstance(part, Closure):
+        elif not isinstance(part, Closure | Thunk):
             for scalar in part[: min(len(part) - 1, meaningful)] if isinstance(part, list) else [part]:
                 mixed, meaningful = _mix_scalar(mixed, scalar), meaningful - 1
     mixed &= _LOW

@@ -1,6 +1,8 @@
 """The reference interpreter. It runs unoptimised Core, and so shares no later stage with native code.
 
 Its stack is a linked list of frames, so tail calls take no room and deep recursion does not touch Python's stack.
+In a lazy program, whatever waits keeps only the names that it needs, and code holds the only references to top-level
+values once their definitions have been translated. So an endless list is freed as it is walked.
 """
 
 from __future__ import annotations
@@ -9,28 +11,33 @@ from collections.abc import Callable
 
 from mlc.frontend import core as c
 from mlc.frontend.primitives import OUT_OF_MEMORY
-from mlc.machines import steps
-from mlc.machines.operations import indexed_operation, operations
-from mlc.machines.steps import Code
+from mlc.machines import steps, thunks
+from mlc.machines.log import LogWriter
+from mlc.machines.operations import Operation, indexed_operation, operations
+from mlc.machines.steps import Code, Direct
 from mlc.machines.system import Exited
-from mlc.machines.values import Closure, Frame, Raised, Step, Value, value_of
+from mlc.machines.values import Closure, Frame, Raised, Step, Thunk, Value, value_of
 
 _FRAME_BYTES = 96  # what a frame counts for against the stack's limit
 
 
-def interpret(program: c.Program, arguments: list[str], stack_bytes: int) -> int:
+def interpret(program: c.Program, arguments: list[str], stack_bytes: int, log_limit: int | None) -> int:
     """Runs the program on this process's standard streams, and gives its exit status."""
-    translator = _Translator(arguments, stack_bytes // _FRAME_BYTES)
+    log = LogWriter(arguments[0], log_limit)
+    translator = _Translator(operations(arguments, log), stack_bytes // _FRAME_BYTES, program.is_lazy)
+    last_uses = {symbol: each for each in program.definitions for symbol in c.globals_used(each)}
     try:
         try:
             for definition in program.definitions:
-                translator.define(definition)
+                translator.define(definition, last_uses, program.uncaught)
         except Raised as raised:
             assert program.uncaught is not None
             handler = translator.globals[program.uncaught]
             _run(handler.body, (raised.args[0], handler.environment))
     except Exited as exited:
         return int(exited.args[0])
+    finally:
+        log.close()
     return 0
 
 
@@ -48,6 +55,8 @@ def _run(step: Step | None, subject: Value) -> Value:
         while stack[0] is not steps.pass_handler:
             if stack[0] is None:
                 raise Raised(exception)
+            if stack[0] is thunks.update:
+                thunks.fail(stack[1], exception)
             stack = stack[2]
         (step, environment), stack = stack[1], stack[2]
         subject = (exception, environment)
@@ -56,25 +65,39 @@ def _run(step: Step | None, subject: Value) -> Value:
 class _Translator:
     """`size` is the length of the environment, which also holds operands that had to wait for a call."""
 
-    def __init__(self, arguments: list[str], deepest: int) -> None:
+    def __init__(self, known: dict[str, Operation], deepest: int, trims: bool) -> None:
         self.globals: dict[str, Value] = {}
-        self._operations = operations(arguments)
+        self._operations = known
+        self._trims = trims
         self._deepest = deepest
         self._positions: list[int] = []  # where in the environment each name in scope is, counted from its far end
         self._labels: dict[int, tuple[Code, int, int]] = {}
         self._handlers = 0
 
-    def define(self, definition: c.Definition) -> None:
-        if not definition.recursive:
-            self.globals[definition.binders[0].name] = _run(self._code(definition.values[0], 0).step, None)
-            return
-        for binder in definition.binders:
-            self.globals[binder.name] = Closure(0, steps.pass_handler, None)
-        for binder, value in zip(definition.binders, definition.values, strict=True):
-            assert isinstance(value, c.Lambda)
-            closure = self.globals[binder.name]
-            closure.arity = len(value.parameters)
-            closure.body = self._under(closure.arity, value.body, 0).step
+    def define(self, definition: c.Definition, last_uses: dict[str, c.Definition], kept: str | None) -> None:
+        names = [binder.name for binder in definition.binders]
+        for name, value in zip(names, definition.values, strict=True) if definition.recursive else ():
+            self.globals[name] = Thunk(None, None) if isinstance(value, c.Delay) else Closure(0, thunks.update, None)
+        placeholders = [self.globals[name] for name in names if definition.recursive]
+        pending = [self._code(value, 0).step for value in definition.values]
+        for symbol in c.globals_used(definition):
+            if last_uses[symbol] is definition and symbol != kept:
+                del self.globals[symbol]
+        for placeholder in placeholders:
+            steps.fill(placeholder, _run(pending.pop(0), None))
+        if not placeholders:
+            self.globals[names[0]] = _run(pending.pop(), None)
+
+    def _trimming(self, code: Code, size: int) -> Direct | None:
+        return steps.trimming(code.needs, size) if self._trims else None
+
+    def _closed(self, made: Code, body: Code, size: int) -> Code:
+        """`made` keeps the environment, for `body` to run in later."""
+        trim = self._trimming(body, size)
+        return _needing(steps.within(trim, made) if trim else made, size, body)
+
+    def _let(self, value: Code, body: Code, size: int) -> Code:
+        return _needing(steps.let(value, body, None if value.direct else self._trimming(body, size)), size, value, body)
 
     def _under(self, names: int, body: c.Expr, size: int) -> Code:
         self._positions += range(size, size + names)
@@ -87,11 +110,19 @@ class _Translator:
             case c.Const():
                 return steps.constant(value_of(expr.value))
             case c.Var():
-                return steps.variable(size - 1 - self._positions[-1 - expr.index])
+                return _variable(self._positions[-1 - expr.index], size)
             case c.Global():
                 return steps.constant(self.globals[expr.symbol])
             case c.Lambda():
-                return steps.function(len(expr.parameters), self._under(len(expr.parameters), expr.body, size))
+                body = self._under(len(expr.parameters), expr.body, size)
+                return self._closed(steps.function(len(expr.parameters), body), body, size)
+            case c.Delay():
+                body = self._code(expr.body, size)
+                return self._closed(thunks.delay(body), body, size)
+            case c.Prim("force", [c.Global(symbol) as name]) if type(self.globals[symbol]) is not Thunk:
+                return self._code(name, size)
+            case c.Prim("force"):
+                return self._using(expr.operands, size, lambda codes, _: thunks.force(codes[0]))
             case c.Prim():
                 operation = indexed_operation(expr.name, expr.index) or self._operations[expr.name]
                 return self._using(expr.operands, size, lambda codes, _: steps.operate(operation, codes))
@@ -99,9 +130,11 @@ class _Translator:
                 parts = [expr.function, *expr.arguments]
                 return self._using(parts, size, lambda codes, _: steps.apply(codes, self._deepest))
             case c.Let():
-                return steps.let(self._code(expr.value, size), self._under(1, expr.body, size))
+                return self._let(self._code(expr.value, size), self._under(1, expr.body, size), size)
             case c.Seq():
-                return steps.sequence(self._code(expr.first, size), self._code(expr.second, size))
+                first, rest = self._code(expr.first, size), self._code(expr.second, size)
+                trim = None if first.direct else self._trimming(rest, size)
+                return _needing(steps.sequence(first, rest, trim), size, first, rest)
             case c.LetRec():
                 return self._let_rec(expr, size)
             case c.Switch():
@@ -110,21 +143,29 @@ class _Translator:
                 self._handlers += 1
                 body = self._code(expr.body, size)
                 self._handlers -= 1
-                return steps.try_with(body, self._under(1, expr.handler, size))
+                handler = self._under(1, expr.handler, size)
+                return _needing(steps.try_with(body, handler, self._trimming(handler, size)), size, body, handler)
             case c.Catch():
                 self._labels[expr.label] = self._under(len(expr.parameters), expr.handler, size), size, self._handlers
-                return self._code(expr.body, size)
+                body = self._code(expr.body, size)
+                del self._labels[expr.label]
+                return body
             case c.Exit():
-                target, outer, handlers = self._labels[expr.label]
-                crossed = self._handlers - handlers
-                return self._using(
-                    expr.arguments, size, lambda codes, inner: steps.leave(codes, inner - outer, crossed, target)
-                )
+                return self._using(expr.arguments, size, lambda codes, inner: self._exit(expr.label, codes, inner))
             case c.While():
-                return steps.while_loop(self._code(expr.condition, size), self._code(expr.body, size))
+                condition, body = self._code(expr.condition, size), self._code(expr.body, size)
+                loop = _needing(steps.while_loop(condition, body), size, condition, body)
+                return self._closed(loop, loop, size)
             case c.For():
-                loop = steps.for_loop(expr.step, self._under(1, expr.body, size + 2))
-                return steps.let(self._code(expr.first, size), steps.let(self._code(expr.last, size + 1), loop))
+                body = self._under(1, expr.body, size + 2)
+                loop = _needing(steps.for_loop(expr.step, body), size + 2, body)
+                loop.needs |= 3 << size  # its bounds
+                rest = self._let(self._code(expr.last, size + 1), self._closed(loop, loop, size + 2), size + 1)
+                return self._let(self._code(expr.first, size), rest, size)
+
+    def _exit(self, label: int, arguments: list[Code], size: int) -> Code:
+        target, outer, handlers = self._labels[label]
+        return _needing(steps.leave(arguments, size - outer, self._handlers - handlers, target), outer, target)
 
     def _using(self, operands: list[c.Expr], size: int, finish: Callable[[list[Code], int], Code]) -> Code:
         """Gives `finish` direct code for each operand. Those that are not direct, and any to their right, are
@@ -139,29 +180,43 @@ class _Translator:
                 if pending[-1][1].direct is None:
                     for count, (each, code) in enumerate(pending):
                         places[each] = size + len(waiting)
-                        waiting.append(steps.outside(count, code))
+                        waiting.append(_needing(steps.outside(count, code), size + len(waiting), code))
                     pending.clear()
         size += len(waiting)
-        codes = {position: steps.variable(size - 1 - place) for position, place in places.items()}
+        codes = {position: _variable(place, size) for position, place in places.items()}
         codes |= {position: self._code(operands[position], size) for position in late} | dict(pending)
         result = finish([codes[position] for position in range(len(operands))], size)
-        for code in reversed(waiting):
-            result = steps.let(code, result)
+        _needing(result, size, result, *codes.values())
+        for count, code in enumerate(reversed(waiting), 1):
+            result = self._let(code, result, size - count)
         return result
 
     def _switch(self, subject: Code, expr: c.Switch, size: int) -> Code:
-        cases = {number: self._code(body, size) for number, body in expr.cases}
-        return steps.switch(subject, cases, self._code(expr.default, size))
+        cases, default = {number: self._code(body, size) for number, body in expr.cases}, self._code(expr.default, size)
+        return _needing(steps.switch(subject, cases, default), size, default, *cases.values())
 
     def _let_rec(self, expr: c.LetRec, size: int) -> Code:
         inner = size + len(expr.binders)
         self._positions += range(size, inner)
-        arities = [len(each.parameters) for each in expr.functions]
-        bodies = [self._under(arity, each.body, inner) for arity, each in zip(arities, expr.functions, strict=True)]
-        body = self._code(expr.body, inner)
+        *values, body = [self._code(each, inner) for each in (*expr.values, expr.body)]
         del self._positions[-len(expr.binders) :]
-        return steps.let_rec(list(zip(arities, bodies, strict=True)), body)
+        return _needing(steps.let_rec(values, body), size, body, *values)
+
+
+def _variable(position: int, size: int) -> Code:
+    code = steps.variable(size - 1 - position)
+    code.needs = 1 << position
+    return code
+
+
+def _needing(code: Code, size: int, *parts: Code) -> Code:
+    """Notes that it reads what its parts read of an environment of that size."""
+    needs = 0
+    for part in parts:
+        needs |= part.needs
+    code.needs = needs & (1 << size) - 1
+    return code
 
 
 def _is_atom(expr: c.Expr) -> bool:
-    return isinstance(expr, c.Const | c.Var | c.Global)
+    return isinstance(expr, c.Atom)

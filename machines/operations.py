@@ -14,8 +14,9 @@ from typing import Any
 from mlc.frontend.core import FLAT_TAG, Int64, wrap_int
 from mlc.frontend.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, UNARY_MATH
 from mlc.machines.hashing import hash_value
+from mlc.machines.log import LogWriter
 from mlc.machines.system import system_operations
-from mlc.machines.values import Raised, Value, compare, tag_of, value_of
+from mlc.machines.values import Raised, Thunk, Value, compare, settled, tag_of, value_of
 
 Operation = Callable[..., Value]
 
@@ -143,7 +144,7 @@ def _hexadecimal(number: float, precision: int) -> str:
     return f"{'-' * (math.copysign(1, number) < 0)}0x{lead}{'.' * bool(fraction)}{fraction}p{exponent}"
 
 
-def operations(arguments: list[str]) -> dict[str, Operation]:
+def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
     """Those primitives that the front end yields, less the ones that take an index."""
     double = ctypes.c_double
     ldexp, strtod = _from_c("ldexp", double, ctypes.c_int), _from_c("strtod", ctypes.c_char_p, ctypes.c_void_p)
@@ -191,6 +192,9 @@ def operations(arguments: list[str]) -> dict[str, Operation]:
         "size": lambda block: len(block) - 1,
         "field_at": operator.getitem,
         "overwrite": lambda target, source: _store(target, slice(None), source),
+        "duplicate": list.copy,
+        "held_by": lambda function, closure: closure.environment[0] if closure.body is function.body else 0,
+        "is_ready_at": lambda block, index: type(settled(block[index])) is not Thunk,
         "address": id,
         "retag": lambda block, tag: _store(block, -1, tag) or block,
         "opaque": lambda value: value,
@@ -229,6 +233,7 @@ def operations(arguments: list[str]) -> dict[str, Operation]:
         "bits_of_single": lambda number: Int64(*struct.unpack("i", bytes(ctypes.c_float(number)))),
         "single_of_bits": lambda bits: struct.unpack("f", struct.pack("I", bits.value % (1 << 32)))[0],
         **system_operations(arguments),
+        **log.operations(),
     }
 
 

@@ -16,6 +16,8 @@ from mlc.machines.values import Closure, Environment, Frame, Raised, Step, Value
 Direct = Callable[[Environment], Value]
 
 _MAX_HEIGHT = 40
+_EMPTY: list[Value] = [None]  # an environment of any length
+_EMPTY.append(_EMPTY)
 
 
 @dataclass(slots=True)
@@ -23,6 +25,7 @@ class Code:
     step: Step
     height: int  # how deep Python's own stack gets while it runs
     direct: Direct | None = None
+    needs: int = 0  # a bit for each entry of the environment that it reads, counted from the far end
 
 
 def direct(function: Direct, *parts: Code) -> Code:
@@ -65,6 +68,34 @@ _NEAR: list[Direct] = [
 
 def variable(offset: int) -> Code:
     return direct(_NEAR[offset] if offset < len(_NEAR) else lambda env: _drop(env, offset)[0])
+
+
+def _whole(env: Environment) -> Environment:
+    return env
+
+
+def trimming(needs: int, size: int) -> Direct:
+    """Empties the entries that some code does not need, so that they can be freed while it waits (Sestoft, "Deriving a
+    Lazy Abstract Machine")."""
+    kept = [needs >> position & 1 for position in reversed(range(size))]
+    if all(kept):
+        return _whole
+    if not any(kept):
+        return lambda _: _EMPTY
+    while not kept[-1]:
+        kept.pop()
+
+    def trim(env: Environment) -> Environment:
+        values = []
+        for is_kept in kept:
+            values.append(env[0] if is_kept else None)
+            env = env[1]
+        env = _EMPTY
+        for value in reversed(values):
+            env = (value, env)
+        return env
+
+    return trim
 
 
 def function(arity: int, body: Code) -> Code:
@@ -123,8 +154,8 @@ def _apply_to_rest(closure: Closure, frame: Frame) -> tuple[Step, Value, Frame]:
     return _apply_to(closure, frame[1], frame[2])
 
 
-def let(value: Code, body: Code) -> Code:
-    first, rest, step, rest_step = value.direct, body.direct, value.step, body.step
+def let(value: Code, body: Code, trim: Direct | None) -> Code:
+    first, rest, rest_step = value.direct, body.direct, body.step
     if first and rest:
         return direct(lambda env: rest((first(env), env)), value, body)
     if first:
@@ -133,18 +164,25 @@ def let(value: Code, body: Code) -> Code:
     def resume(result: Value, frame: Frame) -> tuple[Step, Value, Frame]:
         return rest_step((result, frame[1]), frame[2])
 
-    return stepped(lambda env, stack: step(env, (resume, env, stack, stack[3] + 1)), value)
+    return _before(value, resume, trim)
 
 
-def sequence(effect: Code, body: Code) -> Code:
-    first, step, rest_step = effect.direct, effect.step, body.step
+def _before(first: Code, resume: Step, trim: Direct | None) -> Code:
+    step = first.step
+    if trim is None or trim is _whole:
+        return stepped(lambda env, stack: step(env, (resume, env, stack, stack[3] + 1)), first)
+    return stepped(lambda env, stack: step(env, (resume, trim(env), stack, stack[3] + 1)), first)
+
+
+def sequence(effect: Code, body: Code, trim: Direct | None) -> Code:
+    first, rest_step = effect.direct, body.step
     if first:
         return within(lambda env: (first(env), env)[1], body, effect)
 
     def resume(_: Value, frame: Frame) -> tuple[Step, Value, Frame]:
         return rest_step(frame[1], frame[2])
 
-    return stepped(lambda env, stack: step(env, (resume, env, stack, stack[3] + 1)), effect)
+    return _before(effect, resume, trim)
 
 
 def outside(names: int, body: Code) -> Code:
@@ -152,16 +190,24 @@ def outside(names: int, body: Code) -> Code:
     return within(lambda env: _drop(env, names), body) if names else body
 
 
-def let_rec(functions: list[tuple[int, Code]], body: Code) -> Code:
+def let_rec(values: list[Code], body: Code) -> Code:
+    """Each value is first made with no environment, and then takes the parts of one that is made with all of them."""
+    makers = _directs(values)
+
     def tie(env: Environment) -> Environment:
-        closures = [Closure(arity, code.step, None) for arity, code in functions]
-        for closure in closures:
-            env = (closure, env)
-        for closure in closures:
-            closure.environment = env
+        made = [make(_EMPTY) for make in makers]
+        for each in made:
+            env = (each, env)
+        for each, make in zip(made, makers, strict=True):
+            fill(each, make(env))
         return env
 
     return within(tie, body)
+
+
+def fill(placeholder: Value, value: Value) -> None:
+    for slot in value.__slots__:
+        setattr(placeholder, slot, getattr(value, slot))
 
 
 def within(enter: Direct, body: Code, *parts: Code) -> Code:
@@ -219,9 +265,10 @@ def pass_handler(value: Value, frame: Frame) -> tuple[Step, Value, Frame]:
     return frame[2][0], value, frame[2]
 
 
-def try_with(body: Code, handler: Code) -> Code:
+def try_with(body: Code, handler: Code, trim: Direct | None) -> Code:
     # Going through the machine's loop lets it see the handler.
-    return stepped(lambda env, stack: (body.step, env, (pass_handler, (handler.step, env), stack, stack[3] + 1)))
+    step, catch, keep = body.step, handler.step, trim or _whole
+    return stepped(lambda env, stack: (step, env, (pass_handler, (catch, keep(env)), stack, stack[3] + 1)))
 
 
 def while_loop(condition: Code, body: Code) -> Code:

@@ -94,5 +94,5 @@ def system_operations(arguments: list[str]) -> dict[str, Callable[..., Value]]:
         "sys_getenv": _getenv,
         "sys_command": _system(_command),
         "sys_clock": lambda clock: time.process_time_ns() if clock else time.time_ns(),
-        **dict.fromkeys(["gc_collect", "gc_count"], lambda _: 0),  # Python owns this heap
+        **dict.fromkeys(["gc_collect", "gc_count", "collections"], lambda _: 0),  # Python owns this heap
     }

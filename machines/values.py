@@ -1,5 +1,5 @@
-"""The interpreter's values: an int, a float, an Int64, bytes for a string, a Closure, or a list of fields that ends in
-a tag.
+"""The interpreter's values: an int, a float, an Int64, bytes for a string, a Closure, a Thunk, or a list of fields that
+ends in a tag.
 """
 
 from __future__ import annotations
@@ -7,7 +7,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from mlc.frontend.core import FLOAT_TAG, INT64_TAG, STRING_TAG, Block, Constant, Int64
+from mlc.frontend.core import FLOAT_TAG, INT64_TAG, LAZY_TAG, STRING_TAG, Block, Constant, Int64
 from mlc.frontend.primitives import FUNCTIONAL_VALUE
 
 Value = Any
@@ -15,7 +15,7 @@ Environment = Any  # (the value of index 0, the rest), or None
 Frame = Any  # (what resumes it, what it saved, the frame below, its depth)
 Step = Callable[[Any, Frame], tuple[Any, Any, Frame]]  # gives the next step and its two arguments
 
-CLOSURE_TAG = 247
+CLOSURE_TAG = 256
 UNORDERED = 2  # what a comparison that meets nan gives
 
 
@@ -28,6 +28,30 @@ class Closure:
         self.arity = arity
         self.body = body
         self.environment = environment
+
+
+class Thunk:
+    """`body` is the step that takes `contents`; or it is None, and `contents` is the value."""
+
+    __slots__ = ("body", "contents")
+
+    def __init__(self, body: Step | None, contents: Value) -> None:
+        self.body = body
+        self.contents = contents
+
+
+def settled(value: Value) -> Value:
+    """The value, if it is an evaluated thunk. One thunk may stand for another."""
+    while type(value) is Thunk and value.body is None:
+        value = value.contents
+    return value
+
+
+def contents_of_lazy(block: list[Value]) -> Value:
+    """One that `observe` made has the original as its second field."""
+    while len(block) > 2:
+        block = block[1]
+    return settled(block[0])
 
 
 class Raised(Exception):
@@ -62,9 +86,14 @@ def compare(first: Value, second: Value, total: bool) -> int:
         if isinstance(a, list):
             if not isinstance(b, list):
                 return 1
-            if a[-1] != b[-1] or len(a) != len(b):
+            if a[-1] == LAZY_TAG:
+                pending.append(pair := (contents_of_lazy(a), contents_of_lazy(b)))
+                if Thunk in map(type, pair):
+                    raise Raised(value_of(FUNCTIONAL_VALUE))
+            elif a[-1] != b[-1] or len(a) != len(b):
                 return -1 if (a[-1], len(a)) < (b[-1], len(b)) else 1
-            pending += zip(a[-2::-1], b[-2::-1], strict=True)
+            else:
+                pending += zip(a[-2::-1], b[-2::-1], strict=True)
         elif isinstance(b, list):
             return -1
         elif isinstance(a, Closure):

@@ -30,6 +30,8 @@ class Var:
     calls: Sequence[Call] = ()  # the uses that call it with just its own number of arguments
     is_global: bool = False
     unboxed: Kind | None = None  # FLOAT or INT64, if it holds the number itself
+    eventual: Kind = Kind.UNKNOWN  # once it is forced. What may be a thunk has no `kind`.
+    is_evaluated: bool = False  # known to be no thunk, whatever its kind
 
 
 @node
@@ -140,7 +142,9 @@ class Function:
     has_loop: bool = False
     own_calls: Sequence[Call] | None = None  # its calls to itself; None if it also uses itself in another way
     generic: bool = False  # entered through a closure, which is then its first parameter
-    is_top_level: bool = False  # in the source
+    is_thunk: bool = False  # it has no parameters, and runs when its name is first forced
+    selects: int | None = None  # a thunk that only takes this field of the one value that it captures
+    is_top_level: bool = False  # in the source, and what it refers to may be kept for the whole run
     once: bool = False  # a part of main, which must not be put back into it
     family: object = field(default_factory=object)  # shared with every copy of it, in every round
 
@@ -152,7 +156,36 @@ def kind_of(atom: Atom) -> Kind:
 
 
 def fresh(var: Var) -> Var:
-    return Var(var.name, var.kind)
+    return Var(var.name, var.kind, eventual=var.eventual, is_evaluated=var.is_evaluated)
+
+
+def is_evaluated(atom: Atom) -> bool:
+    return type(atom) is not Var or atom.is_evaluated or atom.kind is not Kind.UNKNOWN
+
+
+def mark_evaluated(var: Var) -> Var:
+    var.is_evaluated = True
+    if var.kind is Kind.UNKNOWN:
+        var.kind = var.eventual
+    return var
+
+
+def force(var: Var) -> Prim:
+    return Prim(mark_evaluated(fresh(var)), "force", [var])
+
+
+def lone_thunk(statement: Statement | Ending) -> Function | None:
+    """The thunk that it makes, if that is all, and the thunk does not refer to itself."""
+    if isinstance(statement, Functions) and not statement.recursive and statement.functions[0].is_thunk:
+        return statement.functions[0]
+    return None
+
+
+def evaluate_at_once(thunk: Function) -> Call:
+    """Makes a plain function of the thunk, and gives the call that must follow it."""
+    value, thunk.name, thunk.is_thunk = thunk.name, Var(thunk.name.name, Kind.FUNCTION), False
+    value.origin, thunk.is_top_level = None, False
+    return Call(mark_evaluated(value), thunk.name, [])
 
 
 def escapes(function: Function) -> bool:
@@ -182,6 +215,19 @@ def inputs(node: Statement | Ending) -> list[Atom]:
     if isinstance(node, Switch):
         return [node.subject]
     return [node.exception] if isinstance(node, Raise) else []
+
+
+def replace_inputs(node: Statement | Ending, atoms: list[Atom]) -> None:
+    if isinstance(node, Prim):
+        node.operands = atoms
+    elif isinstance(node, Jump | Loop):
+        node.arguments = atoms
+    elif isinstance(node, Call):
+        node.function, *node.arguments = atoms
+    elif isinstance(node, Switch):
+        [node.subject] = atoms
+    elif isinstance(node, Raise):
+        [node.exception] = atoms
 
 
 def outputs(node: Statement | Ending) -> list[Var]:

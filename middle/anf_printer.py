@@ -50,7 +50,7 @@ class _Printer:
         return f"({', '.join(map(self._binder, variables))})"
 
     def function(self, function: a.Function, depth: int) -> None:
-        keyword = "closure code" if function.generic else "function"
+        keyword = "thunk" if function.is_thunk else "closure code" if function.generic else "function"
         self._line(depth, f"{keyword} {self._name(function.name)}{self._binders(function.parameters)}")
         self._block(function.body, depth + 1)
 

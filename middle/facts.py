@@ -15,24 +15,29 @@ Cases = list[tuple[int, Block]]
 
 
 class Facts:
-    def __init__(self) -> None:
+    def __init__(self, outer: Facts | None = None) -> None:
+        # What each variable was forced to. An inner function shares it, and so captures the value and not the thunk.
+        self.forced: dict[Any, Any] = outer.forced if outer else {}
         self._known: dict[object, Any] = {}
-        self._undo: list[tuple[object, Any]] = []
+        self._undo: list[tuple[dict[object, Any], object, Any]] = []
 
     def mark(self) -> int:
         return len(self._undo)
 
     def restore(self, mark: int) -> None:
         while len(self._undo) > mark:
-            key, earlier = self._undo.pop()
-            self._known[key] = earlier
+            table, key, earlier = self._undo.pop()
+            table[key] = earlier
 
     def _set(self, key: object, fact: object) -> None:
-        self._undo.append((key, self._known.get(key)))
+        self._undo.append((self._known, key, self._known.get(key)))
         self._known[key] = fact
 
     def share(self, prim: Prim) -> Var:
         """An earlier variable with the same value, or else the primitive's own."""
+        if prim.name == "force":
+            self._undo.append((self.forced, prim.operands[0], None))
+            self.forced[prim.operands[0]] = prim.target
         if prim.name not in _SHARED:
             return prim.target
         key = prim.name, prim.operands[0], prim.index

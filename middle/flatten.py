@@ -33,6 +33,7 @@ def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
         parameters, result = [variables[each] for each in function.parameters], _form(function.result.parameters[0])
         name += f"#{taken[name]}" * (taken[name] > 1)
         procedures[function] = s.Procedure(name, parameters, result, effects[function], convention, function in apart)
+        procedures[function].is_thunk, procedures[function].selects = function.is_thunk, function.selects
         convention.members.append(procedures[function])
     for function, procedure in procedures.items():
         _Flattener(function, procedures, variables).write(function.body, s.Block(), None, False)
@@ -133,7 +134,10 @@ class _Flattener:
             self._code.append(s.MakeClosure(self._procedures[code.function], len(operands) - 1))
         else:
             self._push(operands)
-            if name != "copy":
+            if name == "force":
+                self._collecting(True)
+                self._code.append(s.Force())
+            elif name not in ("copy", "evaluated"):
                 self._code.append(s.Operate(name, len(operands), prim.index, self._collecting(name in COLLECTING)))
         self._result(prim.target)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from mlc.frontend import core
 from mlc.frontend.core import Kind, wrap_int
-from mlc.middle.anf import Atom, Prim, Var, kind_of
+from mlc.middle.anf import Atom, Prim, Var, is_evaluated, kind_of
 
 Shape = tuple[int, list[Atom]]  # the tag and the fields of an immutable block
 
@@ -38,6 +38,9 @@ _ON_FLOATS: dict[str, Callable[..., float | None]] = {
     "fabs": abs,
 }
 _RIGHT_IDENTITY = {"add": 0, "sub": 0, "mul": 1, "div_nonzero": 1, "lor": 0, "lxor": 0, "lsl": 0, "lsr": 0, "asr": 0}
+_TAGS = {Kind.FLOAT: core.FLOAT_TAG, Kind.STRING: core.STRING_TAG, Kind.INT64: core.INT64_TAG}
+_BY_KIND = {("tag", kind): tag for kind, tag in _TAGS.items()} | {("is_int", kind): 0 for kind in _TAGS}
+_BY_KIND["is_int", Kind.INT] = 1
 _FAMILIES = {Kind.FLOAT: "float", Kind.STRING: "string", Kind.INT64: "int64"}
 
 
@@ -66,13 +69,15 @@ def evaluate(name: str, operands: list[Atom], index: int) -> Atom | None:
     constants = [operand for operand in operands if isinstance(operand, core.Constant)]
     if len(constants) == len(operands) and (result := _compute(name, constants, index)) is not None:
         return result
+    if name == "force":
+        return operands[0] if is_evaluated(operands[0]) or shape_of(operands[0]) else None
     if name in _RIGHT_IDENTITY:
         return operands[0] if type(operands[1]) is int and operands[1] == _RIGHT_IDENTITY[name] else None
     if name in ("field", "flat_field", "tag", "is_int"):
         if shape := shape_of(operands[0]):
             tag, fields = shape
             return tag if name == "tag" else 0 if name == "is_int" else fields[index] if index < len(fields) else None
-        return 1 if name == "is_int" and kind_of(operands[0]) is Kind.INT else None
+        return _BY_KIND.get((name, kind_of(operands[0])))
     if name == "payload_field" and (shape := shape_of(operands[0])) and shape[0] != core.EXCEPTION_TAG:
         return shape[1][index]  # a variant's tag is a constant, so only its own case gets here
     if name in ("int_eq", "int_ne"):

@@ -30,7 +30,7 @@ def _live_before(block: s.Block) -> Variables:
         elif isinstance(instruction, s.Store):
             if instruction.variable and instruction.variable not in on_exception:
                 live.pop(instruction.variable, None)
-        elif isinstance(instruction, s.Reserve | s.Call | s.Operate) and instruction.live is not None:
+        elif isinstance(instruction, s.MayCollect) and instruction.live is not None:
             instruction.live = tuple(live)
     if block.exception:
         live.pop(block.exception, None)
@@ -65,7 +65,7 @@ def _summary(blocks: set[s.Block]) -> s.LoopSummary:
                 summary.read.add(instruction.variable)
             elif isinstance(instruction, s.Store) and instruction.variable:
                 summary.assigned.add(instruction.variable)
-            elif isinstance(instruction, s.Reserve):
+            elif isinstance(instruction, s.Reserve | s.Force):
                 summary.reserves = True
             elif isinstance(instruction, s.Call | s.Operate) and instruction.live is not None:
                 summary.calls_collector = True

@@ -23,7 +23,9 @@ def normalise(program: c.Program) -> a.Function:
         if program.uncaught and any(binder.name == program.uncaught for binder in definition.binders):
             normaliser.prim("on_uncaught", [normaliser.globals[program.uncaught]])
     normaliser.block.ending = a.Jump(main.result, [0])
-    named = {atom for atom in normaliser.globals.values() if isinstance(atom, Var)}
+    lasting = [each for each in program.definitions if not each.is_lazy or program.uncaught is None]  # a host keeps all
+    atoms = [normaliser.globals[binder.name] for definition in lasting for binder in definition.binders]
+    named = {atom for atom in atoms if isinstance(atom, Var)}
     for node in a.all_nodes(main):
         for function in node.functions if isinstance(node, a.Functions) else ():
             function.is_top_level = function.name in named
@@ -31,7 +33,7 @@ def normalise(program: c.Program) -> a.Function:
 
 
 def _variables(binders: list[c.Binder]) -> list[Var]:
-    return [Var(binder.name, binder.kind) for binder in binders]
+    return [Var(each.name, eventual=each.kind) if each.is_delayed else Var(each.name, each.kind) for each in binders]
 
 
 class _Normaliser:
@@ -45,7 +47,7 @@ class _Normaliser:
         if definition.recursive:
             names = _variables(definition.binders)
             self.globals |= {name.name: name for name in names}
-            self._functions(names, [each for each in definition.values if isinstance(each, c.Lambda)], True)
+            self._functions(names, [each for each in definition.values if isinstance(each, c.Lambda | c.Delay)], True)
         else:
             self.globals[definition.binders[0].name] = self._named(definition.binders[0], definition.values[0])
 
@@ -57,9 +59,11 @@ class _Normaliser:
     def _named(self, binder: c.Binder, expr: c.Expr) -> Atom:
         atom = self._value(expr)
         if isinstance(atom, Var):
-            if atom.name in (_TEMPORARY, "fun"):
+            if atom.name in (_TEMPORARY, "fun", "thunk"):
                 atom.name = binder.name
-            if atom.kind is Kind.UNKNOWN:
+            if binder.is_delayed and atom.eventual is Kind.UNKNOWN:
+                atom.eventual = binder.kind
+            elif not binder.is_delayed and atom.kind is Kind.UNKNOWN:
                 atom.kind = binder.kind
         return atom
 
@@ -78,7 +82,7 @@ class _Normaliser:
             elif isinstance(expr, c.LetRec):
                 names = _variables(expr.binders)
                 self._names += names
-                self._functions(names, expr.functions, True)
+                self._functions(names, expr.values, True)
                 expr = expr.body
             else:
                 return expr
@@ -91,6 +95,9 @@ class _Normaliser:
                 return expr.value
             case c.Global():
                 return self.globals[expr.symbol]
+            case c.Prim("force", [operand]):
+                atom = self._value(operand)
+                return atom if a.is_evaluated(atom) else a.mark_evaluated(self.prim("force", [atom], expr.kind))
             case c.Prim() if expr.name != "raise":
                 return self.prim(expr.name, self._values(expr.operands), expr.kind, expr.index)
             case c.Apply():
@@ -98,8 +105,8 @@ class _Normaliser:
                 target = Var(_TEMPORARY, expr.kind)
                 self.block.statements.append(a.Call(target, function, arguments))
                 return target
-            case c.Lambda():
-                name = Var("fun", Kind.FUNCTION)
+            case c.Lambda() | c.Delay():
+                name = Var("fun", Kind.FUNCTION) if isinstance(expr, c.Lambda) else Var("thunk", eventual=expr.kind)
                 self._functions([name], [expr], False)
                 return name
             case c.Let() | c.Seq() | c.LetRec():
@@ -123,10 +130,12 @@ class _Normaliser:
         self.block = outer
         return block
 
-    def _functions(self, names: list[Var], lambdas: list[c.Lambda], recursive: bool) -> None:
-        functions = [a.Function(name, _variables(each.parameters)) for name, each in zip(names, lambdas, strict=True)]
-        for function, each in zip(functions, lambdas, strict=True):
-            function.body = self._nested(function.parameters, each.body, function.result)
+    def _functions(self, names: list[Var], values: list[c.Lambda | c.Delay], recursive: bool) -> None:
+        functions = []
+        for name, value in zip(names, values, strict=True):
+            parameters = _variables(value.parameters) if isinstance(value, c.Lambda) else []
+            functions.append(function := a.Function(name, parameters, is_thunk=isinstance(value, c.Delay)))
+            function.body = self._nested(parameters, value.body, function.result)
         self.block.statements.append(a.Functions(functions, recursive))
 
     def _finish(self, expr: c.Expr, result: Label) -> None:

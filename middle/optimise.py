@@ -7,15 +7,20 @@ from collections.abc import Callable
 from mlc.middle import anf as a
 from mlc.middle.cells import promote_cells
 from mlc.middle.census import take_census
+from mlc.middle.flows import Flows
 from mlc.middle.kind_flow import propagate_kinds
 from mlc.middle.recursion import loop_tail_calls, loop_under_constructors
 from mlc.middle.simplify import simplify
+from mlc.middle.sinking import sink_allocations
+from mlc.middle.speculation import evaluate_cheap, try_cheap
 from mlc.middle.spread_tuples import spread_tuples
+from mlc.middle.strictness import evaluate_demanded
 
 _MOST_ROUNDS = 4
+_MOST_LAZY_ROUNDS = 6
 
 
-def optimise(main: a.Function, check: Callable[[a.Function], object]) -> a.Function:
+def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: bool) -> a.Function:
     """`check` sees the program after every pass."""
 
     def tidy(program: a.Function) -> a.Function:
@@ -28,19 +33,35 @@ def optimise(main: a.Function, check: Callable[[a.Function], object]) -> a.Funct
                 tidy(program)
         return program
 
+    def remove_thunks(program: a.Function) -> bool:
+        sink_allocations(program)
+        flows = Flows(program)
+        removed = evaluate_demanded(program, flows)
+        removed |= evaluate_cheap(tidy(program), flows)
+        removed |= try_cheap(program, flows, may_test=False)
+        tidy(program)
+        return removed
+
     main = tidy(main)
     size = main.size
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MOST_LAZY_ROUNDS if is_lazy else _MOST_ROUNDS):
         # Tuples first, since the parameters of a loop are not spread.
         main, progressed = simplify(reshape(main, spread_tuples, loop_tail_calls), size)
         propagate_kinds(tidy(main))
+        progressed |= is_lazy and remove_thunks(main)
         if not progressed:
             break
     # Late, when inlining has shown which calls are under nothing but a constructor.
     main, _ = simplify(reshape(main, loop_tail_calls, loop_under_constructors), size, unroll=True)
     propagate_kinds(tidy(main))
+    if is_lazy:
+        remove_thunks(main)
     main, _ = simplify(main, size)
     propagate_kinds(tidy(main))
+    if is_lazy:  # last, since its tests hide what is a thunk
+        sink_allocations(main)
+        try_cheap(main, Flows(main), may_test=True)
+        tidy(main)
     promote_cells(main)
     return tidy(main)
 

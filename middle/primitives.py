@@ -16,6 +16,14 @@ PRIMITIVES = {
     **declare("assign", "aa>i", Effect.WRITES),
     **declare("closure", "*>p", Effect.PURE, allocates=True),  # code, then what it captures
     **declare("arity", "p>i", Effect.PURE),
+    **declare("settled", "a>a", Effect.READS),  # the value of a thunk that has been evaluated; else the same
+    **declare("is_thunk", "a>i", Effect.PURE),
+    **declare("evaluated", "a>a", Effect.PURE),  # the identity, on what has just been found to be no thunk
+    **declare("tag_thunk untag_thunk", "a>a", Effect.PURE),
+    **declare("push_update", "p>i", Effect.WRITES),  # the index is the thunk's size
+    **declare("update", "a>i", Effect.WRITES),
+    **declare("update_top", ">i", Effect.WRITES),
+    **declare("fail_updates", "ip>i", Effect.WRITES),
     # Once representations are chosen
     **declare("box", "f>p", Effect.PURE, allocates=True),
     **declare("unbox", "p>f", Effect.PURE),
@@ -35,4 +43,4 @@ PRIMITIVES = {
 # These allocate in the runtime, and so may collect; the others that allocate only bump the heap pointer.
 COLLECTING = frozenset(
     ["array_make", "array_sub", "array_append", "array_flatten", "bytes_create", "sys_argument", "sys_error_text"]
-) | {"gc_collect", "gc_count"}
+) | {"duplicate", "force", "gc_collect", "gc_count"}

@@ -77,10 +77,14 @@ def _make_loop(function: a.Function, sites: list[tuple[Block, a.Call]]) -> None:
     function.body = Block([], a.Loop(label, arguments, function.body))
 
 
+def _is_function(var: Var) -> bool:
+    return Kind.FUNCTION in (var.kind, var.eventual)
+
+
 def _fix_function_arguments(function: a.Function, calls: list[a.Call]) -> bool:
     """`let rec map f l` becomes `let map f l = let rec map l = ... in map l`, which inlining specialises."""
     varying = _varying(function, calls)
-    passed = [i for i, each in enumerate(function.parameters) if i in varying or each.kind is not Kind.FUNCTION]
+    passed = [i for i, each in enumerate(function.parameters) if i in varying or not _is_function(each)]
     if len(passed) in (0, len(function.parameters)):
         return False
     parameters, arguments = _hand_over(function, passed)

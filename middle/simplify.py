@@ -63,15 +63,13 @@ def simplify(main: a.Function, first_size: int, unroll: bool = False) -> tuple[a
     return result, simplifier.progressed
 
 
-def _atoms(atoms: list[Atom], env: Environment) -> list[Atom]:
-    return [env.get(atom, atom) if type(atom) is Var else atom for atom in atoms]
-
-
 def _bind(env: Environment, parameters: list[Var], arguments: list[Atom]) -> None:
     for parameter, argument in zip(parameters, arguments, strict=True):
         env[parameter] = argument
         if type(argument) is Var and argument.kind is Kind.UNKNOWN:  # both have the same type
             argument.kind = parameter.kind
+            if argument.eventual is Kind.UNKNOWN:
+                argument.eventual = parameter.eventual
 
 
 def _renamed(env: Environment, variables: list[Var]) -> list[Var]:
@@ -94,12 +92,18 @@ class _Simplifier:
 
     def function(self, old: a.Function, new: a.Function, env: Environment, caller: inlining.Caller) -> None:
         outer = self._facts, self._caller
-        self._facts, self._caller = Facts(), caller
+        self._facts, self._caller = Facts(self._facts), caller
         env.update(zip(old.parameters, new.parameters, strict=True))
         env[old.result] = new.result
         new.result.parameters[0].kind = old.result.parameters[0].kind
         self._write(old.body, 0, env, new.body)
+        self._facts.restore(0)
         self._facts, self._caller = outer
+
+    def _atoms(self, atoms: list[Atom], env: Environment) -> list[Atom]:
+        found = [env.get(atom, atom) if type(atom) is Var else atom for atom in atoms]
+        forced = self._facts.forced
+        return [(forced.get(atom) or atom) if type(atom) is Var else atom for atom in found] if forced else found
 
     def _write(self, block: Block, start: int, env: Environment, out: Block) -> None:
         statements = block.statements
@@ -124,11 +128,13 @@ class _Simplifier:
         self._caller.size += 1
 
     def _prim(self, prim: a.Prim, env: Environment, out: Block) -> None:
-        operands = _atoms(prim.operands, env)
+        operands = self._atoms(prim.operands, env)
         name = specialise(prim.name, operands)
         known = evaluate(name, operands, prim.index)
         if known is None:
             new = a.Prim(a.fresh(prim.target), name, operands, prim.index)
+            if name == "force" and isinstance(operands[0], Var) and new.target.kind is Kind.UNKNOWN:
+                new.target.kind = operands[0].eventual
             known = self._facts.share(new)
             if known is new.target:
                 new.target.origin = new
@@ -145,12 +151,13 @@ class _Simplifier:
         new = [a.Function(a.fresh(old.name), [a.fresh(each) for each in old.parameters]) for old in group.functions]
         for old, function in zip(group.functions, new, strict=True):
             env[old.name], function.name.origin = function.name, function
-            function.family, function.is_top_level = old.family, old.is_top_level
+            function.family, function.is_top_level, function.is_thunk = old.family, old.is_top_level, old.is_thunk
         before = self._written
         for old, function in zip(group.functions, new, strict=True):
             is_copied = not group.recursive and old.size <= inlining.SMALL and len(old.name.calls) > 1
-            self.function(old, function, env, inlining.Caller(is_copied, repeats=True))
-        if not group.recursive and self._written - before <= 2 * inlining.SPECIALISED:
+            around = self._caller if old.is_thunk else inlining.Caller(is_copied, repeats=True)
+            self.function(old, function, env, inlining.Caller(around.is_copied, around.repeats))
+        if not group.recursive and not first.is_thunk and self._written - before <= 2 * inlining.SPECIALISED:
             take_census(new[0])
         elif self._unroll and len(new) == 1 and first.own_calls and first.size <= inlining.UNROLLED:
             new = [self._unrolled(new[0])]
@@ -167,7 +174,7 @@ class _Simplifier:
     def _call(self, call: a.Call, env: Environment, out: Block) -> tuple[a.Function, Environment] | None:
         """Writes the call, or gives the function to inline in its place, with its parameters bound."""
         callee: Any
-        callee, *arguments = _atoms(a.inputs(call), env)
+        callee, *arguments = self._atoms(a.inputs(call), env)
         ancestry = inlining.merge_ancestries(call.ancestry, env.get(_ANCESTRY, ()))
         if isinstance(callee, _Unread):
             function, inner = callee.function, callee.env
@@ -213,18 +220,18 @@ class _Simplifier:
 
     def _end(self, ending: a.Ending, env: Environment, out: Block) -> None:
         if isinstance(ending, a.Jump):
-            jump = out.ending = a.Jump(env[ending.label], _atoms(ending.arguments, env))
+            jump = out.ending = a.Jump(env[ending.label], self._atoms(ending.arguments, env))
             self._jumps.setdefault(jump.label, []).append((out, jump, self._fences))
         elif isinstance(ending, a.Switch):
             self._switch(ending, env, out)
         elif isinstance(ending, a.Raise):
-            out.ending = a.Raise(*_atoms([ending.exception], env))
+            out.ending = a.Raise(*self._atoms([ending.exception], env))
         elif isinstance(ending, a.Try):
             body = self._fenced(ending.body, env)
             [exception] = _renamed(env, [ending.exception])
             out.ending = a.Try(body, exception, self._nested(ending.handler, 0, env, Block()))
         else:
-            arguments = _atoms(ending.arguments, env)
+            arguments = self._atoms(ending.arguments, env)
             label = env[ending.label] = Label(ending.label.name, _renamed(env, ending.label.parameters))
             repeats, self._caller.repeats = self._caller.repeats, True
             out.ending = a.Loop(label, arguments, self._fenced(ending.body, env))
@@ -243,7 +250,7 @@ class _Simplifier:
         return out
 
     def _switch(self, switch: a.Switch, env: Environment, out: Block) -> None:
-        [subject] = _atoms([switch.subject], env)
+        [subject] = self._atoms([switch.subject], env)
         subject, cases, default = self._facts.narrow(subject, switch.cases, switch.default)
         if not cases or not isinstance(subject, Var):
             return self._write(default, 0, env, out)

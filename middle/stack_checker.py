@@ -23,7 +23,7 @@ def _check_block(block: s.Block, procedure: s.Procedure) -> None:
             f"{type(each).__name__} has wrong operands in {procedure.name}"
         )
         del stack[len(stack) - len(taken) :]
-        if isinstance(each, s.Reserve | s.Call | s.Operate) and each.live is not None:
+        if isinstance(each, s.MayCollect) and each.live is not None:
             assert not stack, f"the collector would miss an operand in {procedure.name}"
             assert procedure.effects.collects, f"{procedure.name} collects, against its effects"
         stack += given
@@ -46,6 +46,8 @@ def _signature(
             kinds, flat = PRIMITIVES[name].operands, name == "float_array" or index == FLAT_TAG
             operands = [flat] * count if kinds is None else [kind is Kind.FLOAT for kind in kinds]
             return operands, [PRIMITIVES[name].result is Kind.FLOAT]
+        case s.Force():
+            return [False], [False]
         case s.MakeClosure(_, count):
             return [False] * count, [False]
         case s.Call(callee, count) | s.TailCall(callee, count):

@@ -1,4 +1,4 @@
-"""Stack code: the MSECD's instructions, grown to flat closures, calls of several arguments, switches and handlers.
+"""Stack code: the MSECD's instructions, grown to flat closures, calls of several arguments, handlers and thunks.
 
 A procedure has an operand stack, which is empty between blocks, and a frame of locals for an environment. The dump
 is the machine's own stack. Operands are pushed left to right, and a closure before its arguments.
@@ -73,7 +73,15 @@ class Call:
     live: Live | None = None  # set if it may collect
 
 
-Instruction = Push | Load | Store | Operate | MakeClosure | Reserve | Call
+@node
+class Force:
+    """Enters a thunk that has not been evaluated."""
+
+    live: Live = ()
+
+
+MayCollect = Operate | Reserve | Call | Force
+Instruction = Force | Push | Load | Store | Operate | MakeClosure | Reserve | Call
 
 
 @node
@@ -111,7 +119,7 @@ class LoopSummary:
     assigned: set[Variable] = field(default_factory=set)
     read: set[Variable] = field(default_factory=set)
     reserves: bool = False
-    calls_collector: bool = False  # other than by Reserve
+    calls_collector: bool = False  # other than by Reserve and Force, which seldom do
 
 
 @node
@@ -140,6 +148,8 @@ class Procedure:
     effects: Effects
     convention: Convention
     noinline: bool
+    is_thunk: bool = False
+    selects: int | None = None
     blocks: list[Block] = field(default_factory=list)  # only a loop goes backwards in this list
 
 

@@ -60,7 +60,9 @@ class _Printer:
                 indexed = f" {index}" * shows_index(name)
                 return f"{name.upper()}{indexed}{f' of {count}' * name.endswith(('block', 'array'))}{self._roots(live)}"
             case s.MakeClosure(code, count):
-                return f"CLOSURE {code.name} of {count}"
+                return f"{'THUNK' if code.is_thunk else 'CLOSURE'} {code.name} of {count}"
+            case s.Force(live):
+                return f"FORCE{self._roots(live)}"
             case s.Reserve(live):
                 return f"RESERVE{self._roots(live)}"
             case s.Call(callee, count, live):

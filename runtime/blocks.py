@@ -58,6 +58,19 @@ def array_sub(roots_end: int, source: int, first: int, count: int) -> int:
 
 
 @entry
+def duplicate(roots_end: int, source: int) -> int:
+    return array_sub(roots_end, source, 0, size_of(source) << 1)
+
+
+@leaf
+def held_by(function: int, closure: int) -> int:
+    """A partial application is its code, the function, and the arguments so far."""
+    if size_of(closure) == 3 and machine.load(closure + FIELDS + WORD) == function:
+        return machine.load(closure + FIELDS + 2 * WORD)
+    return 0
+
+
+@entry
 def array_append(roots_end: int, front: int, back: int) -> int:
     machine.store(roots_end, front)
     machine.store(roots_end + WORD, back)

@@ -4,7 +4,8 @@ Every word of a live block is marked, so a block's new address is found by count
 Petrank, "The Compressor"). It needs no second space, and the nursery is empty when it runs.
 """
 
-from mlc.runtime.layout import SIZE_SHIFT, WORD, bytes_in, holds_pointers
+from mlc.runtime.indirections import black_hole_running, shortcut
+from mlc.runtime.layout import SIZE_SHIFT, WORD, bytes_in, holds_pointers, is_thunk
 from mlc.runtime.marks import bit_of, chunk_of, flip_mark, is_marked, mark_range, next_with
 from mlc.runtime.native import inline, libc, machine, state
 
@@ -14,16 +15,21 @@ def _discover(first: int, end: int, pending: int) -> int:
     """Stacks the blocks that these slots are the first to point at."""
     for slot in range(first, end, WORD):
         value = machine.load(slot)
+        if is_thunk(value) and not is_marked(value):
+            value = shortcut(value, state.old)
+            machine.store(slot, value)
         if value & 1 and machine.below(value - state.old, state.old_top - state.old) and not is_marked(value):
             flip_mark(value)
             machine.prefetch(value)
-            machine.store(pending, value - 1)
+            machine.store(pending, value & -WORD)
             pending += WORD
     return pending
 
 
 def _mark(roots_end: int) -> None:
-    pending = _discover(state.roots, roots_end, _discover(state.globals, state.globals_end, state.pending))
+    black_hole_running(True)
+    pending = _discover(state.updates, state.update_top, state.pending)
+    pending = _discover(state.roots, roots_end, _discover(state.globals, state.globals_end, pending))
     while pending > state.pending:
         pending -= WORD
         block = machine.load(pending)
@@ -39,7 +45,7 @@ def _moved(value: int, gap: int) -> int:
     """Nothing below the first gap moves."""
     if value & 1 and machine.below(value - gap, state.old_top - gap):
         before = machine.load(state.marks + chunk_of(value)) & (1 << bit_of(value)) - 1
-        return machine.load(state.offsets + chunk_of(value)) + machine.count_ones(before) * WORD + 1
+        return machine.load(state.offsets + chunk_of(value)) + machine.count_ones(before) * WORD + (value & WORD - 1)
     return value
 
 
@@ -76,6 +82,7 @@ def compact(roots_end: int) -> None:
     if gap < state.old_top:
         _update(state.globals, state.globals_end, gap)
         _update(state.roots, roots_end, gap)
+        _update(state.updates, state.update_top, gap)
         _slide(gap)
     libc.memset(state.marks, 0, marks_size)
     state.old_top = top

@@ -2,16 +2,19 @@
 
 from mlc.runtime.blocks import size_of
 from mlc.runtime.failure import abandon, raise_anywhere
+from mlc.runtime.indirections import contents_of_lazy
 from mlc.runtime.layout import (
     CLOSURE_TAG,
     FIELDS,
     FLOAT_TAG,
     FUNCTIONAL,
     INT64_TAG,
+    LAZY_TAG,
     SIZE_SHIFT,
     STRING_TAG,
     UNORDERED,
     WORD,
+    is_thunk,
     tag_in,
 )
 from mlc.runtime.native import inline, leaf, libc, machine, state
@@ -60,6 +63,7 @@ def compare_values(a: int, b: int, total: bool) -> int:
     top = state.pending_top
     left = right = end = verdict = 0  # the next fields of the two blocks that are being walked
     while verdict == 0:
+        again = False
         if a & b & 1 == 0:
             verdict = (a & 1) - (b & 1) or _order(a, b)
         elif not (total and a == b):
@@ -69,6 +73,9 @@ def compare_values(a: int, b: int, total: bool) -> int:
                 verdict = FUNCTIONAL
             elif tag == STRING_TAG:
                 verdict = compare_strings(a, b)
+            elif tag == LAZY_TAG:
+                a, b, again = contents_of_lazy(a), contents_of_lazy(b), True
+                verdict = FUNCTIONAL if is_thunk(a) or is_thunk(b) else 0
             elif first != second:
                 verdict = _order(tag, tag_in(second)) or _order(first, second)
             elif tag == INT64_TAG:
@@ -81,12 +88,13 @@ def compare_values(a: int, b: int, total: bool) -> int:
                 if left < end:
                     top = _put_off(top, left, right, end)
                 left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + size * WORD
-        if left == end:
+        if left == end and not again:
             if top == state.pending_top:
                 return verdict
             top -= 3 * WORD
             left, right, end = machine.load(top), machine.load(top + WORD), machine.load(top + 2 * WORD)
-        a, b, left, right = machine.load(left), machine.load(right), left + WORD, right + WORD
+        if not again:
+            a, b, left, right = machine.load(left), machine.load(right), left + WORD, right + WORD
     return verdict
 
 

@@ -4,7 +4,8 @@ It is Appleby's 32-bit MurmurHash3, over a bounded breadth-first walk of the val
 """
 
 from mlc.runtime.blocks import size_of, tag_of
-from mlc.runtime.layout import CLOSURE_TAG, FIELDS, FLOAT_TAG, INT64_TAG, STRING_TAG, WORD
+from mlc.runtime.indirections import contents_of_lazy, settled
+from mlc.runtime.layout import CLOSURE_TAG, FIELDS, FLOAT_TAG, INT64_TAG, LAZY_TAG, STRING_TAG, WORD, is_thunk
 from mlc.runtime.native import inline, leaf, machine
 
 _LOW = 0xFFFFFFFF
@@ -72,9 +73,15 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
     end, limit = queue + WORD, queue + WORD * (total >> 1 if machine.below(total >> 1, _MOST_QUEUED) else _MOST_QUEUED)
     machine.store(queue, value)
     while first < end and meaningful > 0:
-        value, first = machine.load(first), first + WORD
+        value, first = settled(machine.load(first)), first + WORD
         if value & 1 == 0:
             mixed, meaningful = _mix_int(mixed, value), meaningful - 1
+        elif is_thunk(value):
+            pass
+        elif tag_of(value) == LAZY_TAG:
+            if end < limit:
+                machine.store(end, contents_of_lazy(value))
+                end += WORD
         elif tag_of(value) < STRING_TAG:
             mixed = _mix(mixed, size_of(value) << 10 | tag_of(value))
             for slot in range(value + FIELDS, value + FIELDS + min(size_of(value) * WORD, limit - end), WORD):

@@ -9,6 +9,8 @@ from mlc.runtime.failure import INTERRUPTED, abandon
 from mlc.runtime.native import leaf, machine, state
 from mlc.runtime.nursery import note_store
 from mlc.runtime.start import catch_overflows, prepare
+from mlc.runtime.system import run_exit_hook
+from mlc.runtime.thunks import abandon_updates, fail_updates
 
 
 @leaf
@@ -40,7 +42,17 @@ def host_call(code: int, closure: int, argument: int, interruptible: bool) -> in
         linux.handle_interrupts(_on_interrupt)
     machine.call_on_stack(_call, state.roots)
     linux.restore_handlers(saved)
+    if state.stop:
+        abandon_updates()
+    elif state.exception:
+        fail_updates(state.updates, state.exception)
     return state.returned_value
+
+
+@leaf
+def host_finish() -> int:
+    run_exit_hook()
+    return 0
 
 
 @leaf

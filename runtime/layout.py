@@ -6,6 +6,9 @@ an integer, and the rest is the size as an integer. A header whose low bit is se
 
 The size counts fields, except in a string, where it counts bytes; a NUL follows those. A closure's tag tells how
 many arguments it takes, and its first field is its code.
+
+A thunk is laid out like a closure, but a pointer to it is two more, so that a value is known to be evaluated without a
+look at memory. Its tag tells its state.
 """
 
 WORD = 8
@@ -13,11 +16,20 @@ FIELDS = 7  # from a pointer to the first field
 SIZE_SHIFT = 17
 TAG_MASK = 0xFFFF
 
+LAZY_TAG = 246
 STRING_TAG = 252  # these four hold no pointers, and are the same as in Core
 FLOAT_TAG = 253
 FLAT_TAG = 254
 INT64_TAG = 255
 CLOSURE_TAG = 256  # plus the number of arguments
+
+THUNK_BIT = 2
+EVALUATED_TAG = 264  # the one field is the value
+FAILED_TAG = 265  # the one field is the exception
+RUNNING_TAG = 266
+BLACK_HOLE_TAG = 267  # running, and the collector has taken away what it captured
+PENDING_TAG = 268  # this and all that follow can be entered
+SELECTOR_TAG = 269  # plus n: its value is field n of the one value that it captures
 
 # What comparison gives besides -1, 0 and 1
 UNORDERED = 2
@@ -30,6 +42,10 @@ def header(size: int, tag: int) -> int:
 
 def tag_in(header: int) -> int:
     return (header & TAG_MASK) >> 1
+
+
+def is_thunk(value: int) -> bool:
+    return value & 3 == 3
 
 
 def holds_pointers(header: int) -> bool:

@@ -10,7 +10,15 @@ _READ_WRITE = 3
 _PRIVATE_ANONYMOUS_UNRESERVED = 0x4022
 _DONT_NEED = 4
 _WANT_HUGE_PAGES = 14
+_POPULATE_FOR_WRITING = 23
+_SHARED = 1
 _PHYSICAL_PAGES = 85
+_OPEN_FOR_MAPPING = 0o2004502  # read and write, create, never block, take no terminal, close on exec
+_DUPLICATE_FROM = 1030
+_LOCK_OR_FAIL = 6
+_WOULD_BLOCK = 11
+_FILE_TOO_LARGE = 25  # the signal
+_IGNORE = 1
 _INTERRUPT = 2
 _SEGMENTATION_FAULT = 11
 _WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED = 0x48000004
@@ -41,6 +49,39 @@ def release(address: int, size: int) -> None:
 
 def prefer_huge_pages(address: int, size: int) -> None:
     libc.madvise(address, size, _WANT_HUGE_PAGES)
+
+
+def open_for_mapping(path: int) -> int:
+    """Never as one of the standard streams, should those be closed."""
+    first = libc.open(path, _OPEN_FOR_MAPPING, 0o666)
+    if not 0 <= first <= 2:
+        return first
+    moved = libc.fcntl(first, _DUPLICATE_FROM, 3)
+    libc.close(first)
+    return moved
+
+
+def try_lock(file: int) -> bool:
+    """True also where the file system has no locks."""
+    return libc.flock(file, _LOCK_OR_FAIL) == 0 or error_number() != _WOULD_BLOCK
+
+
+def map_file(file: int, size: int) -> int:
+    address = libc.mmap(0, size, _READ_WRITE, _SHARED, file, 0)
+    return 0 if address == -1 else address
+
+
+def allocate_file(file: int, first: int, size: int) -> int:
+    """Gives an error number, or 0. Passing the limit on a file's size is such an error, and no signal."""
+    handler = libc.signal(_FILE_TOO_LARGE, _IGNORE)
+    error = libc.posix_fallocate(file, first, size)
+    libc.signal(_FILE_TOO_LARGE, handler)
+    return error
+
+
+def populate(address: int, size: int) -> None:
+    """One call is cheaper than a fault for each page. An older kernel refuses it, and takes the faults."""
+    libc.madvise(address & -PAGE, size, _POPULATE_FOR_WRITING)
 
 
 def physical_memory() -> int:

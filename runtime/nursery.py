@@ -1,6 +1,7 @@
 """The minor collection: whatever is live in the nursery is copied to the old generation (Cheney's algorithm)."""
 
-from mlc.runtime.layout import FIELDS, SIZE_SHIFT, WORD, bytes_in, holds_pointers
+from mlc.runtime.indirections import black_hole_running, shortcut
+from mlc.runtime.layout import FIELDS, SIZE_SHIFT, THUNK_BIT, WORD, bytes_in, holds_pointers
 from mlc.runtime.marks import flip_mark, is_marked
 from mlc.runtime.native import cold, inline, machine, state
 
@@ -30,9 +31,16 @@ def _promote(slot: int, top: int) -> int:
     value = machine.load(slot)
     if not is_young(value):
         return top
+    if value & THUNK_BIT:
+        value = shortcut(value, state.nursery)
+        if not is_young(value):
+            machine.store(slot, value)
+            return top
+    bit = value & THUNK_BIT
+    value -= bit
     header = machine.load(value - 1)
     if header & 1:
-        machine.store(slot, header)
+        machine.store(slot, header + bit)
         return top
     size = bytes_in(header)
     machine.store(top, header)
@@ -48,7 +56,7 @@ def _promote(slot: int, top: int) -> int:
     for offset in range(32, size, WORD):
         machine.store(top + offset, machine.load(value - 1 + offset))
     machine.store(value - 1, top + 1)
-    machine.store(slot, top + 1)
+    machine.store(slot, top + 1 + bit)
     return top + size
 
 
@@ -60,7 +68,8 @@ def _promote_all(first: int, end: int, top: int) -> int:
 
 def empty_nursery(roots_end: int) -> None:
     scan = state.old_top
-    top = _promote_all(state.roots, roots_end, _promote_all(state.globals, state.globals_end, scan))
+    top = _promote_all(black_hole_running(False), state.update_top, scan)
+    top = _promote_all(state.roots, roots_end, _promote_all(state.globals, state.globals_end, top))
     for remembered in range(state.pending, state.pending_top, WORD):
         flip_mark(machine.load(remembered))
         top = _promote(machine.load(remembered), top)

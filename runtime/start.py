@@ -4,37 +4,21 @@ Compiled code never checks the stack. Each stack ends in forbidden pages, and a 
 """
 
 from mlc.runtime import linux
-from mlc.runtime.failure import complain, give_up, raise_anywhere
+from mlc.runtime.failure import give_up, raise_anywhere
 from mlc.runtime.heap import MEBIBYTE, create_heap
 from mlc.runtime.layout import FIELDS, WORD
 from mlc.runtime.linux import HUGE_PAGE, PAGE
-from mlc.runtime.native import Text, leaf, libc, machine, state
+from mlc.runtime.native import leaf, libc, machine, state
+from mlc.runtime.settings import setting
+from mlc.runtime.system import run_exit_hook
+from mlc.runtime.thunks import fail_updates
 
 _DEFAULT_STACK = 1024 * MEBIBYTE
 _LEAST_STACK = 64 * 1024
 _LEAST_HEAP = 2 * MEBIBYTE
-_LARGEST_SETTING = 1 << 42
 _GUARD = 8 * MEBIBYTE  # more than any frame
 _FAULT_STACK = 64 * 1024
 _FRAME_BYTES = 32  # what a call that became a turn of a loop counts for
-
-
-def _setting(name: Text, default: int) -> int:
-    """A number of bytes, with K, M or G after it or not."""
-    text = libc.getenv(name)
-    if text == 0 or machine.load_byte(text) == 0:
-        return default
-    size, position = 0, text
-    while machine.below(machine.load_byte(position) - ord("0"), 10):
-        size = min(10 * size + machine.load_byte(position) - ord("0"), _LARGEST_SETTING)
-        position += 1
-    unit = machine.load_byte(position) | 32
-    shift = 10 if unit == ord("k") else 20 if unit == ord("m") else 30 if unit == ord("g") else 0
-    if position == text or machine.load_byte(position + (shift > 0)):
-        complain(b"Fatal error: ")
-        complain(name)
-        give_up(b" must be a number of bytes, with K, M or G after it if you like\n")
-    return min(size, _LARGEST_SETTING >> shift) << shift
 
 
 def _on_fault(_: int, information: int) -> None:
@@ -48,18 +32,20 @@ def _on_fault(_: int, information: int) -> None:
 
 def _create_stacks(size: int) -> None:
     """The machine's stack grows down and the root stack up, from the same place. Where address space is limited,
-    they take at most half of it."""
+    they take at most half of it. Beyond them lie the stack for faults, and the update frames, which cannot overflow
+    first: each goes with at least two words of the machine's."""
     base = 0
     while base == 0:
         if size < _LEAST_STACK:
             give_up(b"Fatal error: there is not enough memory to start\n")
         state.stack_size, size = size & -PAGE, size // 2
-        total = 2 * (_GUARD + state.stack_size) + _FAULT_STACK
+        total = 2 * (_GUARD + state.stack_size) + _FAULT_STACK + (state.stack_size // 2 + PAGE & -PAGE)
         base = linux.reserve(2 * total)
         if base:
             libc.munmap(base + total, total)
     state.stack = base + _GUARD
     state.roots = state.stack + state.stack_size
+    state.updates = state.update_top = state.roots + state.stack_size + _GUARD + _FAULT_STACK
     deep = state.stack_size - HUGE_PAGE
     if deep > 0:  # a shallow program stays small
         linux.prefer_huge_pages(state.stack, deep)
@@ -77,6 +63,7 @@ def _run() -> None:
     machine.call_guarded(state.program, state.heap_pointer, state.roots, 0, 0)
     exception, state.exception = state.exception, 0
     if exception and state.uncaught:
+        fail_updates(state.updates, exception)
         state.heap_cap = state.old_threshold = state.nursery  # the report must not run out of memory too
         machine.call_guarded(
             machine.load(state.uncaught + FIELDS), state.heap_pointer, state.roots, state.uncaught, exception
@@ -86,13 +73,17 @@ def _run() -> None:
 
 
 def prepare(argument_count: int, arguments: int, globals_: int, count: int, failures: int) -> None:
-    """`failures` is the pair of Out_of_memory and Stack_overflow."""
+    """`failures` is a block of the exceptions that the runtime raises."""
     state.argument_count, state.arguments = argument_count, arguments
     state.globals, state.globals_end = globals_, globals_ + count * WORD
     state.out_of_memory, state.stack_overflow = machine.load(failures + FIELDS), machine.load(failures + FIELDS + WORD)
-    _create_stacks(max(_setting(b"MLC_STACK", _DEFAULT_STACK), _LEAST_STACK))
-    cap = max(_setting(b"MLC_HEAP", linux.physical_memory() // 4 * 3), _LEAST_HEAP)
-    create_heap(cap, _setting(b"MLC_NURSERY", 0))
+    state.undefined, state.interrupted = (
+        machine.load(failures + FIELDS + 2 * WORD),
+        machine.load(failures + FIELDS + 3 * WORD),
+    )
+    _create_stacks(max(setting(b"MLC_STACK", _DEFAULT_STACK), _LEAST_STACK))
+    cap = max(setting(b"MLC_HEAP", linux.physical_memory() // 4 * 3), _LEAST_HEAP)
+    create_heap(cap, setting(b"MLC_NURSERY", 0))
 
 
 @leaf
@@ -104,4 +95,5 @@ def start(
     catch_overflows()
     state.program = program
     machine.call_on_stack(_run, state.roots)
+    run_exit_hook()
     return 0

@@ -136,11 +136,17 @@ def sys_clock(clock: int) -> int:
     return machine.load(time) * 1_000_000_000 + machine.load(time + WORD) << 1
 
 
+def run_exit_hook() -> None:
+    if state.at_exit:
+        machine.call(state.at_exit)
+
+
 @leaf
 def sys_exit(status: int) -> int:
     if state.is_hosted:
         state.stop, state.exit_status = EXITED, status >> 1
         abandon()
+    run_exit_hook()
     libc._exit(status >> 1)
     return 0
 

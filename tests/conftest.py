@@ -5,6 +5,7 @@ import sys
 import pytest
 
 from mlc.files import write_executable
+from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
 from mlc.pipeline import build_executable
 from mlc.stages import Emitted, StageRunner, with_deep_stack
@@ -43,9 +44,9 @@ def mlc(execute):
 def build(tmp_path):
     """Compiles text or a file, with every IR checked after every pass, and gives the executable."""
 
-    def compile_(program, optimising=True):
-        path = tmp_path / ("optimised" if optimising else "plain")
-        content = with_deep_stack(lambda: build_executable([as_source(program)], optimising, StageRunner(check=True)))
+    def compile_(program, optimising=True, lazy=False):
+        path, run = tmp_path / ("optimised" if optimising else "plain"), StageRunner(check=True)
+        content = with_deep_stack(lambda: build_executable([as_source(program)], optimising, run, Dialect(lazy)))
         write_executable(str(path), content)
         return path
 
@@ -54,9 +55,10 @@ def build(tmp_path):
 
 @pytest.fixture
 def emit():
-    def stage_of(program, stage):
+    def stage_of(program, stage, lazy=False):
+        run = StageRunner(stage, check=True)
         with pytest.raises(Emitted) as emitted:
-            with_deep_stack(lambda: build_executable([as_source(program)], True, StageRunner(stage, check=True)))
+            with_deep_stack(lambda: build_executable([as_source(program)], True, run, Dialect(lazy)))
         return emitted.value.args[0]
 
     return stage_of

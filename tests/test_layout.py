@@ -8,7 +8,7 @@ MAY_IMPORT = {
     "frontend": set(),
     "runtime": set(),
     "middle": {"frontend"},
-    "machines": {"frontend"},
+    "machines": {"frontend", "runtime"},  # of the runtime, only the log's format
     "backend": {"middle", "runtime", "frontend"},
 }
 

@@ -72,7 +72,7 @@ let _perform ~expands current words written attached spec =
     match convert word with Some value -> value | None -> wrong word expected
   in
   let integer () = converted int_of_string_opt "an integer" and real () = converted float_of_string_opt "a float" in
-  let remaining () = List.init (Array.length !words - !current - 1) (fun _ -> argument ()) in
+  let remaining () = Array.to_list (Array.init (Array.length !words - !current - 1) (fun _ -> argument ())) in
   let rec perform = function
     | Unit act -> no_argument (); act ()
     | Set flag -> no_argument (); flag := true

@@ -9,8 +9,8 @@ exception Undefined = Undefined
 let force : 'a t -> 'a = force
 let force_val = force
 let from_fun compute : 'a t = lazy (compute ())
-let from_val (value : 'a) : 'a t = of_cell { state = Forced; contents = value }
-let is_val (suspension : 'a t) = (cell suspension).state = Forced
+let from_val (value : 'a) : 'a t = _seq value (lazy value)
+let is_val : 'a t -> bool = is_val
 let map change suspension : 'b t = lazy (change (force suspension))
 
 let map_val change suspension =

@@ -3,7 +3,7 @@
 (* The compiler turns `x :: self rest` into a loop, so these are written the plain way. *)
 
 let length items =
-  let rec count total = function [] -> total | _ :: rest -> count (total + 1) rest in
+  let rec count total = function [] -> total | _ :: rest -> let total = total + 1 in _seq total (count total rest) in
   count 0 items
 
 let rec compare_lengths first second =
@@ -44,25 +44,32 @@ let init count item_for =
 let rec iter visit = function [] -> () | item :: rest -> (visit item : unit); iter visit rest
 
 let iteri visit items =
-  let rec from i = function [] -> () | item :: rest -> (visit i item : unit); from (i + 1) rest in
+  let rec from i = function [] -> () | item :: rest -> _seq i (visit i item : unit); from (i + 1) rest in
   from 0 items
 
 let rec map change = function [] -> [] | item :: rest -> let changed = change item in changed :: map change rest
 
 let mapi change items =
-  let rec from i = function [] -> [] | item :: rest -> let changed = change i item in changed :: from (i + 1) rest in
+  let rec from i = function
+    | [] -> []
+    | item :: rest -> let changed = change i item in _seq i (changed :: from (i + 1) rest)
+  in
   from 0 items
 
 let rec fold_left combine total = function [] -> total | item :: rest -> fold_left combine (combine total item) rest
 
 (* Past a modest depth, reversing the rest is cheaper than recursing over it. *)
 let fold_right combine items last =
-  let rec from depth = function
-    | [] -> last
-    | rest when depth = 1000 -> fold_left (fun total item -> combine item total) last (rev rest)
-    | item :: rest -> combine item (from (depth + 1) rest)
-  in
-  from 0 items
+  if _by_need then
+    let rec from = function [] -> last | item :: rest -> combine item (from rest) in
+    from items
+  else
+    let rec from depth = function
+      | [] -> last
+      | rest when depth = 1000 -> fold_left (fun total item -> combine item total) last (rev rest)
+      | item :: rest -> combine item (from (depth + 1) rest)
+    in
+    from 0 items
 
 let rev_map change items = fold_left (fun changed item -> change item :: changed) [] items
 
@@ -84,9 +91,19 @@ let concat parts = concat_map (fun part -> part) parts
 let flatten = concat
 
 let fold_left_map step initial items =
-  let state = ref initial in
-  let results = map (fun item -> let next, result = step !state item in state := next; result) items in
-  (!state, results)
+  if _by_need then
+    let rec from state = function
+      | [] -> (state, [])
+      | item :: rest ->
+        let next, result = step state item in
+        let last, results = from next rest in
+        (last, result :: results)
+    in
+    from initial items
+  else
+    let state = ref initial in
+    let results = map (fun item -> let next, result = step !state item in state := next; result) items in
+    (!state, results)
 
 (* Two lists *)
 
@@ -100,7 +117,13 @@ let _fold_pairs name combine initial first second =
   walk initial first second
 
 let fold_left2 combine initial first second = _fold_pairs "List.fold_left2" combine initial first second
-let iter2 visit first second = _fold_pairs "List.iter2" (fun () a b -> visit a b) () first second
+
+let rec iter2 visit first second =
+  match first, second with
+  | a :: first, b :: second -> (visit a b : unit); iter2 visit first second
+  | [], [] -> ()
+  | _ -> invalid_arg "List.iter2"
+
 
 let rev_map2 change first second =
   _fold_pairs "List.rev_map2" (fun changed a b -> change a b :: changed) [] first second
@@ -116,8 +139,7 @@ let combine first second = _map_pairs "List.combine" (fun a b -> (a, b)) first s
 let split pairs = (map fst pairs, map snd pairs)
 
 let fold_right2 step first second last =
-  let reversed = _fold_pairs "List.fold_right2" (fun pairs a b -> (a, b) :: pairs) [] first second in
-  fold_left (fun total (a, b) -> step a b total) last reversed
+  fold_right (fun (a, b) total -> step a b total) (_map_pairs "List.fold_right2" (fun a b -> (a, b)) first second) last
 
 let rec _all_pairs name holds first second =
   match first, second with
@@ -152,21 +174,30 @@ let rec filter keep = function
 let find_all = filter
 
 let filteri keep items =
-  let position = ref (-1) in
-  filter (fun item -> incr position; keep !position item) items
-
-let partition holds items =
-  let others = ref [] in
-  let chosen = filter (fun item -> holds item || (others := item :: !others; false)) items in
-  (chosen, rev !others)
+  let rec from i = function
+    | [] -> []
+    | item :: rest -> if _seq i (keep i item) then item :: from (i + 1) rest else from (i + 1) rest
+  in
+  from 0 items
 
 let partition_map choose items =
-  let rights = ref [] in
-  let left item =
-    match choose item with Either.Left value -> Some value | Right value -> rights := value :: !rights; None
-  in
-  let lefts = filter_map left items in
-  (lefts, rev !rights)
+  if _by_need then
+    let choices = map choose items in
+    (filter_map Either.find_left choices, filter_map Either.find_right choices)
+  else
+    let rights = ref [] in
+    let left item =
+      match choose item with Either.Left value -> Some value | Right value -> rights := value :: !rights; None
+    in
+    let lefts = filter_map left items in
+    (lefts, rev !rights)
+
+let partition holds items =
+  if _by_need then partition_map (fun item -> if holds item then Either.Left item else Right item) items
+  else
+    let others = ref [] in
+    let chosen = filter (fun item -> holds item || (others := item :: !others; false)) items in
+    (chosen, rev !others)
 
 (* Association lists *)
 
@@ -195,7 +226,7 @@ let rec merge order first second =
 
 (* Merge sort. A merge reverses, so alternate levels sort the other way. [arrange rising a b] is negative for [a]
    first, positive for [b] first, and zero to keep only one of them. *)
-let _merge_sort arrange items =
+let _merge_sort arrange items = _eagerly (
   let remaining = ref items in
   let next () = match !remaining with item :: rest -> remaining := rest; item | [] -> assert false in
   let rec sort rising count =
@@ -234,7 +265,7 @@ let _merge_sort arrange items =
     end
   in
   let count = length items in
-  if count < 2 then items else sort true count
+  if count < 2 then items else sort true count)
 
 let stable_sort order items = _merge_sort (fun rising a b -> if (order a b <= 0) = rising then -1 else 1) items
 let sort = stable_sort
@@ -271,14 +302,20 @@ let _added_after_4_13 = ()
 
 let is_empty = function [] -> true | _ :: _ -> false
 let singleton item = [ item ]
-let rec take count = function item :: rest when count > 0 -> item :: take (count - 1) rest | _ -> []
+
+let rec take count items =
+  if count <= 0 then [] else match items with item :: rest -> item :: take (count - 1) rest | [] -> []
+
 let rec drop count = function _ :: rest when count > 0 -> drop (count - 1) rest | items -> items
 let rec take_while holds = function item :: rest when holds item -> item :: take_while holds rest | _ -> []
 let drop_while holds items = _seek (fun item -> not (holds item)) items
 
 let find_mapi choose items =
-  let position = ref (-1) in
-  find_map (fun item -> incr position; choose !position item) items
+  let rec from i = function
+    | [] -> None
+    | item :: rest -> (match _seq i (choose i item) with None -> from (i + 1) rest | found -> found)
+  in
+  from 0 items
 
 let find_index holds items = find_mapi (fun i item -> if holds item then Some i else None) items
 

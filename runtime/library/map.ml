@@ -76,7 +76,7 @@ module Make (Ord : OrderedType) : S with type key = Ord.t = struct
     | Leaf -> singleton added data
     | Fork (left, key, value, right, height) as map ->
       let verdict = Ord.compare added key in
-      if verdict = 0 then if value == data then map else Fork (left, added, data, right, height)
+      if verdict = 0 then if is_same_value value data then map else Fork (left, added, data, right, height)
       else if verdict < 0 then
         let low = add added data left in
         if low == left then map else balanced low key value right
@@ -90,7 +90,7 @@ module Make (Ord : OrderedType) : S with type key = Ord.t = struct
       let verdict = Ord.compare wanted key in
       if verdict = 0 then
         match change (Some value) with
-        | Some data -> if value == data then map else Fork (left, wanted, data, right, height)
+        | Some data -> if is_same_value value data then map else Fork (left, wanted, data, right, height)
         | None -> glue balanced left right
       else if verdict < 0 then
         let low = update wanted change left in

@@ -38,14 +38,16 @@ let concat parts = flat_map (fun part -> part) parts
 let rec fold_left combine total (items : 'a t) =
   match items () with Nil -> total | Cons (item, rest) -> fold_left combine (combine total item) rest
 
-let iter visit items = fold_left (fun () item -> visit item) () items
+let rec iter visit (items : 'a t) =
+  match items () with Nil -> () | Cons (item, rest) -> (visit item : unit); iter visit rest
 
 let rec unfold step state : 'a t = fun () ->
   match step state with None -> Nil | Some (item, next) -> Cons (item, unfold step next)
 
 (* The items [item_for first] to [item_for (stop () - 1)]. *)
 let rec _indexed item_for first stop : 'a t = fun () ->
-  if first < stop () then let item = item_for first in Cons (item, _indexed item_for (first + 1) stop) else Nil
+  if first < stop () then let item = item_for first in _seq item (Cons (item, _indexed item_for (first + 1) stop))
+  else Nil
 
 let _added_after_4_13 = ()
 
@@ -54,22 +56,26 @@ exception Forced_twice
 let singleton = return
 let uncons (items : 'a t) = match items () with Nil -> None | Cons (item, rest) -> Some (item, rest)
 let is_empty (items : 'a t) = match items () with Nil -> true | Cons _ -> false
-let length items = fold_left (fun count _ -> count + 1) 0 items
 
-let fold_lefti combine initial items =
-  let position = ref (-1) in
-  fold_left (fun total item -> incr position; combine total !position item) initial items
+let length (items : 'a t) =
+  let rec from count items = match _seq count (items ()) with Nil -> count | Cons (_, rest) -> from (count + 1) rest in
+  from 0 items
 
-let iteri visit items = fold_lefti (fun () i item -> visit i item) () items
+let fold_lefti combine initial (items : 'a t) =
+  let rec from i total items =
+    match _seq i (items ()) with Nil -> total | Cons (item, rest) -> from (i + 1) (combine total i item) rest
+  in
+  from 0 initial items
 
 let find_mapi choose (items : 'a t) =
   let rec from i items =
-    match items () with
+    match _seq i (items ()) with
     | Nil -> None
     | Cons (item, rest) -> (match choose i item with None -> from (i + 1) rest | found -> found)
   in
   from 0 items
 
+let iteri visit items = ignore (find_mapi (fun i item -> (visit i item : unit); None) items)
 let find_map choose items = find_mapi (fun _ item -> choose item) items
 let find holds items = find_map (fun item -> if holds item then Some item else None) items
 let find_index holds items = find_mapi (fun i item -> if holds item then Some i else None) items
@@ -87,7 +93,7 @@ let zip first second = map2 (fun a b -> (a, b)) first second
 let fold_left2 combine initial first second =
   fold_left (fun total (a, b) -> combine total a b) initial (zip first second)
 
-let iter2 visit first second = fold_left2 (fun () a b -> visit a b) () first second
+let iter2 visit first second = iter (fun (a, b) -> visit a b) (zip first second)
 let for_all2 holds first second = for_all (fun (a, b) -> holds a b) (zip first second)
 let exists2 holds first second = exists (fun (a, b) -> holds a b) (zip first second)
 
@@ -99,8 +105,10 @@ let rec compare order (first : 'a t) (second : 'b t) =
   | Cons _, Nil -> 1
 
 let equal same first second = compare (fun a b -> if same a b then 0 else 1) first second = 0
-let init count item_for = if count < 0 then invalid_arg "Seq.init" else _indexed item_for 0 (fun () -> count)
-let rec ints first : int t = fun () -> Cons (first, ints (first + 1))
+let init count item_for =
+  if count < 0 then invalid_arg "Seq.init" else map item_for (_indexed (fun i -> i) 0 (fun () -> count))
+
+let rec ints first : int t = fun () -> _seq first (Cons (first, ints (first + 1)))
 let rec repeat item : 'a t = fun () -> Cons (item, repeat item)
 let rec forever make : 'a t = fun () -> Cons (make (), forever make)
 

@@ -20,7 +20,11 @@ let clear stack = stack._items <- []; stack._length <- 0
 let copy stack = { stack with _items = stack._items }
 let length stack = stack._length
 let iter visit stack = List.iter visit stack._items
-let fold combine initial stack = List.fold_left combine initial stack._items
+
+let fold combine initial stack =
+  let rec from total = function [] -> total | item :: rest -> from (combine total item) rest in
+  from initial stack._items
+
 let to_seq stack = List.to_seq stack._items
 let add_seq stack items = Seq.iter (fun item -> push item stack) items
 let of_seq items = let stack = create () in add_seq stack items; stack

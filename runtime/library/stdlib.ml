@@ -78,3 +78,9 @@ end
 
 let exit = Ending.exit
 let at_exit = Ending.at_exit
+
+(* Mini-ML's own. They too must not hide a name that an OCaml program has. *)
+let _added_after_4_13 = ()
+
+external seq : 'a -> 'b -> 'b = "seq"
+external observe : string -> 'a -> 'a = "observe"

@@ -44,7 +44,13 @@ external ( or ) : bool -> bool -> bool = "or"
 
 external ( |> ) : 'a -> ('a -> 'b) -> 'b = "reverse_apply"
 external ( @@ ) : ('a -> 'b) -> 'a -> 'b = "apply"
-let ignore _ = ()
+
+(* See frontend/lower_lazy.py. [_by_need] can only be the condition of an `if`. *)
+external _seq : 'a -> 'b -> 'b = "seq"
+external _by_need : bool = "by_need"
+external _eagerly : 'a -> 'a = "eagerly"
+
+let ignore value = _seq value ()
 external fst : 'a * 'b -> 'a = "field"
 external snd : 'a * 'b -> 'b = "field:1"
 

@@ -24,8 +24,11 @@ let rec finish () =
 
 let exit status = finish (); leave status
 
+let lazy_tag = 246
 let string_tag = 252
 let float_tag = 253
+let flat_tag = 254
+let int64_tag = 255
 
 (* [show] is for each argument. *)
 let describe show (raised : exn) =

@@ -19,3 +19,6 @@ let apply pack =
 
 (* The REPL reads piped phrases from the channel that they themselves read from. *)
 let next_line () = try Some (Channels.input_line Channels.stdin) with End_of_file | Sys_error _ -> None
+
+(* For printing, in a lazy session, where this module demands its arguments. *)
+let demand (_ : value) = ()

@@ -21,6 +21,9 @@ let balanced left key value right =
   let low = height left and high = height right in
   if abs (low - high) > 2 then rotate left key value right else Fork (left, key, value, right, 1 + Int.max low high)
 
+(* Comparing would demand them. *)
+let is_same_value a b = if _by_need then false else a == b
+
 let empty = Leaf
 let is_empty = function Leaf -> true | Fork _ -> false
 let singleton key value = Fork (Leaf, key, value, Leaf, 1)
@@ -69,7 +72,10 @@ let fold combine map initial =
   in
   over initial map
 
-let iter visit map = fold (fun key value () -> visit key value) map ()
+let rec iter visit = function
+  | Leaf -> ()
+  | Fork (left, key, value, right, _) -> iter visit left; (visit key value : unit); iter visit right
+
 let rec cardinal = function Leaf -> 0 | Fork (left, _, _, right, _) -> cardinal left + 1 + cardinal right
 
 let bindings map =

@@ -11,14 +11,14 @@ external at : 'a array -> int -> 'a = "array_get"
 external put : 'a array -> int -> 'a -> unit = "array_set"
 external count : 'a array -> int = "array_length"
 external empty_nursery : bool -> unit = "gc_collect"
-external collections : int -> int = "gc_count"
+external gc_count : int -> int = "gc_count"
+external is_ready_at : value -> int -> bool = "is_ready_at"
+external force : value -> value = "force"
 external byte_at : string -> int -> int = "string_get"
 
 let magic = 0x8495A6BE
 let header_size = 20
-let flat_tag = 254
-let int64_tag = 255
-let is_closure value = tag value = 247 || tag value > int64_tag
+let is_closure value = tag value > int64_tag
 
 (* The codes that begin an item *)
 let small_block = 0x80
@@ -36,7 +36,15 @@ let custom = 0x19
 
 (* Writing *)
 
-(* Which blocks have been written, by address. They are all old, so only a major collection moves them. *)
+(* What was there at the start is old, so only a major collection moves it. A lazy program makes more meanwhile. *)
+let collections () = if _by_need then gc_count 3 else gc_count 4
+
+let rec contents suspension =
+  if size suspension > 1 then contents (field suspension 1)
+  else if (if _by_need then true else is_ready_at suspension 0) then force (field suspension 0)
+  else invalid_arg "output_value: functional value"
+
+(* Which blocks have been written, by address. *)
 type seen = { mutable blocks : value list; mutable total : int; mutable slots : int array; mutable epoch : int }
 
 let rec slot_for slots key i =
@@ -53,9 +61,9 @@ let enter seen block number =
 (* How many blocks ago it was written, or 0 if this is the first time. *)
 let distance_back seen block =
   let is_full = 4 * seen.total >= count seen.slots in
-  if is_full || seen.epoch <> collections 4 then begin
+  if is_full || seen.epoch <> collections () then begin
     seen.slots <- new_array (count seen.slots * if is_full then 4 else 1) 0;
-    seen.epoch <- collections 4;
+    seen.epoch <- collections ();
     let rec enter_all number = function
       | [] -> ()
       | block :: older -> enter seen block number; enter_all (number - 1) older
@@ -117,6 +125,7 @@ let to_string ~sharing value =
     | value :: later -> (
         match if sharing then distance_back seen value else 0 with
         | 0 when tag value >= string_tag -> atom value; write later
+        | 0 when tag value = lazy_tag -> heading lazy_tag 1; takes 1 1; write (contents value :: later)
         | 0 ->
           let rec fields i = if i = size value then later else field value i :: fields (i + 1) in
           heading (tag value) (size value);

@@ -67,7 +67,10 @@ let fold combine set initial =
   in
   over initial set
 
-let iter visit set = fold (fun item () -> visit item) set ()
+let rec iter visit = function
+  | Leaf -> ()
+  | Fork (left, item, right, _) -> iter visit left; (visit item : unit); iter visit right
+
 let rec cardinal = function Leaf -> 0 | Fork (left, _, right, _) -> cardinal left + 1 + cardinal right
 
 let elements set =
@@ -113,7 +116,7 @@ let find_last_opt holds set = find_edge ~first:false holds set
 let find_first holds set = required (find_first_opt holds set)
 let find_last holds set = required (find_last_opt holds set)
 
-let of_sorted items =
+let of_sorted items = _eagerly (
   let remaining = ref items in
   let rec build count =
     if count = 0 then Leaf
@@ -123,7 +126,7 @@ let of_sorted items =
       remaining := List.tl !remaining;
       fork left item (build (count - (count / 2) - 1))
   in
-  build (List.length items)
+  build (List.length items))
 
 (* A walk that has been paused: an item, the subtree that comes after it, and the rest. *)
 type 'a path = Done | Next of 'a * 'a tree * 'a path

@@ -1,0 +1,67 @@
+"""`mlc run`. A program that observes runs in a child process, so that its report is printed however it ends."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from mlc.front import compile_to_core, observes
+from mlc.frontend.context import Dialect
+from mlc.frontend.source import Source
+from mlc.stages import StageRunner, with_deep_stack
+
+_DIE_WITH_PARENT = 1  # PR_SET_PDEATHSIG
+
+
+def run_program(sources: list[Source], dialect: Dialect, arguments: list[str], engine: str, logging: bool) -> int:
+    started = time.perf_counter()
+    program = with_deep_stack(lambda: compile_to_core(sources, StageRunner(), dialect))
+
+    def run() -> int:
+        if engine == "interp":
+            from mlc.interpreted import run_interpreted
+
+            return run_interpreted(program, arguments)
+        from mlc.tiered import run_tiered
+
+        run_tiered(program, arguments, logging, started)
+
+    return _run_and_report(run, arguments[0]) if observes(program) else run()
+
+
+def _run_and_report(run: Callable[[], int], name: str) -> int:
+    from mlc.log_commands import RunningReport
+    from mlc.machines.log import log_path
+
+    path, writer = os.path.abspath(log_path(name)), os.getpid()
+    if sys.platform != "linux":
+        status = run()
+    elif (writer := os.fork()) == 0:
+        import ctypes
+
+        ctypes.CDLL(None).prctl(_DIE_WITH_PARENT, signal.SIGKILL, 0, 0, 0)
+        return run()
+    else:
+        status = _wait_for(writer)
+    RunningReport(path, writer).show_changes()
+    if status < 0:
+        os.kill(os.getpid(), -status)
+    return status if status >= 0 else 128 - status
+
+
+def _wait_for(child: int) -> int:
+    def pass_on(number: int, _: object) -> None:
+        with suppress(ProcessLookupError):
+            os.kill(child, number)
+
+    endings = (signal.SIGINT, signal.SIGTERM)
+    for number in endings:
+        signal.signal(number, pass_on)
+    status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+    for number in endings:
+        signal.signal(number, signal.SIG_DFL)
+    return status

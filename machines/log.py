@@ -1,0 +1,118 @@
+"""The interpreter's writer of observation logs. It does what runtime/log.py does, with a system call for each event."""
+
+from __future__ import annotations
+
+import os
+import stat
+import struct
+import sys
+from collections.abc import Callable
+from contextlib import suppress
+
+from mlc.frontend.core import Int64
+from mlc.runtime import log_format as f
+
+_HEADING = struct.Struct("<HHIII")
+
+
+def log_path(program: str) -> str:
+    return os.environ.get("MLC_OBSERVE_LOG") or os.path.basename(program).removesuffix(".ml") + f.SUFFIX.decode()
+
+
+def _warn(text: str) -> None:
+    with suppress(OSError):
+        os.write(2, os.fsencode(f"mlc: warning: {text}\n"))
+
+
+def _claim(file: int) -> None:
+    if not stat.S_ISREG(os.fstat(file).st_mode):
+        raise OSError(0, "it is not a plain file")
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise OSError(0, "another program is writing it") from None
+        except OSError:
+            pass  # the file system has no locks
+    if not f.MAGIC.startswith(os.read(file, len(f.MAGIC))):
+        raise OSError(0, "it holds something other than a log")
+    os.ftruncate(file, 0)
+    os.lseek(file, 0, os.SEEK_SET)
+
+
+class LogWriter:
+    def __init__(self, program: str, limit: int | None) -> None:
+        self._path = log_path(program)
+        self._limit = min(max(f.DEFAULT_LIMIT if limit is None else limit, f.LEAST_LIMIT), f.GREATEST_LIMIT)
+        self._file: int | None = None
+        self._is_stopped = True
+        self._size = 0  # of the records
+        self._length = 0  # of the file, which goes on with zeros until it is closed
+        self._lines = 0
+
+    def operations(self) -> dict[str, Callable[..., int]]:
+        return {"log_open": self._open, "log_event": self._event, "log_number": self._number, "log_text": self._text}
+
+    def _number(self, heading: int, parent: int, port: int, bits: Int64) -> int:
+        return self._event(heading, parent, port, struct.pack("<q", bits.value))
+
+    def _text(self, heading: int, parent: int, port: int, arity: int, text: bytes) -> int:
+        return self._event(heading, parent, port, struct.pack("<I", arity) + text)
+
+    def _open(self, _: int) -> int:
+        flags = os.O_RDWR | os.O_CREAT | getattr(os, "O_NONBLOCK", 0) | getattr(os, "O_BINARY", 0)
+        try:
+            file = os.open(self._path, flags, 0o666)
+            try:
+                _claim(file)
+                self._file = file
+                self._write(f.MAGIC + struct.pack("<II", f.VERSION, os.getpid()))
+            except OSError:
+                self._file = None
+                os.close(file)
+                raise
+            self._is_stopped = False
+        except OSError as error:
+            _warn(f"cannot write observations to {self._path}: {error.strerror}")
+        return 0
+
+    def _write(self, content: bytes, spare: int = f.SPARE_BYTES) -> None:
+        """Zeros are written ahead, so that there is always room for the last records."""
+        assert self._file is not None
+        while self._size + len(content) + spare > self._length:
+            os.lseek(self._file, self._length, os.SEEK_SET)
+            self._length += os.write(self._file, bytes(f.LEAST_LIMIT + len(content)))
+            os.lseek(self._file, self._size, os.SEEK_SET)
+        self._size += os.write(self._file, content)
+
+    def _event(self, heading: int, parent: int, port: int, payload: bytes = b"") -> int:
+        if self._is_stopped:
+            return -1
+        record = _HEADING.pack(heading, 0, len(payload), parent, port) + payload + bytes(-len(payload) % 8)
+        if self._size + len(record) + f.SPARE_BYTES > self._limit:
+            _warn("the observation log has reached its limit, and stops; MLC_OBSERVE_LIMIT sets that")
+            return self._stop(f.FULL, struct.pack("<q", self._limit))
+        try:
+            self._write(record)
+        except OSError as error:
+            _warn(f"cannot write observations to {self._path}: {error.strerror}")
+            return self._stop(f.FAILED)
+        self._lines += heading & 255 <= f.FUN
+        return self._lines - 1
+
+    def _stop(self, kind: int, payload: bytes = b"") -> int:
+        self._is_stopped = True
+        assert self._file is not None
+        with suppress(OSError):
+            os.lseek(self._file, self._size, os.SEEK_SET)
+            self._write(_HEADING.pack(kind, 0, len(payload), 0, 0) + payload, spare=0)
+        return -1
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._stop(f.END)
+            with suppress(OSError):
+                os.ftruncate(self._file, self._size)
+            os.close(self._file)
