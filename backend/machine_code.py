@@ -41,11 +41,12 @@ def _prepared(text: str, optimise: bool, use: Use) -> llvm.ModuleRef:
     return module
 
 
-def to_assembly(text: str, optimise: bool, use: Use = Use.EXECUTABLE) -> str:
+def to_assembly(text: str, optimise: bool, use: Use = Use.EXECUTABLE, small_frames: bool = False) -> str:
     with _prepared(text, optimise, use) as module:
-        return str(machine(optimise, use).emit_assembly(module))
+        return str(machine(optimise or small_frames, use).emit_assembly(module))
 
 
-def to_object(text: str, optimise: bool, use: Use = Use.EXECUTABLE) -> bytes:
+def to_object(text: str, optimise: bool, use: Use = Use.EXECUTABLE, small_frames: bool = False) -> bytes:
+    """`small_frames` allocates registers well even so, since a chain of thunks takes a frame for each."""
     with _prepared(text, optimise, use) as module:
-        return bytes(machine(optimise, use).emit_object(module))
+        return bytes(machine(optimise or small_frames, use).emit_object(module))

@@ -104,13 +104,12 @@ class RunningReport:
         self._writer = writer
         self._log: Log | None = None
         self._observations = Observations()
-        self._warned: str | None = None
 
     def show_changes(self) -> None:
         with suppress(Refusal):
             if self._log is None and os.path.isfile(self._path) and (log := Log(self._path)).writer == self._writer:
                 self._log = log
-            if self._log:
+            if self._log and not self._log.is_shortened:
                 self._show(self._log)
 
     def _show(self, log: Log) -> None:
@@ -119,6 +118,5 @@ class RunningReport:
         for entry in changed:
             entry.is_new = False
         _print(Text(None).report(by_label(changed)), write_aside)
-        if log.is_shortened and log.warning != self._warned:
-            self._warned = log.warning
+        if log.is_shortened:
             _warn([f"{log.warning}; `mlc observe` shows them all"])

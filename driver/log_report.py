@@ -23,11 +23,15 @@ def _unfolded(pieces: list[Piece], expand: Callable[[Part | None, int], list[Pie
     pending = pieces[::-1]
     while pending:
         piece = pending.pop()
-        if isinstance(piece, str):
+        if isinstance(piece, str) and piece is not _ELLIPSIS:
             out.append(piece)
+        elif cut > 0 and not isinstance(piece, str):
+            cut -= not _is_cons(piece[0])  # a list counts for its elements
+            pending += reversed(expand(*piece))
+        elif out[-2:] == [_ELLIPSIS, "; "]:  # one will do for the rest of an array
+            out.pop()
         else:
-            cut -= 1
-            pending += reversed(expand(*piece)) if cut >= 0 else [rest]
+            out.append(rest)
     return "".join(out)
 
 
@@ -95,7 +99,7 @@ class Text:
             return ["_" if part is None else "<unfinished>"]
         if part.form == FUNCTION:
             calls, has_more = _calls(part, self._cut)
-            return ["{ ", *_joined(" , ", [*map(self._call, calls), *[[_ELLIPSIS]] * has_more]), " }" if calls else "}"]
+            return ["{ ", *_joined(" , ", list(map(self._call, calls)), has_more), " }" if calls else "}"]
         if part.arity == 0:
             needs_brackets = place == _ARGUMENT and (part.text[:1] == "-" or part.form == f.BYTES)
             return [f"({self._atom(part)})" if needs_brackets else self._atom(part)]
@@ -103,17 +107,14 @@ class Text:
             cell: list[Piece] = [(part.ports.get(1), _HEAD), " :: ", (part.ports.get(2), _ALONE)]
             return cell if place == _ALONE else ["(", *cell, ")"]
         fields, has_more = _fields(part, self._cut)
-        items: list[list[Piece]] = [*([(each, _ALONE)] for each in fields), *[[_ELLIPSIS]] * has_more]
+        items: list[list[Piece]] = [[(each, _ALONE)] for each in fields]
         name = part.text
         if part.form == f.ARRAY:
-            return ["[|", *_joined("; ", items), "|]"]
+            return ["[|", *_joined("; ", items, has_more), "|]"]
         if part.form == f.RECORD:
             name, labels = _record_names(part)
-            inside = [
-                "{",
-                *_joined("; ", [[f"{label} = ", *item] for label, item in zip(labels, items, strict=False)]),
-                "}",
-            ]
+            labelled = [[f"{label} = ", *item] for label, item in zip(labels, items, strict=False)]
+            inside = ["{", *_joined("; ", labelled), "}"]
         else:
             inside = [(fields[0], _ARGUMENT)] if len(fields) == 1 else ["(", *_joined(", ", items), ")"]
         if part.form == f.TUPLE or not name:

@@ -50,9 +50,10 @@ def build_executable(
     program = compile_to_core(sources, run, dialect)
     module = run("llvm", TEXT, program_module(compile_to_stack_code(program, optimising, run)))
     require_native_host()
-    run("asm", Form(lambda text: machine_code.to_assembly(text, optimising)), module)
+    run("asm", Form(lambda text: machine_code.to_assembly(text, optimising, small_frames=program.is_lazy)), module)
     *runtime, log = runtime_objects(Use.EXECUTABLE)
-    return link([machine_code.to_object(module, optimising), *runtime, *[log] * observes(program)])
+    code = machine_code.to_object(module, optimising, small_frames=program.is_lazy)
+    return link([code, *runtime, *[log] * observes(program)])
 
 
 def require_native_host() -> None:

@@ -8,8 +8,8 @@ from __future__ import annotations
 from mlc.frontend import typed as t
 from mlc.frontend.observed_names import CALL, VALUE
 from mlc.frontend.primitives import OBSERVE_FORM
-from mlc.frontend.types import GENERIC, Type, Variable
-from mlc.frontend.unification import expand, parts_of
+from mlc.frontend.types import GENERIC, Applied, Type, Variable, resolve
+from mlc.frontend.unification import parts_of
 
 
 def choose_described(bindings: list[t.Binding]) -> None:
@@ -65,8 +65,10 @@ def _in_expr(expr: t.Expr) -> set[Variable]:
 
 
 def _quantified(type_: Type) -> tuple[Variable, ...]:
+    """`(type a)` is an abbreviation for a variable."""
     found = [
-        expand(part) if not isinstance(part, Variable) and not part.arguments else part for part in parts_of(type_)
+        resolve(part.head.alias or part) if isinstance(part, Applied) and not part.arguments else part
+        for part in parts_of(type_)
     ]
     variables = [each for each in found if isinstance(each, Variable) and each.level == GENERIC]
     return tuple(dict.fromkeys(each for each in variables if not (each.row and each.row.is_fixed)))

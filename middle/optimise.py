@@ -45,7 +45,6 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
     main = tidy(main)
     size = main.size
     for _ in range(_MOST_LAZY_ROUNDS if is_lazy else _MOST_ROUNDS):
-        # Tuples first, since the parameters of a loop are not spread.
         main, progressed = simplify(reshape(main, spread_tuples, loop_tail_calls), size)
         propagate_kinds(tidy(main))
         progressed |= is_lazy and remove_thunks(main)

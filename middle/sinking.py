@@ -11,8 +11,15 @@ from collections import defaultdict
 
 from mlc.middle import anf as a
 from mlc.middle.anf import Block, Var
+from mlc.middle.selectors import selection
 
 Point = tuple[Block, int]  # before that statement, or before the ending
+
+
+def _shares_tuple(thunk: a.Function) -> bool:
+    """Such a selector stays early, where it lets the collector drop the other fields."""
+    found = selection(thunk)
+    return found is not None and isinstance(found[0], Var) and found[0].uses > 1
 
 
 class _Sinking:
@@ -30,7 +37,7 @@ class _Sinking:
                 if type(atom) is Var:
                     self.users[atom].append(node)
             if isinstance(node, a.Functions):
-                if thunk := a.lone_thunk(node):
+                if (thunk := a.lone_thunk(node)) and not _shares_tuple(thunk):
                     self.movable.append((node, thunk.name))
                 inner = [each.body for each in node.functions]
                 self.repeated.update(each.body for each in node.functions if not each.is_thunk)

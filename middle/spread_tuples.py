@@ -1,4 +1,4 @@
-"""Passes the fields of a tuple in place of the tuple, where the function only takes it apart.
+"""Passes the fields of a tuple in place of the tuple, where the function or loop only takes it apart.
 
 Input:     the program, fresh from the census.
 Output:    the same, changed in place; the simplifier then removes the tuples.
@@ -6,10 +6,14 @@ Output:    the same, changed in place; the simplifier then removes the tuples.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from mlc.middle import anf as a
 from mlc.middle.anf import Var
 
 _MOST_PARAMETERS = 8
+
+Site = a.Call | a.Jump | a.Loop
 
 
 def spread_tuples(main: a.Function) -> bool:
@@ -21,28 +25,38 @@ def spread_tuples(main: a.Function) -> bool:
     for prim in prims:
         if prim.name == "field":
             reads.setdefault(prim.operands[0], []).append(prim)
-    before: dict[a.Statement, list[a.Prim]] = {}
-    for function in functions[1:]:
-        if a.escapes(function):
-            continue
-        for position, parameter in reversed(list(enumerate(function.parameters))):
+    before: dict[a.Statement | a.Ending, list[a.Prim]] = {}
+    for parameters, body, sites in _receivers(functions, blocks):
+        for position, parameter in reversed(list(enumerate(parameters))):
             # Reading fields with no test of the tag shows that the type has one shape.
             if not parameter.uses or len(reads.get(parameter, ())) != parameter.uses:
                 continue
-            sample = next(
-                (made[each] for call in function.name.calls if (each := call.arguments[position]) in made), None
-            )
+            sample = next((made[each] for site in sites if (each := site.arguments[position]) in made), None)
             parts = {read.index: a.fresh(read.target) for read in reads[parameter]}
-            if sample is None or len(function.parameters) + len(parts) - 1 > _MOST_PARAMETERS:
+            if sample is None or len(parameters) + len(parts) - 1 > _MOST_PARAMETERS:
                 continue
-            function.parameters[position : position + 1] = parts.values()
+            parameters[position : position + 1] = parts.values()
             fields = [parts.get(index, 0) for index in range(len(sample.operands))]
-            function.body.statements.insert(0, a.Prim(parameter, "block", [*fields], sample.index))
-            for call in function.name.calls:
-                loads = [a.Prim(Var(part.name), "field", [call.arguments[position]], i) for i, part in parts.items()]
-                call.arguments[position : position + 1] = [load.target for load in loads]
-                before.setdefault(call, []).extend(loads)
+            body.statements.insert(0, a.Prim(parameter, "block", [*fields], sample.index))
+            for site in sites:
+                loads = [a.Prim(Var(part.name), "field", [site.arguments[position]], i) for i, part in parts.items()]
+                site.arguments[position : position + 1] = [load.target for load in loads]
+                before.setdefault(site, []).extend(loads)
     if before:
         for block in blocks:
             block.statements = [each for old in block.statements for each in (*before.get(old, ()), old)]
+            block.statements += before.get(block.ending, ())
     return bool(before)
+
+
+def _receivers(functions: list[a.Function], blocks: list[a.Block]) -> list[tuple[list[Var], a.Block, Sequence[Site]]]:
+    """The parameters, the body, and all that passes them."""
+    jumps: dict[a.Label, list[Site]] = {}
+    for block in blocks:
+        if isinstance(block.ending, a.Jump | a.Loop):
+            jumps.setdefault(block.ending.label, []).append(block.ending)
+    loops = [block.ending for block in blocks if isinstance(block.ending, a.Loop)]
+    return [
+        *((each.parameters, each.body, each.name.calls) for each in functions[1:] if not a.escapes(each)),
+        *((each.label.parameters, each.body, jumps[each.label]) for each in loops),
+    ]

@@ -11,14 +11,20 @@ from mlc.runtime.native import inline, libc, machine, state
 
 
 @inline
+def _is_undiscovered(address: int) -> bool:
+    """Static data and code lie elsewhere, and the address of code may be odd."""
+    return machine.below(address - state.old, state.old_top - state.old) and not is_marked(address)
+
+
+@inline
 def _discover(first: int, end: int, pending: int) -> int:
     """Stacks the blocks that these slots are the first to point at."""
     for slot in range(first, end, WORD):
         value = machine.load(slot)
-        if is_thunk(value) and not is_marked(value):
+        if is_thunk(value) and _is_undiscovered(value):
             value = shortcut(value, state.old)
             machine.store(slot, value)
-        if value & 1 and machine.below(value - state.old, state.old_top - state.old) and not is_marked(value):
+        if value & 1 and _is_undiscovered(value):
             flip_mark(value)
             machine.prefetch(value)
             machine.store(pending, value & -WORD)

@@ -91,16 +91,20 @@ def collect_garbage(roots_end: int, wanted: int) -> None:
         _collect_old(roots_end, wanted)
 
 
-@cold
-def collect(roots_end: int) -> int:
+def _collect_full_nursery(roots_end: int) -> int:
+    state.heap_pointer = state.heap_limit  # the caller has not stored it
     collect_garbage(roots_end, 0)
     return state.heap_pointer
+
+
+@cold
+def collect(roots_end: int) -> int:
+    return _collect_full_nursery(roots_end)
 
 
 @entry
 def collect_guarded(roots_end: int) -> int:
-    collect_garbage(roots_end, 0)
-    return state.heap_pointer
+    return _collect_full_nursery(roots_end)
 
 
 @entry
