@@ -8,18 +8,20 @@ from pathlib import Path
 
 import click
 
-from benchmarks import jit, report
-from benchmarks.engines import measure_program
-from benchmarks.running import PROGRAMS, progress
+from benchmarks import jit, observation, report
+from benchmarks.engines import GHC, OCAMLOPT, measure_program
+from benchmarks.running import LAZY_PROGRAMS, PROGRAMS, is_lazy, progress
 
-_NAMES = sorted(path.stem for path in PROGRAMS.glob("*.ml"))
+_NAMES = [path.stem for folder in (PROGRAMS, LAZY_PROGRAMS) for path in sorted(folder.glob("*.ml"))]
+_PARTS = ["engines", "lazy", "jit", "observe"]
+_SMALL_SCALE = 1000
 
 
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(_NAMES), metavar="[PROGRAM]...")
 @click.option("--runs", type=click.IntRange(1), default=3, show_default=True, help="Each figure is the least of these.")
-@click.option("--only", type=click.Choice(["engines", "jit"]), help="Measure one of the two parts.")
-@click.option("--small", is_flag=True, help="Try the engines at the small sizes, to check the harness itself.")
+@click.option("--only", type=click.Choice(_PARTS), help="Measure one part.")
+@click.option("--small", is_flag=True, help="Use small sizes, to check the harness itself.")
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -28,28 +30,39 @@ _NAMES = sorted(path.stem for path in PROGRAMS.glob("*.ml"))
     help="The folder for results.json and speed.svg.",
 )
 def main(names: tuple[str, ...], runs: int, only: str | None, small: bool, out: Path) -> None:
-    """Measure mlc's engines, and OCaml's where they are installed. Every output is checked."""
-    chosen = list(names) or _NAMES
+    """Measure mlc's engines, and OCaml's and GHC's where they are installed. Every output is checked."""
+    strict = [name for name in names or _NAMES if not is_lazy(name)]
+    lazy = [name for name in names or _NAMES if is_lazy(name)]
+    parts = [only] if only else _PARTS[:-1] if names else _PARTS
     out.mkdir(parents=True, exist_ok=True)
-    results: report.Results = {}
     comparisons: list[jit.Comparison] = []
+    rates: list[observation.Rate] = []
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        if only != "jit":
-            results = {name: measure_program(name, runs, small, folder) for name in chosen}
-        if only != "engines" and not small:
-            comparisons = [jit.long_run(name, runs, folder) for name in chosen]
+        by_value = {name: measure_program(name, runs, small, folder) for name in strict if "engines" in parts}
+        by_need = {name: measure_program(name, runs, small, folder) for name in lazy if "lazy" in parts}
+        if "jit" in parts and strict and not small:
+            comparisons = [jit.long_run(name, runs, folder) for name in strict]
             comparisons += [jit.large_program(runs, folder), jit.start_up(runs, folder), *jit.phrases()]
+        for measure in (observation.writing, observation.reporting) if "observe" in parts else ():
+            rates += measure(runs, _SMALL_SCALE if small else 1, folder)
     progress("")
-    tables = [report.engine_tables(results)] if results else []
-    click.echo("\n".join(tables + ([report.jit_table(comparisons)] if comparisons else [])))
-    ratios = report.ratios(results)
-    programs = {name: {engine: asdict(figures) for engine, figures in row.items()} for name, row in results.items()}
-    data = {"runs": runs, "programs": programs, "against_ocamlopt": ratios, "jit": list(map(asdict, comparisons))}
+    tables = [report.engine_tables(results) for results in (by_value, by_need) if results]
+    tables += [report.jit_table(comparisons)] if comparisons else []
+    click.echo("\n".join(tables + ([report.observation_table(rates)] if rates else [])))
+    ratios, rows = report.ratios(by_value, OCAMLOPT), (by_value | by_need).items()
+    data = {
+        "runs": runs,
+        "programs": {name: {engine: asdict(figures) for engine, figures in row.items()} for name, row in rows},
+        "against_ocamlopt": ratios,
+        "against_ghc": report.ratios(by_need, GHC),
+        "jit": list(map(asdict, comparisons)),
+        "observation": list(map(asdict, rates)),
+    }
     (out / "results.json").write_text(json.dumps(data, indent=2) + "\n")
     if ratios and find_spec("matplotlib"):
         report.draw_chart(ratios, out / "speed.svg")
-    elif results:
+    elif by_value:
         click.echo("There is no chart: it needs ocamlopt and matplotlib.", err=True)
 
 

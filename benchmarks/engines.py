@@ -6,10 +6,11 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from benchmarks.running import PROGRAMS, Sample, arguments_of, progress, require_output, sample
+from benchmarks.running import Sample, arguments_of, file_of, is_lazy, progress, require_output, sample
 from mlc.measure import MLC
 
 MLC_BUILD, OCAMLOPT, BYTECODE, JIT, INTERPRETER = "mlc build", "ocamlopt", "bytecode", "mlc run", "interpreter"
+GHC = "ghc -O2"
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,22 +24,26 @@ class Figures:
 
 def measure_program(name: str, runs: int, small: bool, folder: Path) -> dict[str, Figures]:
     """The interpreter always gets the small size."""
-    source = str(shutil.copy(PROGRAMS / f"{name}.ml", folder))
-    compilers = {MLC_BUILD: [*MLC, "build"], OCAMLOPT: ["ocamlopt", "-w", "-a"], BYTECODE: ["ocamlc", "-w", "-a"]}
+    source, mode = str(shutil.copy(file_of(name, ".ml"), folder)), ["--lazy"] * is_lazy(name)
+    compilers = {MLC_BUILD: [*MLC, "build", *mode, source]}
+    if mode:
+        compilers[GHC] = ["ghc", "-O2", "-fforce-recomp", str(shutil.copy(file_of(name, ".hs"), folder))]
+    else:
+        compilers |= {OCAMLOPT: ["ocamlopt", "-w", "-a", source], BYTECODE: ["ocamlc", "-w", "-a", source]}
     compilers = {engine: command for engine, command in compilers.items() if shutil.which(command[0])}
     commands = {engine: [str(folder / f"{name}.{number}")] for number, engine in enumerate(compilers)}
-    commands[JIT] = [*MLC, "run", source, "--"]
-    commands[INTERPRETER] = [*MLC, "run", "--engine", "interp", source, "--"]
+    commands[JIT] = [*MLC, "run", *mode, source, "--"]
+    commands[INTERPRETER] = [*MLC, "run", *mode, "--engine", "interp", source, "--"]
     builds: dict[str, list[float]] = {engine: [] for engine in commands}
     samples: dict[str, list[Sample]] = {engine: [] for engine in commands}
     for turn in range(runs):
         for engine, command in commands.items():
             progress(f"{name}: {engine}, run {turn + 1} of {runs}")
             if engine in compilers:
-                builds[engine].append(sample([*compilers[engine], source, "-o", command[0]], folder).seconds)
+                builds[engine].append(sample([*compilers[engine], "-o", command[0]], folder).seconds)
             size = ".small" if small or engine == INTERPRETER else ""
             samples[engine].append(taken := sample([*command, *arguments_of(name, size)], folder))
-            require_output(f"{name} under {engine}", taken.output, (PROGRAMS / f"{name}{size}.out").read_bytes())
+            require_output(f"{name} under {engine}", taken.output, file_of(name, f"{size}.out").read_bytes())
     return {
         engine: Figures(
             min(each.cpu_seconds for each in taken),

@@ -5,20 +5,21 @@ from __future__ import annotations
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.engines import BYTECODE, INTERPRETER, JIT, MLC_BUILD, OCAMLOPT, Figures
+from benchmarks.engines import BYTECODE, GHC, INTERPRETER, JIT, MLC_BUILD, OCAMLOPT, Figures
 from benchmarks.jit import Comparison
+from benchmarks.observation import Rate
 
 Results = dict[str, dict[str, Figures]]
 
 _LEAST_SECONDS = 0.001  # the clock's step
 
 
-def ratios(results: Results) -> dict[str, float]:
-    """Of the executable's CPU time to ocamlopt's, where that is installed."""
+def ratios(results: Results, peer: str) -> dict[str, float]:
+    """Of the executable's CPU time to the peer's, where that is installed."""
     return {
-        name: max(row[MLC_BUILD].cpu_seconds, _LEAST_SECONDS) / max(row[OCAMLOPT].cpu_seconds, _LEAST_SECONDS)
+        name: max(row[MLC_BUILD].cpu_seconds, _LEAST_SECONDS) / max(row[peer].cpu_seconds, _LEAST_SECONDS)
         for name, row in results.items()
-        if OCAMLOPT in row
+        if peer in row
     }
 
 
@@ -37,9 +38,9 @@ def _table(rows: list[list[str]], text_columns: tuple[int, ...] = (0,)) -> str:
 
 def engine_tables(results: Results) -> str:
     present = next(iter(results.values()))
-    engines = [each for each in (MLC_BUILD, OCAMLOPT, BYTECODE, JIT, INTERPRETER) if each in present]
+    engines = [each for each in (MLC_BUILD, OCAMLOPT, GHC, BYTECODE, JIT, INTERPRETER) if each in present]
     built = [each for each in engines if present[each].compile_seconds is not None]
-    relative = ratios(results)
+    relative = ratios(results, OCAMLOPT) | ratios(results, GHC)
     times = [["CPU seconds", *(each + " (small size)" * (each == INTERPRETER) for each in engines)]]
     times += [[name, *(f"{row[each].cpu_seconds:.2f}" for each in engines)] for name, row in results.items()]
     if relative:
@@ -71,6 +72,21 @@ def jit_table(comparisons: list[Comparison]) -> str:
         for each in comparisons
     ]
     return _table([["JIT and REPL", "seconds", "against", "seconds", "ratio"], *rows], (0, 2))
+
+
+def observation_table(rates: list[Rate]) -> str:
+    heading = ["Observation", "events", "seconds", "million events a second", "peak MiB"]
+    rows = [
+        [
+            each.what,
+            f"{each.events:,}",
+            f"{each.seconds:.2f}",
+            f"{each.events / each.seconds / 1e6:.2f}",
+            f"{each.peak_mib:.0f}",
+        ]
+        for each in rates
+    ]
+    return _table([heading, *rows])
 
 
 def draw_chart(relative: dict[str, float], path: Path) -> None:

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import click
 
-PROGRAMS = Path(__file__).with_name("programs")
+PROGRAMS, LAZY_PROGRAMS = Path(__file__).with_name("programs"), Path(__file__).with_name("lazy")
 
 _ADOPT_ORPHANS = 36  # PR_SET_CHILD_SUBREAPER
 
@@ -46,8 +46,16 @@ def sample(command: list[str], folder: Path) -> Sample:
         return Sample(output.read(), seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
+def is_lazy(name: str) -> bool:
+    return (LAZY_PROGRAMS / f"{name}.ml").exists()
+
+
+def file_of(name: str, suffix: str) -> Path:
+    return (LAZY_PROGRAMS if is_lazy(name) else PROGRAMS) / f"{name}{suffix}"
+
+
 def arguments_of(name: str, size: str = "") -> list[str]:
-    return (PROGRAMS / f"{name}{size}.args").read_text().split()
+    return file_of(name, f"{size}.args").read_text().split()
 
 
 def require_output(what: str, actual: bytes, expected: bytes) -> None:

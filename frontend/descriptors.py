@@ -1,6 +1,6 @@
 """Descriptors: what `observe` is told of a type, so that it can name constructors and leave mutable values alone.
 
-A descriptor is a table of shapes, the place of one of them, and the descriptors that its type variables stand for.
+A descriptor is a table of shapes, whether they are all plain data, and the descriptors that its variables stand for.
 observing.ml declares these, and the tags here follow its order. Like kinds, shapes see through signatures.
 """
 
@@ -24,6 +24,7 @@ _MOST_SHAPES = 100_000
 _Scalar = IntEnum("_Scalar", "ABSTRACT INT CHAR FLOAT STRING BYTES INT32 INT64 NATIVEINT", start=0)
 _Compound = IntEnum("_Compound", "HIDDEN FUNCTION LAZY ARRAY VARIANT TAGGED EXTENSIBLE", start=0)
 _Form = IntEnum("_Form", "CONSTRUCTOR TUPLE RECORD", start=0)  # the first of the forms in runtime/log_format.py
+_WATCHED = (_Compound.FUNCTION, _Compound.LAZY)
 _SCALARS = {getattr(types, each.name).head: each for each in list(_Scalar)[1:]}
 
 
@@ -106,7 +107,8 @@ class Descriptors:
         table = _Table(shapes, frame, self._exceptions)
         rows = c.Block(0, table.rows(root))
         if not table.hidden:
-            return c.Const(c.Block(0, [rows, 0, c.Block(0, [])]))
+            is_plain = not any(isinstance(row, c.Block) and row.tag in _WATCHED for row in rows.fields)
+            return c.Const(c.Block(0, [rows, int(is_plain), c.Block(0, [])]))
         hidden = c.Prim("block", [c.Var(depth - 1 - level) for level in table.hidden], c.Kind.POINTER)
         return c.Prim("block", [c.Const(rows), c.Const(0), hidden], c.Kind.POINTER)
 

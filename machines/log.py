@@ -16,7 +16,9 @@ _HEADING = struct.Struct("<HHIII")
 
 
 def log_path(program: str) -> str:
-    return os.environ.get("MLC_OBSERVE_LOG") or os.path.basename(program).removesuffix(".ml") + f.SUFFIX.decode()
+    name = os.path.basename(program).removesuffix(".ml")
+    name = name[1:-1] if name[:1] + name[-1:] == "<>" else name
+    return os.environ.get("MLC_OBSERVE_LOG") or name + f.SUFFIX.decode()
 
 
 def _warn(text: str) -> None:

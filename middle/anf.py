@@ -138,8 +138,9 @@ class Function:
     parameters: list[Var]
     body: Block = field(default_factory=Block)
     result: Label = field(default_factory=lambda: Label("return", [Var("result")]))
-    size: int = NEVER_INLINED  # this and the next two are set by the census
+    size: int = NEVER_INLINED  # this and the next three are set by the census
     has_loop: bool = False
+    has_thunk: bool = False
     own_calls: Sequence[Call] | None = None  # its calls to itself; None if it also uses itself in another way
     generic: bool = False  # entered through a closure, which is then its first parameter
     is_thunk: bool = False  # it has no parameters, and runs when its name is first forced

@@ -30,12 +30,15 @@ class _Census:
         self._reached: set[a.Label] = set()
         self._size = 0
         self._loops = 0
+        self._thunks = 0
 
     def function(self, function: a.Function) -> None:
-        size, loops = self._size, self._loops
+        size, loops, thunks = self._size, self._loops, self._thunks
         self._block(function.body)
         self._record(function.parameters)
         function.size, function.has_loop = self._size - size, self._loops > loops
+        function.has_thunk = self._thunks > thunks
+        self._thunks += function.is_thunk
 
     def _use(self, atoms: list[Atom]) -> None:
         uses = self._uses

@@ -13,7 +13,7 @@ TINY = 6  # no larger than the call
 SMALL = 36  # worth copying into code that runs often
 _SMALL_LOOP = 16  # a loop outweighs its call
 SPECIALISED = 400  # worth copying for a function argument, which then becomes a direct call
-UNROLLED = 40  # a recursive function that is inlined into itself once
+_UNROLLED = 40  # a recursive function that is inlined into itself once
 _CROWDED = 1500  # LLVM's time grows faster than a function's size
 _DEEPEST = 24
 _NESTED_COPIES = 2  # of one function. Without `rec`, a function may still reach itself, as in the Y combinator.
@@ -57,6 +57,11 @@ def allows_move(function: a.Function, arguments: list[a.Atom], caller: Caller) -
     if caller.is_copied:
         return function.size <= SMALL
     return caller.size + function.size < _CROWDED
+
+
+def is_worth_unrolling(function: a.Function) -> bool:
+    """Each copy of a thunk is one more function to compile, and a recursion through it saves no frame."""
+    return bool(function.own_calls) and function.size <= _UNROLLED and not function.has_thunk
 
 
 def merge_ancestries(own: a.Ancestry, of_copy: a.Ancestry) -> a.Ancestry:

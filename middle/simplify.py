@@ -159,7 +159,7 @@ class _Simplifier:
             self.function(old, function, env, inlining.Caller(around.is_copied, around.repeats))
         if not group.recursive and not first.is_thunk and self._written - before <= 2 * inlining.SPECIALISED:
             take_census(new[0])
-        elif self._unroll and len(new) == 1 and first.own_calls and first.size <= inlining.UNROLLED:
+        elif self._unroll and len(new) == 1 and inlining.is_worth_unrolling(first):
             new = [self._unrolled(new[0])]
         self._emit(a.Functions(new, group.recursive), out)
 

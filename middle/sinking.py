@@ -14,6 +14,7 @@ from mlc.middle.anf import Block, Var
 from mlc.middle.selectors import selection
 
 Point = tuple[Block, int]  # before that statement, or before the ending
+_MOST_NESTED = 6  # thunks that one may move into; each of them then captures all that it does
 
 
 def _shares_tuple(thunk: a.Function) -> bool:
@@ -26,6 +27,7 @@ class _Sinking:
     def __init__(self) -> None:
         self.above: dict[Block, Point] = {}
         self.repeated: set[Block] = set()
+        self.thunks: set[Block] = set()
         self.users: defaultdict[Var, list[a.Statement | a.Ending]] = defaultdict(list)
         self.points: dict[a.Statement | a.Ending, Point] = {}
         self.movable: list[tuple[a.Statement, Var]] = []  # each after those that it can use
@@ -41,6 +43,7 @@ class _Sinking:
                     self.movable.append((node, thunk.name))
                 inner = [each.body for each in node.functions]
                 self.repeated.update(each.body for each in node.functions if not each.is_thunk)
+                self.thunks.update(each.body for each in node.functions if each.is_thunk)
             elif isinstance(node, a.Prim | a.Call):
                 if isinstance(node, a.Prim) and node.name == "block":
                     self.movable.append((node, node.target))
@@ -68,7 +71,8 @@ class _Sinking:
                 if one != two or one is first[-1] or two is other[-1] or first[depth + 1][0] is not other[depth + 1][0]:
                     first[depth:] = [(one[0], min(one[1], two[1]))]
                     break
-        return first[-1]
+        entered = [depth for depth, (block, _) in enumerate(first) if depth and block in self.thunks]
+        return first[entered[_MOST_NESTED] - 1 if len(entered) > _MOST_NESTED else -1]
 
 
 def sink_allocations(main: a.Function) -> None:

@@ -50,6 +50,8 @@ def _path() -> int:
     length = libc.strlen(name)
     if length > 3 and libc.memcmp(name + length - 3, _SOURCE_SUFFIX, 3) == 0:
         length -= 3
+    if machine.load_byte(name) == ord("<") and machine.load_byte(name + length - 1) == ord(">"):  # as in `<stdin>`
+        name, length = name + 1, length - 2
     path = libc.malloc(length + libc.strlen(SUFFIX) + 1)
     libc.memmove(path, name, length)
     libc.memmove(path + length, SUFFIX, libc.strlen(SUFFIX) + 1)

@@ -1,10 +1,12 @@
 """Runs tests/cases/*.test.
 
 A case is `=== name`, a program, then sections: `--- STAGE` is what `--emit STAGE` prints, `--- STAGE NAME` is one
-function of it, `--- error` is the message that refuses it, and `--- stdout` is what it prints.
+function of it, `--- error` is the message that refuses it, and `--- stdout` is what it prints. Those of
+lazy.test are compiled with `--lazy`.
 """
 
 import re
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -47,6 +49,7 @@ def one_function(text, name):
 def test_case(path, case, emit, build, execute, request):
     program, sections = split(case, "---")
     assert sections
+    build, emit = (partial(each, lazy=path.stem == "lazy") for each in (build, emit))
     for heading, expected in sections:
         stage, _, function = heading.partition(" ")
         if stage == "stdout":

@@ -11,24 +11,39 @@ BENCHMARKS = Path(__file__).parent.parent.parent / "benchmarks"
 @pytest.fixture
 def harness(execute, tmp_path):
     shutil.copytree(BENCHMARKS, tmp_path / "benchmarks")
-    return lambda: execute(sys.executable, "-m", "benchmarks", "fib", "--small", "--runs", "1", "--out", "out")
+    return lambda *chosen: execute(
+        sys.executable, "-m", "benchmarks", *chosen, "--small", "--runs", "1", "--out", "out"
+    )
 
 
 def test_it_reports_every_engine(harness, tmp_path):
-    assert b"| fib " in harness().stdout
+    assert b"| fib " in harness("fib").stdout
     figures = json.loads((tmp_path / "out/results.json").read_text())["programs"]["fib"]
     assert {"mlc build", "mlc run", "interpreter"} <= figures.keys()
     assert figures["mlc build"].keys() == {"cpu_seconds", "peak_mib", "compile_seconds"}
 
 
+def test_it_measures_lazy_programs_against_ghc_where_that_is_installed(harness, tmp_path):
+    assert b"| hamming " in harness("hamming").stdout
+    ratios = json.loads((tmp_path / "out/results.json").read_text())["against_ghc"]
+    assert list(ratios) == ["hamming"] * bool(shutil.which("ghc"))
+
+
+def test_it_counts_the_events_that_it_times(harness, tmp_path):
+    assert b"| writing a lazy list " in harness("--only", "observe").stdout
+    rates = json.loads((tmp_path / "out/results.json").read_text())["observation"]
+    assert (rates[0]["events"], rates[-1]["events"]) == (10003, 10003)
+
+
 def test_a_wrong_output_stops_it(harness, tmp_path):
     (tmp_path / "benchmarks/programs/fib.small.out").write_text("0\n")
-    result = harness()
+    result = harness("fib")
     assert result.returncode == 1
     assert b"fib under mlc build printed" in result.stderr
 
 
-@pytest.mark.parametrize("program", sorted(BENCHMARKS.glob("programs/*.ml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("program", sorted(BENCHMARKS.glob("*/*.ml")), ids=lambda path: path.stem)
 def test_programs_are_right_at_their_small_size(program, build, execute):
     arguments = program.with_suffix(".small.args").read_text().split()
-    assert execute(build(program), *arguments).stdout == program.with_suffix(".small.out").read_bytes()
+    executable = build(program, lazy=program.parent.name == "lazy")
+    assert execute(executable, *arguments).stdout == program.with_suffix(".small.out").read_bytes()

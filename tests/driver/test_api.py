@@ -194,3 +194,10 @@ def test_labels_are_keywords_and_modules_can_be_included():
         program.pad(3, "a", depth=1)
     with pytest.raises(TypeError, match="does not fit"):
         program.widen(1 << 31)
+
+
+def test_a_polymorphic_function_that_observes_can_be_called(execute):
+    script = """import mlc; print(mlc.compile('let spy v = observe "spy" (1, v)').spy("a"))"""
+    assert execute(sys.executable, "-c", script, MLC_OBSERVE_LOG="log").stdout == b"(1, 'a')\n"
+    shown = execute(sys.executable, "-m", "mlc", "observe", "log")
+    assert (shown.stdout, shown.stderr) == (b'-- spy\n(1, "a")\n', b"")

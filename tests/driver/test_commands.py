@@ -105,3 +105,14 @@ def test_a_damaged_cache_is_rebuilt(mlc, execute, hello, tmp_path):
 
 def test_a_cache_that_cannot_be_written_is_done_without(mlc, hello):
     assert mlc("check", "-e", "let n = List.length", XDG_CACHE_HOME=str(hello)).stdout == b"val n : 'a list -> int\n"
+
+
+def test_any_right_hand_side_can_be_recursive_only_by_need(mlc):
+    program = "let rec nats = 0 :: List.map succ nats"
+    assert mlc("check", "--lazy", "-e", program).stdout == b"val nats : int list\n"
+    assert b"cannot be the right-hand side of `let rec`" in mlc("check", "-e", program).stderr
+
+
+def test_seq_and_observe_do_not_hide_a_programs_own_names(mlc):
+    assert mlc("run", "-e", "let seq = 1 and observe = 2 open Stdlib let () = print_int (seq + observe)").stdout == b"3"
+    assert mlc("run", "-e", 'let () = seq (print_string "a") (print_string "b")').stdout == b"ab"

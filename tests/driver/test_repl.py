@@ -123,3 +123,35 @@ def test_a_functors_function_survives_the_phrase_that_first_wanted_it(answers):
     text = """module S = Set.Make (Int);; let () = raise Exit let one = S.add 1 S.empty;; S.(elements (add 2 empty));;
     #show S.add"""
     assert answers(text)[0][-3:] == ["Exception: Stdlib.Exit.", "- : S.elt list = [2]", "val add : elt -> t -> t"]
+
+
+def test_a_lazy_session_demands_only_what_it_prints(mlc):
+    conversation = {
+        "let rec from n = n :: from (n + 1)": ["val from : int -> int list = <fun>"],
+        'let nats = print_endline "begun"; from 0': ["val nats : int list = <lazy>"],
+        "List.nth nats 2": ["begun", "- : int = 2"],
+        "let again = nats": ["val again : int list = [0; 1; 2; ...]"],
+        "List.map (fun n -> (n, 6 / n)) [2; 0]": ["Exception: Division_by_zero."],
+        "List.length (List.map (fun n -> 6 / n) [2; 0])": ["- : int = 2"],
+        "let rec bad = bad + 1": ["val bad : int = <lazy>"],
+        "bad": ["Exception: CamlinternalLazy.Undefined."],
+        "(bad : int)": ["Exception: CamlinternalLazy.Undefined."],
+        "exception E of int list": ["exception E of int list"],
+        "raise (E (List.take 2 nats))": ["Exception: E [0; 1]."],
+        '(print_endline "function"; succ)': ["function", "- : int -> int = <fun>"],
+    }
+    result = mlc("repl", "--lazy", stdin=";;\n".join([*conversation, "nats"]).encode(), MLC_NURSERY="4K")
+    expected = [line for lines in conversation.values() for line in lines]
+    lines = result.stdout.decode().splitlines()
+    assert lines[: len(expected)] == expected
+    assert " ".join(lines[len(expected) :]).startswith("- : int list = [0; 1; 2; 3;")
+    assert lines[-1].endswith("...]")
+
+
+def test_observations_are_reported_as_they_change(mlc):
+    phrases = """type t = A | B;; let spy v = observe "spy" v;; let seen = spy [A; B];; let other = spy 1;;
+        List.hd seen;; other;; 1 + 1;; List.length seen;;"""
+    result = mlc("--lazy", stdin=phrases.encode())
+    assert result.stderr == b"-- spy\nA :: _\n-- spy\n1\n-- spy\nA :: _ :: []\n"
+    shown = mlc("observe", "mlc.obslog")
+    assert (shown.stdout, shown.stderr) == (b"-- spy\nA :: _ :: []\n1\n", b"")

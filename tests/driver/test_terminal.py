@@ -10,11 +10,16 @@ PROMPT = "\x1b[?2004h"  # prompt_toolkit turns bracketed paste on as it starts t
 
 
 class Terminal:
-    def __init__(self, folder):
+    def __init__(self, folder, *arguments):
         settings = {"TERM": "xterm", "XDG_STATE_HOME": str(folder), "PROMPT_TOOLKIT_NO_CPR": "1", "MLC_STACK": "8M"}
         environment = {name: value for name, value in os.environ.items() if name != "NO_COLOR"} | settings
         self.process = pexpect.spawn(
-            sys.executable, ["-m", "mlc"], env=environment, encoding="utf-8", timeout=60, dimensions=(40, 120)
+            sys.executable,
+            ["-m", "mlc", *arguments],
+            env=environment,
+            encoding="utf-8",
+            timeout=60,
+            dimensions=(40, 120),
         )
         self.sees(PROMPT)
 
@@ -64,6 +69,19 @@ def test_control_c_returns_to_the_prompt(endless, terminal):
     terminal.sees("running")
     terminal.says("\x03", "Interrupted.")
     terminal.says("List.rev kept\r", '["2"; "1"; "0"]')
+
+
+def test_a_lazy_value_that_control_c_cut_short_starts_again(tmp_path):
+    terminal = Terminal(tmp_path, "repl", "--lazy")
+    terminal.says("let go = ref false\r", "val go")
+    terminal.says(
+        'let waits = print_endline ("run" ^ "ning"); while not (Sys.opaque_identity !go) do () done; 7\r', "<lazy>"
+    )
+    terminal.process.send("waits + 1\r")
+    terminal.sees("running")
+    terminal.says("\x03", "Interrupted.")
+    terminal.says("go := true; waits + 1\r", "- : int = 8")
+    assert terminal.leave() == 0
 
 
 def test_errors_return_to_the_prompt(terminal):

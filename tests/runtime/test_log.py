@@ -115,11 +115,11 @@ def test_a_log_stops_at_its_limit_and_says_so(command, execute, mlc, tmp_path):
     assert b"at its limit of 8,192 bytes" in mlc("observe", "log").stderr
 
 
-def test_showing_a_deep_value_does_not_overflow_the_stack(build, execute):
-    executable = build(
-        'let () = print_int (List.length (observe "long" (List.rev (Array.to_list (Array.make 99999 1)))))'
-    )
-    assert execute(executable, MLC_STACK="256K").stdout == b"99999"
+@pytest.mark.parametrize(("item", "is_whole"), [("1", True), ("succ", False)])
+def test_showing_a_long_list_does_not_overflow_the_stack(item, is_whole, build, execute, mlc):
+    program = f'let () = print_int (List.length (observe "long" (Array.to_list (Array.make 50000 {item}))))'
+    assert execute(build(program), MLC_STACK="256K", MLC_OBSERVE_LOG="log").stdout == b"50000"
+    assert mlc("observe", "log").stdout.endswith(b" :: []\n") == is_whole
 
 
 def test_a_long_cycle_is_cut_where_it_closes(build, execute, mlc):

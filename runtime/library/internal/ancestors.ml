@@ -20,7 +20,8 @@ let current = ref (with_room 64)
 let depth = ref 0
 let epoch = ref (-1)
 
-let bucket_of table block = (address block * 0x9E3779B97F4A7C1) lsr 24 land (length table.newest - 1)
+(* Neighbours in memory stay neighbours here, which a long list needs to be quick. *)
+let bucket_of table block = (address block lsr 3) land (length table.newest - 1)
 
 let link table entry bucket =
   set table.buckets entry bucket;
@@ -49,11 +50,13 @@ let enter block =
   (not (is_in table (get table.newest bucket) block))
   && (depth := !depth + 1; set table.blocks !depth block; link table !depth bucket; true)
 
-let leave () =
-  let table = !current and entry = !depth in
-  set table.newest (get table.buckets entry) (get table.older entry);
-  set table.blocks entry (inspect 0);
-  depth := entry - 1
+let leave_to outer =
+  let table = !current in
+  for entry = !depth downto outer + 1 do
+    set table.newest (get table.buckets entry) (get table.older entry);
+    set table.blocks entry (inspect 0)
+  done;
+  depth := outer
 
 (* After a walk that was cut short. *)
 let forget () = if !depth > 0 then (current := with_room 64; depth := 0)

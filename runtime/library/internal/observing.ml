@@ -4,7 +4,7 @@
 
 open Ending
 
-(* What frontend/descriptors.py makes. An [int] in a shape is the place of another. *)
+(* What frontend/descriptors.py makes. An [int] in a shape is the place of another, and the first is the whole. *)
 type case = { number : int; name : string; form : int; first : int; places : int array; is_mutable : bool }
 
 type shape =
@@ -17,7 +17,8 @@ type shape =
   | Tagged of case array
   | Extensible of case array
 
-type descriptor = { shapes : shape array; place : int; hidden : value }
+(* [is_plain]: there is no function or lazy value in it. *)
+type descriptor = { shapes : shape array; is_plain : bool; hidden : value }
 
 external open_log : unit -> unit = "log_open"
 external event : int -> int -> int -> int = "log_event"
@@ -93,17 +94,17 @@ let watch_function types argument result observer original =
 type manner =
   | On_demand
   | Whole (* at once, but the functions and lazy values in it are then watched *)
-  | Snapshot (* at once, as far as it is evaluated: it is inside something mutable, and so cannot be copied *)
+  | Snapshot (* at once, as far as it is evaluated, and never copied: it is inside something mutable, or is plain *)
 
 (* For the arguments of an exception whose declaration is not known. *)
-let guessed = { shapes = [| Int; Abstract |]; place = 0; hidden = inspect 0 }
+let guessed = { shapes = [| Int; Abstract |]; is_plain = true; hidden = inspect 0 }
 
-(* Records a value that has just been reached, and gives what stands for it. *)
+(* Records a value that has just been reached, and gives what stands for it, except in a snapshot. The caller leaves
+   the ancestors that it enters. *)
 let rec show manner types place parent port value =
   match at types.shapes place with
-  | Hidden i ->
-    let types : descriptor = assume (field types.hidden i) in
-    show manner types types.place parent port value
+  | _ when manner = Whole && types.is_plain -> let _ = show Snapshot types place parent port value in value
+  | Hidden i -> show manner (assume (field types.hidden i)) 0 parent port value
   | Function (argument, result) when manner <> Snapshot ->
     if event function_kind parent port < 0 then value else watch_function types argument result (parent, port) value
   | Variant (names, _) when is_int value -> word parent port (at names (assume value)); value
@@ -125,16 +126,16 @@ let rec show manner types place parent port value =
   | shape -> scalar shape parent port value; value
 
 and within parent port value work =
-  if Ancestors.enter value then let shown = work () in Ancestors.leave (); shown
-  else (word parent port "<cycle>"; value)
+  if Ancestors.enter value then work () else (word parent port "<cycle>"; value)
 
 (* What stands for that field, or 0 if it can stay. *)
 and part manner types place line port value i =
   if tag value = flat_tag then (if entered line port then scalar Float line port (boxed_at value i); inspect 0)
   else if is_ready_at value i && entered line port then
-    let before = force (field value i) in
+    let before = force (field value i) and depth = !Ancestors.depth in
     let after = show manner types place line port before in
-    if after == before then inspect 0 else after
+    Ancestors.leave_to depth;
+    if manner = Snapshot || after == before then inspect 0 else after
   else inspect 0
 
 and block manner types case parent port value =
@@ -148,9 +149,11 @@ and block manner types case parent port value =
     done;
     made
   end
-  else if Ancestors.enter value then begin
+  else if not (Ancestors.enter value) then (word parent port "<cycle>"; value)
+  else if manner = Snapshot then snapshot types case (cons parent port case.form arity case.name) 0 value
+  else if case.is_mutable then let _ = snapshot types case (cons parent port case.form arity case.name) 0 value in value
+  else begin
     let line = cons parent port case.form arity case.name and made = ref value in
-    let manner = if case.is_mutable then Snapshot else manner in
     for i = 0 to arity - 1 do
       let changed = part manner types (at case.places i) line (i + 1) value (case.first + i) in
       if not (is_int changed) then begin
@@ -158,10 +161,19 @@ and block manner types case parent port value =
         put !made (case.first + i) changed
       end
     done;
-    Ancestors.leave ();
     !made
   end
-  else (word parent port "<cycle>"; value)
+
+(* The last field is a tail call, so a list takes no stack. *)
+and snapshot types case line i value =
+  let index = case.first + i and place = at case.places i in
+  if i + 1 < count case.places then
+    let _ = part Snapshot types place line (i + 1) value index in
+    snapshot types case line (i + 1) value
+  else if tag value = flat_tag then part Snapshot types place line (i + 1) value index
+  else if is_ready_at value index && entered line (i + 1) then
+    show Snapshot types place line (i + 1) (force (field value index))
+  else value
 
 and unknown_exception parent port value =
   let line = cons parent port constructor_form (size value - 2) (assume (field value 1)) in
@@ -183,7 +195,9 @@ and suspension manner types place parent port value =
 (* Showing a deep value must not be what overflows the stack. *)
 and reached types place parent port value =
   Ancestors.forget ();
-  try show (if _by_need then On_demand else Whole) types place parent port value with Stack_overflow -> value
+  match show (if _by_need then On_demand else Whole) types place parent port value with
+  | shown -> if !Ancestors.depth > 0 then Ancestors.leave_to 0; shown
+  | exception Stack_overflow -> value
 
 and watch types place parent port thunk =
   if entered parent port then reached types place parent port (force thunk) else force thunk
@@ -204,7 +218,7 @@ let started = open_log (); caller := inspect (fun watched given -> call watched 
 
 let new_entry label = started; text_event observe_kind 0 0 0 (assume (force label))
 
-let observe types label value = watch types types.place (new_entry label) 0 value
+let observe types label value = watch types 0 (new_entry label) 0 value
 
 (* For `--observe`: all the calls of a function share an entry, which the first of them makes. *)
 type entry = { label : value; mutable line : int option }
@@ -218,6 +232,6 @@ let watch_calls types entry original =
     entry.line <- Some line;
     if entered line 0 then let _ = event function_kind line 0 in ()
   end;
-  match at types.shapes types.place, entry.line with
+  match at types.shapes 0, entry.line with
   | Function (argument, result), Some line -> watch_function types argument result (line, 0) original
   | _ -> original
