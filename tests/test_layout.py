@@ -22,4 +22,5 @@ def test_imports_run_one_way(folder):
 
 @pytest.mark.parametrize("example", sorted((ROOT / "examples").glob("*.ml")), ids=lambda path: path.stem)
 def test_examples_print_what_they_show(example, build, execute):
-    assert execute(build(example)).stdout == example.with_suffix(".out").read_bytes()
+    executable = build(example, lazy="Run with --lazy" in example.read_text())
+    assert execute(executable).stdout == example.with_suffix(".out").read_bytes()
