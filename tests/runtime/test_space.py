@@ -33,7 +33,8 @@ let () = let front, back = span (fun n -> n < size) (from 0) in List.iter ignore
 @pytest.mark.parametrize("walk", [*WALKS, "selectors"])
 def test_a_walk_fits_in_a_small_heap(walk, optimising, build, execute):
     executable = build(FROM + WALKS.get(walk, SELECTORS), optimising, lazy=True)
-    result = execute(executable, "5000000", MLC_HEAP="4M", MLC_STACK="64K")
+    stack = "64K" if walk in WALKS else "1M"  # each selector made since the last collection takes a frame
+    result = execute(executable, "5000000", MLC_HEAP="4M", MLC_STACK=stack)
     assert (result.stdout, result.stderr) == (b"5000000", b"")
 
 
