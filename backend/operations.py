@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mlc.backend import helpers
+from mlc.backend.call_sites import CallSites
 from mlc.backend.frames import Frame
 from mlc.backend.llvm_text import float_literal, runtime_symbol, state_address
 from mlc.backend.memory import INVARIANT, MemoryWriter, field_region
@@ -86,12 +87,18 @@ class Operations:
     """A primitive with no steps above is a method here, or else a function of the runtime, of the same name."""
 
     def __init__(
-        self, out: MemoryWriter, frame: Frame, statics: Statics, fail_if: Callable[[str, core.Block], None]
+        self,
+        out: MemoryWriter,
+        frame: Frame,
+        statics: Statics,
+        fail_if: Callable[[str, core.Block], None],
+        sites: CallSites,
     ) -> None:
         self._out = out
         self._frame = frame
         self._statics = statics
         self._fail_if = fail_if
+        self._sites = sites
 
     def emit(self, name: str, operands: list[str], index: int) -> str:
         family, _, relation = name.partition("_")
@@ -132,7 +139,8 @@ class Operations:
     def _helper(self, helper: helpers.Helper, *operands: str) -> str:
         for definition in helper.definitions:
             self._statics.require(definition)
-        return self._out.value(f"call i64 {helper.symbol}({', '.join(f'i64 {each}' for each in operands)})")
+        note = self._sites.of_helper(helper)
+        return self._out.value(f"call i64 {helper.symbol}({', '.join(f'i64 {each}' for each in operands)}){note}")
 
     def hidden(self, number: str) -> str:
         """A nan that LLVM computes has another sign than the processor's, and the sign is printed."""

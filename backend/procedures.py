@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 
+from mlc.backend.call_sites import CallSites
 from mlc.backend.frames import ROOT_STACK, Edge, Frame, LoopHead
 from mlc.backend.llvm_text import CONVENTION, BasicBlock, float_literal, runtime_symbol, state_address
 from mlc.backend.memory import UNLIKELY, MemoryWriter, field_region
@@ -21,6 +22,7 @@ from mlc.runtime.layout import CLOSURE_TAG, EVALUATED_TAG, PENDING_TAG, THUNK_BI
 
 _HEAP = "%heap"
 _LONGEST_OPTIMISED = 20_000  # instructions; LLVM would take minutes over a function much longer
+_LONGEST_BLOCK = 64  # instructions; selecting them takes quadratic time, and LLVM's optimiser rejoins the blocks
 
 
 Resumption = tuple[str, s.Procedure]  # when the condition holds, the rest of the call is left to the procedure
@@ -55,7 +57,8 @@ class _Emitter:
         self._prototype = prototypes[procedure.convention]
         self._out = MemoryWriter()
         self._frame = Frame(self._out, _HEAP if self._prototype.collects else "")
-        self._operations = Operations(self._out, self._frame, statics, self._fail_if)
+        self._sites = CallSites(procedure)
+        self._operations = Operations(self._out, self._frame, statics, self._fail_if, self._sites)
         self._stack: list[str] = []
         self._edges: dict[s.Block, list[Edge]] = {}
         self._loops: dict[s.Block, LoopHead] = {}
@@ -80,7 +83,8 @@ class _Emitter:
             if block in self._edges:  # a handler is not reached if nothing under it can fail
                 self._block(block)
         listed = ", ".join(f"{type_} {name}" for type_, name in zip(types, names, strict=True))
-        attributes = " noinline optnone" if out.length > _LONGEST_OPTIMISED else " noinline" * procedure.noinline
+        is_left_alone = procedure.is_cold or out.length > _LONGEST_OPTIMISED
+        attributes = " noinline optnone" if is_left_alone else " noinline" * procedure.noinline
         name = self._statics.definition(procedure)
         return out.text(f"define {linkage} {CONVENTION} {prototype.returned} {name}({listed}) #0{attributes}")
 
@@ -104,6 +108,9 @@ class _Emitter:
             self._store(block.exception, frame.get(block.exception))
         self._handler = block.handler
         for each in block.instructions:
+            if len(out.block.lines) > _LONGEST_BLOCK:
+                out.jump(following := out.new_block())
+                out.block = following
             if isinstance(each, s.Load):
                 variable = each.variable
                 if variable.is_global:
@@ -216,11 +223,11 @@ class _Emitter:
 
     # Calls
 
-    def _invoke(self, returned: str, code: str, arguments: list[str], may_fail: bool = True) -> str:
+    def _invoke(self, returned: str, code: str, arguments: list[str], may_fail: bool = True, note: str = "") -> str:
         """`notail` keeps LLVM from making a loop of a recursion that ought to overflow."""
         out = self._out
         if not self._handler or not may_fail:
-            return out.value(f"notail call {CONVENTION} {returned} {code}({', '.join(arguments)})")
+            return out.value(f"notail call {CONVENTION} {returned} {code}({', '.join(arguments)}){note}")
         listed = ", ".join(guarded_arguments(arguments, code))
         result = out.value(f"notail call {CONVENTION} {returned} {runtime_symbol('guard')}({listed})")
         exception = out.load(state_address("exception"), "state")
@@ -264,12 +271,14 @@ class _Emitter:
     def _call(self, call: s.Call) -> str:
         prototype, code, arguments = self._prepare(call, call.live)
         may_fail = (call.callee.effects if call.callee else ANY_EFFECT).fails
-        return self._unpack(prototype, self._invoke(prototype.returned, code, arguments, may_fail))
+        note = self._sites.of_procedure(call.callee)
+        return self._unpack(prototype, self._invoke(prototype.returned, code, arguments, may_fail, note))
 
     def _tail_call(self, call: s.TailCall) -> None:
         prototype, code, arguments = self._prepare(call, None)
         marker = "musttail" if prototype == self._prototype else "tail"
-        result = self._out.value(f"{marker} call {CONVENTION} {prototype.returned} {code}({', '.join(arguments)})")
+        listed, note = ", ".join(arguments), self._sites.of_procedure(call.callee)
+        result = self._out.value(f"{marker} call {CONVENTION} {prototype.returned} {code}({listed}){note}")
         if prototype.returned == self._prototype.returned:
             self._out.do(f"ret {prototype.returned} {result}")
         else:

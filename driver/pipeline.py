@@ -19,6 +19,7 @@ from mlc.middle.closures import convert_closures
 from mlc.middle.flatten import to_stack_code
 from mlc.middle.normalise import normalise
 from mlc.middle.optimise import keep_stack_small, optimise
+from mlc.middle.parts import cut_long_functions
 from mlc.middle.segments import cut_main
 from mlc.middle.stack_checker import check_procedures
 from mlc.middle.stack_code import Procedure
@@ -30,7 +31,7 @@ _FUNCTIONS = Form(format_functions, check_functions)
 
 
 def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRunner) -> list[Procedure]:
-    main, is_lazy = normalise(program), program.is_lazy
+    main, is_lazy = cut_long_functions(normalise(program)), program.is_lazy
     if optimising:
         main = optimise(main, lambda each: run("pass", _FUNCTIONS, [each]), is_lazy)
     else:

@@ -138,15 +138,17 @@ class Function:
     parameters: list[Var]
     body: Block = field(default_factory=Block)
     result: Label = field(default_factory=lambda: Label("return", [Var("result")]))
-    size: int = NEVER_INLINED  # this and the next three are set by the census
+    size: int = NEVER_INLINED  # this and the next four are set by the census
     has_loop: bool = False
     has_thunk: bool = False
+    caller: Function | None = None  # one that calls it
     own_calls: Sequence[Call] | None = None  # its calls to itself; None if it also uses itself in another way
     generic: bool = False  # entered through a closure, which is then its first parameter
     is_thunk: bool = False  # it has no parameters, and runs when its name is first forced
     selects: int | None = None  # a thunk that only takes this field of the one value that it captures
     is_top_level: bool = False  # in the source, and what it refers to may be kept for the whole run
-    once: bool = False  # a part of main, which must not be put back into it
+    is_part: bool = False  # of a long function, which LLVM must not put it back into
+    is_vast: bool = False  # that function is so long that only its loops repay the time to optimise them
     family: object = field(default_factory=object)  # shared with every copy of it, in every round
 
 

@@ -74,7 +74,7 @@ def analyse_effects(callees: Callees, groups: dict[a.Function, TailGroup]) -> di
 
 def kept_apart(callees: Callees) -> set[a.Function]:
     """Those that LLVM must not inline. Given constant arguments, it may unfold a whole tree of calls, of any size."""
-    apart = {function for function in callees if function.once}
+    apart = {function for function in callees if function.is_part}
     unfolded: dict[a.Function, int] = {}
     for component in components(callees):
         counts = {each: sum(1 + unfolded.get(callee, 0) for callee in callees[each]) for each in component}

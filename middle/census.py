@@ -15,6 +15,7 @@ from mlc.middle.graphs import components
 from mlc.middle.primitives import PRIMITIVES
 
 _PROJECTIONS = frozenset(["field", "flat_field", "tag", "is_int"])
+_FEW_MEMBERS = 16  # of a recursive group; in a larger one it is quicker to count each function's uses apart
 
 
 def take_census(function: a.Function) -> a.Function:
@@ -27,6 +28,8 @@ class _Census:
         self._uses: defaultdict[Var, int] = defaultdict(int)
         self._projections: defaultdict[Atom, int] = defaultdict(int)
         self._calls: defaultdict[Atom, list[a.Call]] = defaultdict(list)
+        self._callers: dict[Atom, a.Function | None] = {}
+        self._current: a.Function | None = None
         self._reached: set[a.Label] = set()
         self._size = 0
         self._loops = 0
@@ -34,7 +37,10 @@ class _Census:
 
     def function(self, function: a.Function) -> None:
         size, loops, thunks = self._size, self._loops, self._thunks
+        function.caller = self._callers.get(function.name)
+        outer, self._current = self._current, None if function.is_thunk else function
         self._block(function.body)
+        self._current = outer
         self._record(function.parameters)
         function.size, function.has_loop = self._size - size, self._loops > loops
         function.has_thunk = self._thunks > thunks
@@ -78,6 +84,7 @@ class _Census:
                 self._record([statement.target])
                 self._use(a.inputs(statement))
                 self._calls[statement.function].append(statement)
+                self._callers[statement.function] = self._current
                 self._size += 2
             elif isinstance(statement, a.Join):
                 if statement.label not in self._reached:
@@ -92,17 +99,16 @@ class _Census:
         block.statements = kept
 
     def _group(self, group: a.Functions) -> list[a.Functions]:
-        uses, members = self._uses, group.functions
+        uses, members = self._uses, {function.name: function for function in group.functions}
         mentions: dict[a.Function, list[a.Function]] = {}
-        pending = [function for function in members if uses[function.name]]
+        pending = [function for function in group.functions if uses[function.name]]
         while pending:
             function = pending.pop()
             if function not in mentions:
                 name = function.name
-                before, own_uses, own_calls = [uses[each.name] for each in members], uses[name], len(self._calls[name])
-                self.function(function)
+                own_uses, own_calls = uses[name], len(self._calls[name])
+                mentions[function] = self._mentions(function, members)
                 self._size += 2
-                mentions[function] = [each for each, old in zip(members, before, strict=True) if uses[each.name] > old]
                 pending += mentions[function]
                 calls = _saturated(self._calls[name][own_calls:], function)
                 function.own_calls = calls if len(calls) == uses[name] - own_uses else None
@@ -111,6 +117,21 @@ class _Census:
             function.name.calls = _saturated(self._calls[function.name], function)
         parts = components(mentions) if len(mentions) > 1 else [[each] for each in mentions]
         return [a.Functions(part, len(part) > 1 or part[0] in mentions[part[0]]) for part in parts]
+
+    def _mentions(self, function: a.Function, members: dict[Var, a.Function]) -> list[a.Function]:
+        """Takes its census, and gives the members of its group that it uses."""
+        uses = self._uses
+        if len(members) <= _FEW_MEMBERS:
+            before = [uses[name] for name in members]
+            self.function(function)
+            return [each for each, old in zip(members.values(), before, strict=True) if uses[each.name] > old]
+        own: defaultdict[Var, int] = defaultdict(int)
+        self._uses = own
+        self.function(function)
+        self._uses = uses
+        for var, count in own.items():
+            uses[var] += count
+        return [members[var] for var, count in own.items() if count and var in members]
 
 
 def _saturated(calls: list[a.Call], function: a.Function) -> list[a.Call]:

@@ -36,8 +36,7 @@ class _Plan:
 
 def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
     separate_entries(main)
-    free: dict[a.Function, dict[Var, None]] = {}
-    _find_free(main, free)
+    free = free_variables(main)
     captured, lasting = {var for variables in free.values() for var in variables}, _needed_at_top_level(free)
     for block in a.blocks(main.body, a.Loop):
         for node in a.nodes(block):
@@ -58,6 +57,12 @@ def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
     for function in functions:
         _Converter(plans.get(function.name) or _Plan(main, [], False), plans, is_lazy or function.is_thunk).convert()
     return functions
+
+
+def free_variables(main: a.Function) -> dict[a.Function, dict[Var, None]]:
+    free: dict[a.Function, dict[Var, None]] = {}
+    _find_free(main, free)
+    return free
 
 
 def _find_free(function: a.Function, free: dict[a.Function, dict[Var, None]]) -> dict[Var, None]:

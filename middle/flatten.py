@@ -38,6 +38,7 @@ def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
     for function, procedure in procedures.items():
         _Flattener(function, procedures, variables).write(function.body, s.Block(), None, False)
         annotate_liveness(procedure)
+        procedure.is_cold = function.is_vast and not any(block.loop for block in procedure.blocks)
     return list(procedures.values())
 
 

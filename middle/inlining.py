@@ -50,6 +50,14 @@ class Budget:
         return True
 
 
+def is_moved_to_its_call(function: a.Function) -> bool:
+    """But a loop stays out of a small closure, which is copied along with the function that makes it."""
+    if not function.name.uses == len(function.name.calls) == 1:
+        return False
+    caller = function.caller
+    return not (function.has_loop and caller and caller.size <= SMALL and caller.name.uses and not caller.name.calls)
+
+
 def allows_move(function: a.Function, arguments: list[a.Atom], caller: Caller) -> bool:
     """For a function that has this one call."""
     if function.size <= TINY or _passes_function(arguments):

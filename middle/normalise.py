@@ -13,6 +13,7 @@ from mlc.middle import anf as a
 from mlc.middle.anf import Atom, Block, Label, Var
 
 _TEMPORARY = "t"
+_LONGEST_ARRAY = 64  # a longer literal is filled one element at a time, so that they are not all live at once
 
 
 def normalise(program: c.Program) -> a.Function:
@@ -98,6 +99,11 @@ class _Normaliser:
             case c.Prim("force", [operand]):
                 atom = self._value(operand)
                 return atom if a.is_evaluated(atom) else a.mark_evaluated(self.prim("force", [atom], expr.kind))
+            case c.Prim("array", operands) if len(operands) > _LONGEST_ARRAY:
+                array = self.prim("array_make", [len(operands), self._value(operands[-1])], expr.kind)
+                for index in reversed(range(len(operands) - 1)):
+                    self.prim("array_unsafe_set", [array, index, self._value(operands[index])])
+                return array
             case c.Prim() if expr.name != "raise":
                 return self.prim(expr.name, self._values(expr.operands), expr.kind, expr.index)
             case c.Apply():
@@ -115,11 +121,15 @@ class _Normaliser:
                 del self._names[depth:]
                 return atom
             case _:
-                join = a.Join(Label("join", [Var(_TEMPORARY)]), Block())
-                self.block.statements.append(join)
-                self._finish(expr, join.label)
-                self.block = join.body
-                return join.label.parameters[0]
+                return self._joined(expr)
+
+    def _joined(self, expr: c.Expr) -> Atom:
+        """Its code has one way out, so parts.py can cut it, even in a loop."""
+        join = a.Join(Label("join", [Var(_TEMPORARY)]), Block())
+        self.block.statements.append(join)
+        self._finish(expr, join.label)
+        self.block = join.body
+        return join.label.parameters[0]
 
     def _nested(self, names: list[Var], expr: c.Expr, result: Label) -> Block:
         outer, depth = self.block, len(self._names)
@@ -178,7 +188,7 @@ class _Normaliser:
         condition = self._value(expr.condition)
         self.block.ending = a.if_else(condition, turn, Block([], a.Jump(result, [0])))
         self.block = turn
-        self._value(expr.body)
+        self._joined(expr.body)
         self.block.ending = a.Jump(loop.label, [])
         self.block = outer
         return loop
@@ -192,7 +202,7 @@ class _Normaliser:
         loop, again, outer = a.Loop(Label("for", [counter]), [first], Block()), Block(), self.block
         self.block = loop.body
         self._names.append(counter)
-        self._value(expr.body)
+        self._joined(expr.body)
         self._names.pop()
         self.block.ending = a.if_else(self.prim(before, [counter, last]), again, Block([], a.Jump(result, [0])))
         self.block = again

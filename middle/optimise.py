@@ -9,6 +9,7 @@ from mlc.middle.cells import promote_cells
 from mlc.middle.census import take_census
 from mlc.middle.flows import Flows
 from mlc.middle.kind_flow import propagate_kinds
+from mlc.middle.parts import pack_captures
 from mlc.middle.recursion import loop_tail_calls, loop_under_constructors
 from mlc.middle.simplify import simplify
 from mlc.middle.sinking import sink_allocations
@@ -61,12 +62,12 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
         sink_allocations(main)
         try_cheap(main, Flows(main), may_test=True)
         tidy(main)
-    promote_cells(main)
+    promote_cells(reshape(main, pack_captures))
     return tidy(main)
 
 
 def keep_stack_small(main: a.Function) -> a.Function:
     """All that -O0 does. The library's list functions rely on it."""
-    for each in (loop_tail_calls, loop_under_constructors):
+    for each in (loop_tail_calls, loop_under_constructors, pack_captures):
         each(take_census(main))
     return take_census(main)

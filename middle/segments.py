@@ -12,11 +12,14 @@ from mlc.middle import anf as a
 from mlc.middle.anf import Block, Var
 
 _LONGEST = 500  # statements and endings
+_MOST_OPTIMISED = 4  # segments
 
 
 def cut_main(functions: list[a.Function], is_lazy: bool) -> list[a.Function]:
     segments = [functions[0]]
     _cut(functions[0].body, 0, segments)
+    for segment in segments:
+        segment.is_vast = len(segments) > _MOST_OPTIMISED
     last_readers: dict[Var, a.Function] = {}
     for segment in segments[1:]:
         nodes = a.all_nodes(segment)
@@ -48,7 +51,7 @@ def _cut(block: Block, length: int, segments: list[a.Function]) -> int:
     for position, statement in enumerate(statements):
         if length > _LONGEST:
             rest = a.Function(
-                Var("main"), [], Block(statements[position:], block.ending), segments[0].result, once=True
+                Var("main"), [], Block(statements[position:], block.ending), segments[0].result, is_part=True
             )
             call = a.Call(Var("t"), 0, [], rest)
             block.statements, block.ending = [*statements[start:position], call], a.Jump(rest.result, [call.target])

@@ -145,13 +145,14 @@ class _Simplifier:
 
     def _define(self, group: a.Functions, env: Environment, out: Block, may_wait: bool = True) -> None:
         first = group.functions[0]
-        if may_wait and not group.recursive and first.name.uses == len(first.name.calls) == 1:
+        if may_wait and not group.recursive and inlining.is_moved_to_its_call(first):
             env[first.name] = _Unread(first, env)
             return
         new = [a.Function(a.fresh(old.name), [a.fresh(each) for each in old.parameters]) for old in group.functions]
         for old, function in zip(group.functions, new, strict=True):
             env[old.name], function.name.origin = function.name, function
             function.family, function.is_top_level, function.is_thunk = old.family, old.is_top_level, old.is_thunk
+            function.is_part, function.is_vast = old.is_part, old.is_vast
         before = self._written
         for old, function in zip(group.functions, new, strict=True):
             is_copied = not group.recursive and old.size <= inlining.SMALL and len(old.name.calls) > 1

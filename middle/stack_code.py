@@ -148,6 +148,7 @@ class Procedure:
     effects: Effects
     convention: Convention
     noinline: bool
+    is_cold: bool = False
     is_thunk: bool = False
     selects: int | None = None
     blocks: list[Block] = field(default_factory=list)  # only a loop goes backwards in this list

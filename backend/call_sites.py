@@ -1,0 +1,33 @@
+"""Which calls LLVM may inline. Its time grows faster than a function's length, so a crowded one must not grow."""
+
+from __future__ import annotations
+
+from mlc.backend import helpers
+from mlc.middle import stack_code as s
+
+_MANY_CALLS = 40  # past this, no loop is inlined
+_CROWDED = 200  # past this, only short leaves are
+_SHORT = 40  # steps of stack code
+
+
+class CallSites:
+    """Gives the attribute for each call in one procedure."""
+
+    def __init__(self, procedure: s.Procedure) -> None:
+        self._is_cold = procedure.is_cold
+        self._calls = sum(map(_is_call, s.steps(procedure)))
+
+    def of_procedure(self, callee: s.Procedure | None) -> str:
+        if callee is None or self._calls <= _MANY_CALLS:
+            return ""
+        if len(callee.blocks) > _SHORT or any(block.loop for block in callee.blocks):
+            return " noinline"
+        steps = s.steps(callee) if self._calls > _CROWDED else []
+        return " noinline" * (len(steps) > _SHORT or any(map(_is_call, steps)))
+
+    def of_helper(self, helper: helpers.Helper) -> str:
+        return " noinline" * (self._is_cold or (self._calls > _CROWDED and helper is helpers.STRINGS_DIFFER))
+
+
+def _is_call(step: s.Instruction | s.Exit) -> bool:
+    return isinstance(step, s.Call | s.TailCall) or (isinstance(step, s.Operate) and step.name == "string_eq")
