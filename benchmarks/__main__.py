@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from benchmarks import jit, observation, report
+from benchmarks import jit, observation, report, size
 from benchmarks.engines import GHC, OCAMLOPT, measure_program
 from benchmarks.running import LAZY_PROGRAMS, PROGRAMS, is_lazy, progress
 
 _NAMES = [path.stem for folder in (PROGRAMS, LAZY_PROGRAMS) for path in sorted(folder.glob("*.ml"))]
-_PARTS = ["engines", "lazy", "jit", "observe"]
+_PARTS = ["engines", "lazy", "jit", "observe", "size"]
 _SMALL_SCALE = 1000
 
 
@@ -33,7 +33,7 @@ def main(names: tuple[str, ...], runs: int, only: str | None, small: bool, out: 
     """Measure mlc's engines, and OCaml's and GHC's where they are installed. Every output is checked."""
     strict = [name for name in names or _NAMES if not is_lazy(name)]
     lazy = [name for name in names or _NAMES if is_lazy(name)]
-    parts = [only] if only else _PARTS[:-1] if names else _PARTS
+    parts = [only] if only else _PARTS[:3] if names else _PARTS
     out.mkdir(parents=True, exist_ok=True)
     comparisons: list[jit.Comparison] = []
     rates: list[observation.Rate] = []
@@ -46,10 +46,12 @@ def main(names: tuple[str, ...], runs: int, only: str | None, small: bool, out: 
             comparisons += [jit.large_program(runs, folder), jit.start_up(runs, folder), *jit.phrases()]
         for measure in (observation.writing, observation.reporting) if "observe" in parts else ():
             rates += measure(runs, _SMALL_SCALE if small else 1, folder)
+        growths = size.growths(runs, _SMALL_SCALE if small else 1, folder) if "size" in parts else []
     progress("")
     tables = [report.engine_tables(results) for results in (by_value, by_need) if results]
     tables += [report.jit_table(comparisons)] if comparisons else []
-    click.echo("\n".join(tables + ([report.observation_table(rates)] if rates else [])))
+    tables += [report.observation_table(rates)] if rates else []
+    click.echo("\n".join(tables + ([report.size_table(growths)] if growths else [])))
     ratios, rows = report.ratios(by_value, OCAMLOPT), (by_value | by_need).items()
     data = {
         "runs": runs,
@@ -58,6 +60,7 @@ def main(names: tuple[str, ...], runs: int, only: str | None, small: bool, out: 
         "against_ghc": report.ratios(by_need, GHC),
         "jit": list(map(asdict, comparisons)),
         "observation": list(map(asdict, rates)),
+        "size": list(map(asdict, growths)),
     }
     (out / "results.json").write_text(json.dumps(data, indent=2) + "\n")
     if ratios and find_spec("matplotlib"):

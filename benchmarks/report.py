@@ -8,6 +8,7 @@ from statistics import geometric_mean
 from benchmarks.engines import BYTECODE, GHC, INTERPRETER, JIT, MLC_BUILD, OCAMLOPT, Figures
 from benchmarks.jit import Comparison
 from benchmarks.observation import Rate
+from benchmarks.size import Growth
 
 Results = dict[str, dict[str, Figures]]
 
@@ -85,6 +86,22 @@ def observation_table(rates: list[Rate]) -> str:
             f"{each.peak_mib:.0f}",
         ]
         for each in rates
+    ]
+    return _table([heading, *rows])
+
+
+def size_table(growths: list[Growth]) -> str:
+    heading = ["mlc build", "a tenth, CPU s", "whole, CPU s", "growth", "a tenth, peak MiB", "whole, peak MiB"]
+    rows = [
+        [
+            f"{each.size:,} {each.what}",
+            f"{each.tenth_seconds:.2f}",
+            f"{each.seconds:.2f}",
+            f"{each.seconds / each.tenth_seconds:.1f}",
+            f"{each.tenth_mib:.0f}",
+            f"{each.peak_mib:.0f}",
+        ]
+        for each in growths
     ]
     return _table([heading, *rows])
 

@@ -35,6 +35,16 @@ def test_it_counts_the_events_that_it_times(harness, tmp_path):
     assert (rates[0]["events"], rates[-1]["events"]) == (10003, 10003)
 
 
+def test_it_builds_and_runs_the_large_inputs(harness, tmp_path):
+    assert b"| 100 elements of a list " in harness("--only", "size").stdout
+    assert [each["size"] for each in json.loads((tmp_path / "out/results.json").read_text())["size"]] == [
+        20,
+        100,
+        20,
+        20,
+    ]
+
+
 def test_a_wrong_output_stops_it(harness, tmp_path):
     (tmp_path / "benchmarks/programs/fib.small.out").write_text("0\n")
     result = harness("fib")
