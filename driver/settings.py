@@ -22,3 +22,5 @@ def check_settings() -> None:
     """The runtime would end the whole process over a bad one."""
     for name in ("MLC_STACK", "MLC_HEAP", "MLC_NURSERY", "MLC_OBSERVE_LIMIT"):
         size_setting(name)
+    if os.environ.get("MLC_VERIFY_HEAP", "") not in ("", "collections", "allocations"):
+        raise Refusal("MLC_VERIFY_HEAP must be `collections` or `allocations`")

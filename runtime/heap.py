@@ -11,6 +11,7 @@ from mlc.runtime.layout import WORD
 from mlc.runtime.linux import HUGE_PAGE
 from mlc.runtime.native import cold, entry, machine, state
 from mlc.runtime.nursery import empty_nursery
+from mlc.runtime.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor
 
 MEBIBYTE = 1 << 20
 _NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
@@ -35,7 +36,7 @@ def create_heap(cap: int, nursery_size: int) -> None:
         state.heap_cap, cap = cap, cap // 2
         base = linux.reserve(2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE)
     state.old = state.old_top = state.old_touched = _whole_pages(base)
-    state.nursery = state.heap_pointer = state.old + old_room
+    state.nursery = state.nursery_start = state.heap_pointer = state.old + old_room
     state.marks = state.nursery + state.nursery_room
     state.offsets = state.marks + table
     state.pending = state.pending_top = state.offsets + table
@@ -62,7 +63,10 @@ def _resize_nursery(survived: int, roots: int) -> None:
 def _collect_old(roots_end: int, wanted: int) -> None:
     state.old_touched = max(state.old_touched, state.old_top)
     state.major_collections += 1
+    before = state.old_top
     compact(roots_end)
+    if state.verifying:
+        after_major(roots_end, before)
     live = state.old_top - state.old
     if live + wanted > state.heap_cap:
         if state.nursery - state.old_top < state.nursery_room:  # a program that keeps catching it, and frees nothing
@@ -82,12 +86,15 @@ def collect_garbage(roots_end: int, wanted: int) -> None:
     """Empties the nursery, and makes room for `wanted` bytes in the old generation."""
     machine.probe_stack()
     before = state.old_top
-    state.minor_bytes += min(state.heap_pointer, state.heap_limit) - state.nursery
+    state.minor_bytes += max(min(state.heap_pointer, state.heap_limit) - state.nursery_start, 0)
     state.minor_collections += 1
+    is_major_due = state.verifying and before_minor(roots_end)
     empty_nursery(roots_end)
     state.promoted_bytes += state.old_top - before
     _resize_nursery(state.old_top - before, roots_end - state.roots)
-    if state.old_top + wanted > state.old_threshold:
+    if state.verifying:
+        after_minor(roots_end, before)
+    if is_major_due or state.old_top + wanted > state.old_threshold:
         _collect_old(roots_end, wanted)
 
 
@@ -121,7 +128,7 @@ def gc_count(_: int, figure: int) -> int:
     figure >>= 1
     if figure == 3 or figure == 4:
         return (state.minor_collections if figure == 3 else state.major_collections) << 1
-    size = state.minor_bytes + state.heap_pointer - state.nursery if figure == 0 else state.old_top - state.old
+    size = state.minor_bytes + state.heap_pointer - state.nursery_start if figure == 0 else state.old_top - state.old
     if figure == 1 or figure == 2:
         size = state.promoted_bytes + (figure == 2) * state.large_bytes
     return size // WORD << 1
@@ -134,7 +141,7 @@ def is_large(size: int) -> bool:
 def allocate(roots_end: int, size: int) -> int:
     """The address of that many bytes. A large block goes straight to the old generation."""
     if is_large(size):
-        if state.old_top + size > state.old_threshold:
+        if state.old_top + size > state.old_threshold or state.verifying == AT_ALLOCATIONS:
             collect_garbage(roots_end, size)
         state.old_top += size
         state.large_bytes += size

@@ -29,6 +29,9 @@ def test_every_engine_prints_and_logs_the_same(program, build, execute, mlc, tmp
         "JIT": lambda: mlc(*run, MLC_OBSERVE_LOG="log", MLC_NURSERY="4K"),
         "optimised": lambda: execute(build(program, lazy=lazy), MLC_OBSERVE_LOG="log"),
         "tiny nursery": lambda: execute(tmp_path / "optimised", MLC_OBSERVE_LOG="log", MLC_NURSERY="64"),
+        "verified": lambda: execute(
+            tmp_path / "optimised", MLC_OBSERVE_LOG="log", MLC_NURSERY="4K", MLC_VERIFY_HEAP="collections"
+        ),
         "O0": lambda: execute(build(program, False, lazy), MLC_OBSERVE_LOG="log", MLC_NURSERY="64"),
     }
     logs = {}

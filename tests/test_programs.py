@@ -28,8 +28,8 @@ def assert_as_ocamlopt(result, program):
 @pytest.mark.parametrize("optimising", [True, False], ids=["optimised", "O0"])
 def test_executable(program, optimising, build, execute):
     executable = build(program, optimising)
-    for nursery in ("", "64"):
-        assert_as_ocamlopt(execute(executable, stdin=beside(program, ".in"), MLC_NURSERY=nursery), program)
+    for settings in ({}, {"MLC_NURSERY": "64"}, {"MLC_NURSERY": "4K", "MLC_VERIFY_HEAP": "collections"}):
+        assert_as_ocamlopt(execute(executable, stdin=beside(program, ".in"), **settings), program)
 
 
 @each(PROGRAMS)
