@@ -18,6 +18,7 @@ from mlc.frontend.nodes import node
 # Tags as in OCaml. Constructors with arguments take those below MAX_CONSTRUCTORS.
 MAX_CONSTRUCTORS = 246
 LAZY_TAG = 246  # its one field is a thunk, or the value
+BOXED_FLOATS_TAG = 247  # a record of floats in a lazy program, which hashes as the flat one of a strict program
 EXCEPTION_TAG = 248  # fields: the constructor's number, its name, then any arguments
 STRING_TAG = 252
 FLOAT_TAG = 253

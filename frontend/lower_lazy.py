@@ -51,7 +51,7 @@ class _Eager(Lowering):
             lowering = _Eager(self._frame, self._setting, self._in_guard) if name == "eagerly" else self
             return Lowering._primitive(lowering, expr, depth)
         if name == "block":
-            return operate(name, self._fields(expr, depth), kind, 0 if expr.index == c.FLAT_TAG else expr.index)
+            return operate(name, self._fields(expr, depth), kind, _tag_of(expr))
         named: list[tuple[c.Binder, c.Expr]] = []
         operands = self._operands(expr, named, depth)
         if name in _READS_THUNK:
@@ -59,7 +59,7 @@ class _Eager(Lowering):
         elif (name == "hash" or name.startswith("value_")) and self._has_parts(operands, types or []):
             code = c.Apply(c.Global(f"Forcing.{name}"), operands, kind)
         else:
-            code = operate(name, operands, kind, 0 if name == "mutable_block" and _is_flat(expr) else expr.index)
+            code = operate(name, operands, kind, _tag_of(expr) if name == "mutable_block" else expr.index)
         for binder, value in reversed(named):
             code = c.Let(binder, value, code)
         return code
@@ -134,8 +134,8 @@ class _Lazy(_Eager):
         return c.Delay(self._demanded(part, kind), kind)
 
 
-def _is_flat(block: t.Primitive) -> bool:
-    return block.index == c.FLAT_TAG
+def _tag_of(block: t.Primitive) -> int:
+    return c.BOXED_FLOATS_TAG if block.index == c.FLAT_TAG else block.index
 
 
 def _delayed(code: c.Expr, kind: Kind) -> c.Expr:

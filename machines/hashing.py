@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 
-from mlc.frontend.core import FLAT_TAG, LAZY_TAG, Int64
+from mlc.frontend.core import BOXED_FLOATS_TAG, FLAT_TAG, LAZY_TAG, Int64
 from mlc.machines.values import Closure, Thunk, Value, contents_of_lazy, settled
 
 _LOW = 0xFFFFFFFF
@@ -41,12 +41,12 @@ def hash_value(meaningful: int, total: int, mixed: int, value: Value) -> int:
             break
         if isinstance(part, list) and part[-1] == LAZY_TAG:
             queue += [contents_of_lazy(part)] * (len(queue) < total)
-        elif isinstance(part, list) and part[-1] != FLAT_TAG:
+        elif isinstance(part, list) and part[-1] not in (FLAT_TAG, BOXED_FLOATS_TAG):
             mixed = _mix(mixed, len(part) - 1 << 10 | part[-1])
             queue += part[: max(0, min(len(part) - 1, total - len(queue)))]
         elif not isinstance(part, Closure | Thunk):
             for scalar in part[: min(len(part) - 1, meaningful)] if isinstance(part, list) else [part]:
-                mixed, meaningful = _mix_scalar(mixed, scalar), meaningful - 1
+                mixed, meaningful = _mix_scalar(mixed, settled(scalar)), meaningful - 1
     mixed &= _LOW
     mixed = (mixed ^ mixed >> 16) * 0x85EBCA6B & _LOW
     mixed = (mixed ^ mixed >> 13) * 0xC2B2AE35 & _LOW

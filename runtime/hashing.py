@@ -5,7 +5,17 @@ It is Appleby's 32-bit MurmurHash3, over a bounded breadth-first walk of the val
 
 from mlc.runtime.blocks import size_of, tag_of
 from mlc.runtime.indirections import contents_of_lazy, settled
-from mlc.runtime.layout import CLOSURE_TAG, FIELDS, FLOAT_TAG, INT64_TAG, LAZY_TAG, STRING_TAG, WORD, is_thunk
+from mlc.runtime.layout import (
+    BOXED_FLOATS_TAG,
+    CLOSURE_TAG,
+    FIELDS,
+    FLOAT_TAG,
+    INT64_TAG,
+    LAZY_TAG,
+    STRING_TAG,
+    WORD,
+    is_thunk,
+)
 from mlc.runtime.native import inline, leaf, machine
 
 _LOW = 0xFFFFFFFF
@@ -82,6 +92,12 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
             if end < limit:
                 machine.store(end, contents_of_lazy(value))
                 end += WORD
+        elif tag_of(value) == BOXED_FLOATS_TAG:
+            for slot in range(value + FIELDS, value + FIELDS + min(size_of(value), meaningful) * WORD, WORD):
+                mixed, meaningful = (
+                    _mix_float(mixed, machine.load(settled(machine.load(slot)) + FIELDS)),
+                    meaningful - 1,
+                )
         elif tag_of(value) < STRING_TAG:
             mixed = _mix(mixed, size_of(value) << 10 | tag_of(value))
             for slot in range(value + FIELDS, value + FIELDS + min(size_of(value) * WORD, limit - end), WORD):

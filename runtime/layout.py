@@ -17,6 +17,7 @@ SIZE_SHIFT = 17
 TAG_MASK = 0xFFFF
 
 LAZY_TAG = 246
+BOXED_FLOATS_TAG = 247
 STRING_TAG = 252  # these four hold no pointers, and are the same as in Core
 FLOAT_TAG = 253
 FLAT_TAG = 254

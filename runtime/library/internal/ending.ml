@@ -25,6 +25,7 @@ let rec finish () =
 let exit status = finish (); leave status
 
 let lazy_tag = 246
+let boxed_floats_tag = 247
 let string_tag = 252
 let float_tag = 253
 let flat_tag = 254

@@ -35,6 +35,9 @@ let value_le a b = if is_leaf a then a <= b else verdict a b <= 0
 let value_ge a b = if is_leaf a then a >= b else verdict a b lor 1 = 1
 let value_compare a b = if is_leaf a then compare a b else order true (inspect a) (inspect b)
 
+let numbers_in leaf =
+  if is_int leaf then 1 else if tag leaf = flat_tag then size leaf else if tag leaf <= int64_tag then 1 else 0
+
 (* The same bounded, breadth-first walk as runtime/hashing.py's. *)
 let rec force_hashed meaningful room front back =
   let rec reversed onto = function [] -> onto | item :: rest -> reversed (item :: onto) rest in
@@ -44,8 +47,13 @@ let rec force_hashed meaningful room front back =
   | [], _ -> force_hashed meaningful room (reversed [] back) []
   | item :: front, _ ->
     let item = force item in
-    if is_leaf item then
-      force_hashed (if is_int item || tag item <= int64_tag then meaningful - 1 else meaningful) room front back
+    if is_leaf item then force_hashed (meaningful - numbers_in item) room front back
+    else if tag item = boxed_floats_tag then begin
+      for i = 0 to (if size item < meaningful then size item else meaningful) - 1 do
+        ignore (force (field item i))
+      done;
+      force_hashed (meaningful - size item) room front back
+    end
     else
       let count = if part_count item < room then part_count item else room in
       let rec queued i back = if i >= count then back else queued (i + 1) (field item i :: back) in
