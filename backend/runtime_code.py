@@ -8,6 +8,7 @@ from mlc.backend.procedures import emit_procedure
 from mlc.backend.prototypes import Prototypes
 from mlc.backend.statics import Statics
 from mlc.backend.subset import translate_modules
+from mlc.middle.anf_checker import check_functions
 from mlc.middle.application import application_functions
 from mlc.middle.flatten import to_stack_code
 from mlc.runtime import blocks, comparison, failure, hashing, heap, host, log, nursery, start, system, thunks
@@ -35,6 +36,6 @@ def _application_module(for_jit: bool) -> str:
         statics.locality = ""
     code = [
         emit_procedure(procedure, statics, prototypes, "dso_local" if position < len(appliers) else "internal")
-        for position, procedure in enumerate(to_stack_code(appliers + partials))
+        for position, procedure in enumerate(to_stack_code(appliers + partials, check_functions))
     ]
     return modules.assemble(statics, code, defines_appliers=True)

@@ -13,6 +13,7 @@ from mlc.front import compile_to_core, observes
 from mlc.frontend import core
 from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
+from mlc.middle import anf
 from mlc.middle.anf_checker import check_functions
 from mlc.middle.anf_printer import format_functions
 from mlc.middle.closures import convert_closures
@@ -31,25 +32,32 @@ _FUNCTIONS = Form(format_functions, check_functions)
 
 
 def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRunner) -> list[Procedure]:
-    main, is_lazy = cut_long_functions(normalise(program)), program.is_lazy
-    if optimising:
-        main = optimise(main, lambda each: run("pass", _FUNCTIONS, [each]), is_lazy)
-    else:
-        main = keep_stack_small(main)
+    def checked(function: anf.Function) -> anf.Function:
+        return all_checked([function])[0]
+
+    def all_checked(functions: list[anf.Function]) -> list[anf.Function]:
+        return run("pass", _FUNCTIONS, functions)
+
+    main, is_lazy = checked(cut_long_functions(checked(normalise(program)))), program.is_lazy
+    main = optimise(main, checked, is_lazy) if optimising else keep_stack_small(main, checked)
     run("optimised", _FUNCTIONS, [main])
-    functions = cut_main(convert_closures(main, is_lazy), is_lazy)
+    functions = all_checked(cut_main(all_checked(convert_closures(main, is_lazy)), is_lazy))
     add_update_frames(functions, is_hosted=program.uncaught is None)
     run("closures", _FUNCTIONS, functions)
-    return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions))
+    return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions, all_checked))
 
 
 def build_executable(
     sources: list[Source], optimising: bool, run: StageRunner, dialect: Dialect | None = None
 ) -> bytes:
+    program = compile_to_core(sources, run, dialect)
+    return link_executable(program, compile_to_stack_code(program, optimising, run), optimising, run)
+
+
+def link_executable(program: core.Program, procedures: list[Procedure], optimising: bool, run: StageRunner) -> bytes:
     from mlc.backend.linker import link
 
-    program = compile_to_core(sources, run, dialect)
-    module = run("llvm", TEXT, program_module(compile_to_stack_code(program, optimising, run)))
+    module = run("llvm", TEXT, program_module(procedures))
     require_native_host()
     run("asm", Form(lambda text: machine_code.to_assembly(text, optimising, small_frames=program.is_lazy)), module)
     *runtime, log = runtime_objects(Use.EXECUTABLE)

@@ -8,6 +8,7 @@ Invariant: where the collector may run, the operand stack holds nothing but that
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 
 from mlc.frontend.core import Kind
 from mlc.middle import anf as a
@@ -18,9 +19,10 @@ from mlc.middle.liveness import annotate_liveness
 from mlc.middle.primitives import COLLECTING, PRIMITIVES
 
 
-def to_stack_code(functions: list[a.Function]) -> list[s.Procedure]:
+def to_stack_code(functions: list[a.Function], check: Callable[[list[a.Function]], object]) -> list[s.Procedure]:
     groups = tail_groups(functions)
     choose_representations(functions, groups)
+    check(functions)
     callees = direct_callees(functions)
     effects, apart = analyse_effects(callees, groups), kept_apart(callees)
     conventions = {group: s.Convention([], group.generic) for group in groups.values()}

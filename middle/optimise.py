@@ -22,7 +22,7 @@ _MOST_LAZY_ROUNDS = 6
 
 
 def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: bool) -> a.Function:
-    """`check` sees the program after every pass."""
+    """`check` sees the program after every pass that changes more than its annotations."""
 
     def tidy(program: a.Function) -> a.Function:
         check(program)
@@ -36,15 +36,16 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
 
     def remove_thunks(program: a.Function) -> bool:
         sink_allocations(program)
+        check(program)
         flows = Flows(program)
         removed = evaluate_demanded(program, flows)
         removed |= evaluate_cheap(tidy(program), flows)
+        check(program)
         removed |= try_cheap(program, flows, may_test=False)
         tidy(program)
         return removed
 
-    main = tidy(main)
-    size = main.size
+    size = take_census(main).size
     for _ in range(_MOST_LAZY_ROUNDS if is_lazy else _MOST_ROUNDS):
         main, progressed = simplify(reshape(main, spread_tuples, loop_tail_calls), size)
         propagate_kinds(tidy(main))
@@ -60,14 +61,16 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
     propagate_kinds(tidy(main))
     if is_lazy:  # last, since its tests hide what is a thunk
         sink_allocations(main)
+        check(main)
         try_cheap(main, Flows(main), may_test=True)
         tidy(main)
     promote_cells(reshape(main, pack_captures))
     return tidy(main)
 
 
-def keep_stack_small(main: a.Function) -> a.Function:
+def keep_stack_small(main: a.Function, check: Callable[[a.Function], object]) -> a.Function:
     """All that -O0 does. The library's list functions rely on it."""
     for each in (loop_tail_calls, loop_under_constructors, pack_captures):
         each(take_census(main))
+        check(main)
     return take_census(main)
