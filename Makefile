@@ -1,7 +1,9 @@
 PYTHON ?= python3
+SEED ?= 0
+JOBS ?= $(shell nproc)
 BIN := .venv/bin
 
-.PHONY: demo test lint bench reference
+.PHONY: demo test lint fuzz bench reference
 
 demo: .venv/.has-test
 	mkdir -p build
@@ -18,7 +20,12 @@ lint: .venv/.has-lint
 	rm -rf build/typed
 	mkdir -p build/typed/mlc
 	for path in driver/*.py frontend middle backend runtime machines; do ln -s "../../../$$path" build/typed/mlc/; done
-	MYPYPATH=build/typed $(BIN)/mypy --strict -p mlc -p benchmarks
+	MYPYPATH=build/typed $(BIN)/mypy --strict -p mlc -p benchmarks -p fuzz
+
+fuzz: .venv/.has-test
+	$(BIN)/python -m fuzz.programs --count 10000 --seed $(SEED) --jobs $(JOBS)
+	$(BIN)/python -m fuzz.mutations
+	$(BIN)/python -m fuzz.planted --seed $(SEED) --jobs $(JOBS)
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks

@@ -1,0 +1,87 @@
+"""Wrong optimisations and collector faults, of kinds that a slip could make. Each replaces one piece of text."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+
+class Plant(NamedTuple):
+    name: str
+    description: str
+    file: str
+    right: str
+    wrong: str
+
+
+PLANTS = (
+    Plant(
+        "early-demand",
+        "Strictness analysis moves a thunk's evaluation ahead of output and exceptions.",
+        "middle/strictness.py",
+        "        if effects:\n            return _NOTHING\n",
+        "",
+    ),
+    Plant(
+        "unordered-floats",
+        "`>=` on floats is the negation of `<`, which is wrong for a nan.",
+        "backend/operations.py",
+        '"ge": "oge"',
+        '"ge": "uge"',
+    ),
+    Plant(
+        "dropped-raise",
+        "An unused division is dropped, though it may raise.",
+        "middle/census.py",
+        "PRIMITIVES[statement.name].droppable:",
+        '(PRIMITIVES[statement.name].droppable or statement.name in ("div", "mod")):',
+    ),
+    Plant(
+        "widened-handler",
+        "The code after a `try` or a loop is moved inside it.",
+        "middle/simplify.py",
+        "len(jumps) == 1 and jumps[0][2] == self._fences",
+        "len(jumps) == 1",
+    ),
+    Plant(
+        "reordered-effect",
+        "Recursion under a constructor becomes a loop, though an effect follows the call.",
+        "middle/recursion.py",
+        "        if not isinstance(statement, a.Prim):\n            return None\n",
+        "",
+    ),
+    Plant(
+        "shared-read",
+        "Two reads of a mutable field are shared, whatever comes between them.",
+        "middle/facts.py",
+        '["field", "payload_field",',
+        '["field", "mutable_field", "payload_field",',
+    ),
+    Plant(
+        "missing-barrier",
+        "A store into an array of pointers has no write barrier.",
+        "backend/operations.py",
+        "        self._barrier(array, address, item)\n",
+        "",
+    ),
+    Plant(
+        "stale-slot",
+        "A slot of the root stack that is no longer used is not cleared.",
+        "backend/frames.py",
+        "sorted(holes - self._cleared)",
+        "()",
+    ),
+    Plant(
+        "lost-operand",
+        "`Array.append` does not keep its second operand as a root while it allocates.",
+        "runtime/blocks.py",
+        "_new_array(roots_end + 2 * WORD, before + after",
+        "_new_array(roots_end + WORD, before + after",
+    ),
+    Plant(
+        "unmoved-frames",
+        "Compaction forgets to update the frames of running thunks.",
+        "runtime/compaction.py",
+        "        _update(state.updates, state.update_top, gap)\n",
+        "",
+    ),
+)

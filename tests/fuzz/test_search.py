@@ -1,0 +1,28 @@
+"""A seeded slice of `make fuzz`."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+from fuzz.plants import PLANTS
+
+ROOT = Path(__file__).parent.parent.parent
+
+
+@pytest.fixture
+def fuzz(execute):
+    return lambda module, *arguments: execute(sys.executable, "-m", f"fuzz.{module}", *arguments, PYTHONPATH=str(ROOT))
+
+
+@pytest.mark.parametrize(("effects", "count"), [("mutation", 30), ("output", 8), ("none", 8)])
+def test_the_engines_agree(effects, count, fuzz):
+    result = fuzz("programs", f"--effects={effects}", f"--count={count}", "--seed=1", "--shrink=0")
+    assert result.stdout.decode().startswith(f"programs: {count}, faults: 0,")
+    assert result.returncode == 0
+
+
+@pytest.mark.parametrize("plant", PLANTS, ids=lambda plant: plant.name)
+def test_a_planted_fault_still_fits(plant):
+    assert (ROOT / plant.file).read_text().count(plant.right) == 1
+    assert plant.wrong != plant.right
