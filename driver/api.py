@@ -10,6 +10,7 @@ from mlc import errors
 from mlc.files import Refusal, check_output, read_source, sized_source, write_executable
 from mlc.front import check_sources, show_signatures
 from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.rendering import render
 from mlc.frontend.source import Source
 from mlc.stages import StageRunner, with_deep_stack
 
@@ -21,7 +22,7 @@ def reporting() -> Iterator[None]:
     try:
         yield
     except CompileError as error:
-        raise errors.CompileError(error.render()) from None
+        raise errors.CompileError(*map(render, error.errors)) from None
     except Refusal as refusal:
         raise errors.CompileError(f"mlc: error: {refusal}") from None
 

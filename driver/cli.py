@@ -6,12 +6,21 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from mlc.files import STANDARD_INPUT, Refusal, check_output, complain, read_source, write_executable, write_output
-from mlc.frontend.diagnostics import CompileError
+from mlc.files import (
+    STANDARD_INPUT,
+    Refusal,
+    check_output,
+    complain,
+    read_source,
+    show_messages,
+    write_executable,
+    write_output,
+)
+from mlc.frontend.diagnostics import CompileError, Message
 from mlc.frontend.source import Source
 from mlc.stages import STAGES, Emitted, StageRunner, with_deep_stack
 
@@ -31,6 +40,9 @@ def main() -> None:
     except (CompileError, Refusal, MemoryError) as error:
         complain(error)
         sys.exit(1)
+    except OSError as error:  # from click, which writes through Python's own buffer
+        complain(Refusal(f"{error.filename or 'input or output failed'}: {error.strerror}"))
+        os._exit(1)  # or Python would try that buffer again
 
 
 def _print(text: str) -> None:
@@ -106,9 +118,9 @@ def build(
         output = stem if suffix == ".ml" else "a.out"
     if emit is None:
         check_output(output, list(files))
-    dialect = _dialect(lazy, observed)
+    dialect, runner = _dialect(lazy, observed), StageRunner(emit, warn=show_messages)
     try:
-        executable = with_deep_stack(lambda: build_executable(sources, level != "0", StageRunner(emit), dialect))
+        executable = with_deep_stack(lambda: build_executable(sources, level != "0", runner, dialect))
     except Emitted as emitted:
         _print(emitted.args[0])
     else:
@@ -164,19 +176,22 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -
     from mlc.units import ProgramUnits
 
     sources, units = _read_sources(files, text), ProgramUnits(_dialect(lazy))
-    report: dict[str, Any] = {"signature": None, "messages": []}
+    messages: list[Message] = []
+    runner, signature = StageRunner(warn=messages.extend if as_json else show_messages), None
     try:
-        report["signature"] = with_deep_stack(lambda: show_signatures(check_sources(sources, StageRunner(), units)))
+        signature = with_deep_stack(lambda: show_signatures(check_sources(sources, runner, units)))
     except CompileError as error:
         if not as_json:
             raise
-        report["messages"].append(error.as_data())
+        messages += error.errors
     if as_json:
         import json
 
-        _print(json.dumps(report, indent=2) + "\n")
-        sys.exit(1 if report["signature"] is None else 0)
-    _print(report["signature"])
+        from mlc.frontend.rendering import as_data
+
+        _print(json.dumps({"signature": signature, "messages": list(map(as_data, messages))}, indent=2) + "\n")
+        sys.exit(1 if signature is None else 0)
+    _print(signature or "")
 
 
 @commands.command()

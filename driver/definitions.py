@@ -35,7 +35,7 @@ class Definitions:
 
     def check(self, items: list[syntax.Item], source: Source, names: Namespace | None, run: StageRunner) -> TypedUnit:
         """`names` are those in scope before it; None stands for the library's."""
-        self.forget_unrun_files()
+        self.units.forget_unrun()
         self._phrases += 1
         name = self.units.new_symbol(f"Toplevel{self._phrases}")
         unit = Unit(name, source, opened=[] if names else [STDLIB], inherited=names, dialect=self.units.dialect)
@@ -43,12 +43,6 @@ class Definitions:
         with self.units.reading(source):
             typed = with_deep_stack(lambda: infer_types(items, unit, self.units))
         return run("types", Form(show_signatures), [typed])[0]
-
-    def forget_unrun_files(self) -> None:
-        """A file that a phrase named is kept only if that phrase ran to its end."""
-        unrun = {each.exported for each in self.units.checked}
-        self.units.modules = {name: each for name, each in self.units.modules.items() if each not in unrun}
-        self.units.checked.clear()
 
     def compile(
         self, unit: TypedUnit, wanted: Iterable[Value], run: StageRunner

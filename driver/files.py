@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import stat
 import sys
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.diagnostics import CompileError, Message
 from mlc.frontend.source import MAX_SOURCE_BYTES, Source
 
 STANDARD_INPUT = "-"
@@ -50,10 +51,17 @@ def write_output(content: bytes) -> None:
 
 def complain(error: CompileError | Refusal | MemoryError) -> None:
     if isinstance(error, CompileError):
-        text = error.render(colour=os.isatty(2) and not os.environ.get("NO_COLOR"))
-    else:
-        text = f"mlc: error: {'out of memory' if isinstance(error, MemoryError) else error}"
-    write_aside(f"{text}\n".encode(errors="surrogateescape"))
+        return show_messages(error.errors)
+    text = "out of memory" if isinstance(error, MemoryError) else error
+    write_aside(f"mlc: error: {text}\n".encode(errors="surrogateescape"))
+
+
+def show_messages(messages: Sequence[Message]) -> None:
+    if messages:
+        from mlc.frontend.rendering import render
+
+        colour = os.isatty(2) and not os.environ.get("NO_COLOR")
+        write_aside("\n".join(render(each, colour) + "\n" for each in messages).encode(errors="surrogateescape"))
 
 
 def write_aside(content: bytes) -> None:

@@ -8,7 +8,7 @@ from mlc.frontend.context import Dialect
 from mlc.frontend.core_checker import check_core
 from mlc.frontend.infer import TypedUnit
 from mlc.frontend.lower_units import Lowered, lower_unit
-from mlc.frontend.parser import parse
+from mlc.frontend.parser import parse_past_errors
 from mlc.frontend.signature import format_signature
 from mlc.frontend.source import Source
 from mlc.stages import Form, StageRunner
@@ -16,9 +16,14 @@ from mlc.units import ProgramUnits
 
 
 def check_sources(sources: list[Source], run: StageRunner, units: ProgramUnits | None = None) -> list[TypedUnit]:
-    parsed = {source: parse(source, library.parse_tables()) for source in sources}
-    run("syntax", Form(lambda files: "".join(map(show_syntax, files.values()))), parsed)
-    return run("types", Form(show_signatures), (units or ProgramUnits(Dialect())).check_files(parsed))
+    parsed = {source: parse_past_errors(source, library.parse_tables()) for source in sources}
+    if not any(each.errors for each in parsed.values()):
+        run("syntax", Form(lambda files: "".join(show_syntax(each.items) for each in files.values())), parsed)
+    units = units or ProgramUnits(Dialect())
+    checked = units.check_files(parsed)
+    if run.warn:
+        run.warn(units.warnings())
+    return run("types", Form(show_signatures), checked)
 
 
 def compile_to_core(sources: list[Source], run: StageRunner, dialect: Dialect | None = None) -> core.Program:

@@ -66,6 +66,9 @@ class LibraryUnits:
     def internal(self, name: str) -> Module:
         return _compiled(name).module
 
+    def loaded(self) -> dict[str, Module]:
+        return {}
+
     def known(self) -> Iterable[str]:
         return PUBLIC_MODULES
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator
 
 from mlc import library
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.diagnostics import CompileError, Unfinished
 from mlc.frontend.lexer import CHARACTER, KEYWORDS
 from mlc.frontend.parser import parse
 from mlc.frontend.source import Source
@@ -60,7 +60,7 @@ def is_finished(text: str) -> bool:
     try:
         with_deep_stack(lambda: parse(Source("", text.encode(errors="replace")), library.parse_tables()))
     except CompileError as error:  # any other error is shown at once
-        return not ("the end of the file" in error.message or "never closed" in error.message)
+        return not isinstance(error.errors[0], Unfinished)
     lines = text.split("\n")
     awaits_more = len(lines) > 1 and lines[-1].lstrip().startswith("|")  # more cases may follow
     return not found or not (awaits_more or text.rstrip(" ").endswith(";"))

@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from mlc.files import show_messages
 from mlc.front import compile_to_core, observes
 from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
@@ -19,7 +20,7 @@ _DIE_WITH_PARENT = 1  # PR_SET_PDEATHSIG
 
 def run_program(sources: list[Source], dialect: Dialect, arguments: list[str], engine: str, logging: bool) -> int:
     started = time.perf_counter()
-    program = with_deep_stack(lambda: compile_to_core(sources, StageRunner(), dialect))
+    program = with_deep_stack(lambda: compile_to_core(sources, StageRunner(warn=show_messages), dialect))
 
     def run() -> int:
         if engine == "interp":

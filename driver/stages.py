@@ -9,6 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+from mlc.frontend.diagnostics import Message
+
 Result = TypeVar("Result")
 
 STAGES = ("syntax", "types", "debruijn", "optimised", "closures", "stack", "llvm", "asm")
@@ -40,6 +42,7 @@ class StageRunner:
     emit: str | None = None
     check: bool = False
     show: Callable[[str], None] = _stop_with
+    warn: Callable[[list[Message]], None] | None = None
 
     def __call__(self, stage: str, form: Form[Result], result: Result) -> Result:
         if self.check and form.check:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from mlc import heap, library, phrases
 from mlc.definitions import Definitions
-from mlc.files import Refusal, complain, read_source, write_output
+from mlc.files import Refusal, complain, read_source, show_messages, write_output
 from mlc.frontend import syntax, types
 from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.infer import TypedUnit
@@ -169,7 +169,8 @@ class Toplevel:
 
     def _use(self, argument: Source) -> bool:
         with errors_in(argument):
-            path = tokenise(argument.text)[0][1]
+            if isinstance(path := tokenise(argument.text)[0][1], CompileError):
+                raise path
         assert isinstance(path, bytes)
         if self._uses >= _DEEPEST_USE:
             raise Refusal(f"`#use` is nested {_DEEPEST_USE} deep: does a file use itself?")
@@ -235,6 +236,7 @@ class Toplevel:
         started, snapshot = time.perf_counter(), Snapshot(self._weak_types)
         try:
             unit = self._definitions.check(items, source, self.names, run)
+            show_messages(with_deep_stack(lambda: self._definitions.units.warnings(unit)))
             values = [each for each in unit.module.items if isinstance(each, Value)]
             data = [each for each in values if not as_arrow(each.type) or each.name == _RESULT]
             code, symbols = self._definitions.compile(unit, data, run)

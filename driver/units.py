@@ -8,20 +8,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from mlc import library
 from mlc.files import Refusal, read_source
-from mlc.frontend import syntax
 from mlc.frontend.context import Dialect
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.diagnostics import CompileError, CompileErrors, Message
 from mlc.frontend.infer import TypedUnit, Unit, infer_types, seal_unit
 from mlc.frontend.modules import Module
-from mlc.frontend.parser import parse
+from mlc.frontend.parser import ParsedFile, parse_past_errors
 from mlc.frontend.scope import STDLIB
 from mlc.frontend.source import Source, Span
 
-Parsed = dict[Source, list[syntax.Item]]
+Parsed = dict[Source, ParsedFile]
 
 
 def _name_of(source: Source) -> str:
@@ -35,6 +34,7 @@ class ProgramUnits(library.LibraryUnits):
         self.modules: dict[str, Module] = {}
         self._given: Parsed = {}
         self._done: dict[Source, TypedUnit] = {}
+        self._failed: dict[Source | str, CompileError] = {}  # by file and by module name
         self._open: list[Source] = []
         self._symbols = set(library.ALL_MODULES)
 
@@ -42,8 +42,25 @@ class ProgramUnits(library.LibraryUnits):
         self._given = given
         for source in given:
             if source not in self._done and not (source.is_interface and self._partner(source, given_only=True)):
-                self._check(source)
+                with suppress(CompileError):
+                    self._check(source)
+        if self._failed:
+            raise CompileErrors(self._failed.values())
         return [self._done[source] for source in given if not source.is_interface or len(given) == 1]
+
+    def warnings(self, *others: TypedUnit) -> list[Message]:
+        """Of the units that have been checked, and of those."""
+        from mlc.frontend.find_warnings import find_warnings
+
+        reviews = [typed.review for typed in (*self.checked, *others)]
+        return [each for review in reviews for each in find_warnings(review, self.dialect.is_lazy)]
+
+    def forget_unrun(self) -> None:
+        """In a session, a file that a phrase named is kept only if that phrase ran to its end."""
+        unrun = {each.exported for each in self.checked}
+        self.modules = {name: each for name, each in self.modules.items() if each not in unrun}
+        self.checked.clear()
+        self._failed.clear()
 
     def require_implementations(self) -> None:
         for typed in self.checked:
@@ -76,6 +93,8 @@ class ProgramUnits(library.LibraryUnits):
     def find(self, name: str, span: Span) -> Module | None:
         if found := self.modules.get(name) or self.library(name):
             return found
+        if name in self._failed:
+            raise self._failed[name]
         names = [_name_of(each) for each in self._open]
         if name in names:
             cycle = [each.name for each in self._open[names.index(name) :]]
@@ -85,6 +104,9 @@ class ProgramUnits(library.LibraryUnits):
         if later := [each for each in self._given if _name_of(each) == name]:
             return self._check(later[0]).exported
         return self._check(read_source(path)).exported if (path := self._sibling(name)) else None
+
+    def loaded(self) -> dict[str, Module]:
+        return self.modules
 
     def known(self) -> Iterable[str]:
         return [*library.PUBLIC_MODULES, *self.modules]
@@ -115,15 +137,29 @@ class ProgramUnits(library.LibraryUnits):
         return read_source(path) if not given_only and path.endswith((".ml", ".mli")) and os.path.isfile(path) else None
 
     def _check(self, source: Source) -> TypedUnit:
-        name = _name_of(source)
+        if source in self._failed:
+            raise self._failed[source]
+        try:
+            return self._check_with_partner(source)
+        except CompileError as error:
+            self._failed[source] = self._failed[_name_of(source)] = error
+            raise
+
+    def _check_with_partner(self, source: Source) -> TypedUnit:
+        name, errors = _name_of(source), []
         unique = self.new_symbol(name)
         partner = self._partner(source)
         files = sorted([source, partner] if partner else [source], key=lambda each: not each.is_interface)
         with self.reading(files[-1]):
             for each in files:
-                items = self._given[each] if each in self._given else parse(each, library.parse_tables())
+                parsed = self._given.get(each) or parse_past_errors(each, library.parse_tables())
                 unit = Unit(unique, each, name, f"{name}.", [STDLIB], dialect=self.dialect)
-                self._done[each] = infer_types(items, unit, self)
+                try:
+                    self._done[each] = infer_types(parsed.items, unit, self, parsed.errors)
+                except CompileError as error:
+                    errors.append(error)
+        if errors:
+            raise CompileErrors(errors)
         typed = self._done[files[-1]]
         if partner:
             seal_unit(typed, self._done[files[0]])

@@ -9,15 +9,21 @@ from dataclasses import field
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.core import Block
-from mlc.frontend.diagnostics import CompileError, counted
+from mlc.frontend.diagnostics import Cascade, CompileError, counted, listed
+from mlc.frontend.error_log import ErrorLog
+from mlc.frontend.layout import Box, one_line
 from mlc.frontend.modules import Module
 from mlc.frontend.nodes import node
 from mlc.frontend.primitives import builtin_exception
+from mlc.frontend.provenance import Demand, Role, Trail
+from mlc.frontend.review import Review
 from mlc.frontend.scope import Scope
 from mlc.frontend.source import Source, Span
 from mlc.frontend.type_printer import TypePrinter
-from mlc.frontend.types import FLOAT, INT, Applied, Constructor, Declaration, Field, Type, Variable, resolve
-from mlc.frontend.unification import Mismatch, as_arrow, expand, head_of, substitute, unify
+from mlc.frontend.types import Applied, Constructor, Declaration, Field, Type, Variable, resolve
+from mlc.frontend.unification import Mismatch, expand, head_of, substitute, unify
+
+_LONGEST_DECLARATION = 200
 
 Check = Callable[[s.Expr, Type], t.Expr]  # an expression against the type that is expected of it
 
@@ -31,7 +37,17 @@ class Dialect:
 
 
 class Context:
-    def __init__(self, source: Source, scope: Scope, module: Module, path: str, dialect: Dialect) -> None:
+    def __init__(
+        self, source: Source, scope: Scope, module: Module, path: str, dialect: Dialect, log: ErrorLog
+    ) -> None:
+        self.log = log
+        self.review = Review(source)
+        self.trail: Trail = {}
+        self.weak: dict[Type, str] = {}  # variables that the value restriction kept, and the definitions that have them
+        self.demand: Demand | None = None
+        self.written: list[s.Item] = []  # of the structure that is being checked
+        self.defining: list[s.Definition] = []  # around this point, without `rec`
+        self._expecting: tuple[Span, str] = (0, 0), ""
         self.source = source
         self.dialect = dialect
         self.observes = False
@@ -57,21 +73,45 @@ class Context:
         self.module, self.type_variables, self.item_level = outer
         self.scope.restore(mark)
 
+    def checkpoint(self) -> Callable[[], None]:
+        """Gives what returns to this point after an error."""
+        mark, state = self.scope.mark(), (self.level, self.module, self.path, self.type_variables, self.item_level)
+
+        def restore() -> None:
+            self.scope.restore(mark)
+            self.level, self.module, self.path, self.type_variables, self.item_level = state
+
+        return restore
+
     def instantiate(self, *types: Type) -> list[Type]:
         copies: dict[Type, Type] = {}
-        return [substitute(type_, copies, self.level) for type_ in types]
+        return [each if (copy := substitute(each, copies, self.level)) is resolve(each) else copy for each in types]
 
     def show(self, type_: Type) -> str:
         return TypePrinter([type_], inside=self.module).text(type_)
 
     def expect(self, span: Span, actual: Type, expected: Type, what: str = "expression") -> None:
+        self._expecting = span, what
         try:
-            unify(actual, expected)
+            unify(actual, expected, self._trace)
         except Mismatch as mismatch:
-            show = TypePrinter([actual, expected], inside=self.module).text
-            message = f"this {what} has type {show(actual)}, but {show(expected)} was expected"
-            note = _explain(mismatch, (resolve(actual), resolve(expected)), what, show)
-            raise CompileError(span, message, *[note] * bool(note)) from None
+            from mlc.frontend.clashes import Clash
+
+            raise Clash(span, what, actual, expected, mismatch, self.module) from None
+
+    def _trace(self, variable: Variable, part: Type, whole: Type) -> None:
+        self.trail[variable] = *self._expecting, part, whole
+
+    def traced(self, span: Span, type_: Type, what: str) -> Type:
+        """The same type, which errors will say comes from there."""
+        variable = Variable(self.level, type_)
+        self.trail[variable] = span, what, type_, type_
+        return variable
+
+    def demand_of(
+        self, role: Role, owner: s.Expr, subject: Span, name: s.Name | None = None, type_: Type | None = None
+    ) -> Demand:
+        return Demand(role, owner, subject, name, type_, self.demand)
 
     def expect_shape(self, span: Span, head: Declaration, count: int, expected: Type, what: str) -> list[Type]:
         """The arguments of `expected`, which must be `head` applied to `count` types."""
@@ -93,6 +133,8 @@ class Context:
         """That of the expected type, in scope or not; else the newest."""
         head = head_of(expected)
         in_scope = () if name.modules else self.scope.names.constructors.get(name.text, ())
+        if len(in_scope) > 1 and head is None and self.log.is_in_doubt:
+            raise Cascade(name.span)
         if in_scope and (head is None or in_scope[0].result.head is head):
             return in_scope[0]
         if head and head.constructors and not head.opaque and not name.modules:
@@ -113,13 +155,17 @@ class Context:
         qualified = next((name for name in names if name.modules), names[0])
         is_known = record and not record.opaque and any(each.name == qualified.text for each in record.fields or ())
         if record is None or not is_known or qualified.modules:
-            record = max(self.scope.fields(qualified), key=fitness).record.head
+            candidates = self.scope.fields(qualified)
+            if record is None and len(candidates) > 1 and self.log.is_in_doubt:
+                raise Cascade(qualified.span)
+            record = max(candidates, key=fitness).record.head
         by_name = {each.name: each for each in record.fields or ()}
         chosen: dict[str, Field] = {}
         for name in names:
             if name.text not in by_name:
                 self.scope.fields(name)
-                raise CompileError(name.span, f"the field `{name}` does not belong to the record type {record.name}")
+                message = f"the field `{name}` does not belong to the record type {record.name}"
+                raise CompileError(name.span, message, f"its fields are {listed(list(by_name))}")
             if name.text in chosen:
                 raise CompileError(name.span, f"the field `{name}` is given twice")
             chosen[name.text] = by_name[name.text]
@@ -139,34 +185,10 @@ def failure_at(source: Source, span: Span, exception: str) -> Block:
     )
 
 
-def wrong_arity(span: Span, constructor: Constructor, given: int) -> CompileError:
+def wrong_arity(context: Context, span: Span, constructor: Constructor, given: int) -> CompileError:
     wanted = counted(len(constructor.arguments), "argument")
-    return CompileError(
-        span, f"the constructor `{constructor.name}` takes {wanted}, but is given {given or 'none'} here"
-    )
-
-
-def _explain(mismatch: Mismatch, whole: tuple[Type, Type], what: str, show: Callable[[Type], str]) -> str:
-    inner = show(mismatch.actual), show(mismatch.expected)
-    heads = head_of(mismatch.actual), head_of(mismatch.expected)
-    arrows = as_arrow(mismatch.actual), as_arrow(mismatch.expected)
-    if mismatch.reason:
-        return mismatch.reason
-    if mismatch.circular:
-        return f"{inner[0]} occurs inside {inner[1]}, so the type would be infinite"
-    if inner[0] == inner[1]:
-        return f"these are two different types that are both named {inner[0]}"
-    if arrows[0] and arrows[1]:
-        first, second = (f"the label {label}" if label else "no label" for label in (arrows[0][0], arrows[1][0]))
-        return f"a parameter has {first} in one, and {second} in the other"
-    if (mismatch.actual, mismatch.expected) != whole:
-        return f"{inner[0]} does not match {inner[1]}"
-    if set(heads) == {INT.head, FLOAT.head}:
-        return "ints take + - * /, floats take +. -. *. /.; `float_of_int` and `int_of_float` convert"
-    if arrows[0] and what == "expression":
-        return (
-            f"it is still a function: is {f'the argument {arrows[0][0]}' if arrows[0][0] else 'an argument'} missing?"
-        )
-    if heads[0] is not None and heads[0].name == "ref":
-        return "to read a reference, put `!` before it"
-    return ""
+    printer = TypePrinter(constructor.arguments, inside=context.module)
+    declared = " of " * bool(constructor.arguments) + one_line(Box(0, printer.factors(constructor.arguments)))
+    message = f"the constructor `{constructor.name}` takes {wanted}, but is given {given or 'none'} here"
+    is_short = len(declared) < _LONGEST_DECLARATION and not constructor.record
+    return CompileError(span, message, *[f"it is declared as `{constructor.name}{declared}`"] * is_short)

@@ -1,67 +1,85 @@
-"""The error that refuses a program, and its text."""
+"""Errors and warnings as data. rendering.py writes them out."""
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
-from mlc.frontend.source import Source, Span, readable
+from mlc.frontend.source import Source, Span
 
-_SHOWN_BEFORE = 80  # characters of a long line shown on either side of the error's start
-_SHOWN_AFTER = 120
+MOST_MESSAGES = 50  # for one file; checking stops there
+_MOST_LISTED = 12
 
 
-class CompileError(Exception):
-    def __init__(self, span: Span, message: str, *notes: str) -> None:
-        super().__init__(message)
+class Label(NamedTuple):
+    """Another place in the same file, and what it has to do with the message."""
+
+    span: Span
+    text: str
+
+
+class Message:
+    severity = "warning"
+
+    def __init__(self, span: Span, message: str, *notes: str, labels: Iterable[Label] = ()) -> None:
         self.span = span
         self.message = message
-        self.notes = notes
+        self.notes = list(notes)
+        self.labels = list(labels)
         self.source: Source | None = None
 
-    def as_data(self) -> dict[str, object]:
-        """Lines and columns count from 1, and the end is one past the last character."""
-        assert self.source is not None
-        (line, column), (end_line, end_column) = (self.source.position(offset) for offset in self.span)
-        place = {"line": line, "column": column, "end_line": end_line, "end_column": end_column}
-        return {"file": self.source.name, **place, "severity": "error", "message": self.message, "notes": self.notes}
-
-    def render(self, colour: bool = False) -> str:
-        assert self.source is not None
-        start, end = self.span
-        number, offset = self.source.locate(start)
-        line = self.source.line(number)
-        before, marked, after = map(
-            readable, (line[:offset], line[offset : offset + end - start], line[offset + end - start :])
-        )
-        place = f"{self.source.name}:{number}:{len(before) + 1}:"
-        if len(before) > _SHOWN_BEFORE:
-            before = "..." + before[-_SHOWN_BEFORE:]
-        rest = marked + after
-        if len(rest) > _SHOWN_AFTER:
-            marked, rest = marked[:_SHOWN_AFTER], rest[:_SHOWN_AFTER] + "..."
-        bold, red, plain = ("\x1b[1m", "\x1b[1;31m", "\x1b[0m") if colour else ("", "", "")
-        margin = " " * len(str(number))
-        return "\n".join(
-            [
-                f"{bold}{place}{plain} {red}error:{plain} {self.message}",
-                f" {number} | {_printable(before + rest)}",
-                f" {margin} | {' ' * _width(before)}{red}{'^' * max(1, _width(marked))}{plain}",
-                *(f" {margin} = {note}" for note in self.notes),
-            ]
-        )
+    def explain_only(self, cause: Label) -> None:
+        """The true cause takes the place of all other advice."""
+        self.labels, self.notes = ([], [cause.text]) if cause.span == self.span else ([cause], [])
 
 
-def _printable(text: str) -> str:
-    return "".join(char if char.isprintable() else "?" for char in text.replace("\t", "    "))
+class CompileError(Message, Exception):
+    severity = "error"
+
+    def __str__(self) -> str:
+        return self.message
+
+    @property
+    def errors(self) -> list[CompileError]:
+        return [self]
 
 
-def _width(text: str) -> int:
-    return sum(
-        2 if unicodedata.east_asian_width(char) in "WF" else 0 if unicodedata.combining(char) else 1
-        for char in _printable(text)
-    )
+class CompileErrors(CompileError):
+    """Several independent errors. It passes for the first."""
+
+    def __init__(self, errors: Iterable[CompileError]) -> None:
+        self._errors = list(dict.fromkeys(each for error in errors for each in error.errors))
+        super().__init__(self._errors[0].span, self._errors[0].message)
+        self.source = self._errors[0].source
+
+    @property
+    def errors(self) -> list[CompileError]:
+        return self._errors
+
+
+class Unfinished(CompileError):
+    """More text could mend it."""
+
+
+class Cascade(CompileError):
+    """It may only follow from an error that was found before, and is not shown."""
+
+    def __init__(self, span: Span) -> None:
+        super().__init__(span, "this depends on a definition that has an error")
+
+
+class Unbound(CompileError):
+    def __init__(self, span: Span, what: str, name: str, known: Iterable[str], prefix: str = "") -> None:
+        from mlc.frontend.spelling import nearest, translation
+
+        hints = [f"did you mean `{prefix}{near}`?" for near in nearest(name, known)]
+        foreign = translation(prefix + name, what)
+        super().__init__(span, f"unbound {what} `{prefix}{name}`", *([foreign] if foreign else hints))
+        self.is_foreign = bool(foreign)
+        self.is_elsewhere = False  # a module that is not open has it
+        self.what = what
+        self.name = prefix + name
 
 
 @contextmanager
@@ -70,7 +88,8 @@ def errors_in(source: Source) -> Iterator[None]:
     try:
         yield
     except CompileError as error:
-        error.source = error.source or source
+        for each in (error, *error.errors):
+            each.source = each.source or source
         raise
 
 
@@ -78,12 +97,14 @@ def unsupported(span: Span, features: str) -> CompileError:
     return CompileError(span, f"{features} are not supported")
 
 
-def unbound(span: Span, what: str, name: str, known: Iterable[str], prefix: str = "") -> CompileError:
-    from difflib import get_close_matches
-
-    hints = [f"did you mean `{prefix}{near}`?" for near in get_close_matches(name, list(known), 1, 0.75)]
-    return CompileError(span, f"unbound {what} `{prefix}{name}`", *hints)
-
-
 def counted(count: int, noun: str) -> str:
     return f"{count or 'no'} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(names: list[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+
+
+def ordinal(number: int) -> str:
+    words = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+    return words[number - 1] if number <= len(words) else f"no. {number}"

@@ -44,7 +44,7 @@ def is_format(type_: Type) -> bool:
 
 
 def check_format(context: Context, check: Check, span: Span, literal: bytes, expected: Type) -> t.Expr:
-    scope, expansion, actual = context.scope, _Expansion(span), context.fresh()
+    scope, expansion, actual = context.scope, _Expansion(span, context.source.text[span[0] : span[1]]), context.fresh()
     mark, formats = scope.mark(), scope.units.internal("Formats")
     scope.open((formats.internal or formats).names)
     checked = check(expansion.expand(literal), actual)
@@ -64,7 +64,8 @@ def check_format(context: Context, check: Check, span: Span, literal: bytes, exp
 
 
 class _Expansion:
-    def __init__(self, span: Span) -> None:
+    def __init__(self, span: Span, written: str) -> None:
+        self._places = [(span[0] + each.start(), span[0] + each.end()) for each in _DIRECTIVE.finditer(written)]
         self.readers: list[int | None] = []  # which of the format's arguments each `%r` gives
         self._span = span
         self._parameters = ["k"]
@@ -75,10 +76,16 @@ class _Expansion:
         span, builder = self._span, TreeBuilder()
         text = literal.decode("latin-1")
         position = 0
-        for directive in _DIRECTIVE.finditer(text):
+        directives = list(_DIRECTIVE.finditer(text))
+        places = (
+            self._places if len(self._places) == len(directives) else [span] * len(directives)
+        )  # `\\037` is one too
+        for directive, place in zip(directives, places, strict=True):
+            self._span = place
             self._text += text[position : directive.start()]
             position = directive.end()
             self._directive(directive)
+        self._span = span
         self._text += text[position:]
         self._end_text()
         body = s.Apply(span, s.Variable(span, s.Name(span, "k")), [builder.list_of(span, self._pieces)])

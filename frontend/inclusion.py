@@ -150,7 +150,12 @@ class _Inclusion:
     def _item(self, item: Item, actual: Module, formal: Module, path: str) -> None:
         sort, name, found = _counterpart(item, actual)
         if found is None:
-            raise self._error(f"it lacks the {sort} `{path}{name}`", f"the signature needs  {_shown(item, formal)}")
+            from mlc.frontend.spelling import nearest
+
+            spare = actual.names.values.keys() - formal.names.values.keys() if sort == "value" else ()
+            hints = [f"is `{near}` meant to be that?" for near in nearest(name, sorted(spare))]
+            needed = f"the signature needs  {_shown(item, formal)}"
+            raise self._error(f"it lacks the {sort} `{path}{name}`", needed, *hints)
         if (fault := self._fault(item, found, formal, path)) is not None:
             sides = f"the module has       {_shown(found, actual)}", f"the signature needs  {_shown(item, formal)}"
             error = self._error(f"the {sort} `{path}{name}` differs", *sides, *[fault] * bool(fault))

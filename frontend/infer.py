@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import field
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Context, Dialect
 from mlc.frontend.diagnostics import CompileError, errors_in
+from mlc.frontend.error_log import ErrorLog, TooManyErrors
 from mlc.frontend.inclusion import require_inclusion
 from mlc.frontend.infer_modules import ModuleInference
 from mlc.frontend.modules import Module, Namespace
 from mlc.frontend.nodes import node
+from mlc.frontend.review import Review
 from mlc.frontend.scope import Scope, Units
 from mlc.frontend.source import Source
 
@@ -35,35 +39,40 @@ class TypedUnit:
     module: Module
     exported: Module  # the same, unless it has an interface
     bindings: list[t.Binding]
-    observes: bool = False
+    review: Review
+    observes: bool
 
 
-def infer_types(items: list[s.Item], unit: Unit, units: Units) -> TypedUnit:
+def infer_types(items: list[s.Item], unit: Unit, units: Units, syntax_errors: Sequence[CompileError] = ()) -> TypedUnit:
     """A unit means what it does in OCaml 4.13. Failing that, `open List` may bring in what OCaml 5 added."""
     scope = Scope(units, unit.in_library, unit.inherited, as_4_13=True)
     try:
-        return _infer(items, unit, scope)
+        return _infer(items, unit, scope, ErrorLog(syntax_errors))
     except CompileError as error:
         if not scope.has_withheld:
             raise
         try:
-            return _infer(items, unit, Scope(units, unit.in_library, unit.inherited, as_4_13=False))
+            scope = Scope(units, unit.in_library, unit.inherited, as_4_13=False)
+            return _infer(items, unit, scope, ErrorLog(syntax_errors))
         except CompileError as other:
             raise (other if other.source is error.source and other.span > error.span else error) from None
 
 
-def _infer(items: list[s.Item], unit: Unit, scope: Scope) -> TypedUnit:
+def _infer(items: list[s.Item], unit: Unit, scope: Scope, log: ErrorLog) -> TypedUnit:
     module = Module(unit.shown)
     for name in unit.opened:
         scope.open(scope.contents((0, 0), scope.units.internal(name)).names)
-    context = Context(unit.source, scope, module, unit.path, unit.dialect)
+    context = Context(unit.source, scope, module, unit.path, unit.dialect, log)
+    context.review.items = [item.span for item in items]
     inference = ModuleInference(context, unit.in_library)
-    with errors_in(unit.source):
+    bindings: list[t.Binding] = []
+    with suppress(TooManyErrors):
         if unit.source.is_interface:
             inference.signatures.specify_all(items, module)
-            return TypedUnit(unit, scope.names, module, module, [])
-        bindings: list[t.Binding] = [t.BindModule(module, t.Structure(module, inference.items(items)))]
-    return TypedUnit(unit, scope.names, module, module, bindings, context.observes)
+        else:
+            bindings.append(t.BindModule(module, t.Structure(module, inference.items(items))))
+    log.raise_any(unit.source)
+    return TypedUnit(unit, scope.names, module, module, bindings, context.review, context.observes)
 
 
 def seal_unit(typed: TypedUnit, interface: TypedUnit) -> None:

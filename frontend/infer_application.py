@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context
-from mlc.frontend.diagnostics import CompileError, counted
+from mlc.frontend.diagnostics import Cascade, CompileError, Label, counted
+from mlc.frontend.provenance import Demand, Role
+from mlc.frontend.recovery import check_under
+from mlc.frontend.review import Dropped
 from mlc.frontend.source import Span
 from mlc.frontend.types import ARROW, OPTION, Applied, Type, Value, arrow
 from mlc.frontend.unification import as_arrow, expand, head_of, is_unknown
@@ -28,21 +32,32 @@ class _Slot:
 
 def check_application(context: Context, check: Check, expr: s.Apply, expected: Type) -> t.Expr:
     whole: Type = context.fresh()
+    clashes = context.log.clashes
     function = check(expr.function, whole)
     if piped := _without_pipe(expr, function):
         return check_application(context, check, piped, expected)
     remaining = [each if isinstance(each, s.Labelled) else s.Labelled(each.span, "", each) for each in expr.arguments]
     positional = _is_full_without_labels(whole, remaining)
     slots: list[_Slot] = []
-    result = whole
+    result = whole if context.log.clashes == clashes else context.fresh()
+
+    def check_slots() -> None:
+        for slot in slots:
+            if slot.written is not None and slot.checked is None:
+                demand = context.demand_of(Role.ARGUMENT, expr, slot.written.value.span, type_=whole)
+                is_wrong = context.log.clashes > clashes  # so may all that is known of the other arguments be
+                slot.checked = _argument(context, check, demand, slot, context.fresh() if is_wrong else None)
+
     while remaining:
         if is_unknown(result):  # an argument so far, such as a format, may settle what follows
-            _check_slots(context, check, slots)
+            check_slots()
         if is_unknown(result):
             label = remaining[0].label
             parameter: Type = Applied(OPTION, [context.fresh()]) if label[:1] == "?" else context.fresh()
-            context.expect(expr.span, arrow(parameter, context.fresh(), label), result, "function")
+            context.expect(expr.span, arrow(parameter, context.fresh(), label), result, "callee")
         if not (parts := as_arrow(result)):
+            if context.log.clashes > clashes:
+                raise Cascade(expr.span)
             raise _no_parameter_for(context, expr, whole, remaining[0], slots)
         label, parameter, result = parts
         wanted = "" if positional and label[:1] != "?" else label[1:]
@@ -52,13 +67,22 @@ def check_application(context: Context, check: Check, expr: s.Apply, expected: T
             remaining.remove(slot.written)
         elif label[:1] == "?" and any(not each.label for each in remaining):
             slot.checked = _NONE
-    _check_slots(context, check, slots)
+    check_slots()
+    if _is_ignore(context, function) and slots[0].written:
+        context.review.dropped.append(Dropped(slots[0].written.value, slots[0].type, is_statement=False))
     call = _call(context, expr.span, function, slots, result)
     for slot in reversed(slots):
         if slot.checked is None:
             result = arrow(slot.type, result, slot.label)
-    context.expect(expr.span, result, expected)
+    if context.log.clashes == clashes:
+        context.expect(expr.span, result, expected, "call")
     return call
+
+
+def _is_ignore(context: Context, function: t.Expr) -> bool:
+    if not isinstance(function, t.Variable) or function.value.name != "ignore":
+        return False
+    return function.value.symbol is not None
 
 
 def check_argument(context: Context, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
@@ -110,17 +134,14 @@ def _is_full_without_labels(function: Type, arguments: list[s.Labelled]) -> bool
     return required == len(arguments) and not is_unknown(function) and not any(each.label for each in arguments)
 
 
-def _check_slots(context: Context, check: Check, slots: list[_Slot]) -> None:
-    for slot in slots:
-        if slot.written is None or slot.checked is not None:
-            continue
-        if slot.label[:1] == "?" and slot.written.label[:1] != "?":
-            option = expand(slot.type)
-            assert isinstance(option, Applied)
-            given = check_argument(context, check, slot.written.value, option.arguments[0])
-            slot.checked = t.Primitive("block", [given], option)
-        else:
-            slot.checked = check_argument(context, check, slot.written.value, slot.type)
+def _argument(context: Context, check: Check, demand: Demand, slot: _Slot, instead: Type | None) -> t.Expr:
+    assert slot.written is not None
+    checker, value = partial(check_argument, context, check), slot.written.value
+    if slot.label[:1] != "?" or slot.written.label[:1] == "?":
+        return check_under(context, demand, checker, value, instead or slot.type)
+    option = expand(slot.type)
+    assert isinstance(option, Applied)
+    return t.Primitive("block", [check_under(context, demand, checker, value, instead or option.arguments[0])], option)
 
 
 def _call(context: Context, span: Span, function: t.Expr, slots: list[_Slot], result: Type) -> t.Expr:
@@ -147,7 +168,8 @@ def _no_parameter_for(
 ) -> CompileError:
     shown = context.show(type_)
     if not slots:
-        return CompileError(expr.function.span, f"this has type {shown}: it is not a function, and cannot be applied")
+        message = f"this has type {shown}: it is not a function, and cannot be applied"
+        return _with_missing_semicolon(context, CompileError(expr.function.span, message), expr, argument)
     if argument.label:
         return CompileError(
             argument.span, f"the function takes no argument {argument.label} here", f"its type is {shown}"
@@ -157,6 +179,19 @@ def _no_parameter_for(
         return CompileError(argument.span, "the function takes no argument without a label here", *notes)
     accepted = counted(sum(slot.written is not None for slot in slots), "argument")
     message = f"this function takes {accepted}, but is given {len(expr.arguments)}"
-    return CompileError(
-        expr.function.span, message, f"its type is {shown}", "is a `;` or a pair of parentheses missing?"
-    )
+    error = _with_missing_semicolon(context, CompileError(expr.function.span, message), expr, argument)
+    first_extra = next(n for n, each in enumerate(expr.arguments) if each.span == argument.span)
+    if not error.labels:
+        error.labels = [Label((argument.span[0], expr.span[1]), "there is no parameter for this")]
+        if first_extra and isinstance(inner := expr.arguments[first_extra - 1], s.Variable):
+            error.notes.append(f"if this is meant for `{inner.name}`, write `({inner.name} ...)` in parentheses")
+    error.notes.insert(0, f"its type is {shown}")
+    return error
+
+
+def _with_missing_semicolon(context: Context, error: CompileError, expr: s.Apply, extra: s.Labelled) -> CompileError:
+    """An argument that begins a line was probably meant as the next statement."""
+    end = max((each.span[1] for each in (expr.function, *expr.arguments) if each.span[1] <= extra.span[0]), default=0)
+    if end and "\n" in context.source.text[end : extra.span[0]]:
+        error.labels.append(Label((end - 1, end), "is a `;` missing after this?"))
+    return error

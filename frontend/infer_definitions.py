@@ -11,12 +11,25 @@ from mlc.frontend.expansiveness import is_expansive
 from mlc.frontend.infer_patterns import PatternInference
 from mlc.frontend.observed_names import observe_by_name
 from mlc.frontend.recursive_values import order_recursive
+from mlc.frontend.review import Dropped
 from mlc.frontend.rows import close_rows
 from mlc.frontend.types import GENERIC, OPTION, Applied, Type, Value, Variable, arrow
-from mlc.frontend.unification import MAX_TYPE_NODES, Promise, generalise, is_unknown, restrict, unify, written_size
+from mlc.frontend.unification import (
+    MAX_TYPE_NODES,
+    Promise,
+    generalise,
+    is_unknown,
+    restrict,
+    unify,
+    variables,
+    written_size,
+)
 
 
-def check_definition(context: Context, check: Check, definition: s.Definition) -> tuple[list[Value], list[t.Binding]]:
+def check_definition(
+    context: Context, check: Check, definition: s.Definition, is_local: bool
+) -> tuple[list[Value], list[t.Binding]]:
+    clashes, doubts = context.log.clashes, context.log.doubts
     written, recursive = definition.bindings, definition.recursive
     context.level += 1
     inference = PatternInference(context)
@@ -32,14 +45,19 @@ def check_definition(context: Context, check: Check, definition: s.Definition) -
     if recursive:
         for binding, name in zip(written, names, strict=True):
             _prepare_recursive(context, binding, name)
-    try:
-        values = [check(binding.value, type_) for binding, (type_, _) in zip(written, quantified, strict=True)]
-    except CompileError as error:
-        _suggest_rec(context, definition, names, error)
-        raise
+    context.defining += [] if recursive else [definition]
+    values = [check(binding.value, type_) for binding, (type_, _) in zip(written, quantified, strict=True)]
+    del context.defining[len(context.defining) - (not recursive) :]
+    context.review.used.difference_update(names)  # their own definitions do not count
     context.scope.restore(mark)
     context.level -= 1
-    for value, (type_, _) in zip(values, quantified, strict=True):
+    if context.log.clashes > clashes:
+        return context.log.stand_ins([name.name for name in names]), []
+    if is_local:
+        for bound in [names] if recursive else map(t.bound_values, patterns):
+            context.review.locals.append({name: inference.spans[name] for name in bound})
+    for binding, pattern, value, (type_, _) in zip(written, patterns, values, quantified, strict=True):
+        _note_for_warnings(context, binding, pattern, type_)
         if is_expansive(value):
             restrict(type_, context.level)
     for binding, (type_, promise) in zip(written, quantified, strict=True):
@@ -51,6 +69,12 @@ def check_definition(context: Context, check: Check, definition: s.Definition) -
             raise CompileError(binding.value.span, f"this has type {shown}, which is less general than its annotation")
     for name in names:  # an alias or a polymorphic field has a type of its own
         generalise(name.type, context.level)
+        if not is_local:
+            for each in variables(name.type):
+                if each.level != GENERIC:
+                    context.weak.setdefault(each, name.name)
+    if context.log.doubts > doubts:  # what is missing can only have made them more general
+        return [context.log.stand_ins([name.name])[0] if any(variables(name.type)) else name for name in names], []
     for name, (type_, _) in zip(names, quantified, strict=True) if recursive else ():
         name.inner_type = type_
     before = observe_by_name(context, definition, patterns, values) if context.dialect.observed else []
@@ -61,11 +85,11 @@ def check_definition(context: Context, check: Check, definition: s.Definition) -
     return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
 
 
-def _suggest_rec(context: Context, definition: s.Definition, names: list[Value], error: CompileError) -> None:
-    for name in names:
-        if error.message == f"unbound value `{name.name}`":
-            line, _ = context.source.locate(definition.span[0])
-            error.notes = (f"for `{name.name}` to refer to itself, write `let rec` on line {line}",)
+def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern, type_: Type) -> None:
+    if pattern is t.ANY:
+        context.review.dropped.append(Dropped(binding.value, type_, is_statement=False))
+    elif not t.plain_name(pattern):
+        context.review.bindings.append((binding.pattern.span, pattern))
 
 
 def _binding_type(context: Context, binding: s.Binding, level: int) -> tuple[Type, Promise | None]:

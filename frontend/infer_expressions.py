@@ -15,11 +15,14 @@ from mlc.frontend.core import LAZY_TAG
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.formats import check_format, is_format
 from mlc.frontend.infer_application import check_application, check_argument
-from mlc.frontend.infer_patterns import PatternInference, require_same_variables, typed_literal
+from mlc.frontend.infer_cases import check_cases
+from mlc.frontend.infer_patterns import typed_literal
 from mlc.frontend.infer_records import check_construct, check_field, check_record, check_variant
 from mlc.frontend.modules import Namespace
 from mlc.frontend.primitives import LOCATION_FORM, OBSERVE_FORM
-from mlc.frontend.rows import close_rows
+from mlc.frontend.provenance import Role
+from mlc.frontend.recovery import check_under, recover
+from mlc.frontend.review import Dropped
 from mlc.frontend.source import Span
 from mlc.frontend.subtyping import coerce
 from mlc.frontend.types import (
@@ -38,7 +41,9 @@ from mlc.frontend.types import (
     Variable,
     arrow_head,
 )
-from mlc.frontend.unification import Mismatch, as_arrow, is_unknown
+from mlc.frontend.unification import Mismatch
+
+_SHAPED = s.Construct | s.Tuple | s.Function | s.Array | s.Lazy
 
 
 class Inference:
@@ -48,12 +53,50 @@ class Inference:
         self.scope = context.scope
         self._declare = declare
         self._argument = partial(check_argument, context, self.check)
+        self._cases = partial(check_cases, context, self.check)
 
     def check(self, expr: s.Expr, expected: Type) -> t.Expr:
+        """It logs its errors, and raises none."""
+        context = self.context
+        mark, level = self.scope.mark(), context.level
+        try:
+            return self._check(expr, expected)
+        except CompileError as error:
+            self.scope.restore(mark)
+            context.level = level
+            return recover(context, self._with_whole_type(error, expr, expected), expr)
+
+    def _with_whole_type(self, error: CompileError, expr: s.Expr, expected: Type) -> CompileError:
+        """Some expressions clash by their shape alone, before their parts are checked."""
+        from mlc.frontend.clashes import Clash
+
+        context, log = self.context, self.context.log
+        if isinstance(error, Clash) and error.span == expr.span and isinstance(expr, _SHAPED):
+            actual, clashes = context.fresh(), log.clashes
+            log.doubts += 1
+            self.check(expr, actual)
+            try:
+                context.expect(expr.span, actual if log.clashes == clashes else expected, expected)
+            except Clash as whole:
+                return whole
+        return error
+
+    def _under(self, role: Role, owner: s.Expr, expr: s.Expr, expected: Type) -> t.Expr:
+        return check_under(self.context, self.context.demand_of(role, owner, expr.span), self.check, expr, expected)
+
+    def _statement(self, expr: s.Expr) -> t.Expr:
+        type_ = self.context.fresh()
+        self.context.review.dropped.append(Dropped(expr, type_, is_statement=True))
+        return self.check(expr, type_)
+
+    def _check(self, expr: s.Expr, expected: Type) -> t.Expr:
         context, span = self.context, expr.span
         match expr:
             case s.Variable(_, name):
                 value = self.scope.value(name)
+                context.review.used.add(value)
+                if context.log.is_untyped(value):
+                    return t.Variable(value, expected)
                 [type_] = context.instantiate(value.type)
                 context.expect(span, type_, expected)
                 context.observes |= value.primitive == OBSERVE_FORM
@@ -75,9 +118,9 @@ class Inference:
             case s.If():
                 return self._if(expr, expected)
             case s.Sequence(_, first, second):
-                return t.Sequence(self.check(first, context.fresh()), self.check(second, expected))
-            case s.Match(_, subject, cases):
-                return self._match(span, subject, cases, expected)
+                return t.Sequence(self._statement(first), self.check(second, expected))
+            case s.Match():
+                return self._match(expr, expected)
             case s.Tuple(_, items):
                 types = context.expect_shape(span, TUPLE, len(items), expected, "expression")
                 return t.Primitive("block", list(map(self.check, items, types)), expected)
@@ -88,19 +131,22 @@ class Inference:
                 return check_field(context, self._argument, expr, expected)
             case s.Record():
                 return check_record(context, self._argument, expr, expected)
-            case s.Try(_, body, cases):
-                return t.Try(self.check(body, expected), self._cases(cases, EXN, expected)[0])
+            case s.Try(_, body):
+                return t.Try(self.check(body, expected), self._cases(expr, EXN, expected)[0])
             case s.Array(_, items):
                 [element] = context.expect_shape(span, ARRAY, 1, expected, "expression")
-                return t.Primitive("array", [self.check(item, element) for item in items], expected)
+                context.review.note_elements(items, element)
+                return t.Primitive(
+                    "array", [self._under(Role.ELEMENT, expr, item, element) for item in items], expected
+                )
             case s.While(_, condition, body):
                 context.expect(span, UNIT, expected)
-                return t.While(self.check(condition, BOOL), self.check(body, context.fresh()))
+                return t.While(self._under(Role.CONDITION, expr, condition, BOOL), self._statement(body))
             case s.For():
                 return self._for(expr, expected)
             case s.Annotated(_, inner, annotation):
-                type_ = translate(context, annotation)
-                checked = self._argument(inner, type_)
+                type_ = context.traced(annotation.span, translate(context, annotation), "annotation")
+                checked = check_under(context, context.demand_of(Role.BRANCH, expr, span), self._argument, inner, type_)
                 context.expect(span, type_, expected)
                 return checked
             case s.Variant():
@@ -120,7 +166,7 @@ class Inference:
                 failure = t.Primitive(
                     "raise", [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
                 )
-                checked = self.check(condition, BOOL)
+                checked = self._under(Role.CONDITION, expr, condition, BOOL)
                 if isinstance(condition, s.Construct) and condition.name.text == "false":
                     return failure
                 context.expect(span, UNIT, expected)
@@ -138,15 +184,13 @@ class Inference:
 
     def _function(self, expr: s.Function, expected: Type) -> t.Expr:
         context, span, label = self.context, expr.span, expr.label or ""
-        if not is_unknown(expected) and not as_arrow(expected):
-            raise CompileError(span, f"this expression is a function, but {context.show(expected)} was expected")
         parameter, result = context.expect_shape(span, arrow_head(label), 2, expected, "function")
         if label[:1] == "?":
             [present] = context.expect_shape(span, OPTION, 1, parameter, "parameter")
             if expr.default:
                 default = self.check(expr.default, present)
-                return _with_default(span, present, default, self._cases(expr.cases, present, result)[0][0])
-        return t.Function(span, parameter, self._cases(expr.cases, parameter, result)[0])
+                return _with_default(span, present, default, self._cases(expr, present, result)[0][0])
+        return t.Function(span, parameter, self._cases(expr, parameter, result)[0])
 
     def _new_type(self, expr: s.NewType, expected: Type) -> t.Expr:
         """The type is abstract inside. Outside it abbreviates a variable, and is unfolded as it leaves its scope."""
@@ -175,63 +219,34 @@ class Inference:
         return checked
 
     def _if(self, expr: s.If, expected: Type) -> t.Expr:
-        condition = self.check(expr.condition, BOOL)
+        condition = self._under(Role.CONDITION, expr, expr.condition, BOOL)
         if expr.otherwise is not None:
-            return t.If(condition, self.check(expr.then, expected), self.check(expr.otherwise, expected))
-        try:
-            then = self.check(expr.then, UNIT)
+            then = self.check(expr.then, expected)
+            return t.If(condition, then, self._under(Role.BRANCH, expr, expr.otherwise, expected))
+        clashes = self.context.log.clashes
+        then = self._under(Role.LONE_BRANCH, expr, expr.then, UNIT)
+        if self.context.log.clashes == clashes:
             self.context.expect(expr.span, UNIT, expected)
-        except CompileError as error:
-            if error.span in (expr.span, expr.then.span) and " has type " in error.message:
-                error.notes += ("an `if` without `else` has type unit",)
-            raise
         return t.If(condition, then, t.Literal(0))
 
     def _for(self, expr: s.For, expected: Type) -> t.Expr:
-        first, last = self.check(expr.first, INT), self.check(expr.last, INT)
+        first, last = [self._under(Role.BOUND, expr, each, INT) for each in (expr.first, expr.last)]
         counter = Value(expr.counter, INT)
         mark = self.scope.mark()
         self.scope.add_value(counter)
-        body = self.check(expr.body, self.context.fresh())
+        body = self._statement(expr.body)
         self.scope.restore(mark)
         self.context.expect(expr.span, UNIT, expected)
         return t.For(counter, first, last, expr.step, body)
 
-    def _match(self, span: Span, subject: s.Expr, cases: list[s.Case], expected: Type) -> t.Expr:
-        type_ = self.context.fresh()
-        checked = self.check(subject, type_)
-        value_cases, handlers = self._cases(cases, type_, expected, allow_exceptions=True)
-        if not value_cases:
-            raise CompileError(span, "this `match` has only exception cases", "use `try ... with` for those")
-        return t.Match(span, checked, value_cases, handlers)
-
-    def _cases(
-        self, cases: list[s.Case], subject: Type, expected: Type, allow_exceptions: bool = False
-    ) -> tuple[list[t.Case], list[t.Case]]:
-        """The cases for values and those for exceptions; `None | exception Not_found -> e` is one of each."""
-        patterns = []
-        for case in cases:  # all patterns first, since they say most about the subject
-            sides: list[tuple[t.Pattern, bool]] = []
-            first: PatternInference | None = None
-            for side, raised in _split_exceptions(case.pattern) if allow_exceptions else [(case.pattern, False)]:
-                inference = PatternInference(self.context, first.bound if first else None)
-                sides.append((inference.check(side, EXN if raised else subject), raised))
-                first = first or inference
-                require_same_variables(case.pattern.span, first, inference)
-            patterns.append((sides, first.bound if first else {}))
-        for handling in (False, True):
-            close_rows([pattern for sides, _ in patterns for pattern, raised in sides if raised is handling])
-        checked: tuple[list[t.Case], list[t.Case]] = [], []
-        for case, (sides, bound) in zip(cases, patterns, strict=True):
-            mark = self.scope.mark()
-            for value in bound.values():
-                self.scope.add_value(value)
-            guard = self.check(case.guard, BOOL) if case.guard else None
-            body = self.check(case.body, expected)
-            self.scope.restore(mark)
-            for pattern, raised in sides:
-                checked[raised].append(t.Case(pattern, guard, body))
-        return checked
+    def _match(self, expr: s.Match, expected: Type) -> t.Expr:
+        context, type_ = self.context, self.context.fresh()
+        clashes = context.log.clashes
+        checked = self.check(expr.subject, type_)
+        cases, handlers = self._cases(expr, type_ if context.log.clashes == clashes else context.fresh(), expected)
+        if not cases:
+            raise CompileError(expr.span, "this `match` has only exception cases", "use `try ... with` for those")
+        return t.Match(expr.span, checked, cases, handlers)
 
     def _let(self, expr: s.Expr, expected: Type) -> t.Expr:
         mark, level = self.scope.mark(), self.context.level
@@ -260,13 +275,3 @@ def _with_default(span: Span, type_: Type, default: t.Expr, case: t.Case) -> t.F
         last = inner.cases[0]
     last.body = t.Let([t.Bind(span, case.pattern, chosen)], last.body)
     return function
-
-
-def _split_exceptions(pattern: s.Pattern) -> list[tuple[s.Pattern, bool]]:
-    if isinstance(pattern, s.ExceptionPattern):
-        return [(pattern.inner, True)]
-    if isinstance(pattern, s.OrPattern):
-        sides = [side for option in pattern.options for side in _split_exceptions(option)]
-        if any(raised for _, raised in sides):
-            return sides
-    return [(pattern, False)]

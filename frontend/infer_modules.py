@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.annotations import translate_scheme
 from mlc.frontend.context import Context
 from mlc.frontend.declarations import declare_extensions
-from mlc.frontend.diagnostics import CompileError, unsupported
+from mlc.frontend.diagnostics import Cascade, CompileError, unsupported
 from mlc.frontend.inclusion import require_argument, require_inclusion
 from mlc.frontend.infer_definitions import check_definition
 from mlc.frontend.infer_expressions import Inference
 from mlc.frontend.infer_signatures import SignatureInference, require_new_names
 from mlc.frontend.modules import Item, Module, Submodule
 from mlc.frontend.primitives import PRIMITIVES, SPECIAL_FORMS
+from mlc.frontend.recovery import recover
 from mlc.frontend.substitution import Substitution, applied_path, instantiate_functor
 from mlc.frontend.types import EXN, GENERIC, Constructor, Value
 from mlc.frontend.unification import variables
@@ -27,6 +31,7 @@ class ModuleInference:
         self.scope = context.scope
         self.signatures = SignatureInference(context, lambda expr, place: self._module(expr, place)[0])
         self._in_library = in_library
+        self._in_expression = False
         self._check = Inference(context, self._local).check
 
     def items(self, written: list[s.Item]) -> list[t.Binding]:
@@ -34,39 +39,67 @@ class ModuleInference:
         context = self.context
         bindings: list[t.Binding] = []
         defined: set[tuple[str, str]] = set()
+        outer, context.written = context.written, written
         for each in written:
-            require_new_names(each, defined)
             context.start_item()
-            items, made = self._item(each)
+            if not self._in_expression:
+                context.log.start_item(each.span)
+            if context.module.parent is None:
+                self.scope.keep_all()
+            items, made = self._surviving(each, partial(self._new_item, each, defined))
             self.scope.add(*items)
             bindings += made
             for item in items:
                 context.module.add(item, each.span)
+        context.written = outer
         return bindings
 
+    def _new_item(self, item: s.Item, defined: set[tuple[str, str]]) -> Checked:
+        require_new_names(item, defined)
+        return self._item(item)
+
+    def _surviving(self, item: s.Item, check: Callable[[], Checked]) -> Checked:
+        restore = self.context.checkpoint()
+        try:
+            return check()
+        except CompileError as error:
+            restore()
+            recover(self.context, error)
+            return self.context.log.lose(item), []
+
     def _local(self, item: s.Item) -> list[t.Binding]:
-        context = self.context
         if isinstance(item, s.Definition):
-            values, bindings = check_definition(context, self._check, item)
-            for value in values:
+            items, bindings = self._surviving(item, partial(self._definition, item, is_local=True))
+            for value in items:
+                assert isinstance(value, Value)
                 self.scope.add_value(value)
-            return bindings
+        else:
+            outer, self._in_expression = self._in_expression, True
+            items, bindings = self._surviving(item, partial(self._local_declaration, item))
+            self._in_expression = outer
+            self.scope.add(*items)
+        return bindings
+
+    def _definition(self, definition: s.Definition, is_local: bool) -> Checked:
+        values, bindings = check_definition(self.context, self._check, definition, is_local)
+        return [*values], bindings
+
+    def _local_declaration(self, item: s.Item) -> Checked:
+        context = self.context
         if isinstance(item, s.Open) and isinstance(item.module, s.Name):
-            return self._item(item)[1]
+            return self._item(item)
         context.level += isinstance(item, s.Open | s.ModuleDefinition)  # so that its types cannot leave the `let`
         outer = context.module, context.path
         context.module, context.path = Module("", context.module, context.level), ""
-        items, bindings = self._item(item)
+        checked = self._item(item)
         context.module, context.path = outer
-        self.scope.add(*items)
-        return bindings
+        return checked
 
     def _item(self, item: s.Item) -> Checked:
         context = self.context
         match item:
             case s.Definition():
-                values, bindings = check_definition(context, self._check, item)
-                return [*values], bindings
+                return self._definition(item, is_local=False)
             case s.NewException() | s.Extension():
                 constructors = declare_extensions(context, item)
                 return [*constructors], [t.NewException(each, context.path + each.name) for each in constructors]
@@ -136,8 +169,14 @@ class ModuleInference:
                 with context.inside(place):
                     return place, t.Structure(place, self.items(items))
             case s.Constrained(_, inner, written):
+                doubts = context.log.doubts
                 module, code = self._module(inner, place.child())
-                require_inclusion(inner.span, module, self.signatures.signature(written, place))
+                signature = self.signatures.signature(written, place)
+                try:
+                    require_inclusion(inner.span, module, signature)
+                except CompileError as error:  # the rest of the program sees only the signature
+                    is_whole = isinstance(inner, s.Structure) and context.log.doubts == doubts
+                    recover(context, error if is_whole or not context.log.has_losses else Cascade(inner.span))
                 return place, code
             case s.Functor(_, parameter, body):
                 path = context.path
@@ -154,7 +193,11 @@ class ModuleInference:
         module, functor_code = self._module(expr.functor, place.child())
         argument, argument_code = self._module(expr.argument or s.Structure(expr.span, []), place.child())
         span = expr.argument.span if expr.argument and module.functor else expr.span
-        functor, code = require_argument(span, module, argument), t.ApplyFunctor(expr.span, functor_code, argument_code)
+        try:
+            functor = require_argument(span, module, argument)
+        except CompileError as error:
+            raise Cascade(span) if self.context.log.has_losses else error from None
+        code = t.ApplyFunctor(expr.span, functor_code, argument_code)
         if module.is_anonymous or argument.is_anonymous:
             return instantiate_functor(functor, argument, place), code
         return applied_path(module, argument), code

@@ -7,7 +7,7 @@ from mlc.frontend import typed as t
 from mlc.frontend.annotations import translate
 from mlc.frontend.context import Context, wrong_arity
 from mlc.frontend.core import Int64, Scalar, wrap_int
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.diagnostics import CompileError, Label
 from mlc.frontend.source import Span
 from mlc.frontend.types import (
     ARRAY,
@@ -48,6 +48,7 @@ class PatternInference:
     def __init__(self, context: Context, shared: dict[str, Value] | None = None) -> None:
         self.context = context
         self.bound: dict[str, Value] = {}
+        self.spans: dict[Value, Span] = {}
         self._shared = shared or {}  # the variables of an or-pattern's first side, which the others bind again
 
     def check(self, pattern: s.Pattern, expected: Type) -> t.Pattern:
@@ -63,14 +64,17 @@ class PatternInference:
                 named = self._type_of_alias(checked, expected)
                 context.level -= 1
                 generalise(named, context.level)
-                return t.BindPattern(self._bind(span, name, named), checked)
+                alias = self._bind(span, name, named)
+                if name not in self._shared:
+                    context.review.locals.append({alias: self._place_of_alias(span, name)})
+                return t.BindPattern(alias, checked)
             case s.Literal() | s.Character():
                 value, type_ = typed_literal(pattern)
                 context.expect(span, type_, expected, "pattern")
-                return t.LiteralPattern(value)
+                return t.LiteralPattern(value, type_)
             case s.RangePattern(_, low, high):
                 context.expect(span, CHAR, expected, "pattern")
-                return t.OrPattern([t.LiteralPattern(code) for code in range(min(low, high), max(low, high) + 1)])
+                return t.OrPattern([t.LiteralPattern(code, CHAR) for code in range(min(low, high), max(low, high) + 1)])
             case s.TuplePattern(_, items):
                 types = context.expect_shape(span, TUPLE, len(items), expected, "pattern")
                 return t.ProductPattern([self.check(item, type_) for item, type_ in zip(items, types, strict=True)])
@@ -80,11 +84,12 @@ class PatternInference:
                 return self._record(pattern, expected)
             case s.ArrayPattern(_, items):
                 [element] = context.expect_shape(span, ARRAY, 1, expected, "pattern")
+                context.review.note_elements(items, element)
                 return t.ArrayPattern([self.check(item, element) for item in items])
             case s.OrPattern():
                 return self._alternatives(pattern, expected)
             case s.AnnotatedPattern(_, annotated, annotation):
-                type_ = translate(context, annotation)
+                type_ = context.traced(annotation.span, translate(context, annotation), "annotation")
                 context.expect(span, type_, expected, "pattern")
                 return self.check(annotated, type_)
             case s.VariantPattern(_, tag, argument):
@@ -106,8 +111,13 @@ class PatternInference:
         if name in self.bound:
             raise CompileError(span, f"the variable `{name}` is bound twice")
         value = self.bound[name] = self._shared.get(name) or Value(name, type_)
+        self.spans[value] = span
         self.context.expect(span, type_, value.type, "variable")
         return value
+
+    def _place_of_alias(self, span: Span, name: str) -> Span:
+        start = self.context.source.text.rfind(name, *span)
+        return start, start + len(name)
 
     def _type_of_alias(self, pattern: t.Pattern, matched: Type) -> Type:
         """In `Error _ as e`, `e` has every type that the pattern has, and not only that of the subject."""
@@ -165,9 +175,10 @@ class PatternInference:
         elif isinstance(pattern.argument, s.TuplePattern) and arity > 1:
             items = pattern.argument.items
         if len(items) != arity:
-            raise wrong_arity(pattern.span, constructor, len(items))
+            raise wrong_arity(self.context, pattern.span, constructor, len(items))
         result, *types = self.context.instantiate(constructor.result, *constructor.arguments)
         self.context.expect(pattern.span, result, expected, "pattern")
+        self.context.review.note_list(pattern, items, types)
         return t.ConstructPattern(constructor, [self.check(*each) for each in zip(items, types, strict=True)])
 
     def _record(self, pattern: s.RecordPattern, expected: Type) -> t.Pattern:
@@ -190,6 +201,7 @@ class PatternInference:
             other = PatternInference(self.context, first.bound)
             options.append(other.check(option, expected))
             require_same_variables(pattern.span, first, other)
+        self.spans |= first.spans
         for name, value in first.bound.items():
             if self.bound.setdefault(name, value) is not value:
                 raise CompileError(pattern.span, f"the variable `{name}` is bound twice")
@@ -198,4 +210,7 @@ class PatternInference:
 
 def require_same_variables(span: Span, first: PatternInference, other: PatternInference) -> None:
     if missing := first.bound.keys() ^ other.bound.keys():
-        raise CompileError(span, f"the variable `{min(missing)}` must be bound on both sides of this `|`")
+        spans = first.spans | other.spans
+        labels = [Label(place, "this is on one side only") for each, place in spans.items() if each.name in missing]
+        message = f"the variable `{min(missing)}` must be bound on both sides of this `|`"
+        raise CompileError(span, message, labels=labels[:2])

@@ -6,11 +6,13 @@ from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context, wrong_arity
 from mlc.frontend.core import EXCEPTION_TAG, FLAT_TAG
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.diagnostics import Cascade, CompileError, listed
 from mlc.frontend.expansiveness import is_expansive
 from mlc.frontend.matching import field_reader
+from mlc.frontend.provenance import Role
+from mlc.frontend.recovery import check_under
 from mlc.frontend.types import INT, STRING, UNIT, Constructor, Field, Row, Type, Value, Variable, tag_number
-from mlc.frontend.unification import Promise, head_of, restrict, row_of, substitute
+from mlc.frontend.unification import Promise, head_of, is_unknown, restrict, row_of, substitute
 
 
 def check_construct(context: Context, check: Check, expr: s.Construct, expected: Type) -> t.Expr:
@@ -20,10 +22,15 @@ def check_construct(context: Context, check: Check, expr: s.Construct, expected:
     if isinstance(expr.argument, s.Tuple) and len(constructor.arguments) > 1:
         items = expr.argument.items
     if len(items) != len(constructor.arguments):
-        raise wrong_arity(expr.span, constructor, len(items))
+        raise wrong_arity(context, expr.span, constructor, len(items))
     result, *types = context.instantiate(constructor.result, *constructor.arguments)
     context.expect(expr.span, result, expected)
-    operands = [check(item, type_) for item, type_ in zip(items, types, strict=True)]
+    context.review.note_list(expr, items, types)
+    operands, clashes = [], context.log.clashes
+    for item, type_, declared in zip(items, types, constructor.arguments, strict=True):
+        role = Role.ELEMENT if constructor.name == "::" or is_unknown(declared) else Role.CONSTRUCTOR
+        wanted = type_ if context.log.clashes == clashes else context.fresh()
+        operands.append(check_under(context, context.demand_of(role, expr, item.span), check, item, wanted))
     if constructor.record:
         return operands[0]
     if operands:
@@ -63,8 +70,8 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
     record = substitute(declared, copies, context.level)
     context.expect(span, record, expected)
     values = {
-        field: _stored(context, check, value, field, copies)
-        for field, (_, value) in zip(given, expr.fields, strict=True)
+        field: _stored(context, _as_field(context, check, expr, name), value, field, copies)
+        for field, (name, value) in zip(given, expr.fields, strict=True)
     }
     kept = [field for field in fields if field not in values]
     if expr.base is not None:
@@ -75,7 +82,7 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
             context.expect(span, type_, substitute(field.type, copies, context.level), f"record's field `{field.name}`")
             values[field] = t.Primitive(field_reader(field), [t.use(base)], type_, field.index)
     elif kept:
-        names = ", ".join(f"`{field.name}`" for field in kept)
+        names = listed([field.name for field in kept])
         raise CompileError(span, f"this record lacks the field{'s' * (len(kept) > 1)} {names}")
     builder = "mutable_block" if any(field.mutable for field in fields) else "block"
     operands = [values[field] for field in fields]
@@ -86,6 +93,12 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
     if bindings and context.dialect.is_lazy:  # as in Haskell; or each field would keep the whole original
         made = t.Sequence(t.use(base), made)
     return t.Let(bindings, made) if bindings else made
+
+
+def _as_field(context: Context, check: Check, owner: s.Expr, name: s.Name) -> Check:
+    return lambda expr, type_: check_under(
+        context, context.demand_of(Role.FIELD, owner, expr.span, name), check, expr, type_
+    )
 
 
 def _stored(context: Context, check: Check, expr: s.Expr, field: Field, copies: dict[Type, Type]) -> t.Expr:
@@ -106,8 +119,10 @@ def _stored(context: Context, check: Check, expr: s.Expr, field: Field, copies: 
 
 
 def check_field(context: Context, check: Check, expr: s.GetField | s.SetField, expected: Type) -> t.Expr:
-    actual = context.fresh()
+    actual, clashes, doubts = context.fresh(), context.log.clashes, context.log.doubts
     record = check(expr.record, actual)
+    if context.log.clashes > clashes or (context.log.doubts > doubts and is_unknown(actual)):
+        raise Cascade(expr.span)
     [field] = context.choose_fields([expr.name], actual)
     copies: dict[Type, Type] = {}
     context.expect(expr.record.span, actual, substitute(field.record, copies, context.level))
@@ -119,6 +134,6 @@ def check_field(context: Context, check: Check, expr: s.GetField | s.SetField, e
         hint = f"declare it as `mutable {field.name}`, or copy the record with `{{ ... with {field.name} = ... }}`"
         raise CompileError(expr.span, f"the field `{field.name}` is not mutable", hint)
     context.require_public(expr.span, field.record, "change")
-    value = _stored(context, check, expr.value, field, copies)
+    value = _stored(context, _as_field(context, check, expr, expr.name), expr.value, field, copies)
     context.expect(expr.span, UNIT, expected)
     return t.Primitive("set_flat_field" if field.record.head.flat else "set_field", [record, value], UNIT, field.index)

@@ -10,9 +10,10 @@ from mlc.frontend import syntax as s
 from mlc.frontend.annotations import translate_scheme
 from mlc.frontend.context import Context
 from mlc.frontend.declarations import declare_extensions, declare_types
-from mlc.frontend.diagnostics import CompileError, unsupported
+from mlc.frontend.diagnostics import Cascade, CompileError, unsupported
 from mlc.frontend.inclusion import declaration_fault, require_inclusion
 from mlc.frontend.modules import Functor, Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
+from mlc.frontend.recovery import recover
 from mlc.frontend.source import Span
 from mlc.frontend.substitution import Substitution
 from mlc.frontend.types import Applied, Declaration, Value
@@ -62,8 +63,15 @@ class SignatureInference:
         with self.context.inside(place):
             defined: set[tuple[str, str]] = set()
             for specification in specifications:
-                require_new_names(specification, defined)
-                items = self.specify(specification)
+                restore = self.context.checkpoint()
+                try:
+                    require_new_names(specification, defined)
+                    items = self.specify(specification)
+                except CompileError as error:
+                    restore()
+                    recover(self.context, error)
+                    self.context.log.lose_specification(specification)
+                    continue
                 self.scope.add(*items)
                 for item in items:
                     place.add(item)
@@ -103,6 +111,8 @@ class SignatureInference:
                 declaration.name = ""
             case s.ModuleSubstitution(_, name, path):
                 self.scope.add(Submodule(name, self.scope.module(path)))
+            case s.Broken(span):
+                raise Cascade(span)
             case _:
                 raise unsupported(item.span, "`external` declarations")
         return []

@@ -8,12 +8,14 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from mlc.frontend.diagnostics import CompileError, unsupported
+from mlc.frontend.diagnostics import CompileError, Label, Unfinished, unsupported
 from mlc.frontend.source import Span, readable
 
 Token = tuple[str, object, int, int]  # kind, value, start, end
 
 END = "$END"
+ERROR = "$ERROR"  # its value is the CompileError
+BROKEN = "BROKEN"
 
 _KEYWORDS = """and as assert begin do done downto else end exception external false for fun function functor if in
     include lazy let match module mutable nonrec of open private rec sig struct then to true try type val when while
@@ -59,9 +61,25 @@ _STRING_ESCAPE = re.compile(rf"{_ESCAPE}|\\u\{{[0-9a-fA-F]+\}}|\\\r*\n[ \t]*")
 _COMMENT_PART = re.compile(rf"""\(\*|\*\)|"|\{{[a-z_]*\||{CHARACTER}|[A-Za-z_][\w']*""", re.ASCII)
 _ATTRIBUTE_PART = re.compile(rf"""[\[\]"]|\{{[a-z_]*\||{CHARACTER}""")
 _NAMED_ESCAPES = {"n": "\n", "t": "\t", "b": "\b", "r": "\r"}
+_LOOKALIKES = {  # what typesetting makes of a program
+    "\u201c\u201d\u201e\u201f\u2033\xab\xbb": '`"`',
+    "\u2018\u2019\u201a\u2032\xb4": "`'`",
+    "\u2010\u2011\u2012\u2013\u2014\u2212": "`-`",
+    "\u2192\u27f6": "`->`",
+    "\u2190": "`<-`",
+    "\u2217\xd7": "`*`",
+    "\u2264": "`<=`",
+    "\u2265": "`>=`",
+    "\u2260": "`<>`",
+    "\u02c6": "`^`",
+    "\u03bb": "`fun`",
+    "\ufb01": "`fi`",
+    "\ufb02": "`fl`",
+}
 
 
-def tokenise(text: str) -> list[Token]:
+def tokenise(text: str, attributes: list[Span] | None = None) -> list[Token]:
+    """Attributes are skipped, and are listed in `attributes`."""
     tokens: list[Token] = []
     position = len(text.partition("\n")[0]) if text.startswith("#!") else 0
     while True:
@@ -71,44 +89,49 @@ def tokenise(text: str) -> list[Token]:
         start, position = span = found.span(group)
         lexeme = found[group]
         value: object = lexeme
-        match group:
-            case "word":
-                if lexeme in _UNSUPPORTED:
-                    raise unsupported(span, _UNSUPPORTED[lexeme])
-                kind = _WORD_KINDS.get(lexeme, "LIDENT")
-            case "punctuation":
-                kind = lexeme
-            case "operator":
-                is_prefix = lexeme[0] in "!~?" and lexeme != "!="
-                kind = lexeme if lexeme in _OWN_KIND else "PREFIX" if is_prefix else "INFIX"
-            case "UIDENT" | "TYPE_VARIABLE" | "LETOP" | "ANDOP":
-                kind = group
-            case "label":
-                kind, value = "LABEL" if lexeme[0] == "~" else "OPTLABEL", lexeme[:-1]
-            case "number":
-                kind, value = _number(lexeme, span)
-            case "string":
-                position = _string_end(text, span)
-                kind, value = "STRING", _unescape(text[start + 1 : position - 1], start + 1)
-            case "quoted":
-                position = _string_end(text, span)
-                kind, value = "STRING", text[span[1] : position - len(lexeme)].encode("latin-1")
-            case "char":
-                kind, value = "CHAR", _unescape(lexeme[1:-1], start + 1)[0]
-            case "comment":
-                position = _skip_nested(text, span, _COMMENT_PART, "(*", "*)", "comment")
-                continue
-            case "attribute":
-                position = _skip_nested(text, span, _ATTRIBUTE_PART, "[", "]", "attribute")
-                continue
-            case "extension":
-                raise unsupported(span, "extension nodes")
-            case "end":
-                last = tokens[-1][3] if tokens else 0
-                tokens.append((END, "", last, last))
-                return tokens
-            case _:
-                raise _illegal_character(text, start)
+        try:
+            match group:
+                case "word":
+                    if lexeme in _UNSUPPORTED:
+                        raise unsupported(span, _UNSUPPORTED[lexeme])
+                    kind = _WORD_KINDS.get(lexeme, "LIDENT")
+                case "punctuation":
+                    kind = lexeme
+                case "operator":
+                    is_prefix = lexeme[0] in "!~?" and lexeme != "!="
+                    kind = lexeme if lexeme in _OWN_KIND else "PREFIX" if is_prefix else "INFIX"
+                case "UIDENT" | "TYPE_VARIABLE" | "LETOP" | "ANDOP":
+                    kind = group
+                case "label":
+                    kind, value = "LABEL" if lexeme[0] == "~" else "OPTLABEL", lexeme[:-1]
+                case "number":
+                    kind, value = _number(lexeme, span)
+                case "string":
+                    position = _string_end(text, span)
+                    kind, value = "STRING", _unescape(text[start + 1 : position - 1], start + 1)
+                case "quoted":
+                    position = _string_end(text, span)
+                    kind, value = "STRING", text[span[1] : position - len(lexeme)].encode("latin-1")
+                case "char":
+                    kind, value = "CHAR", _unescape(lexeme[1:-1], start + 1)[0]
+                case "comment":
+                    position = _skip_nested(text, span, _COMMENT_PART, "(*", "*)", "comment")
+                    continue
+                case "attribute":
+                    position = _skip_nested(text, span, _ATTRIBUTE_PART, "[", "]", "attribute")
+                    if attributes is not None:
+                        attributes.append((start, position))
+                    continue
+                case "extension":
+                    raise unsupported(span, "extension nodes")
+                case "end":
+                    tokens.append((END, "", start, start))
+                    return tokens
+                case _:
+                    raise _illegal_character(text, start)
+        except CompileError as error:
+            kind, value = ERROR, error
+            position = len(text) if isinstance(error, Unfinished) else max(position, error.span[1])
         tokens.append((kind, value, start, position))
 
 
@@ -126,12 +149,13 @@ def _number(lexeme: str, span: Span) -> tuple[str, object]:
 
 def _string_end(text: str, opener: Span) -> int:
     start, inside = opener
+    closer = '"' if text[start] == '"' else f"|{text[start + 1 : inside - 1]}}}"
     if text[start] == '"':
         if rest := _STRING_REST.match(text, inside):
             return rest.end()
-    elif (closer := text.find(f"|{text[start + 1 : inside - 1]}}}", inside)) >= 0:
-        return closer + inside - start
-    raise CompileError(opener, "this string is never closed")
+    elif (last := text.find(closer, inside)) >= 0:
+        return last + len(closer)
+    raise Unfinished(opener, "this string is never closed", f"a string ends with `{closer}`")
 
 
 def _unescape(body: str, offset: int) -> bytes:
@@ -156,17 +180,25 @@ def _unescape(body: str, offset: int) -> bytes:
 
 
 def _skip_nested(text: str, span: Span, parts: re.Pattern[str], opener: str, closer: str, what: str) -> int:
-    depth, position = 1, span[1]
+    depth, nested, position = 1, 0, span[1]
     while depth:
         part = parts.search(text, position)
         if part is None:
-            raise CompileError(span, f"this {what} is never closed")
+            notes = [f"{what}s nest, so each `{opener}` inside needs its own `{closer}`"] * (nested > 0)
+            if text.startswith("(*)", span[0]):
+                notes = ["the operator is written with spaces: `( * )`"]
+            raise Unfinished(span, f"this {what} is never closed", *notes)
         position = part.end()
         if part[0][0] in '"{':
             try:
                 position = _string_end(text, part.span())
             except CompileError:
-                raise CompileError(part.span(), f"this string, inside a {what}, is never closed") from None
+                message, label = (
+                    f"this string, inside a {what}, is never closed",
+                    Label(span, f"the {what} begins here"),
+                )
+                raise Unfinished(part.span(), message, "quotes must pair up even there", labels=[label]) from None
+        nested += part[0] == opener
         depth += (part[0] == opener) - (part[0] == closer)
     return position
 
@@ -174,7 +206,17 @@ def _skip_nested(text: str, span: Span, parts: re.Pattern[str], opener: str, clo
 def _illegal_character(text: str, start: int) -> CompileError:
     if text[start] == "'":
         return CompileError((start, start + 1), "invalid character literal", "strings take double quotes")
-    size = next((size for size in (2, 3, 4) if len(readable(text[start : start + size])) == 1), 1)
+    sizes = range(2, min(4, len(text) - start) + 1)
+    size = next((size for size in sizes if len(readable(text[start : start + size])) == 1), 1)
     char = readable(text[start : start + size])
+    if size == 1:  # most often from Windows, which has quotes and dashes where Latin-1 has control characters
+        char = char.encode("latin-1").decode("cp1252", "ignore") or char
     name = unicodedata.name(char, "control character").lower()
-    return CompileError((start, start + size), f"illegal character U+{ord(char):04X} ({name})")
+    notes = [f"write {plain} instead" for chars, plain in _LOOKALIKES.items() if char in chars]
+    if not notes and char.isalpha():
+        notes = ["outside strings and comments, only ASCII letters can be used"]
+    elif not notes and unicodedata.category(char) in ("Zs", "Cf"):
+        notes = [
+            "it looks like a space, or cannot be seen: " + ("write a space instead" if char.isspace() else "delete it")
+        ]
+    return CompileError((start, start + size), f"illegal character U+{ord(char):04X} ({name})", *notes)

@@ -153,3 +153,6 @@ class Module:
                     yield item
             elif item is (names.values[item.name] if isinstance(item, Value) else names.extension(item.name)):
                 yield item
+
+
+LOST = Module()  # stands for one whose definition has an error

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from mlc.frontend import syntax
-from mlc.frontend.diagnostics import CompileError, errors_in, unsupported
-from mlc.frontend.lexer import END, Token, tokenise
+from mlc.frontend.diagnostics import CompileError, CompileErrors, unsupported
+from mlc.frontend.lexer import Token, tokenise
 from mlc.frontend.parse_tables import ParseTables
 from mlc.frontend.source import Source
 from mlc.frontend.tree_builder import TreeBuilder
@@ -34,52 +34,87 @@ _REFUSED = {
 }
 
 
+class ParsedFile(NamedTuple):
+    items: list[syntax.Item]  # an interface has those of a signature
+    errors: list[CompileError]  # each has left a Broken item
+
+
 def parse(source: Source, tables: ParseTables) -> list[syntax.Item]:
-    """An interface gives the items of a signature."""
-    with errors_in(source):
-        marker: list[Token] = [("INTERFACE", "", 0, 0)] * source.is_interface
-        return _run(source, marker + tokenise(source.text), tables)
+    items, errors = parse_past_errors(source, tables)
+    if errors:
+        raise CompileErrors(errors)
+    return items
 
 
-def _run(source: Source, tokens: list[Token], tables: ParseTables) -> list[syntax.Item]:
-    builder = TreeBuilder()
-    actions = tables.actions
-    rules = [
-        (f"<{rule.origin}>", rule.length, getattr(builder, rule.alias or "", None), rule.kept) for rule in tables.rules
-    ]
-    states, starts, depths = [tables.start], [0], [0]
-    values: list[Any] = [None]
-    last_end = 0
-    for position, (kind, value, start, end) in enumerate(tokens):
-        while (action := actions[states[-1]].get(kind)) is not None and action < 0:
-            origin, length, build, kept = rules[~action]
-            base = len(states) - length
-            first = starts[base] if length else start
-            if build is None:
-                node = values[base + kept[0]]
-            else:
-                node = build((first, last_end), *[values[base + child] for child in kept])
-            del states[base:], values[base:], starts[base:], depths[base:]
-            state = actions[states[-1]][origin]
-            if state == tables.accept:
-                items: list[syntax.Item] = node
-                return items
-            states.append(state)
-            values.append(node)
-            starts.append(first)
-            depths.append(depths[-1])
-        if action is None:
-            from mlc.frontend.syntax_errors import syntax_error
+def parse_past_errors(source: Source, tables: ParseTables) -> ParsedFile:
+    marker: list[Token] = [("INTERFACE", "", 0, 0)] * source.is_interface
+    tokens = marker + tokenise(source.text)
+    parser = _Parser(tokens, tables)
+    recovery = None
+    while True:
+        fault = None
+        try:
+            if (items := parser.run()) is not None:
+                return ParsedFile(items, recovery.errors if recovery else [])
+        except CompileError as error:
+            fault = error
+        from mlc.frontend.syntax_recovery import Recovery
 
-            raise syntax_error(source, tokens, position, tables)
-        if action in tables.completed:
-            raise unsupported((start, end), _REFUSED[tables.completed[action]])
-        depth = depths[-1] + _NESTING.get(kind, 0)
-        if depth > MAX_NESTING:
-            raise CompileError((start, end), f"the nesting here is over the limit of {MAX_NESTING:,} levels")
-        states.append(action)
-        values.append(value)
-        starts.append(start)
-        depths.append(depth)
-        last_end = end
-    raise AssertionError(f"{END} is never shifted")
+        recovery = recovery or Recovery(source, tokens, tables)
+        height, parser.position = recovery.skip(fault, parser.position, parser.states, parser.starts, parser.values)
+        del parser.states[height:], parser.values[height:], parser.starts[height:], parser.depths[height:]
+
+
+class _Parser:
+    def __init__(self, tokens: list[Token], tables: ParseTables) -> None:
+        self._tokens = tokens
+        self._tables = tables
+        builder = TreeBuilder()
+        self._rules = [
+            (f"<{rule.origin}>", rule.length, getattr(builder, rule.alias or "", None), rule.kept)
+            for rule in tables.rules
+        ]
+        self.position = 0
+        self.states, self.starts, self.depths = [tables.start], [0], [0]
+        self.values: list[Any] = [None]
+
+    def run(self) -> list[syntax.Item] | None:
+        """None if the token at `position` cannot come there."""
+        tables, rules, actions = self._tables, self._rules, self._tables.actions
+        states, starts, depths, values = self.states, self.starts, self.depths, self.values
+        last_end = 0
+        while True:
+            kind, value, start, end = self._tokens[self.position]
+            while (action := actions[states[-1]].get(kind)) is not None and action < 0:
+                origin, length, build, kept = rules[~action]
+                base = len(states) - length
+                first = starts[base] if length else start
+                if build is None:
+                    node = values[base + kept[0]]
+                else:
+                    node = build((first, last_end), *[values[base + child] for child in kept])
+                state = actions[states[base - 1]][origin]
+                if state == tables.accept:
+                    items: list[syntax.Item] = node
+                    return items
+                if length == 1:
+                    states[-1], values[-1], depths[-1] = state, node, depths[-2]
+                    continue
+                del states[base:], values[base:], starts[base:], depths[base:]
+                states.append(state)
+                values.append(node)
+                starts.append(first)
+                depths.append(depths[-1])
+            if action is None:
+                return None
+            if action in tables.completed:
+                raise unsupported((start, end), _REFUSED[tables.completed[action]])
+            depth = depths[-1] + _NESTING.get(kind, 0)
+            if depth > MAX_NESTING:
+                raise CompileError((start, end), f"the nesting here is over the limit of {MAX_NESTING:,} levels")
+            states.append(action)
+            values.append(value)
+            starts.append(start)
+            depths.append(depth)
+            last_end = end
+            self.position += 1

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
 
-from mlc.frontend.diagnostics import CompileError, unbound, unsupported
+from mlc.frontend.diagnostics import Cascade, CompileError, Unbound, unsupported
 from mlc.frontend.inclusion import require_argument
-from mlc.frontend.modules import Item, Module, Namespace, TypeGroup
+from mlc.frontend.modules import LOST, Item, Module, Namespace, TypeGroup
 from mlc.frontend.source import Span
 from mlc.frontend.substitution import applied_path
 from mlc.frontend.syntax import AppliedPath, Name, Path
@@ -16,6 +16,7 @@ from mlc.frontend.types import BUILTIN_TYPES, Constructor, Declaration, Field, V
 Entry = TypeVar("Entry")
 
 STDLIB = "Stdlib"
+_USUAL_MODULES = ("List", "Array", "String", "Printf", "Seq")
 _OUTSIDE_SUBSET = """Bigarray Callback Condition Domain Dynarray Ephemeron Genlex Graphics Lexing Mutex Num Obj Oo
     Parsing Semaphore Str Stream Thread Unix Weak"""
 
@@ -26,6 +27,7 @@ class Units(Protocol):
     def find(self, name: str, span: Span) -> Module | None: ...
     def library(self, name: str) -> Module | None: ...  # as programs see it
     def internal(self, name: str) -> Module: ...  # of the library, whether programs can name it or not
+    def loaded(self) -> dict[str, Module]: ...  # the program's own
     def known(self) -> Iterable[str]: ...
     def hints(self, name: str) -> list[str]: ...  # for when that module, or something in it, is missing
 
@@ -53,6 +55,10 @@ class Scope:
             else:
                 table[name] = shadowed
 
+    def keep_all(self) -> None:
+        """Frees what has been shadowed. No mark may be in use."""
+        self._undo.clear()
+
     def _set(self, table: dict[str, Entry], name: str, entry: Entry) -> None:
         self._undo.append((table, name, table.get(name)))
         table[name] = entry
@@ -79,6 +85,8 @@ class Scope:
 
     def contents(self, span: Span, module: Module) -> Module:
         """As this unit sees them."""
+        if module is LOST:
+            raise Cascade(span)
         if module.functor:
             raise CompileError(span, "this is a functor, and has no contents until it is applied")
         return module.internal if self._in_library and module.internal else module
@@ -99,8 +107,10 @@ class Scope:
             inner = self.contents(span, module).names.modules
             found = inner.get(step) or (self.units.library(step) if module is self.units.library(STDLIB) else None)
             if found is None:
-                raise unbound(span, "module", step, inner, "".join(f"{each}." for each in path[:position]))
+                raise Unbound(span, "module", step, inner, "".join(f"{each}." for each in path[:position]))
             module = found
+        if module is LOST:
+            raise Cascade(span)
         return module
 
     def _missing(self, span: Span, name: str) -> Module:
@@ -108,19 +118,29 @@ class Scope:
             raise unsupported(span, "effects")
         if name in _OUTSIDE_SUBSET.split():
             raise CompileError(span, f"OCaml's module `{name}` is not supported")
-        error = unbound(span, "module", name, [*self.names.modules, *self.units.known()])
-        error.notes += tuple(self.units.hints(name))
+        error = Unbound(span, "module", name, [*self.names.modules, *self.units.known()])
+        error.notes += [] if error.notes else self.units.hints(name)
         raise error
 
     def _find(self, name: Name, what: str, table_of: Callable[[Namespace], dict[str, Entry]]) -> Entry:
         names = self.contents(name.span, self.follow(name.span, name.modules)).names if name.modules else self.names
         table = table_of(names)
         if name.text not in table:
-            error = unbound(name.span, what, name.text, table, "".join(f"{module}." for module in name.modules))
+            error = Unbound(name.span, what, name.text, table, "".join(f"{module}." for module in name.modules))
             if name.modules and self.follow(name.span, name.modules[:1]) is self.units.library(str(name.modules[0])):
-                error.notes += tuple(self.units.hints(str(name.modules[0])))
+                error.notes += self.units.hints(str(name.modules[0]))
+            if not name.modules and not error.is_foreign:
+                self._suggest_modules(error, table_of)
             raise error
         return table[name.text]
+
+    def _suggest_modules(self, error: Unbound, table_of: Callable[[Namespace], dict[str, Entry]]) -> None:
+        usual = {name: self.units.library(name) for name in _USUAL_MODULES if not self._in_library}
+        modules = usual | self.units.loaded() | self.names.modules
+        owners = [name for name, module in modules.items() if module and error.name in table_of(module.names)]
+        if error.name[0].isalpha() and owners:
+            error.is_elsewhere = error.what != "value"
+            error.notes[:0] = ["did you mean " + " or ".join(f"`{each}.{error.name}`" for each in owners[:3]) + "?"]
 
     def value(self, name: Name) -> Value:
         return self._find(name, "value", lambda names: names.values)

@@ -6,6 +6,7 @@ The text holds one character per byte of the file, so that string literals keep 
 from __future__ import annotations
 
 import codecs
+import re
 from bisect import bisect_right
 from enum import Enum
 from functools import cached_property
@@ -14,6 +15,8 @@ from itertools import accumulate
 Span = tuple[int, int]  # byte offsets: the first, and one past the last
 
 MAX_SOURCE_BYTES = 16 * 1024 * 1024
+
+_BLANKS = re.compile(r"[ \t]+")
 
 
 class Evaluation(Enum):
@@ -28,8 +31,10 @@ class Source:
     def __init__(self, name: str, content: bytes, evaluation: Evaluation = Evaluation.LAZY) -> None:
         self.name = name
         self.evaluation = evaluation
-        if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-            content = content.decode("utf-16", "replace").encode()
+        if encoding := _wide_encoding(content):
+            content = content.decode(encoding, "replace").encode()
+        if content.count(b"\r") > 1 and b"\n" not in content:
+            content = content.replace(b"\r", b"\n")
         self.text = content.removeprefix(codecs.BOM_UTF8).decode("latin-1")
 
     @property
@@ -50,8 +55,23 @@ class Source:
         line, byte = self.locate(offset)
         return line, len(readable(self.line(line)[:byte])) + 1
 
+    def indentation(self, offset: int) -> int:
+        """Of the line that it is in."""
+        start = offset - self.locate(offset)[1]
+        blanks = _BLANKS.match(self.text, start)
+        return blanks.end() - start if blanks else 0
+
     def line(self, number: int) -> str:
         return self.text[self._line_starts[number - 1] : self._line_starts[number] - 1].rstrip("\r")
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    """A program begins with ASCII, so even without a byte-order mark its zero bytes tell."""
+    for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
+        start = content[:8].decode(encoding, "replace")
+        if start.startswith("\ufeff") or (len(start) > 1 and start.isascii() and "\0" not in start):
+            return encoding
+    return None
 
 
 def readable(text: str) -> str:

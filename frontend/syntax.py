@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from mlc.frontend.nodes import node
 from mlc.frontend.source import Span
 
@@ -576,8 +578,20 @@ class ModuleSubstitution:
     module: Name
 
 
+@node
+class Broken:
+    """Stands for a definition that has a syntax error."""
+
+    span: Span
+    values: list[str]  # what it seems to define
+    modules: list[str]
+    names: list[str]  # all that it mentions
+    opens: bool
+
+
 Item = (
-    Definition
+    Broken
+    | Definition
     | Types
     | Extension
     | NewException
@@ -678,3 +692,14 @@ class TypeOf:
 
 
 ModuleType = Name | Signature | FunctorType | Refined | TypeOf
+
+
+def nodes_in(tree: object) -> Iterator[object]:
+    """It, and all the nodes below it."""
+    pending = [tree]
+    while pending:
+        if isinstance(part := pending.pop(), list | tuple):
+            pending += part
+        elif names := getattr(part, "__slots__", ()):
+            yield part
+            pending += [getattr(part, name) for name in names]

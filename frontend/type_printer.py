@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from mlc.frontend.layout import Box, Break, Document, joined, one_line
 from mlc.frontend.modules import Module
@@ -11,6 +11,7 @@ from mlc.frontend.types import GENERIC, TUPLE, Applied, Declaration, Row, Type, 
 from mlc.frontend.unification import expand, parts_of, unfold, variables, written_size
 
 _LONGEST_SHOWN = 300  # nodes of a type in a message
+MARK_START, MARK_END = "\x02", "\x03"
 
 
 class TypePrinter:
@@ -23,6 +24,7 @@ class TypePrinter:
         visible: Mapping[str, Declaration] | None = None,
         inside: Module | None = None,
     ) -> None:
+        self.marked: set[Type] = set()  # the parts to write between MARK_START and MARK_END
         self._around = list(inside.lineage()) if inside else []
         self._numbered = _number_shadowed(types, visible) if visible else {}
         self._names: dict[Variable, str] = {}
@@ -82,7 +84,13 @@ class TypePrinter:
             return Box(0, [self._row(type_, type_.row), Break(), f"as {name}"])
         return self._arrow(type_)
 
+    def _marked(self, type_: Type, write: Callable[[Type], Document]) -> Document:
+        self.marked.remove(type_)
+        return Box(0, [MARK_START, write(type_), MARK_END])
+
     def _arrow(self, type_: Type) -> Document:
+        if type_ in self.marked:
+            return self._marked(type_, self._arrow)
         type_ = self._shown(type_)
         if not isinstance(type_, Applied) or (label := type_.head.label) is None:
             return self._product(type_)
@@ -94,12 +102,16 @@ class TypePrinter:
         )
 
     def _product(self, type_: Type) -> Document:
+        if type_ in self.marked:
+            return self._marked(type_, self._product)
         type_ = self._shown(type_)
         if isinstance(type_, Applied) and type_.head is TUPLE:
             return Box(0, self.factors(type_.arguments))
         return self._simple(type_)
 
     def _simple(self, type_: Type) -> Document:
+        if type_ in self.marked:
+            return self._marked(type_, self._simple)
         type_ = self._shown(type_)
         if isinstance(type_, Variable):
             if type_.row is None or self._shared_rows.get(type_):

@@ -25,6 +25,7 @@ class BindPattern:
 @node
 class LiteralPattern:
     value: Scalar
+    type: Type
 
 
 @node

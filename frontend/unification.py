@@ -13,6 +13,8 @@ from mlc.frontend.types import GENERIC, Applied, Declaration, Row, Type, Variabl
 
 MAX_TYPE_NODES = 1_000_000
 
+Trace = Callable[[Variable, Type, Type], None]  # is told a variable, what it is bound to, and the type around that
+
 
 class Mismatch(Exception):
     """The innermost pair of types that do not unify."""
@@ -22,6 +24,7 @@ class Mismatch(Exception):
         self.expected = expected
         self.circular = circular
         self.reason = reason
+        self.unresolved = actual, expected  # the same, but as the variables that lead to them, where there are any
 
 
 def map_row(row: Row, change: Callable[[Type], Type]) -> Row:
@@ -42,8 +45,9 @@ def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> T
                 copy.row = map_row(type_.row, lambda part: substitute(part, copies, level))
     elif type_.arguments:
         arguments = [substitute(argument, copies, level) for argument in type_.arguments]
-        if arguments != type_.arguments:
-            copy = Applied(type_.head, arguments)
+        kept = [old if new is resolve(old) else new for old, new in zip(type_.arguments, arguments, strict=True)]
+        if kept != type_.arguments:  # bound variables stay, since errors trace types through them
+            copy = Applied(type_.head, kept)
     copies[type_] = copy
     return copy
 
@@ -111,35 +115,41 @@ def variables(type_: Type) -> Iterator[Variable]:
     return (part for part in parts_of(type_) if isinstance(part, Variable))
 
 
-def unify(actual: Type, expected: Type) -> None:
+def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
     pending = [(actual, expected)]
     done: set[tuple[Type, Type]] = set()
     unfolded: dict[tuple[object, ...], Type] = {}  # each once, or a recursive variant would unfold for ever
     while pending:
-        actual, expected = pending.pop()
-        actual, expected = resolve(actual), resolve(expected)
-        if actual is expected:
+        unresolved = pending.pop()
+        one, other = resolve(unresolved[0]), resolve(unresolved[1])
+        if one is other:
             continue
-        if isinstance(expected, Variable) and expected.row is None:
-            _bind(expected, actual)
-        elif isinstance(actual, Variable) and actual.row is None:
-            _bind(actual, expected)
-        elif isinstance(actual, Variable) and isinstance(expected, Variable):
-            pending += _merge_rows(actual, expected)
-        elif (actual, expected) not in done:
-            done.add((actual, expected))
-            pair = _unfold_once(actual, unfolded), _unfold_once(expected, unfolded)
-            if pair != (actual, expected):
+        if isinstance(other, Variable) and other.row is None:
+            _bind(other, one)
+            if trace:
+                trace(other, unresolved[0], actual)
+        elif isinstance(one, Variable) and one.row is None:
+            _bind(one, other)
+            if trace:
+                trace(one, unresolved[1], expected)
+        elif isinstance(one, Variable) and isinstance(other, Variable):
+            pending += _merge_rows(one, other)
+        elif (one, other) not in done:
+            done.add((one, other))
+            pair = _unfold_once(one, unfolded), _unfold_once(other, unfolded)
+            if pair != (one, other):
                 pending.append(pair)
             elif (
-                isinstance(actual, Applied)
-                and isinstance(expected, Applied)
-                and actual.head is expected.head
-                and len(actual.arguments) == len(expected.arguments)
+                isinstance(one, Applied)
+                and isinstance(other, Applied)
+                and one.head is other.head
+                and len(one.arguments) == len(other.arguments)
             ):
-                pending += zip(reversed(actual.arguments), reversed(expected.arguments), strict=True)
+                pending += zip(reversed(one.arguments), reversed(other.arguments), strict=True)
             else:
-                raise Mismatch(actual, expected)
+                mismatch = Mismatch(one, other)
+                mismatch.unresolved = unresolved
+                raise mismatch
 
 
 def _unfold_once(type_: Type, unfolded: dict[tuple[object, ...], Type]) -> Type:

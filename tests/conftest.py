@@ -5,7 +5,10 @@ import sys
 import pytest
 
 from mlc.files import write_executable
+from mlc.front import compile_to_core
 from mlc.frontend.context import Dialect
+from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.rendering import render
 from mlc.frontend.source import Source
 from mlc.pipeline import build_executable
 from mlc.stages import Emitted, StageRunner, with_deep_stack
@@ -14,7 +17,7 @@ HANG_SECONDS = 200
 
 
 def pytest_addoption(parser):
-    parser.addoption("--refresh", action="store_true", help="rewrite the stages that tests/cases expects")
+    parser.addoption("--refresh", action="store_true", help="rewrite the stages and messages that the tests expect")
 
 
 def as_source(program):
@@ -62,3 +65,27 @@ def emit():
         return emitted.value.args[0]
 
     return stage_of
+
+
+@pytest.fixture
+def warnings():
+    """The text of a program's warnings."""
+
+    def check(program, lazy=False):
+        found = []
+        with_deep_stack(lambda: compile_to_core([as_source(program)], StageRunner(warn=found.extend), Dialect(lazy)))
+        return "\n".join(map(render, found))
+
+    return check
+
+
+@pytest.fixture
+def errors(warnings):
+    """The text of the errors that refuse a program."""
+
+    def check(program, lazy=False):
+        with pytest.raises(CompileError) as refused:
+            warnings(program, lazy)
+        return "\n".join(map(render, refused.value.errors))
+
+    return check

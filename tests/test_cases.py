@@ -1,8 +1,8 @@
 """Runs tests/cases/*.test.
 
 A case is `=== name`, a program, then sections: `--- STAGE` is what `--emit STAGE` prints, `--- STAGE NAME` is one
-function of it, `--- error` is the message that refuses it, and `--- stdout` is what it prints. Those of
-lazy.test are compiled with `--lazy`.
+function of it, `--- error` is the messages that refuse it, `--- warnings` is those that do not, and `--- stdout` is
+what it prints. Those of lazy.test are compiled with `--lazy`.
 """
 
 import re
@@ -10,8 +10,6 @@ from functools import partial
 from pathlib import Path
 
 import pytest
-
-from mlc.frontend.diagnostics import CompileError
 
 FILES = sorted(Path(__file__).with_name("cases").glob("*.test"))
 
@@ -43,25 +41,27 @@ def one_function(text, name):
     [
         pytest.param(path, case, id=f"{path.stem}: {name}")
         for path in FILES
-        for name, case in split(path.read_text(), "===")[1]
+        for name, case in split(path.read_text("utf-8"), "===")[1]
     ],
 )
-def test_case(path, case, emit, build, execute, request):
+def test_case(path, case, emit, build, execute, errors, warnings, request):
     program, sections = split(case, "---")
     assert sections
-    build, emit = (partial(each, lazy=path.stem == "lazy") for each in (build, emit))
+    build, emit, errors, warnings = (
+        partial(each, lazy=path.stem == "lazy") for each in (build, emit, errors, warnings)
+    )
     for heading, expected in sections:
         stage, _, function = heading.partition(" ")
         if stage == "stdout":
             actual = execute(build(program)).stdout.decode()
         elif stage == "error":
-            with pytest.raises(CompileError) as refused:
-                build(program)
-            actual = refused.value.render()
+            actual = errors(program)
+        elif stage == "warnings":
+            actual = warnings(program)
         else:
             actual = one_function(emit(program, stage), function) if function else emit(program, stage)
         if request.config.getoption("refresh") and stage != "stdout":
             old, case = case, case.replace(f"--- {heading}\n{expected}", f"--- {heading}\n{actual.rstrip()}\n\n")
-            path.write_text(path.read_text().replace(old, case))
+            path.write_text(path.read_text("utf-8").replace(old, case), "utf-8")
         else:
             assert actual.rstrip() == expected.rstrip()

@@ -49,6 +49,8 @@ def test_a_failed_build_leaves_the_earlier_executable(mlc, hello, tmp_path):
         "hello.ml:2:13: error: this expression has type string, but int was expected",
         ' 2 | let y = x + "é"',
         "   |             ^^^",
+        "   |           - `+` takes int on its right",
+        "   = `^` joins strings",
     ]
     assert (tmp_path / "hello").read_bytes() == before
     assert sorted(os.listdir(tmp_path)) == ["hello", "hello.ml"]
@@ -90,6 +92,47 @@ def test_check_gives_json(mlc):
     assert result.returncode == 1
     assert (message["line"], message["column"], message["end_column"]) == (2, 3, 7)
     assert message["message"] == "unbound value `nope`"
+
+
+def test_json_has_every_error_and_its_related_places(mlc):
+    report = json.loads(mlc("check", "--json", "-e", "let x = (1\nlet y : int = true").stdout)
+    assert report["signature"] is None
+    related = [[(place["line"], place["column"]) for place in each["related"]] for each in report["messages"]]
+    assert related == [[(1, 9)], [(2, 9)]]
+
+
+@pytest.mark.parametrize("command", [["build"], ["run"], ["run", "--engine", "interp"], ["check"]], ids=" ".join)
+def test_a_warning_does_not_stop_a_command(command, mlc):
+    result = mlc(*command, "-e", "let () = let x = 1 in ()")
+    assert result.returncode == 0
+    assert result.stderr.startswith(b"<text>:1:14: warning: the variable `x` is never used\n")
+
+
+def test_json_has_warnings_beside_the_signature(mlc):
+    result = mlc("check", "--json", "-e", "let f = function 0 -> 1")
+    report = json.loads(result.stdout)
+    assert (result.returncode, result.stderr, report["signature"]) == (0, b"", "val f : int -> int\n")
+    assert [each["severity"] for each in report["messages"]] == ["warning"]
+
+
+def test_the_repl_warns_and_goes_on(mlc):
+    result = mlc(stdin=b"let f = function 0 -> 1;;\nList.map succ;;")
+    assert result.stdout == b"val f : int -> int = <fun>\n- : int list -> int list = <fun>\n"
+    assert result.stderr.count(b"warning") == 1
+
+
+def test_each_file_of_a_program_has_its_errors_reported_once(mlc, tmp_path):
+    (tmp_path / "util.ml").write_text('let one = 1 + "1"')
+    (tmp_path / "other.ml").write_text("let two = Util.one + 1")
+    (tmp_path / "main.ml").write_text("let a = Util.one\nlet b = Util.one + missing")
+    lines = mlc("check", "main.ml", "other.ml").stderr.decode().splitlines()
+    assert [line.split(": ")[0] for line in lines if ": error: " in line] == ["util.ml:1:15", "main.ml:2:20"]
+
+
+def test_checking_stops_after_fifty_errors(mlc):
+    stderr = mlc("check", "-e", "let x = 1 + true\n" * 60).stderr
+    assert stderr.count(b": error: ") == 50
+    assert stderr.endswith(b"= checking stopped after 50 errors\n")
 
 
 def test_a_damaged_cache_is_rebuilt(mlc, execute, hello, tmp_path):
