@@ -33,6 +33,8 @@ PUBLIC_MODULES = {module_name(path.stem): path for path in _FOLDER.glob("*.ml")}
 ALL_MODULES = PUBLIC_MODULES | {module_name(path.stem): path for path in _FOLDER.glob("internal/*.ml")}
 _RECENT_MARKER = "_added_after_4_13"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
+_DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
+_LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
 _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc")
 
 # In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.
@@ -89,10 +91,16 @@ def builtin_exceptions() -> dict[int, Constructor]:
 
 def link_library(definitions: list[core.Definition], is_lazy: bool) -> core.Program:
     """The user's definitions, after those of the library that they reach."""
-    finish = core.Apply(core.Global(_FINISH), [core.Const(0)], core.Kind.INT)
-    definitions = [*definitions, core.Definition([core.Binder("_", core.Kind.INT)], [finish])]
+    definitions = [*definitions, _call(_FINISH)]
     report = core.Definition([], [core.Global(_UNCAUGHT)])  # first, so that it is ready for any exception
+    if any(symbol.startswith(_LINK_PRINTEXC) for each in definitions for symbol in core.globals_used(each)):
+        definitions.insert(0, _call(_DESCRIBE_UNCAUGHT))
     return core.Program(required([report, *definitions], lambda _: False, is_lazy) + definitions, _UNCAUGHT, is_lazy)
+
+
+def _call(symbol: str) -> core.Definition:
+    call = core.Apply(core.Global(symbol), [core.Const(0)], core.Kind.INT)
+    return core.Definition([core.Binder("_", core.Kind.INT)], [call])
 
 
 def required(

@@ -9,7 +9,10 @@ let exn_slot_name (raised : exn) : string = Ending.(assume (field (inspect raise
 
 let to_string_default raised =
   let at (file, line, first) width what =
-    Printf.sprintf "File \"%s\", line %d, characters %d-%d: %s" file line first (first + width) what
+    let number = string_of_int in
+    Text.join ""
+      [ "File \""; file; "\", line "; number line; ", characters "; number first; "-"; number (first + width);
+        ": "; what ]
   in
   let show value =
     let open Ending in
@@ -32,9 +35,8 @@ let rec to_string raised =
   | None, Fun.Finally_raised inner -> "Fun.Finally_raised: " ^ to_string inner
   | None, _ -> to_string_default raised
 
-let register_printer print =
-  Ending.describe_uncaught := to_string;
-  _printers := print :: !_printers
+let register_printer print = _printers := print :: !_printers
+let _describe_uncaught () = Ending.describe_uncaught := to_string
 
 let _report raised = Printf.eprintf "Uncaught exception: %s\n%!" (to_string raised)
 let print work argument = try work argument with raised -> _report raised; raise raised

@@ -92,6 +92,19 @@ def test_a_registered_printer_reports_an_uncaught_exception(build, execute):
     assert (result.stderr, result.returncode) == (b"Fatal error: exception mine\n", 2)
 
 
+@pytest.mark.parametrize(
+    ("use", "line"),
+    [
+        ("()", b'Test.E("a\n", _)'),
+        ("ignore (Printexc.exn_slot_name Exit)", b'Test.E("a\\n\\000b", 2.5)'),
+        ("Fun.const () 1", b'Test.E("a\\n\\000b", 2.5)'),
+    ],
+)
+def test_printexc_words_an_uncaught_exception_once_it_is_linked(use, line, build, execute):
+    executable = build(f'exception E of string * float let () = if true then raise (E ("a\\n\\000b", 2.5)); {use}')
+    assert execute(executable).stderr == b"Fatal error: exception " + line + b"\n"
+
+
 def test_a_stream_is_collected_as_it_is_read(build, execute):
     program = """type stream = Cons of int * stream Lazy.t
     let rec from n = lazy (Cons (n, from (n + 1)))
