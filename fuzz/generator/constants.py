@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from fuzz.generator.choices import Choices
-from fuzz.generator.types import CHAR, FLOAT, FUEL, INDEX, INT, INT64, STRING, Type
+from fuzz.generator.types import BOOL, CHAR, FLOAT, FUEL, INDEX, INT, INT64, STRING, Type
 
 _PLAIN = {
     INT: "0 1 2 3 (-1) 5 7 (-2) 10 (-7) 4 8",
@@ -26,6 +26,27 @@ _EDGES = {
 }
 
 TYPES = tuple(_PLAIN)
+
+# For operands that change from one turn of a sweep to the next
+_TABLES = {
+    INT: "0 3 (-1) 4611686018427387903 1 (-7) 2 (-4611686018427387904) 64 5 4294967296",
+    FLOAT: "1. nan 0. (-2.5) infinity 0.1 (-0.) 3. 1e308 nan 7.25",
+    INT64: "0L 1L (-1L) 9223372036854775807L 7L (-5L) (-9223372036854775808L) 4294967297L 2L 1001L 0L",
+    STRING: r'"" "a" "ab" "b" "12345678" "a" "\255" "123456789" "a\000" "abc" "1234567"',
+    FUEL: "0 1 2 3 4 2 3 5 1 6 2",
+    BOOL: "false true true false true false false true false true false",
+}
+TURNS = 11  # their length; a prime, so that any stride visits every element
+
+TABLES = {f"{type_.name}s": f"let {type_.name}s = [| {'; '.join(row.split())} |]" for type_, row in _TABLES.items()}
+
+
+def varies(type_: Type) -> bool:
+    return type_ in _TABLES
+
+
+def varying(choices: Choices, type_: Type) -> str:
+    return f"{type_.name}s.((turn * {choices.between(1, 5)} + {choices.below(TURNS)}) mod {TURNS})"
 
 
 def constant(choices: Choices, type_: Type) -> str:

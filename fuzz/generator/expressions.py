@@ -52,6 +52,7 @@ class Expressions(ABC):
     def __init__(self, choices: Choices, marks_observed: bool) -> None:
         self.choices = choices
         self._marks_observed = marks_observed
+        self._noise = choices.pick([0, 8, 20])  # the percentage of expressions that are given an effect
 
     @abstractmethod
     def control(self, scope: Scope, size: int, type_: Type, goal: Goal) -> str:
@@ -60,10 +61,28 @@ class Expressions(ABC):
     def expression(self, scope: Scope, type_: Type, size: int) -> str:
         def write() -> str:
             text = self._compound(scope, type_, size) if size > 0 else self._leaf(scope, type_)
+            if self._noise and scope.effects is not Effects.NONE and self.choices.chance(self._noise):
+                text = f"({self._effect(scope)}; {text})"
             is_observed = self._marks_observed and self.choices.chance(10)
             return OBSERVED_START + text + OBSERVED_END if is_observed else text
 
         return self.choices.together(write)
+
+    def _effect(self, scope: Scope) -> str:
+        """Shows whether an expression is evaluated, and when."""
+        return self.choices.one_of(
+            [
+                (6, lambda: f"put {self.choices.below(100)}"),
+                (3, lambda: f"risk {self._leaf(scope, INT)}"),
+                (1, lambda: f"ignore {self.operator(scope, INT, Effects.OUTPUT)}"),
+            ]
+        )
+
+    def operator(self, scope: Scope, type_: Type, least: Effects) -> str:
+        """One from the library, with at least those effects, on operands that call nothing."""
+        given = library.operations_giving(type_.name, scope.effects)
+        fitting = [each for each in given if each.result == type_ and each.effects >= least]
+        return self.apply(scope, self.choices.pick(fitting), {}, 1)
 
     def goal(self, type_: Type) -> Goal:
         return lambda scope, size: self.expression(scope, type_, size)
@@ -74,6 +93,8 @@ class Expressions(ABC):
 
     def _leaf(self, scope: Scope, type_: Type, depth: int = 2) -> str:
         choices = self.choices
+        if scope.has_turn and constants.varies(type_) and choices.chance(70):
+            return constants.varying(choices, type_)
         named = [each.text for each, _ in _instances(scope.operations, type_, scope.effects) if not each.operands]
         if named and (is_abstract(type_) or choices.chance(80)):
             return choices.recent(named)
@@ -175,9 +196,9 @@ class Expressions(ABC):
             return text
         if type_ in (FLOAT, INT64):
             return f"(fold64 {text if type_ == INT64 else f'(Int64.bits_of_float (tidy {text}))'})"
-        if type_ in (UNIT, EXN) or depth == 0 or (is_abstract(type_) and not is_data(type_)):
+        if type_ in (UNIT, EXN) or ((depth == 0 or is_abstract(type_)) and not is_data(type_)):
             return f"(ignore {text}; 1)"
-        if is_data(type_) and (len(shapes) != 1 or len(shapes[0].fields) > 3 or choices.chance(40)):
+        if is_data(type_) and (depth == 0 or len(shapes) != 1 or len(shapes[0].fields) > 3 or choices.chance(40)):
             return f"(Hashtbl.hash_param 100 200 {text})"
         name = choices.name("x")
         if type_.name == "->":

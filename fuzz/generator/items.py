@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 
 from fuzz.generator import library
 from fuzz.generator.choices import Choices
+from fuzz.generator.constants import TURNS
 from fuzz.generator.declarations import any_type, declare_exception, declare_type, useful_type
 from fuzz.generator.functions import Functions
 from fuzz.generator.scope import Effects, Name, Scope
-from fuzz.generator.types import EXN, UNIT, Type, abstract, arrow, ref_of, substitute
+from fuzz.generator.types import BOOL, EXN, FLOAT, INT, INT64, UNIT, Type, abstract, arrow, ref_of, substitute
 
 _OWN = abstract("t")  # a signature's type
 _SIZE_PER_ITEM = 16
@@ -67,6 +68,8 @@ class _Writer(Functions):
                 items += self._shown(scope, name)
         if state:
             items += self._shown(scope, state)
+        if choices.chance(75):
+            items.append(self._formula(Scope(effects, exceptions=library.EXCEPTIONS)))
         return Program(effects, tuple(items), self._ending(scope))
 
     def _ending(self, scope: Scope) -> str:
@@ -78,13 +81,21 @@ class _Writer(Functions):
     def _shown(self, scope: Scope, name: Name) -> list[str]:
         """A function that is called once is moved to its call, and one that is called twice is not."""
         if name.type.name != "->":
-            uses = [(name.text, name.type)]
-        else:
-            uses = [self.call(scope, name, self.choices.between(1, 2)) for _ in range(self.choices.pick([1, 2, 2]))]
-        texts = [f"put {self.digest(scope, text, type_, 0)}" for text, type_ in uses]
-        if scope.effects is Effects.NONE:
-            return [f"let () = {each}" for each in texts]
-        return [f"let () = try {each} with raised -> report raised" for each in texts]
+            return [self._printed(scope, name.text, name.type)]
+        scopes = [replace(scope, has_turn=True), scope][: self.choices.between(1, 2)]
+        return [self._printed(each, *self.call(each, name, self.choices.between(1, 2))) for each in scopes]
+
+    def _printed(self, scope: Scope, text: str, type_: Type) -> str:
+        """A sweep runs the code on several operands, which costs far less than compiling more code would."""
+        text = f"put {self.digest(scope, text, type_, 0)}"
+        if scope.effects is not Effects.NONE:
+            text = f"try {text} with raised -> report raised"
+        return f"let () = for turn = 1 to {TURNS} do\n{text}\ndone" if "(turn " in text else f"let () = {text}"
+
+    def _formula(self, scope: Scope) -> str:
+        """An operator on edge values, whose result a larger program would most often throw away."""
+        type_, scope = self.choices.pick([INT, BOOL, FLOAT, BOOL, INT, INT64]), replace(scope, has_turn=True)
+        return self._printed(scope, self.operator(scope, type_, Effects.NONE), type_)
 
     def _value(self, scope: Scope, name: Name, size: int) -> str:
         type_ = name.type

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from functools import cache
 
+from fuzz.generator.constants import TABLES
 from fuzz.generator.scope import Effects, Operation
 from fuzz.generator.types import (
     ANY,
@@ -38,10 +39,12 @@ PRELUDE = {
     "tidy": "let tidy (x : float) = if x = x then x else 42.",
     "narrow": "let narrow x = if abs_float x < 1e18 then truncate x else 0",
     "fold64": "let fold64 n = Int64.to_int n lxor Int64.to_int (Int64.shift_right n 63)",
+    "risk": "let risk n = if n land 7 = 2 then raise Not_found",
     "report": """let report = function
   | Failure text | Invalid_argument text -> print_string text
   | Match_failure (_, line, column) | Assert_failure (_, line, column) -> print_int (line * 1000 + column)
   | raised -> print_string (Printexc.exn_slot_name raised)""",
+    **TABLES,
 }
 
 EXCEPTIONS = (

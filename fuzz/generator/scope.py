@@ -57,6 +57,7 @@ class Scope:
     operations: tuple[Operation, ...] = ()
     types: tuple[Type, ...] = ()  # declared ones, with ANY for a parameter
     exceptions: tuple[Shape, ...] = ()
+    has_turn: bool = False  # whether it is inside a sweep, whose counter is `turn`
 
     def bind(self, names: Iterable[Name]) -> Scope:
         names = tuple(names)
