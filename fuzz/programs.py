@@ -45,7 +45,7 @@ def _summary(total: Findings) -> str:
 @click.option("--count", type=click.IntRange(1), default=1000, help="How many programs.")
 @click.option("--seed", type=click.IntRange(0), default=0, help="The same seed gives the same programs.")
 @click.option("--jobs", type=click.IntRange(1), default=1, help="How many processes work at once.")
-@click.option("--size", type=click.IntRange(1, 200), default=14, help="About how many operations define a program.")
+@click.option("--size", type=click.IntRange(1, 200), default=10, help="About how many operations define a program.")
 @click.option(
     "--effects", type=click.Choice([each.name.lower() for each in Effects]), help="Only these, not a mixture."
 )
