@@ -36,12 +36,6 @@ class Disagreement(NamedTuple):
     expected: Outcome
     found: Outcome
 
-    @property
-    def has_no_answer(self) -> bool:
-        """From the oracle. A program may double a list in nested loops, and ocamlopt has faults of its own."""
-        gave_up = self.expected.status == OUT_OF_TIME_STATUS or self.expected.errors.startswith(_OCAMLOPT_CRASH)
-        return gave_up and self.pair.reference == _oracle()
-
     def is_like(self, other: Disagreement) -> bool:
         return (self.expected.status, self.found.status) == (other.expected.status, other.found.status)
 
@@ -63,7 +57,8 @@ def pairs_for(effects: Effects, observes_lazily: bool) -> list[Pair]:
         return [Pair(oracle, reference)] * (effects is Effects.NONE) + [Pair(reference, each) for each in native]
 
     oracle = _oracle()
-    pairs = [Pair(oracle, Run(engine)) for engine in Engine if engine not in (oracle.engine, Engine.OCAMLOPT)]
+    others = [each for each in Engine if each not in (oracle.engine, Engine.OCAMLOPT, Engine.BYTECODE)]
+    pairs = [Pair(oracle, Run(each)) for each in others]
     if effects is not Effects.MUTATION:
         pairs += against_interpreter(True, False)
     if effects is Effects.NONE:
@@ -104,3 +99,15 @@ def first_disagreement(programs: Sequence[Program], pairs: Iterable[Pair]) -> Di
             if not _agree(pair, expected, found):
                 return Disagreement(pair, expected, found)
     return None
+
+
+def has_no_answer(programs: Sequence[Program], found: Disagreement) -> bool:
+    """A program may double a list in nested loops. ocamlopt may crash, or order effects otherwise than bytecode."""
+    if found.pair.reference != _oracle():
+        return False
+    if found.expected.status not in _ORDINARY_STATUSES:
+        return found.expected.status == OUT_OF_TIME_STATUS or found.expected.errors.startswith(_OCAMLOPT_CRASH)
+    if not has_ocamlopt():
+        return False
+    second = first_disagreement(programs, [Pair(_oracle(), Run(Engine.BYTECODE))])
+    return second is not None and second.found.status in _ORDINARY_STATUSES

@@ -38,6 +38,7 @@ _ALWAYS_COLLECTING = _TINY_NURSERY | {"MLC_VERIFY_HEAP": "allocations"}
 
 class Engine(Enum):
     OCAMLOPT = "ocamlopt"
+    BYTECODE = "OCaml's bytecode"
     INTERPRETER = "the interpreter"
     UNOPTIMISED = "-O0"
     OPTIMISED = "the optimised executable"
@@ -93,8 +94,8 @@ class Compilation:
 
     def _run(self, engine: Engine) -> Outcome:
         match engine:
-            case Engine.OCAMLOPT:
-                return self._run_ocamlopt()
+            case Engine.OCAMLOPT | Engine.BYTECODE:
+                return self._run_ocaml("ocamlopt" if engine is Engine.OCAMLOPT else "ocamlc")
             case Engine.INTERPRETER:
                 program = self._core
                 return in_child(lambda: run_interpreted(program, [_FILE]), self._folder, _COMPILER_SECONDS, _USUAL)
@@ -113,9 +114,9 @@ class Compilation:
     def _optimised(self) -> list[Procedure]:
         return compile_to_stack_code(self._core, True, _CHECKED)
 
-    def _run_ocamlopt(self) -> Outcome:
+    def _run_ocaml(self, compiler: str) -> Outcome:
         (self._folder / _FILE).write_text(self._text)
-        built = run_command(["ocamlopt", "-w", "-a", _FILE, "-o", "peer"], self._folder, _COMPILER_SECONDS)
+        built = run_command([compiler, "-w", "-a", _FILE, "-o", "peer"], self._folder, _COMPILER_SECONDS)
         if built.status:
             return built._replace(status=TRACEBACK_STATUS)
         return run_command(["./peer"], self._folder, _OCAML_SECONDS)

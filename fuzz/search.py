@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from fuzz.comparison import Disagreement, Pair, first_disagreement, pairs_for
+from fuzz.comparison import Disagreement, Pair, first_disagreement, has_no_answer, pairs_for
 from fuzz.generator.items import Program
 from fuzz.generator.scope import Effects
 from fuzz.packs import pack_text
@@ -53,11 +53,11 @@ def search(pack: Pack) -> Findings:
     pairs, findings = pairs_for(effects, observes_lazily=turn % 2 == 1), Findings()
     while programs and (found := first_disagreement(list(programs.values()), pairs)):
         blamed, found = _blame(programs, found)
-        if found.has_no_answer:
+        failing = [programs[number] for number in blamed]
+        if has_no_answer(failing, found):
             findings.left_out += len(blamed)
             programs = {number: each for number, each in programs.items() if number not in blamed}
             continue
-        failing = [programs[number] for number in blamed]
         if len(blamed) == 1 and pack.shrinking_attempts:
             failing, found = _shrunk(seeds[blamed[0]], found, pack.shrinking_attempts)
         findings.faults.append(Fault(blamed[-1], pack_text(failing, found.pair.tested.observes), found))
@@ -91,7 +91,7 @@ def _shrunk(seed: Seed, found: Disagreement, attempts: int) -> tuple[list[Progra
     def fails(program: Program) -> bool:
         nonlocal latest
         again = _failure([program], found.pair)
-        if again is None or not again.is_like(found):
+        if again is None or not again.is_like(found) or has_no_answer([program], again):
             return False
         latest = again
         return True

@@ -92,7 +92,7 @@ def _numbers() -> Iterator[list[Operation]]:
     yield _each("float $", INT, FLOAT, weight=3)
     yield _each("Int64.to_float $ | Int64.float_of_bits $", INT64, FLOAT, weight=0.5)
     yield _each("Int64.add $ $ | Int64.sub $ $ | Int64.mul $ $ | Int64.logxor $ $", INT64, INT64, INT64, weight=2)
-    yield _each("Int64.div $ $ | Int64.rem $ $", INT64, INT64, INT64, effects=_OUTPUT)
+    yield _each("Int64.div $ $ | Int64.rem $ $", INT64, INT64, INT64, effects=_OUTPUT, is_ordered=False)
     for shift in ("left", "right", "right_logical"):
         yield _each(f"Int64.shift_{shift} $ ($ land 63)", INT64, INT, INT64, weight=0.6)
     yield _each("Int64.neg $ | Int64.of_int32 (Int32.mul 77777l (Int64.to_int32 $))", INT64, INT64)
@@ -107,7 +107,7 @@ def _tests() -> Iterator[list[Operation]]:
     yield _each("not $", BOOL, BOOL, weight=2)
     yield _each("$ land 1 = 0 | $ = 0 | $ <> 1 | $ > 2", INT, BOOL, weight=1.5)
     yield _each("$ == $", ref_of(ANY), ref_of(ANY), BOOL, effects=_MUTATION, weight=0.5)
-    yield _each("compare $ $", DATA, DATA, INT, weight=2.5)
+    yield _each("compare $ $", DATA, DATA, INT, weight=2.5, is_ordered=False)
     yield _each("min $ $ | max $ $", DATA, DATA, DATA, weight=0.4)
 
 
@@ -119,7 +119,7 @@ def _texts() -> Iterator[list[Operation]]:
     yield _each("String.sub $ $ 1", STRING, INDEX, STRING, effects=_OUTPUT, weight=0.5)
     yield _each("String.length $", STRING, INT)
     yield _each("Char.chr ($ land 255)", INT, CHAR, weight=3)
-    yield _each("$.[$]", STRING, INDEX, CHAR, effects=_OUTPUT)
+    yield _each("$.[$]", STRING, INDEX, CHAR, effects=_OUTPUT, is_ordered=False)
 
 
 def _containers() -> Iterator[list[Operation]]:
