@@ -122,6 +122,24 @@ class Context:
         self.expect(span, Applied(head, arguments), expected, what)
         return arguments
 
+    def expect_constructor(self, span: Span, constructor: Constructor, expected: Type, what: str) -> list[Type]:
+        """Gives the types of its result and its arguments."""
+        known, declared = resolve(expected), constructor.result
+        if (
+            not isinstance(known, Applied)
+            or known.head is not declared.head
+            or known.head.alias
+            or constructor.identity
+        ):
+            result, *arguments = self.instantiate(declared, *constructor.arguments)
+            self.expect(span, result, expected, what)
+            return [result, *arguments]
+        copies: dict[Type, Type] = {declared: known}  # as above, but with no occurs check, which could take long
+        for parameter, argument in zip(declared.arguments, known.arguments, strict=True):
+            copies[parameter] = variable = Variable(self.level, argument)
+            self.trail[variable] = span, what, argument, expected
+        return [known, *(substitute(each, copies, self.level) for each in constructor.arguments)]
+
     def choose_constructor(self, name: s.Name, expected: Type) -> Constructor:
         constructor = self._constructor_named(name, expected)
         original = head_of(constructor.result) if constructor.result.head.alias else None

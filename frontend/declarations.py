@@ -145,7 +145,9 @@ def _exposed(type_: Type, by_head: dict[Declaration, set[Type]]) -> set[Type]:
             found |= by_head[head]
             arguments = [each for each, name in zip(arguments, head.parameters, strict=True) if name in by_head[head]]
         for argument in arguments:
-            found |= _exposed(argument, by_head)
+            inner = _exposed(argument, by_head)
+            found, fewer = (inner, found) if len(inner) > len(found) else (found, inner)
+            found |= fewer
     return found
 
 

@@ -87,7 +87,7 @@ def _is_ignore(context: Context, function: t.Expr) -> bool:
 
 def check_argument(context: Context, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
     """Where a plain function is expected, one that starts with optional parameters does without them."""
-    if not _has_own_type(expr) or head_of(expected) is not ARROW:
+    if head_of(expected) is not ARROW or not _has_own_type(expr):
         return check(expr, expected)
     actual: Type = context.fresh()
     checked = check(expr, actual)

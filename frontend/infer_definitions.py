@@ -13,7 +13,7 @@ from mlc.frontend.observed_names import observe_by_name
 from mlc.frontend.recursive_values import order_recursive
 from mlc.frontend.review import Dropped
 from mlc.frontend.rows import close_rows
-from mlc.frontend.types import GENERIC, OPTION, Applied, Type, Value, Variable, arrow
+from mlc.frontend.types import GENERIC, OPTION, Applied, Type, Value, Variable, arrow, resolve
 from mlc.frontend.unification import (
     MAX_TYPE_NODES,
     Promise,
@@ -56,10 +56,12 @@ def check_definition(
     if is_local:
         for bound in [names] if recursive else map(t.bound_values, patterns):
             context.review.locals.append({name: inference.spans[name] for name in bound})
+    is_restricted = False
     for binding, pattern, value, (type_, _) in zip(written, patterns, values, quantified, strict=True):
         _note_for_warnings(context, binding, pattern, type_)
         if is_expansive(value):
             restrict(type_, context.level)
+            is_restricted = True
     for binding, (type_, promise) in zip(written, quantified, strict=True):
         if written_size(type_, {}) > MAX_TYPE_NODES:
             raise CompileError(binding.pattern.span, f"this type is over the limit of {MAX_TYPE_NODES:,} nodes")
@@ -67,9 +69,11 @@ def check_definition(
         if promise and not promise.is_kept(context.level):
             shown = context.show(type_)
             raise CompileError(binding.value.span, f"this has type {shown}, which is less general than its annotation")
+    generalised = {resolve(type_) for type_, _ in quantified}
     for name in names:  # an alias or a polymorphic field has a type of its own
-        generalise(name.type, context.level)
-        if not is_local:
+        if resolve(name.type) not in generalised:
+            generalise(name.type, context.level)
+        if is_restricted and not is_local:
             for each in variables(name.type):
                 if each.level != GENERIC:
                     context.weak.setdefault(each, name.name)

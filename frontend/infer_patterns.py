@@ -176,8 +176,7 @@ class PatternInference:
             items = pattern.argument.items
         if len(items) != arity:
             raise wrong_arity(self.context, pattern.span, constructor, len(items))
-        result, *types = self.context.instantiate(constructor.result, *constructor.arguments)
-        self.context.expect(pattern.span, result, expected, "pattern")
+        _, *types = self.context.expect_constructor(pattern.span, constructor, expected, "pattern")
         self.context.review.note_list(pattern, items, types)
         return t.ConstructPattern(constructor, [self.check(*each) for each in zip(items, types, strict=True)])
 

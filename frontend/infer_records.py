@@ -23,8 +23,7 @@ def check_construct(context: Context, check: Check, expr: s.Construct, expected:
         items = expr.argument.items
     if len(items) != len(constructor.arguments):
         raise wrong_arity(context, expr.span, constructor, len(items))
-    result, *types = context.instantiate(constructor.result, *constructor.arguments)
-    context.expect(expr.span, result, expected)
+    result, *types = context.expect_constructor(expr.span, constructor, expected, "expression")
     context.review.note_list(expr, items, types)
     operands, clashes = [], context.log.clashes
     for item, type_, declared in zip(items, types, constructor.arguments, strict=True):

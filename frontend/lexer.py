@@ -13,6 +13,8 @@ from mlc.frontend.source import Span, readable
 
 Token = tuple[str, object, int, int]  # kind, value, start, end
 
+MAX_NESTING = 10_000
+
 END = "$END"
 ERROR = "$ERROR"  # its value is the CompileError
 BROKEN = "BROKEN"
@@ -81,6 +83,7 @@ _LOOKALIKES = {  # what typesetting makes of a program
 def tokenise(text: str, attributes: list[Span] | None = None) -> list[Token]:
     """Attributes are skipped, and are listed in `attributes`."""
     tokens: list[Token] = []
+    depth = 0
     position = len(text.partition("\n")[0]) if text.startswith("#!") else 0
     while True:
         found = _TOKEN.match(text, position)
@@ -97,6 +100,10 @@ def tokenise(text: str, attributes: list[Span] | None = None) -> list[Token]:
                     kind = _WORD_KINDS.get(lexeme, "LIDENT")
                 case "punctuation":
                     kind = lexeme
+                    depth += (kind[0] in "([{") - (kind[-1] in ")]}")
+                    if depth > MAX_NESTING:
+                        position = len(text)  # since it is refused at once
+                        raise too_deep(span)
                 case "operator":
                     is_prefix = lexeme[0] in "!~?" and lexeme != "!="
                     kind = lexeme if lexeme in _OWN_KIND else "PREFIX" if is_prefix else "INFIX"
@@ -133,6 +140,10 @@ def tokenise(text: str, attributes: list[Span] | None = None) -> list[Token]:
             kind, value = ERROR, error
             position = len(text) if isinstance(error, Unfinished) else max(position, error.span[1])
         tokens.append((kind, value, start, position))
+
+
+def too_deep(span: Span) -> CompileError:
+    return CompileError(span, f"the nesting here is over the limit of {MAX_NESTING:,} levels")
 
 
 def _number(lexeme: str, span: Span) -> tuple[str, object]:

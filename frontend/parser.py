@@ -6,12 +6,10 @@ from typing import Any, NamedTuple
 
 from mlc.frontend import syntax
 from mlc.frontend.diagnostics import CompileError, CompileErrors, unsupported
-from mlc.frontend.lexer import Token, tokenise
+from mlc.frontend.lexer import MAX_NESTING, Token, tokenise, too_deep
 from mlc.frontend.parse_tables import ParseTables
 from mlc.frontend.source import Source
 from mlc.frontend.tree_builder import TreeBuilder
-
-MAX_NESTING = 10_000
 
 # `in` and `else` give back the level that `let` and `if` took: their chains are not nesting.
 _NESTING = {
@@ -111,7 +109,7 @@ class _Parser:
                 raise unsupported((start, end), _REFUSED[tables.completed[action]])
             depth = depths[-1] + _NESTING.get(kind, 0)
             if depth > MAX_NESTING:
-                raise CompileError((start, end), f"the nesting here is over the limit of {MAX_NESTING:,} levels")
+                raise too_deep((start, end))
             states.append(action)
             values.append(value)
             starts.append(start)

@@ -6,7 +6,7 @@ Types are graphs that may share a great deal, so every walk remembers where it h
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 from mlc.frontend.types import GENERIC, Applied, Declaration, Row, Type, Variable, is_covariant, resolve
@@ -35,21 +35,29 @@ def map_row(row: Row, change: Callable[[Type], Type]) -> Row:
 def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> Type:
     """Copies a type; quantified variables missing from `copies` become fresh ones at `level`."""
     type_ = resolve(type_)
-    if type_ in copies:
-        return copies[type_]
-    copy: Type = type_
+    if copy := copies.get(type_):
+        return copy
+    copy = type_
     if isinstance(type_, Variable):
         if type_.level == GENERIC:
             copy = copies[type_] = Variable(level)
             if type_.row:
-                copy.row = map_row(type_.row, lambda part: substitute(part, copies, level))
-    elif type_.arguments:
-        arguments = [substitute(argument, copies, level) for argument in type_.arguments]
-        kept = [old if new is resolve(old) else new for old, new in zip(type_.arguments, arguments, strict=True)]
-        if kept != type_.arguments:  # bound variables stay, since errors trace types through them
-            copy = Applied(type_.head, kept)
+                copy.row = _substitute_row(type_.row, copies, level)
+    else:
+        for position, old in enumerate(type_.arguments):
+            new = substitute(old, copies, level)
+            if new is not old and new is not resolve(
+                old
+            ):  # a bound variable stays, since errors trace types through it
+                copy = Applied(type_.head, type_.arguments.copy()) if copy is type_ else copy
+                assert isinstance(copy, Applied)
+                copy.arguments[position] = new
     copies[type_] = copy
     return copy
+
+
+def _substitute_row(row: Row, copies: dict[Type, Type], level: int) -> Row:
+    return map_row(row, lambda part: substitute(part, copies, level))
 
 
 def with_arguments(body: Type, type_: Applied) -> Type:
@@ -96,23 +104,25 @@ def is_unknown(type_: Type) -> bool:
     return isinstance(known, Variable) and known.row is None
 
 
-def parts_of(type_: Type, into_rows: bool = True) -> Iterator[Type]:
+def parts_of(type_: Type, into_rows: bool = True) -> Collection[Type]:
     """Each once, from the left."""
-    seen: set[Type] = set()
+    seen: dict[Type, None] = {}
     pending = [type_]
     while pending:
-        part = resolve(pending.pop())
+        part = pending.pop()
+        if type(part) is Variable and part.link is not None:
+            part = resolve(part)
         if part not in seen:
-            seen.add(part)
-            yield part
+            seen[part] = None
             if isinstance(part, Applied):
-                pending += reversed(part.arguments)
+                pending += part.arguments[::-1]
             elif part.row and into_rows:
-                pending += reversed(part.row.arguments)
+                pending += part.row.arguments[::-1]
+    return seen
 
 
-def variables(type_: Type) -> Iterator[Variable]:
-    return (part for part in parts_of(type_) if isinstance(part, Variable))
+def variables(type_: Type) -> list[Variable]:
+    return [part for part in parts_of(type_) if isinstance(part, Variable)]
 
 
 def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:

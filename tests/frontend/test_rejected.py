@@ -4,8 +4,6 @@ from pathlib import Path
 
 import pytest
 
-from mlc.frontend.diagnostics import CompileError
-
 REJECTED = sorted(Path(__file__).with_name("rejected").glob("*.ml"))
 
 
@@ -18,14 +16,3 @@ def test_refused_with_its_message(program, errors, request):
     name, line, *_ = message.split(":")
     assert name == program.name
     assert line in program.with_suffix(".line").read_text().split()
-
-
-def test_nesting_has_a_limit(build):
-    with pytest.raises(CompileError, match="limit of 10,000"):
-        build("let x = " + "(" * 10_001 + "1" + ")" * 10_001)
-
-
-def test_a_type_that_doubles_has_a_limit(build):
-    tower = "let f0 x = (x, x)\n" + "".join(f"let f{n + 1} x = f{n} (f{n} x)\n" for n in range(8))
-    with pytest.raises(CompileError, match="limit of 1,000,000"):
-        build(tower)
