@@ -134,7 +134,7 @@ class Context:
             result, *arguments = self.instantiate(declared, *constructor.arguments)
             self.expect(span, result, expected, what)
             return [result, *arguments]
-        copies: dict[Type, Type] = {declared: known}  # as above, but with no occurs check, which could take long
+        copies: dict[Type, Type] = {declared: expected}  # as above, but with no occurs check, which could take long
         for parameter, argument in zip(declared.arguments, known.arguments, strict=True):
             copies[parameter] = variable = Variable(self.level, argument)
             self.trail[variable] = span, what, argument, expected

@@ -18,7 +18,7 @@ from mlc.frontend.unification import head_of
 
 def report(context: Context, error: CompileError, expr: s.Expr | None = None) -> None:
     """`expr` is the smallest expression around it."""
-    cause = None
+    cause: object = None
     if isinstance(error, Unbound) and error.source is None:
         cause = _explain_unbound(context, error)
     elif isinstance(error, Clash) and error.source is None and expr is not None:
@@ -44,7 +44,8 @@ def report_in_pattern(context: Context, error: CompileError, owner: Matcher, cas
     report(context, error)
 
 
-def _explain_clash(context: Context, clash: Clash, expr: s.Expr) -> Span | None:
+def _explain_clash(context: Context, clash: Clash, expr: s.Expr) -> object:
+    """Gives its cause. A type that would be infinite tends to show in several places."""
     found, wanted = causes(context.trail, clash)
     cause = label_expected(context.source, clash, context.demand, wanted)
     if isinstance(expr, s.Variable):
@@ -56,6 +57,8 @@ def _explain_clash(context: Context, clash: Clash, expr: s.Expr) -> Span | None:
     _explain_one_type(context, clash, found + wanted)
     if not is_explained and (hint := hint_for(context.source, clash, expr, context.demand)):
         clash.notes.append(hint)
+    if clash.mismatch.circular:
+        return "an infinite type"
     return cause if cause and contains(context.log.item, cause) else None
 
 

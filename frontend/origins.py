@@ -46,7 +46,7 @@ def label_found(clash: Clash, name: s.Name, links: list[Link]) -> None:
 
 def label_expected(source: Source, clash: Clash, demand: Demand | None, links: list[Link]) -> Span | None:
     """Gives the place that settled the type, if it was not declared."""
-    wanted = clash.show(clash.mismatch.expected)
+    wanted = clash.show(clash.expected if clash.mismatch.circular else clash.mismatch.expected)
     while demand and not (links and contains(demand.subject, links[-1].span)):
         before = demand.owner.span[0], demand.subject[0]
         earlier = [link for link in links if contains(before, link.span)]

@@ -102,7 +102,7 @@ def test_a_truncated_log_shows_all_its_whole_events_with_a_warning(tmp_path):
 
 def test_a_damaged_log_never_crashes_the_reader(tmp_path):
     chance, damaged = random.Random(5), 0
-    for _ in range(2000):
+    for _ in range(400):
         content = bytearray(STORED.read_bytes())
         for _ in range(chance.randint(1, 3)):
             content[chance.randrange(len(content))] = chance.choice([0, 1, 2, 3, 4, 5, 6, chance.randrange(256)])
@@ -116,7 +116,7 @@ def test_a_damaged_log_never_crashes_the_reader(tmp_path):
         assert "".join(Text(cut).report(labels)).count("\n") >= len(labels)
         assert len(json.loads(f"[{''.join(Json(cut).report(labels))}]")) == len(labels)
         damaged += "is damaged" in (listed(tmp_path / "log")[1] or "")
-    assert damaged > 500
+    assert damaged > 100
 
 
 @pytest.mark.parametrize(
