@@ -76,7 +76,9 @@ class Log:
                     return
                 arity, text = _contents(content, kind, form, payload, size) if kind in (f.OBSERVE, f.CONS) else (0, "")
                 has_place = kind == f.OBSERVE or (parent < len(ports) and port < ports[parent])
-                if arity < 0 or not has_place or (kind == f.ALSO and self._last_kind not in (f.FUN, f.ALSO)):
+                if kind == f.ALSO:  # one more parent of the last line, which cannot be its own
+                    has_place = has_place and self._last_kind in (f.FUN, f.ALSO) and parent < len(ports) - 1
+                if arity < 0 or not has_place:
                     return self._finish(-1, b"")
                 if kind <= f.FUN:
                     ports.append(arity and arity + 1 if kind == f.CONS else (1, 0, 0, 2)[kind - 1])

@@ -12,6 +12,7 @@ from mlc.log_events import event_text, events_of
 from mlc.log_reader import Log
 from mlc.log_report import Json, Text
 from mlc.observations import Observations, by_label
+from mlc.runtime import log_format
 
 # Written by the first release with logs. It must never be changed: every later version has to read it.
 STORED = Path(__file__).with_name("version_1.obslog")
@@ -98,6 +99,19 @@ def test_a_truncated_log_shows_all_its_whole_events_with_a_warning(tmp_path):
         assert f"is cut short after {len(events)} event" in warning
         counts.add(len(events))
     assert counts == set(range(len(whole) + 1))
+
+
+def test_a_call_that_is_its_own_parent_is_damage(mlc, tmp_path):
+    content, log = bytearray(STORED.read_bytes()), Log(str(STORED))
+    offset, lines = log_format.HEADER_BYTES, 0
+    for kind, *_ in log.records():
+        if kind == log_format.ALSO:
+            break
+        size = struct.unpack_from("<I", content, offset + 4)[0] + 8 * (content[offset] >= log_format.TIMED)
+        offset, lines = offset + log_format.RECORD_BYTES + (size + 7 & -8), lines + (kind <= log_format.FUN)
+    struct.pack_into("<II", content, offset + 8, lines - 1, 1)
+    (tmp_path / "log").write_bytes(content)
+    assert mlc("observe", "log").stderr == b"mlc: warning: log is damaged after %d events\n" % lines
 
 
 def test_a_damaged_log_never_crashes_the_reader(tmp_path):
