@@ -11,6 +11,10 @@ from mlc.frontend.source import Source, Span
 MOST_MESSAGES = 50  # for one file; checking stops there
 _MOST_LISTED = 12
 
+ASSIGNING_ADVICE = "`=` compares; a reference is assigned with `:=`, and a field with `<-`"
+COMMA_ADVICE = "the elements of a list or an array are separated by `;`"
+INDEXING_ADVICE = "an array is indexed as `a.(i)`, a string as `s.[i]`, and a list with `List.nth`"
+
 
 class Label(NamedTuple):
     """Another place in the same file, and what it has to do with the message."""

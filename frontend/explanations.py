@@ -5,11 +5,11 @@ from __future__ import annotations
 from mlc.frontend import syntax as s
 from mlc.frontend.clashes import Clash
 from mlc.frontend.context import Context
-from mlc.frontend.diagnostics import CompileError, Label, Unbound
+from mlc.frontend.diagnostics import COMMA_ADVICE, CompileError, Label, Unbound
 from mlc.frontend.foreign_syntax import foreign_syntax
 from mlc.frontend.origins import causes, keyword_of, label_expected, label_found, quoted
 from mlc.frontend.provenance import Link, Role, contains, links_from
-from mlc.frontend.review import COMMA_ADVICE, Matcher
+from mlc.frontend.review import Matcher
 from mlc.frontend.slips import hint_for
 from mlc.frontend.source import Span
 from mlc.frontend.types import TUPLE
@@ -101,6 +101,9 @@ def _explain_unbound(context: Context, error: Unbound) -> Span | None:
             keyword = definition.span[0], definition.span[0] + len("let")
             error.explain_only(Label(keyword, f"for `{error.name}` to refer to itself, write `let rec`"))
             return None
+    is_defined = context.source.text[max(0, error.span[0] - 8) : error.span[0]].endswith(("let ", "let rec "))
+    if error.what == "constructor" and is_defined and not error.notes:
+        error.notes.append("the name of a value or a function begins with a small letter")
     later = [binding for item in context.written if item.span[0] > error.span[0] for binding in defines(item)]
     foreign = foreign_syntax(context.source.text, error.span[0], error.span[0])
     if foreign and (foreign.span[0] <= error.span[1] or not error.notes):

@@ -8,11 +8,11 @@ from itertools import islice
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.coverage import find_coverage
-from mlc.frontend.diagnostics import MOST_MESSAGES, Label, Message
+from mlc.frontend.diagnostics import ASSIGNING_ADVICE, COMMA_ADVICE, MOST_MESSAGES, Label, Message
 from mlc.frontend.lexer import tokenise
 from mlc.frontend.matching import is_irrefutable
 from mlc.frontend.pattern_printer import format_pattern
-from mlc.frontend.review import COMMA_ADVICE, Cases, Dropped, Review
+from mlc.frontend.review import Cases, Dropped, Review
 from mlc.frontend.source import Source, Span
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import UNIT, Applied, Type
@@ -94,7 +94,7 @@ def _of_dropped(dropped: Dropped, is_lazy: bool) -> Found:
         if as_arrow(type_):
             hint = "it is a function, and is not called: is an argument missing?"
         elif isinstance(expr, s.Apply) and isinstance(expr.function, s.Variable) and str(expr.function.name) == "=":
-            hint = "`=` compares; a reference is assigned with `:=`, and a field with `<-`"
+            hint = ASSIGNING_ADVICE
         message = f"this has type {_shown(type_)}, not unit, and its value is ignored"
         yield Sort.NON_UNIT_STATEMENT, Message(expr.span, message, hint)
 

@@ -40,6 +40,7 @@ _HASKELL = {
 _SEVERAL = {
     r"\b(case)\b[^\n]*\bof\b": "this is Standard ML or Haskell: write `match x with | pattern -> ...`",
     r"[ \w)\]](=>)": "this is Standard ML: the arrow is `->`",
+    r"\b(elif|elsif|elseif)\b.*\bthen\b": "write `else if`",
     r"(?:^|[ \t])(//|/\*)[ *]": "a comment is written `(* ... *)`",
     rf"^({_NAME})(?:[ \t]+[\w(\[][^=\n]*)?[ \t]=[ \n]": "a definition begins with `let`",
 }

@@ -8,7 +8,7 @@ from functools import partial
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context
-from mlc.frontend.diagnostics import Cascade, CompileError, Label, counted
+from mlc.frontend.diagnostics import INDEXING_ADVICE, Cascade, CompileError, Label, counted
 from mlc.frontend.provenance import Demand, Role
 from mlc.frontend.recovery import check_under
 from mlc.frontend.review import Dropped
@@ -169,13 +169,15 @@ def _no_parameter_for(
     shown = context.show(type_)
     if not slots:
         message = f"this has type {shown}: it is not a function, and cannot be applied"
-        return _with_missing_semicolon(context, CompileError(expr.function.span, message), expr, argument)
+        is_indexed = argument.span[0] == expr.function.span[1] and context.source.text[argument.span[0]] == "["
+        notes = [INDEXING_ADVICE] * is_indexed
+        return _with_missing_semicolon(context, CompileError(expr.function.span, message, *notes), expr, argument)
     if argument.label:
         return CompileError(
             argument.span, f"the function takes no argument {argument.label} here", f"its type is {shown}"
         )
     if unfilled := [slot.label for slot in slots if slot.label[:1] == "~" and not slot.written]:
-        notes = f"the function's type is {shown}", f"is its label, {' or '.join(unfilled)}, missing?"
+        notes = [f"the function's type is {shown}", f"is its label, {' or '.join(unfilled)}, missing?"]
         return CompileError(argument.span, "the function takes no argument without a label here", *notes)
     accepted = counted(sum(slot.written is not None for slot in slots), "argument")
     message = f"this function takes {accepted}, but is given {len(expr.arguments)}"

@@ -11,8 +11,6 @@ from mlc.frontend.diagnostics import Label, Message
 from mlc.frontend.source import Source, Span
 from mlc.frontend.types import Type, Value
 
-COMMA_ADVICE = "the elements of a list or an array are separated by `;`"
-
 _TAKES_CASES = re.compile(r"[(\s]*(?:begin\s+)?(match|try|function)\b")
 
 Matcher = s.Match | s.Try | s.Function

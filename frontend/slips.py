@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mlc.frontend import syntax as s
 from mlc.frontend.clashes import Clash
+from mlc.frontend.diagnostics import ASSIGNING_ADVICE, INDEXING_ADVICE
 from mlc.frontend.origins import quoted
 from mlc.frontend.provenance import Demand, Role
 from mlc.frontend.source import Source
@@ -11,6 +12,7 @@ from mlc.frontend.types import Type
 from mlc.frontend.unification import as_arrow, head_of
 
 _ARITHMETIC = ("+", "-", "*", "/", "~-")
+_COMPARISONS = ("=", "<>", "<", ">", "<=", ">=", "==", "!=")
 _ON_OTHER_TYPES = {
     ("mod", "float"): "for floats, write `Float.rem a b`",
     ("**", "int"): "`**` is for floats only",
@@ -76,10 +78,14 @@ class _Slip:
         is_element = isinstance(self._expr, s.Apply) and self._expr.function.span == self._expr.span
         if self._wanted == "ref" and self._around == ":=" and (is_element or isinstance(self._expr, s.GetField)):
             return "a field or an element is assigned with `<-`"
+        if self._wanted == "ref" and self._around in _COMPARISONS and self._demand and not self._is_left:
+            assert isinstance(self._demand.owner, s.Apply)
+            left = quoted(self._source, self._demand.owner.arguments[0].span)
+            return f"to read the reference, write `!{left}`" + "; to assign to it, `:=`" * (self._around == "=")
         if self._wanted == "ref":
             return "a reference is made with `ref`, as in `let count = ref 0`"
         if (self._found, self._wanted, _operator_of(self._expr)) == ("bool", "unit", "="):
-            return "`=` compares; a reference is assigned with `:=`, and a field with `<-`"
+            return ASSIGNING_ADVICE
         return None
 
     def missing_argument(self) -> str | None:
@@ -133,6 +139,8 @@ class _Slip:
             return f"a float is written with a point: `{expr.value!r}.`"
         if isinstance(expr, s.Literal | s.Character) and {*pair} == {"char", "string"}:
             return "a character takes single quotes, and a string takes double ones"
+        if demand and isinstance(demand.owner, s.Apply) and demand.owner.function.span == demand.owner.span:
+            return INDEXING_ADVICE if self._is_left else None
         if pair in _CONVERSIONS:
             return f"`{_CONVERSIONS[pair]}` converts it"
         if self._found == "option":

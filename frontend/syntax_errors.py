@@ -37,6 +37,12 @@ _PHRASES = {
     "LIDENT": "a name",
     "UIDENT": "a name that begins with a capital letter",
 }
+# A token, the one that is often meant by it, and the advice for when that one would fit.
+_MISTAKEN = {
+    ":": ("::", "an element goes before a list with `::`; a type annotation needs parentheses"),
+    ",": (";", "fields are separated by `;`"),
+    "TYPE_VARIABLE": ("STRING", "a string takes double quotes"),
+}
 _LONGEST_QUOTED = 40
 
 
@@ -50,10 +56,10 @@ class SyntaxFault:
         self._before = before
         self._kind = tokens[position][0]
 
-    @property
-    def is_stray(self) -> bool:
-        """Whether it is the rest of something that was never begun."""
-        return self._kind in (*_OPENERS, "else", "|", "and") and self._before.accepts("type")
+    def is_stray(self, follows_error: bool) -> bool:
+        """Whether it may close something that was begun in a definition that has been skipped."""
+        is_closer = self._kind == "end" or (follows_error and self._kind in (*_BRACKETS, "in"))
+        return is_closer and self._before.accepts("type")
 
     def explain(self) -> CompileError:
         tokens, position = self._tokens, self._position
@@ -62,6 +68,9 @@ class SyntaxFault:
                 return unsupported(each[2:], "effects")
         _, value, start, _ = tokens[position]
         error = value if isinstance(value, CompileError) else self._semicolon_before_else() or self._unexpected()
+        meant, advice = _MISTAKEN.get(self._kind, ("", ""))
+        if meant and self._before.accepts(meant, tokens[position + 1][0]):
+            error.explain_only(Label(error.span, advice))
         if runaway := self.runaway_string():
             error.explain_only(runaway)
         elif foreign := foreign_syntax(self._source.text, tokens[min(self._first, position)][2], start):
@@ -175,9 +184,22 @@ class SyntaxFault:
         if kind in _OPENERS or kind == "else":
             opener = _OPENERS.get(kind, ("if",))[0]
             return self._error(None, f"there is no `{opener}` for it to belong to")
+        if kind == "->" and (start := self._start_of_line()) > self._first and self._is_after_case(start):
+            return self._error(None, labels=[self._label(start, "is a `|` missing before this?")])
+        if kind in ("|", "of") and tokens[self._first][0] == "type":
+            return self._error(None, "the name of a constructor begins with a capital letter")
         if kind in ("if", "for", "while", "match", "try"):
             return self._error(None, "put `;` before it to go on with the definition, or `let () =` to begin another")
         return self._error(None)
+
+    def _start_of_line(self) -> int:
+        start = self._position
+        while start and self._line(start - 1) == self._line(start):
+            start -= 1
+        return start
+
+    def _is_after_case(self, position: int) -> bool:
+        return any(kind in ("with", "function") for kind, *_ in self._tokens[self._first : position])
 
     def _line(self, position: int) -> int:
         return self._source.locate(self._tokens[position][2])[0]

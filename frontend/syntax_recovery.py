@@ -46,8 +46,9 @@ class Recovery:
         tokens, levels = self._tokens, self._levels(position, states, starts, values)
         for index in range(self._read, position):  # the parser has made reductions that the bad token did not justify
             self._recogniser.advance(tokens[index][0], index)
-        fault = SyntaxFault(self._source, tokens, self._index(levels[-1].start), position, self._recogniser)
-        if not (self.errors and error is None and fault.is_stray):
+        first = self._index(levels[-1].start)
+        fault = SyntaxFault(self._source, tokens, first, position, self._recogniser)
+        if not (self.errors and error is None and fault.is_stray(first <= self._read + 1)):
             self.errors.append(error or fault.explain())
             self.errors[-1].source = self._source
         level, end = levels[0], len(tokens) - 1
