@@ -54,11 +54,19 @@ def has_ocamlopt() -> bool:
 class _PartlyPromoted(TieredProgram):
     """Generated programs end before anything is hot, so some procedures and loops are promoted before the start."""
 
+    def _first_tier(self, procedures: list[Procedure]) -> str:
+        self._module = super()._first_tier(procedures)
+        return self._module
+
+    def _is_counted(self, loop: Procedure) -> bool:
+        """A loop in a handler that nothing can reach is not compiled, and so is never hot."""
+        return self._statics.cell(self._sites[loop].counter) in self._module
+
     def promote_some(self, procedures: list[Procedure]) -> None:
         chosen = procedures[1::5]
-        for owner in procedures[::3]:
-            if loops := list(self._resumptions[owner].at):
-                chosen += self._resumptions[owner].complete(loops[-1])
+        for resumptions in (self._resumptions[each] for each in procedures[::3]):
+            if heads := [head for head, loop in resumptions.at.items() if self._is_counted(loop)]:
+                chosen += resumptions.complete(heads[-1])
         self.promote(chosen)
 
 
