@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from struct import Struct
+
+from mlc.frontend.nodes import node
 
 FILE_HEADER = Struct("<16sHHIQQQIHHHHHH")
 SEGMENT_HEADER = Struct("<IIQQQQQQ")
@@ -18,7 +20,7 @@ ALLOCATED, EXECUTABLE = 2, 4  # and their flags
 GLOBAL_FUNCTION, FUNCTION = 0x12, 0x02  # a symbol's binding and type
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Section:
     type: int
     flags: int
@@ -29,7 +31,7 @@ class Section:
     address: int = 0
 
 
-@dataclass(slots=True, eq=False)
+@node
 class Symbol:
     name: bytes
     section: Section | None  # None if another file defines it

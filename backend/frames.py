@@ -6,11 +6,12 @@ it can, and is read back only when it is next used.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from mlc.backend.llvm_text import BasicBlock
 from mlc.backend.memory import MemoryWriter
 from mlc.backend.prototypes import type_of
+from mlc.frontend.nodes import node
 from mlc.middle import stack_code as s
 from mlc.runtime.layout import WORD
 
@@ -19,7 +20,7 @@ ROOT_STACK = "%roots"
 Place = tuple[str | None, int | None]  # the SSA value and the slot
 
 
-@dataclass(slots=True)
+@node
 class Edge:
     """An open block that is to branch somewhere, with the state at its end."""
 
@@ -28,7 +29,7 @@ class Edge:
     places: dict[s.Variable, Place]
 
 
-@dataclass(slots=True)
+@node
 class LoopHead:
     block: BasicBlock
     phis: dict[s.Variable | None, int] = field(default_factory=dict)  # lines of the block; None is the heap pointer

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from mlc.backend.llvm_text import state_address
 from mlc.backend.memory import INVARIANT, REGION, UNLIKELY
+from mlc.frontend.nodes import node
 from mlc.runtime.layout import EVALUATED_TAG, FIELDS, FLAT_TAG, THUNK_BIT, header
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Helper:
     symbol: str
     definitions: tuple[str, ...]

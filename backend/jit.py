@@ -13,8 +13,9 @@ from collections.abc import Iterable
 
 from llvmlite import binding as llvm
 
-from mlc.backend import machine_code, target
+from mlc.backend import target
 from mlc.backend.llvm_text import RUNTIME_PREFIX, STATE_FIELDS
+from mlc.backend.machine_code import Compiler, Use
 from mlc.runtime.layout import WORD
 
 _RUNTIME = "runtime"
@@ -36,7 +37,7 @@ class Jit:
         self.cells = memoryview(self._region).cast("q")  # the state, the roots, then other words
         self.roots = range(_FIRST_ROOT, _FIRST_ROOT)
         self._next_word = _ROOTS
-        self._orc = llvm.create_lljit_compiler(machine_code.machine(False, machine_code.Use.JIT), use_jit_link=True)
+        self._orc = llvm.create_lljit_compiler(Compiler(False, Use.JIT).machine(False), use_jit_link=True)
         self._libraries: list[llvm.ResourceTracker] = []  # a library is unloaded when its tracker goes
         self.entries = self._link(_RUNTIME, runtime, [], [RUNTIME_PREFIX + name for name in _ENTRIES])
 
@@ -65,7 +66,7 @@ class Jit:
         self, module: str, optimise: bool, exports: Iterable[str], after: str | None = None
     ) -> tuple[str, list[int]]:
         """Gives the new library's name, and the addresses of `exports`. It may use the library `after`."""
-        name, code = f"module{len(self._libraries)}", machine_code.to_object(module, optimise, machine_code.Use.JIT)
+        name, code = f"module{len(self._libraries)}", Compiler(optimise, Use.JIT).to_object(module)
         return name, self._link(name, [code], [_RUNTIME, *([after] if after else [])], list(exports))
 
     def _link(self, name: str, objects: list[bytes], libraries: list[str], exports: list[str]) -> list[int]:

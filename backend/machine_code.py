@@ -2,51 +2,62 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from enum import Enum
 from functools import cache
+from typing import NamedTuple
 
 from llvmlite import binding as llvm
 
 from mlc.backend import target
 
+_THIS_CPU = "native"
+
 
 class Use(Enum):
-    EXECUTABLE = "executable"  # for any processor of the family, at a fixed address
+    EXECUTABLE = "executable"  # at a fixed address
     JIT = "jit"  # for this processor, at any address
     JIT_RUNTIME = "jit runtime"  # for any processor, since it is cached
 
 
 @cache
-def machine(optimise: bool, use: Use) -> llvm.TargetMachine:
+def _machine(optimise: bool, is_fixed: bool, cpu: str) -> llvm.TargetMachine:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     llvm.initialize_native_asmparser()
     return llvm.Target.from_triple(target.TRIPLE).create_target_machine(
-        cpu=llvm.get_host_cpu_name() if use is Use.JIT else target.BASELINE_CPU,
-        features=llvm.get_host_cpu_features().flatten() if use is Use.JIT else "",
+        cpu=llvm.get_host_cpu_name() if cpu == _THIS_CPU else cpu,
+        features=llvm.get_host_cpu_features().flatten() if cpu == _THIS_CPU else "",
         opt=2 if optimise else 0,
-        reloc="static" if use is Use.EXECUTABLE else "pic",
+        reloc="static" if is_fixed else "pic",
         codemodel="small",
     )
 
 
-def _prepared(text: str, optimise: bool, use: Use) -> llvm.ModuleRef:
-    processor = machine(optimise, use)
-    heading = f'target datalayout = "{processor.target_data}"\ntarget triple = "{target.TRIPLE}"\n'
-    module = llvm.parse_assembly(heading + text, llvm.create_context())
-    module.verify()
-    if optimise:
-        builder = llvm.create_pass_builder(processor, llvm.create_pipeline_tuning_options(speed_level=2))
-        builder.getModulePassManager().run(module, builder)
-    return module
+class Compiler(NamedTuple):
+    optimise: bool
+    use: Use
+    cpu: str = target.BASELINE_CPU
+    small_frames: bool = False  # allocates registers well even at -O0, since a chain of thunks takes a frame for each
 
+    def machine(self, optimise: bool) -> llvm.TargetMachine:
+        return _machine(optimise, self.use is Use.EXECUTABLE, _THIS_CPU if self.use is Use.JIT else self.cpu)
 
-def to_assembly(text: str, optimise: bool, use: Use = Use.EXECUTABLE, small_frames: bool = False) -> str:
-    with _prepared(text, optimise, use) as module:
-        return str(machine(optimise or small_frames, use).emit_assembly(module))
+    def to_assembly(self, text: str) -> str:
+        with self._prepared(text) as module:
+            return str(self.machine(self.optimise or self.small_frames).emit_assembly(module))
 
+    def to_object(self, text: str, when_optimised: Callable[[], None] = lambda: None) -> bytes:
+        with self._prepared(text) as module:
+            when_optimised()
+            return bytes(self.machine(self.optimise or self.small_frames).emit_object(module))
 
-def to_object(text: str, optimise: bool, use: Use = Use.EXECUTABLE, small_frames: bool = False) -> bytes:
-    """`small_frames` allocates registers well even so, since a chain of thunks takes a frame for each."""
-    with _prepared(text, optimise, use) as module:
-        return bytes(machine(optimise or small_frames, use).emit_object(module))
+    def _prepared(self, text: str) -> llvm.ModuleRef:
+        processor = self.machine(self.optimise)
+        heading = f'target datalayout = "{processor.target_data}"\ntarget triple = "{target.TRIPLE}"\n'
+        module = llvm.parse_assembly(heading + text, llvm.create_context())
+        module.verify()
+        if self.optimise:
+            builder = llvm.create_pass_builder(processor, llvm.create_pipeline_tuning_options(speed_level=2))
+            builder.getModulePassManager().run(module, builder)
+        return module

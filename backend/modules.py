@@ -46,7 +46,8 @@ def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) 
         f"{runtime_symbol('guard')} = external {statics.locality}global i8  ; called with many prototypes",
         f"{declare}void {runtime_symbol('unwind')}() noreturn nounwind",
         f"{declare}void {runtime_symbol('raise_anywhere')}(i64) cold noreturn nounwind",
-        f"{declare}preserve_allcc ptr {runtime_symbol('collect')}(ptr) cold nounwind",
+        # It saves the vector registers too, but not their upper halves, which libc clears.
+        f"{declare}preserve_mostcc ptr {runtime_symbol('collect')}(ptr) cold nounwind",
         f"{declare}{CONVENTION} ptr {runtime_symbol('collect_guarded')}(ptr) nounwind",
     ]
     for count in () if defines_appliers else range(1, MAX_ARITY + 1):

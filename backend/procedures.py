@@ -331,7 +331,7 @@ class _Emitter:
         if self._handler:
             frame.heap = self._invoke("ptr", runtime_symbol("collect_guarded"), [top])
         else:
-            frame.heap = out.value(f"call preserve_allcc ptr {runtime_symbol('collect')}({top})")
+            frame.heap = out.value(f"call preserve_mostcc ptr {runtime_symbol('collect')}({top})")
         for variable in wanted:
             frame.get(variable)
         frame.merge([usual, frame.edge(out.block, live)])

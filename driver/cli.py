@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import os
 import signal
 import sys
@@ -23,6 +24,7 @@ from mlc.files import (
 from mlc.frontend.diagnostics import CompileError, Message
 from mlc.frontend.source import Source
 from mlc.stages import STAGES, Emitted, StageRunner, with_deep_stack
+from mlc.timings import Stopwatch
 
 if TYPE_CHECKING:
     from mlc.frontend.context import Dialect
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
 Command = TypeVar("Command", bound=Callable[..., None])
 
 _PROGRAM_ARGUMENTS = "program arguments"
+_CPUS = ("x86-64", "x86-64-v2", "x86-64-v3", "x86-64-v4", "native")
 
 
 def main() -> None:
@@ -55,6 +58,7 @@ def _takes_sources(command: Command) -> Command:
 
 
 _takes_lazy = click.option("--lazy", is_flag=True, help="Evaluate by need.")
+_takes_timings = click.option("--timings", is_flag=True, help="Report the time of each stage of the compiler.")
 _takes_observed = click.option(
     "--observe", "observed", metavar="NAME", multiple=True, help="Observe the function or value of that name."
 )
@@ -97,7 +101,9 @@ def commands(context: click.Context, lazy: bool) -> None:
 @_takes_sources
 @click.option("-o", "output", metavar="OUT", help="Where to write it.  [default: the last FILE's name without .ml]")
 @click.option("-O", "level", type=click.Choice(["0", "2"]), default="2", help="-O0 turns the optimisers off.")
+@click.option("--cpu", type=click.Choice(_CPUS), default=_CPUS[0], help="The processors that it must run on.")
 @click.option("--emit", type=click.Choice(STAGES), help="Print this stage instead.")
+@_takes_timings
 @_takes_lazy
 @_takes_observed
 def build(
@@ -105,26 +111,34 @@ def build(
     text: str | None,
     output: str | None,
     level: str,
+    cpu: str,
     emit: str | None,
+    timings: bool,
     lazy: bool,
     observed: tuple[str, ...],
 ) -> None:
     """Compile to a native executable."""
+    stopwatch = Stopwatch(timings)
+    gc.disable()  # nearly all that is made lives to the end
     from mlc.pipeline import build_executable
 
+    stopwatch.lap("start-up")
     sources = _read_sources(files, text)
     if output is None:
         stem, suffix = os.path.splitext(files[-1] if text is None else STANDARD_INPUT)
         output = stem if suffix == ".ml" else "a.out"
     if emit is None:
         check_output(output, list(files))
-    dialect, runner = _dialect(lazy, observed), StageRunner(emit, warn=show_messages)
+    dialect, runner = _dialect(lazy, observed), StageRunner(emit, warn=show_messages, lap=stopwatch.lap)
     try:
-        executable = with_deep_stack(lambda: build_executable(sources, level != "0", runner, dialect))
+        executable = with_deep_stack(lambda: build_executable(sources, level != "0", runner, dialect, cpu))
     except Emitted as emitted:
         _print(emitted.args[0])
     else:
         write_executable(output, executable)
+        stopwatch.lap("link")
+    stopwatch.show()
+    os._exit(0)  # freeing the trees and the modules would add a twentieth
 
 
 def _is_script(path: str) -> bool:
@@ -152,18 +166,26 @@ class _RunCommand(click.Command):
 @_takes_sources
 @click.option("--engine", type=click.Choice(["jit", "interp"]), default="jit", show_default=True, help="What runs it.")
 @click.option("--jit-log", is_flag=True, help="Report what the JIT promotes, and what that costs.")
+@_takes_timings
 @_takes_lazy
 @_takes_observed
 def run(
-    files: tuple[str, ...], text: str | None, engine: str, jit_log: bool, lazy: bool, observed: tuple[str, ...]
+    files: tuple[str, ...],
+    text: str | None,
+    engine: str,
+    jit_log: bool,
+    timings: bool,
+    lazy: bool,
+    observed: tuple[str, ...],
 ) -> None:
     """Run a program without writing an executable."""
+    stopwatch = Stopwatch(timings)
     from mlc.running import run_program
 
     sources = _read_sources(files, text)
     arguments = [sources[-1].name, *click.get_current_context().meta[_PROGRAM_ARGUMENTS]]
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    sys.exit(run_program(sources, _dialect(lazy, observed), arguments, engine, jit_log))
+    sys.exit(run_program(sources, _dialect(lazy, observed), arguments, engine, jit_log, stopwatch))
 
 
 @commands.command()

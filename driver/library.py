@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import pickle
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from mlc.frontend import core, typed
 from mlc.frontend.infer import TypedUnit, Unit, infer_types
 from mlc.frontend.lower_units import Lowered, lower_unit
 from mlc.frontend.modules import Item, Module, NamedSignature, Submodule, TypeGroup
+from mlc.frontend.nodes import node
 from mlc.frontend.parse_tables import ParseTables, build_parse_tables
 from mlc.frontend.parser import parse
 from mlc.frontend.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS
@@ -49,7 +49,7 @@ _BUILTIN: list[object] = [typed.ANY, *BUILTIN_TYPES.values()]
 _references: dict[int, Reference] = {id(each): ("", position) for position, each in enumerate(_BUILTIN)}
 
 
-@dataclass(slots=True)
+@node
 class _Compiled:
     module: Module
     definitions: dict[str, bytes]  # pickled one by one, since a program uses few of them

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import pickle
 
-from mlc.backend import machine_code, target
-from mlc.backend.machine_code import Use
+from mlc.backend import target
+from mlc.backend.machine_code import Compiler, Use
 from mlc.backend.modules import program_module
 from mlc.cache import cached
 from mlc.files import Refusal
@@ -26,7 +26,7 @@ from mlc.middle.stack_checker import check_procedures
 from mlc.middle.stack_code import Procedure
 from mlc.middle.stack_printer import format_procedures
 from mlc.middle.update_frames import add_update_frames
-from mlc.stages import TEXT, Form, StageRunner
+from mlc.stages import PASS, TEXT, Form, StageRunner
 
 _FUNCTIONS = Form(format_functions, check_functions)
 
@@ -36,7 +36,7 @@ def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRun
         return all_checked([function])[0]
 
     def all_checked(functions: list[anf.Function]) -> list[anf.Function]:
-        return run("pass", _FUNCTIONS, functions)
+        return run(PASS, _FUNCTIONS, functions)
 
     main, is_lazy = checked(cut_long_functions(checked(normalise(program)))), program.is_lazy
     main = optimise(main, checked, is_lazy) if optimising else keep_stack_small(main, checked)
@@ -48,20 +48,33 @@ def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRun
 
 
 def build_executable(
-    sources: list[Source], optimising: bool, run: StageRunner, dialect: Dialect | None = None
+    sources: list[Source],
+    optimising: bool,
+    run: StageRunner,
+    dialect: Dialect | None = None,
+    cpu: str = target.BASELINE_CPU,
 ) -> bytes:
     program = compile_to_core(sources, run, dialect)
-    return link_executable(program, compile_to_stack_code(program, optimising, run), optimising, run)
+    return link_executable(program, compile_to_stack_code(program, optimising, run), optimising, run, cpu)
 
 
-def link_executable(program: core.Program, procedures: list[Procedure], optimising: bool, run: StageRunner) -> bytes:
+def link_executable(
+    program: core.Program,
+    procedures: list[Procedure],
+    optimising: bool,
+    run: StageRunner,
+    cpu: str = target.BASELINE_CPU,
+) -> bytes:
     from mlc.backend.linker import link
 
     module = run("llvm", TEXT, program_module(procedures))
     require_native_host()
-    run("asm", Form(lambda text: machine_code.to_assembly(text, optimising, small_frames=program.is_lazy)), module)
+    compiler = Compiler(optimising, Use.EXECUTABLE, cpu, small_frames=program.is_lazy)
+    if run.emit == "asm":
+        run("asm", Form(compiler.to_assembly), module)
+    code = compiler.to_object(module, lambda: run.lap("llvm's passes"))
+    run.lap("machine code")
     *runtime, log = runtime_objects(Use.EXECUTABLE)
-    code = machine_code.to_object(module, optimising, small_frames=program.is_lazy)
     return link([code, *runtime, *[log] * observes(program)])
 
 
@@ -77,7 +90,7 @@ def runtime_objects(use: Use) -> list[bytes]:
         from mlc.backend.runtime_code import runtime_modules
 
         modules = runtime_modules(for_jit=use is not Use.EXECUTABLE)
-        return pickle.dumps([machine_code.to_object(module, True, use) for module in modules])
+        return pickle.dumps([Compiler(True, use).to_object(module) for module in modules])
 
     packages = ("mlc.frontend", "mlc.middle", "mlc.backend", "mlc.runtime")
     objects: list[bytes] = pickle.loads(cached(use.name.lower(), packages, build))

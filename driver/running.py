@@ -14,22 +14,30 @@ from mlc.front import compile_to_core, observes
 from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
 from mlc.stages import StageRunner, with_deep_stack
+from mlc.timings import Stopwatch
 
 _DIE_WITH_PARENT = 1  # PR_SET_PDEATHSIG
 
 
-def run_program(sources: list[Source], dialect: Dialect, arguments: list[str], engine: str, logging: bool) -> int:
+def run_program(
+    sources: list[Source], dialect: Dialect, arguments: list[str], engine: str, logging: bool, stopwatch: Stopwatch
+) -> int:
     started = time.perf_counter()
-    program = with_deep_stack(lambda: compile_to_core(sources, StageRunner(warn=show_messages), dialect))
+    stopwatch.lap("start-up")
+    program = with_deep_stack(
+        lambda: compile_to_core(sources, StageRunner(warn=show_messages, lap=stopwatch.lap), dialect)
+    )
 
     def run() -> int:
         if engine == "interp":
             from mlc.interpreted import run_interpreted
 
+            stopwatch.show()
             return run_interpreted(program, arguments)
         from mlc.tiered import run_tiered
 
-        run_tiered(program, arguments, logging, started)
+        stopwatch.lap("start-up")
+        run_tiered(program, arguments, logging, started, stopwatch)
 
     return _run_and_report(run, arguments[0]) if observes(program) else run()
 

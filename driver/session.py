@@ -13,9 +13,9 @@ from array import array
 from dataclasses import dataclass, field
 
 from mlc import heap, library
-from mlc.backend import jit_modules, machine_code
+from mlc.backend import jit_modules
 from mlc.backend.jit import Jit, c_arguments, native_function
-from mlc.backend.machine_code import Use
+from mlc.backend.machine_code import Compiler, Use
 from mlc.frontend import core
 from mlc.frontend.core import Kind
 from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
@@ -104,7 +104,7 @@ class Session:
         procedures = compile_to_stack_code(self._link(definitions), True, run)
         module = run("llvm", TEXT, jit_modules.hosted_module(procedures, self.jit))
         may_last = len(procedures) > 1 or any(block.loop for block in procedures[0].blocks)
-        run("asm", Form(lambda text: machine_code.to_assembly(text, may_last, Use.JIT)), module)
+        run("asm", Form(Compiler(may_last, Use.JIT).to_assembly), module)
         _, words = self.jit.load(module, may_last, [jit_modules.ENTRY, jit_modules.FAILURES])
         code, failures = (ctypes.c_int64.from_address(each).value for each in words)
         if self._prepare:

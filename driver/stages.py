@@ -15,6 +15,8 @@ Result = TypeVar("Result")
 
 STAGES = ("syntax", "types", "debruijn", "optimised", "closures", "stack", "llvm", "asm")
 
+PASS = "pass"  # a step within a stage
+
 _THREAD_STACK_BYTES = 1 << 30
 
 
@@ -43,10 +45,13 @@ class StageRunner:
     check: bool = False
     show: Callable[[str], None] = _stop_with
     warn: Callable[[list[Message]], None] | None = None
+    lap: Callable[[str], None] = lambda stage: None  # told as each stage ends
 
     def __call__(self, stage: str, form: Form[Result], result: Result) -> Result:
         if self.check and form.check:
             form.check(result)
+        if stage != PASS:
+            self.lap(stage)
         if stage == self.emit:
             self.show(form.show(result))
         return result

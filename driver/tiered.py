@@ -15,12 +15,15 @@ from mlc.backend.tiers import TieredProgram
 from mlc.frontend import core
 from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
 from mlc.stages import StageRunner, with_deep_stack
+from mlc.timings import Stopwatch
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.02  # seconds between two looks at the counters
 _COMPILER_STACK_BYTES = 64 << 20
 
 
-def run_tiered(whole: core.Program, arguments: list[str], logging: bool, started: float) -> NoReturn:
+def run_tiered(
+    whole: core.Program, arguments: list[str], logging: bool, started: float, stopwatch: Stopwatch
+) -> NoReturn:
     def log(what: str, since: float) -> None:
         if logging:
             now = time.perf_counter()
@@ -29,9 +32,11 @@ def run_tiered(whole: core.Program, arguments: list[str], logging: bool, started
                 os.write(2, line.encode(errors="surrogateescape"))
 
     def first_tier() -> TieredProgram:
-        procedures = compile_to_stack_code(whole, True, StageRunner())
+        procedures = compile_to_stack_code(whole, True, StageRunner(lap=stopwatch.lap))
         require_native_host()
         program = TieredProgram(procedures, Jit(runtime_objects(Use.JIT_RUNTIME)))
+        stopwatch.lap("first tier")
+        stopwatch.show()
         log(f"compiled {len(procedures)} functions cheaply", started)
         return program
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any, TypeVar
 
 from mlc.frontend import syntax as s
 from mlc.frontend.diagnostics import CompileError, unsupported
+from mlc.frontend.nodes import replace
 from mlc.frontend.source import Span
 
 T = TypeVar("T")

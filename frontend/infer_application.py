@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context
 from mlc.frontend.diagnostics import INDEXING_ADVICE, Cascade, CompileError, Label, counted
+from mlc.frontend.nodes import node
 from mlc.frontend.provenance import Demand, Role
 from mlc.frontend.recovery import check_under
 from mlc.frontend.review import Dropped
@@ -20,7 +20,7 @@ _NONE = t.Literal(0)
 _PIPES = {"reverse_apply": 1, "apply": 0}  # where the function stands among their operands
 
 
-@dataclass(slots=True)
+@node
 class _Slot:
     """A parameter. With neither `written` nor `checked`, it is left for a later application."""
 

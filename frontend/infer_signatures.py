@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 
 from mlc.frontend import syntax as s
 from mlc.frontend.annotations import translate_scheme
@@ -13,6 +12,7 @@ from mlc.frontend.declarations import declare_extensions, declare_types
 from mlc.frontend.diagnostics import Cascade, CompileError, unsupported
 from mlc.frontend.inclusion import declaration_fault, require_inclusion
 from mlc.frontend.modules import Functor, Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
+from mlc.frontend.nodes import replace
 from mlc.frontend.recovery import recover
 from mlc.frontend.source import Span
 from mlc.frontend.substitution import Substitution

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from mlc.frontend.nodes import node
 
 MARGIN = 78
 MAX_INDENT = 68
 
 
-@dataclass(slots=True)
+@node
 class Break:
     """A space, or a new line at the box's indentation plus `offset`."""
 
     offset: int = 0
 
 
-@dataclass(slots=True)
+@node
 class Box:
     indent: int
     parts: list[Document]

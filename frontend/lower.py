@@ -10,7 +10,7 @@ Invariant: effects keep ocamlopt's order.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from itertools import count
 
@@ -23,6 +23,7 @@ from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.lower_match import Arm, Later, MatchLowering
 from mlc.frontend.matching import always_demands, is_irrefutable
+from mlc.frontend.nodes import node
 from mlc.frontend.observed_names import CALL, ENTRY, VALUE
 from mlc.frontend.primitives import BY_NEED_FORM, OBSERVE_FORM
 from mlc.frontend.source import Span
@@ -36,7 +37,7 @@ _NEXT_EXCEPTION = "Basics._next_exception_number"
 _OBSERVERS = {OBSERVE_FORM: "observe", VALUE: "observe", CALL: "watch_calls", ENTRY: "entry"}  # in observing.ml
 
 
-@dataclass(slots=True)
+@node
 class Setting:
     """What all the lowering of a unit shares."""
 

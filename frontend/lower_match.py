@@ -6,7 +6,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from operator import itemgetter
 
@@ -16,6 +15,7 @@ from mlc.frontend.core import Kind
 from mlc.frontend.instances import Frame
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.matching import CONTENTS, DEMAND, Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match
+from mlc.frontend.nodes import node
 from mlc.frontend.types import Value, tag_number
 
 Later = Callable[[int], c.Expr]  # code that is written once the number of names in scope is known
@@ -24,7 +24,7 @@ Branches = list[tuple[t.Pattern, c.Expr]]
 _FEW_STRINGS = 3  # are compared one by one
 
 
-@dataclass(slots=True)
+@node
 class Arm:
     pattern: t.Pattern
     guard: Later | None

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import partial
 from hashlib import blake2b
 from itertools import count
@@ -22,12 +22,13 @@ from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.lower import Setting
 from mlc.frontend.lower_lazy import lowering_for
+from mlc.frontend.nodes import node
 from mlc.frontend.primitives import BASICS_MODULE, BREAK, BUILTIN_EXCEPTIONS, UNDEFINED, builtin_exception
 from mlc.frontend.source import Evaluation
 from mlc.frontend.types import Constructor, Value
 
 
-@dataclass(slots=True)
+@node
 class Lowered:
     """Of one unit or several."""
 

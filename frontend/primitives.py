@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import Enum
 
 from mlc.frontend.core import EXCEPTION_TAG, Block, Constant, Kind
+from mlc.frontend.nodes import node
 
 
 class Effect(Enum):
@@ -14,7 +14,7 @@ class Effect(Enum):
     WRITES = "writes"
 
 
-@dataclass(frozen=True, slots=True)
+@node
 class Primitive:
     name: str
     operands: tuple[Kind, ...] | None  # None: any number
@@ -120,7 +120,8 @@ PRIMITIVES = {
     **declare("parse_float", "s>f", _READS),  # of text already checked
     # A system call gives its result, or minus the error number.
     **declare("sys_open", "sii>i", _WRITES),
-    **declare("sys_close sys_exit", "i>i", _WRITES),
+    **declare("sys_close", "i>i", _WRITES),
+    **declare("sys_exit", "i>i", _WRITES, allocates=True),  # so that the runtime knows how much was allocated
     **declare("sys_read sys_write", "isii>i", _WRITES),
     **declare("sys_seek", "iii>i", _WRITES),
     **declare("sys_remove sys_chdir sys_rmdir sys_command sys_open_directory", "s>i", _WRITES),

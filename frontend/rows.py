@@ -4,10 +4,9 @@ stays open requires the tags that were matched.
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from mlc.frontend import typed as t
 from mlc.frontend.matching import head_key, is_complete
+from mlc.frontend.nodes import replace
 from mlc.frontend.types import Row, Type, Variable, resolve
 
 Matrix = list[list[t.Pattern]]

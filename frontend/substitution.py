@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from mlc.frontend.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
+from mlc.frontend.nodes import replace
 from mlc.frontend.types import GENERIC, Applied, Constructor, Declaration, Type, Value, Variable, resolve
 from mlc.frontend.unification import map_row
 

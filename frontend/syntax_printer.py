@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import re
-from dataclasses import fields, is_dataclass
 
 from mlc.frontend import syntax as s
+from mlc.frontend.nodes import parts_of
 from mlc.frontend.sexpr import Tree, format_tree, quoted
 
 
@@ -20,15 +20,14 @@ def _tree(node: object) -> Tree:
         return quoted(node.value) if isinstance(node.value, bytes) else repr(node.value)
     if isinstance(node, list | tuple):
         return [_tree(item) for item in node]
-    if isinstance(node, s.Name) or not is_dataclass(node):
+    if isinstance(node, s.Name) or type(node).__module__ != s.__name__:
         return str(node)
     parts: list[Tree] = [re.sub(r"(?<=.)([A-Z])", r"-\1", type(node).__name__).lower()]
-    for field in fields(node):
-        value = getattr(node, field.name)
+    for name, value in parts_of(node).items():
         if value is True:
-            parts.append(field.name)
+            parts.append(name)
         elif isinstance(value, list):
             parts += [_tree(item) for item in value]
-        elif field.name != "span" and value is not None and value is not False:
+        elif name != "span" and value is not None and value is not False:
             parts.append(_tree(value))
     return parts

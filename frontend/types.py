@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -22,7 +22,7 @@ class Variable:
     row: Row | None = None  # a polymorphic variant is a variable with this constraint; a type's cycles pass through one
 
 
-@dataclass(frozen=True, slots=True, eq=False, repr=False)
+@node
 class Row:
     tags: dict[str, Type | None]  # each with its argument
     required: frozenset[str]

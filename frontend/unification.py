@@ -7,8 +7,8 @@ Types are graphs that may share a great deal, so every walk remembers where it h
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator
-from dataclasses import replace
 
+from mlc.frontend.nodes import replace
 from mlc.frontend.types import GENERIC, Applied, Declaration, Row, Type, Variable, is_covariant, resolve
 
 MAX_TYPE_NODES = 1_000_000

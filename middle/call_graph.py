@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from mlc.frontend.nodes import node
 from mlc.middle import anf as a
 from mlc.middle.graphs import components
 from mlc.middle.primitives import PRIMITIVES
@@ -11,7 +12,7 @@ from mlc.middle.primitives import PRIMITIVES
 _MOST_UNFOLDED_CALLS = 1000
 
 
-@dataclass(slots=True, eq=False)
+@node
 class TailGroup:
     """Functions that can tail-call each other without end. Any other tail call adds a bounded number of frames."""
 

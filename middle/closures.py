@@ -14,7 +14,7 @@ read whole on entry, so that it does not keep the head of a list that the code i
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from mlc.frontend.core import Kind
 from mlc.middle import anf as a
@@ -27,8 +27,7 @@ _MOST_PASSED_AROUND = 4  # by a recursive function, which saves each of them acr
 _FLAT_KINDS = (Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING)
 
 
-@dataclass(slots=True)
-class _Plan:
+class _Plan(NamedTuple):
     function: a.Function
     captured: list[Var]
     has_closure: bool  # made at run time

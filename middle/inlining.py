@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
 
 from mlc.frontend.core import Kind
+from mlc.frontend.nodes import node
 from mlc.middle import anf as a
 from mlc.middle.fold import shape_of
 
@@ -19,7 +19,7 @@ _DEEPEST = 24
 _NESTED_COPIES = 2  # of one function. Without `rec`, a function may still reach itself, as in the Y combinator.
 
 
-@dataclass(slots=True)
+@node
 class Caller:
     """The function that is being written."""
 

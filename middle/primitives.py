@@ -43,4 +43,4 @@ PRIMITIVES = {
 # These allocate in the runtime, and so may collect; the others that allocate only bump the heap pointer.
 COLLECTING = frozenset(
     ["array_make", "array_sub", "array_append", "array_flatten", "bytes_create", "sys_argument", "sys_error_text"]
-) | {"duplicate", "force", "gc_collect", "gc_count"}
+) | {"duplicate", "force", "gc_collect", "gc_count", "sys_exit"}

@@ -6,8 +6,7 @@ inside another, going round that one is a tail call of its own resumption, which
 
 from __future__ import annotations
 
-from dataclasses import replace
-
+from mlc.frontend.nodes import replace
 from mlc.middle import stack_code as s
 
 

@@ -11,10 +11,10 @@ written after all the jumps to it, so it can use what they have in common.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from mlc.frontend.core import FLAT_TAG, Kind
+from mlc.frontend.nodes import node
 from mlc.middle import anf as a
 from mlc.middle import inlining
 from mlc.middle.anf import Atom, Block, Label, Var
@@ -29,13 +29,13 @@ _ANCESTRY = Var("ancestry")  # in the environment of a copy
 _TESTS = frozenset(["tag", "is_int", "not", "int_eq", "int_ne", "int_lt", "int_le", "int_gt", "int_ge"])
 
 
-@dataclass(slots=True)
+@node
 class _Unread:
     function: a.Function
     env: Environment
 
 
-@dataclass(slots=True)
+@node
 class _Rest:
     """Old code that waits for jumps: a block from some statement on, and the variables that it takes."""
 
@@ -45,7 +45,7 @@ class _Rest:
     env: Environment
 
 
-@dataclass(slots=True)
+@node
 class _Anchor:
     """Where in the new code a Join would go."""
 

@@ -11,6 +11,7 @@ from mlc.runtime.layout import WORD
 from mlc.runtime.linux import HUGE_PAGE
 from mlc.runtime.native import cold, entry, machine, state
 from mlc.runtime.nursery import empty_nursery
+from mlc.runtime.statistics import note_heap_size, pause_clock
 from mlc.runtime.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor
 
 MEBIBYTE = 1 << 20
@@ -60,11 +61,14 @@ def _resize_nursery(survived: int, roots: int) -> None:
     state.heap_limit = state.nursery + min(max(state.nursery_size, roots), state.nursery_room // 2)
 
 
-def _collect_old(roots_end: int, wanted: int) -> None:
+def _collect_old(roots_end: int, wanted: int, paused: int) -> None:
+    note_heap_size()
     state.old_touched = max(state.old_touched, state.old_top)
     state.major_collections += 1
-    before = state.old_top
+    before, began = state.old_top, pause_clock()
     compact(roots_end)
+    state.major_time += pause_clock() - began
+    state.longest_pause = max(state.longest_pause, pause_clock() - paused)
     if state.verifying:
         after_major(roots_end, before)
     live = state.old_top - state.old
@@ -85,17 +89,20 @@ def _collect_old(roots_end: int, wanted: int) -> None:
 def collect_garbage(roots_end: int, wanted: int) -> None:
     """Empties the nursery, and makes room for `wanted` bytes in the old generation."""
     machine.probe_stack()
-    before = state.old_top
+    note_heap_size()
+    before, began = state.old_top, pause_clock()
     state.minor_bytes += max(min(state.heap_pointer, state.heap_limit) - state.nursery_start, 0)
     state.minor_collections += 1
     is_major_due = state.verifying and before_minor(roots_end)
     empty_nursery(roots_end)
     state.promoted_bytes += state.old_top - before
     _resize_nursery(state.old_top - before, roots_end - state.roots)
+    pause = pause_clock() - began
+    state.minor_time, state.longest_pause = state.minor_time + pause, max(state.longest_pause, pause)
     if state.verifying:
         after_minor(roots_end, before)
     if is_major_due or state.old_top + wanted > state.old_threshold:
-        _collect_old(roots_end, wanted)
+        _collect_old(roots_end, wanted, began)
 
 
 def _collect_full_nursery(roots_end: int) -> int:

@@ -28,6 +28,7 @@ _ACTION_FLAGS = 136
 _STAT, _STAT_BYTES, _STAT_MODE = 4, 144, 24
 _DIRECTORY, _PLAIN_FILE = 4, 8
 
+STEADY_CLOCK = 1
 ENTRY_NAME = 19  # within what readdir gives
 LONGEST_PATH = 4096
 SAVED_HANDLERS_BYTES = 2 * _ACTION_BYTES + 3 * WORD
@@ -86,6 +87,12 @@ def populate(address: int, size: int) -> None:
 
 def physical_memory() -> int:
     return libc.sysconf(_PHYSICAL_PAGES) * PAGE
+
+
+def nanoseconds(clock: int) -> int:
+    time = machine.scratch(2 * WORD)
+    libc.clock_gettime(clock, time)
+    return machine.load(time) * 1_000_000_000 + machine.load(time + WORD)
 
 
 def _handle(signal: int, handler: Code) -> None:

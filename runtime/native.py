@@ -163,6 +163,12 @@ class State:
     large_bytes: int
     minor_collections: int
     major_collections: int
+    started: int  # when, if statistics are to be reported; else 0
+    minor_time: int
+    major_time: int
+    longest_pause: int
+    peak_young: int
+    peak_old: int
 
     verifying: int  # when the heap is verified, or 0
     seen: int  # the verifier's byte for each word of the heap

@@ -10,6 +10,7 @@ from mlc.runtime.layout import FIELDS, WORD
 from mlc.runtime.linux import HUGE_PAGE, PAGE
 from mlc.runtime.native import leaf, libc, machine, state
 from mlc.runtime.settings import setting
+from mlc.runtime.statistics import read_statistics_setting
 from mlc.runtime.stress import read_verification_setting
 from mlc.runtime.system import run_exit_hook
 from mlc.runtime.thunks import fail_updates
@@ -71,6 +72,7 @@ def _run() -> None:
         )
     if exception:
         give_up(b"Fatal error: an exception could not be reported\n")
+    state.heap_pointer = state.returned_heap
 
 
 def prepare(argument_count: int, arguments: int, globals_: int, count: int, failures: int) -> None:
@@ -86,6 +88,7 @@ def prepare(argument_count: int, arguments: int, globals_: int, count: int, fail
     cap = max(setting(b"MLC_HEAP", linux.physical_memory() // 4 * 3), _LEAST_HEAP)
     create_heap(cap, setting(b"MLC_NURSERY", 0))
     read_verification_setting()
+    read_statistics_setting()
 
 
 @leaf

@@ -5,6 +5,7 @@ from mlc.runtime.blocks import new_string, size_of
 from mlc.runtime.failure import EXITED, abandon
 from mlc.runtime.layout import FIELDS, WORD
 from mlc.runtime.native import entry, leaf, libc, machine, state
+from mlc.runtime.statistics import report_statistics
 
 _PRECISION_FORM = 0x2A2E25  # "%.*", with the conversion letter to follow
 _FAR_EXPONENT = 99999
@@ -131,18 +132,18 @@ def sys_command(command: int) -> int:
 
 @leaf
 def sys_clock(clock: int) -> int:
-    time = machine.scratch(2 * WORD)
-    libc.clock_gettime(clock >> 1, time)
-    return machine.load(time) * 1_000_000_000 + machine.load(time + WORD) << 1
+    return linux.nanoseconds(clock >> 1) << 1
 
 
 def run_exit_hook() -> None:
     if state.at_exit:
         machine.call(state.at_exit)
+    if state.started:
+        report_statistics()
 
 
-@leaf
-def sys_exit(status: int) -> int:
+@entry
+def sys_exit(_: int, status: int) -> int:
     if state.is_hosted:
         state.stop, state.exit_status = EXITED, status >> 1
         abandon()
