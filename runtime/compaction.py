@@ -9,6 +9,8 @@ from mlc.runtime.layout import SIZE_SHIFT, WORD, bytes_in, holds_pointers, is_th
 from mlc.runtime.marks import bit_of, chunk_of, flip_mark, is_marked, mark_range, next_with
 from mlc.runtime.native import inline, libc, machine, state
 
+_QUEUE_BYTES = 16 * WORD
+
 
 @inline
 def _is_undiscovered(address: int) -> bool:
@@ -26,24 +28,33 @@ def _discover(first: int, end: int, pending: int) -> int:
             machine.store(slot, value)
         if value & 1 and _is_undiscovered(value):
             flip_mark(value)
-            machine.prefetch(value)
             machine.store(pending, value & -WORD)
             pending += WORD
     return pending
 
 
-def _mark(roots_end: int) -> None:
+def _mark(roots_end: int) -> int:
+    """Gives the live bytes. A block waits in a short queue while it is fetched from memory."""
     black_hole_running(True)
     pending = _discover(state.updates, state.update_top, state.pending)
     pending = _discover(state.roots, roots_end, _discover(state.globals, state.globals_end, pending))
-    while pending > state.pending:
-        pending -= WORD
-        block = machine.load(pending)
+    queue, first, end, live = machine.scratch(_QUEUE_BYTES), 0, 0, 0
+    while pending > state.pending or first < end:
+        while pending > state.pending and end - first < _QUEUE_BYTES:
+            pending -= WORD
+            block = machine.load(pending)
+            machine.prefetch(block)
+            machine.prefetch(block + 4 * WORD)
+            machine.store(queue + (end & _QUEUE_BYTES - 1), block)
+            end += WORD
+        block = machine.load(queue + (first & _QUEUE_BYTES - 1))
         header = machine.load(block)
         size = bytes_in(header)
+        first, live = first + WORD, live + size
         mark_range(block, size)
         if holds_pointers(header):
             pending = _discover(block + WORD, block + size, pending)
+    return live
 
 
 @inline
@@ -77,18 +88,22 @@ def _slide(gap: int) -> None:
         block = next_with(0, block, state.old_top)
 
 
-def compact(roots_end: int) -> None:
-    _mark(roots_end)
-    marks_size = chunk_of(state.old_top) + WORD
+def _close_gaps(roots_end: int, marks_size: int) -> None:
     top = state.old
     for chunk in range(0, marks_size, WORD):
         machine.store(state.offsets + chunk, top)
         top += machine.count_ones(machine.load(state.marks + chunk)) * WORD
     gap = next_with(-1, state.old, state.old_top)
-    if gap < state.old_top:
-        _update(state.globals, state.globals_end, gap)
-        _update(state.roots, roots_end, gap)
-        _update(state.updates, state.update_top, gap)
-        _slide(gap)
-    libc.memset(state.marks, 0, marks_size)
+    _update(state.globals, state.globals_end, gap)
+    _update(state.roots, roots_end, gap)
+    _update(state.updates, state.update_top, gap)
+    _slide(gap)
     state.old_top = top
+
+
+def compact(roots_end: int, tolerated: int) -> None:
+    """Up to `tolerated` bytes of garbage are left where they are."""
+    marks_size = chunk_of(state.old_top) + WORD
+    if state.old_top - state.old - _mark(roots_end) > tolerated:
+        _close_gaps(roots_end, marks_size)
+    libc.memset(state.marks, 0, marks_size)

@@ -7,10 +7,12 @@ then allocates without counting until its next call or loop, so there is spare r
 from mlc.runtime import linux
 from mlc.runtime.compaction import compact
 from mlc.runtime.failure import give_up, raise_exception
+from mlc.runtime.indirections import black_hole_running
 from mlc.runtime.layout import WORD
 from mlc.runtime.linux import HUGE_PAGE
 from mlc.runtime.native import cold, entry, machine, state
 from mlc.runtime.nursery import empty_nursery
+from mlc.runtime.sifting import note_survival, sift_remembered
 from mlc.runtime.statistics import note_heap_size, pause_clock
 from mlc.runtime.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor
 
@@ -19,6 +21,7 @@ _NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
 _NURSERY_MOST = 16 * MEBIBYTE
 _SPARE_ROOM = 256 * MEBIBYTE  # more than the largest source file can allocate in a straight line
 _OLD_LEAST = 8 * MEBIBYTE
+_TOLERATED_SHARE = 6  # with less garbage than one part in this, moving everything would not pay
 
 
 def _whole_pages(size: int) -> int:
@@ -33,7 +36,7 @@ def create_heap(cap: int, nursery_size: int) -> None:
             give_up(b"Fatal error: there is not enough memory to start\n")
         state.nursery_room = _whole_pages(min(cap // 2 + 16 * MEBIBYTE, 2 * _SPARE_ROOM))
         old_room = _whole_pages(cap + cap // 4 + 2 * state.nursery_room)
-        table = _whole_pages(old_room // 64 + WORD)
+        table = _whole_pages((old_room + state.nursery_room) // 64 + WORD)
         state.heap_cap, cap = cap, cap // 2
         base = linux.reserve(2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE)
     state.old = state.old_top = state.old_touched = _whole_pages(base)
@@ -66,7 +69,8 @@ def _collect_old(roots_end: int, wanted: int, paused: int) -> None:
     state.old_touched = max(state.old_touched, state.old_top)
     state.major_collections += 1
     before, began = state.old_top, pause_clock()
-    compact(roots_end)
+    is_tight = state.verifying or before + wanted - state.old > state.heap_cap or state.old_threshold < state.old
+    compact(roots_end, 0 if is_tight else (before - state.old) // _TOLERATED_SHARE)
     state.major_time += pause_clock() - began
     state.longest_pause = max(state.longest_pause, pause_clock() - paused)
     if state.verifying:
@@ -94,9 +98,13 @@ def collect_garbage(roots_end: int, wanted: int) -> None:
     state.minor_bytes += max(min(state.heap_pointer, state.heap_limit) - state.nursery_start, 0)
     state.minor_collections += 1
     is_major_due = state.verifying and before_minor(roots_end)
-    empty_nursery(roots_end)
+    young_updates = black_hole_running(False)
+    traced = sift_remembered(roots_end)
+    empty_nursery(roots_end, young_updates)
     state.promoted_bytes += state.old_top - before
-    _resize_nursery(state.old_top - before, roots_end - state.roots)
+    if traced == 0:
+        note_survival(state.old_top - before)
+    _resize_nursery(state.old_top - before + traced, roots_end - state.roots)
     pause = pause_clock() - began
     state.minor_time, state.longest_pause = state.minor_time + pause, max(state.longest_pause, pause)
     if state.verifying:

@@ -1,4 +1,4 @@
-"""The bitmap that has a bit for each word of the old generation."""
+"""The bitmap that has a bit for each word of the heap."""
 
 from mlc.runtime.layout import WORD
 from mlc.runtime.native import inline, machine, state

@@ -131,10 +131,14 @@ class State:
     old_threshold: int  # the next major collection comes when the top passes this
     old_touched: int  # memory above this has not been used
     heap_cap: int
-    marks: int  # a bit for each word of the old generation
+    marks: int  # a bit for each word of the heap
     offsets: int  # for each word of marks, where its first live word moves to
     pending: int  # the remembered set, or during a major collection the blocks still to scan
     pending_top: int
+    survival: int  # these four are for sifting the remembered set
+    next_sifting: int
+    sifting_wait: int
+    highest_traced: int
 
     roots: int  # the bottom of the root stack
     updates: int

@@ -1,9 +1,11 @@
 """The minor collection: whatever is live in the nursery is copied to the old generation (Cheney's algorithm)."""
 
-from mlc.runtime.indirections import black_hole_running, shortcut
+from mlc.runtime.indirections import shortcut
 from mlc.runtime.layout import FIELDS, SIZE_SHIFT, THUNK_BIT, WORD, bytes_in, holds_pointers
 from mlc.runtime.marks import flip_mark, is_marked
 from mlc.runtime.native import cold, inline, machine, state
+
+_LOOK_AHEAD = 48 * WORD
 
 
 @inline
@@ -66,9 +68,9 @@ def _promote_all(first: int, end: int, top: int) -> int:
     return top
 
 
-def empty_nursery(roots_end: int) -> None:
+def empty_nursery(roots_end: int, young_updates: int) -> None:
     scan = state.old_top
-    top = _promote_all(black_hole_running(False), state.update_top, scan)
+    top = _promote_all(young_updates, state.update_top, scan)
     top = _promote_all(state.roots, roots_end, _promote_all(state.globals, state.globals_end, top))
     for remembered in range(state.pending, state.pending_top, WORD):
         flip_mark(machine.load(remembered))
@@ -79,6 +81,8 @@ def empty_nursery(roots_end: int) -> None:
         if holds_pointers(header):
             end = scan + WORD + (header >> SIZE_SHIFT) * WORD
             for slot in range(scan + WORD, end, WORD):
+                ahead = machine.load(slot + _LOOK_AHEAD)
+                machine.prefetch(ahead if ahead > state.nursery else slot)
                 top = _promote(slot, top)
             scan = end
         else:
