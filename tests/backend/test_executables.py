@@ -32,3 +32,10 @@ def test_another_platform_is_named(build, monkeypatch):
     monkeypatch.setattr(target.platform, "machine", lambda: "aarch64")
     with pytest.raises(Refusal, match=r"this is Linux on aarch64.*--engine interp"):
         build("let () = ()")
+
+
+def test_a_constant_in_a_wide_register_outlives_a_collection(mlc, execute):
+    program = """let rows n = Array.init n (fun n -> (n, [| 1.5; 2.5; 3. |]))
+    let () = print_float (Array.fold_left (fun sum (_, row) -> sum +. row.(2)) 0. (Sys.opaque_identity rows 100))"""
+    assert mlc("build", "--cpu", "native", "-e", program).returncode == 0
+    assert execute("./a.out", MLC_VERIFY_HEAP="allocations").stdout == b"300."
