@@ -8,19 +8,19 @@ from pathlib import Path
 
 import click
 
-from benchmarks import jit, observation, report, size
-from benchmarks.engines import GHC, OCAMLOPT, measure_program
+from benchmarks import building, jit, observation, report, scaling, size
+from benchmarks.engines import GHC, LARGE_NURSERY, OCAMLOPT, measure_program
 from benchmarks.running import LAZY_PROGRAMS, PROGRAMS, is_lazy, progress
 
 _NAMES = [path.stem for folder in (PROGRAMS, LAZY_PROGRAMS) for path in sorted(folder.glob("*.ml"))]
-_PARTS = ["engines", "lazy", "jit", "observe", "size"]
+_PARTS = ["engines", "lazy", "jit", "observe", "scaling", "build", "size"]
 _SMALL_SCALE = 1000
 
 
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(_NAMES), metavar="[PROGRAM]...")
 @click.option("--runs", type=click.IntRange(1), default=3, show_default=True, help="Each figure is the least of these.")
-@click.option("--only", type=click.Choice(_PARTS), help="Measure one part.")
+@click.option("--only", type=click.Choice(_PARTS), multiple=True, help="Measure this part; it may be repeated.")
 @click.option("--small", is_flag=True, help="Use small sizes, to check the harness itself.")
 @click.option(
     "--out",
@@ -29,11 +29,12 @@ _SMALL_SCALE = 1000
     show_default=True,
     help="The folder for results.json and speed.svg.",
 )
-def main(names: tuple[str, ...], runs: int, only: str | None, small: bool, out: Path) -> None:
+def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, out: Path) -> None:
     """Measure mlc's engines, and OCaml's and GHC's where they are installed. Every output is checked."""
     strict = [name for name in names or _NAMES if not is_lazy(name)]
     lazy = [name for name in names or _NAMES if is_lazy(name)]
-    parts = [only] if only else _PARTS[:3] if names else _PARTS
+    parts = only or (_PARTS[:3] if names else _PARTS)
+    scale = _SMALL_SCALE if small else 1
     out.mkdir(parents=True, exist_ok=True)
     comparisons: list[jit.Comparison] = []
     rates: list[observation.Rate] = []
@@ -45,21 +46,29 @@ def main(names: tuple[str, ...], runs: int, only: str | None, small: bool, out: 
             comparisons = [jit.long_run(name, runs, folder) for name in strict]
             comparisons += [jit.large_program(runs, folder), jit.start_up(runs, folder), *jit.phrases()]
         for measure in (observation.writing, observation.reporting) if "observe" in parts else ():
-            rates += measure(runs, _SMALL_SCALE if small else 1, folder)
-        growths = size.growths(runs, _SMALL_SCALE if small else 1, folder) if "size" in parts else []
+            rates += measure(runs, scale, folder)
+        scalings = scaling.growths(runs, scale, folder) if "scaling" in parts else []
+        builds = building.builds(runs, small, folder) if "build" in parts else []
+        growths = size.growths(runs, scale, folder) if "size" in parts else []
     progress("")
     tables = [report.engine_tables(results) for results in (by_value, by_need) if results]
     tables += [report.jit_table(comparisons)] if comparisons else []
     tables += [report.observation_table(rates)] if rates else []
-    click.echo("\n".join(tables + ([report.size_table(growths)] if growths else [])))
+    tables += [report.growth_table("Running", scalings)] if scalings else []
+    tables += [report.build_table(builds)] if builds else []
+    tables += [report.growth_table("mlc build", growths)] if growths else []
+    click.echo("\n".join(tables))
     ratios, rows = report.ratios(by_value, OCAMLOPT), (by_value | by_need).items()
     data = {
         "runs": runs,
         "programs": {name: {engine: asdict(figures) for engine, figures in row.items()} for name, row in rows},
         "against_ocamlopt": ratios,
+        "against_ocamlopt_at_its_better": report.ratios(by_value, OCAMLOPT, LARGE_NURSERY),
         "against_ghc": report.ratios(by_need, GHC),
         "jit": list(map(asdict, comparisons)),
         "observation": list(map(asdict, rates)),
+        "scaling": list(map(asdict, scalings)),
+        "build": list(map(asdict, builds)),
         "size": list(map(asdict, growths)),
     }
     (out / "results.json").write_text(json.dumps(data, indent=2) + "\n")

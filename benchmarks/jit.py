@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import compileall
 import statistics
 import subprocess
 import sys
@@ -10,9 +9,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-import mlc
-from benchmarks.running import PROGRAMS, arguments_of, progress, require_output, sample
-from mlc import backend, frontend, middle, runtime
+from benchmarks.running import PROGRAMS, arguments_of, compile_bytecode, progress, require_output, sample
 from mlc.measure import MLC
 
 _LINES = 3000
@@ -78,8 +75,7 @@ def large_program(runs: int, folder: Path) -> Comparison:
 
 def start_up(runs: int, folder: Path) -> Comparison:
     progress("start-up")
-    for package in (mlc, backend, frontend, middle, runtime):  # as pip does, even if Python may not write bytecode
-        compileall.compile_dir(package.__path__[0], maxlevels=0, quiet=2)
+    compile_bytecode()
     one_line = [*MLC, "run", "-e", 'Printf.printf "%d" (6 * 7)']
     imports = [sys.executable, "-c", "import click, lark, llvmlite.binding"]
     require_output("the one-line program", sample(one_line, folder).output, b"42")

@@ -5,7 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 from statistics import geometric_mean
 
-from benchmarks.engines import BYTECODE, GHC, INTERPRETER, JIT, MLC_BUILD, OCAMLOPT, Figures
+from benchmarks.building import Build
+from benchmarks.engines import BYTECODE, GHC, INTERPRETER, JIT, LARGE_NURSERY, MLC_BUILD, OCAMLOPT, Figures
 from benchmarks.jit import Comparison
 from benchmarks.observation import Rate
 from benchmarks.size import Growth
@@ -15,12 +16,16 @@ Results = dict[str, dict[str, Figures]]
 _LEAST_SECONDS = 0.001  # the clock's step
 
 
-def ratios(results: Results, peer: str) -> dict[str, float]:
-    """Of the executable's CPU time to the peer's, where that is installed."""
+def _ratio(seconds: float, against: float) -> float:
+    return max(seconds, _LEAST_SECONDS) / max(against, _LEAST_SECONDS)
+
+
+def ratios(results: Results, *peers: str) -> dict[str, float]:
+    """Of the executable's CPU time to that of the quickest of the peers, where they are installed."""
     return {
-        name: max(row[MLC_BUILD].cpu_seconds, _LEAST_SECONDS) / max(row[peer].cpu_seconds, _LEAST_SECONDS)
+        name: _ratio(row[MLC_BUILD].cpu_seconds, min(row[peer].cpu_seconds for peer in peers))
         for name, row in results.items()
-        if peer in row
+        if row.keys() >= set(peers)
     }
 
 
@@ -39,16 +44,24 @@ def _table(rows: list[list[str]], text_columns: tuple[int, ...] = (0,)) -> str:
 
 def engine_tables(results: Results) -> str:
     present = next(iter(results.values()))
-    engines = [each for each in (MLC_BUILD, OCAMLOPT, GHC, BYTECODE, JIT, INTERPRETER) if each in present]
-    built = [each for each in engines if present[each].compile_seconds is not None]
-    relative = ratios(results, OCAMLOPT) | ratios(results, GHC)
+    engines = [
+        each for each in (MLC_BUILD, OCAMLOPT, LARGE_NURSERY, GHC, BYTECODE, JIT, INTERPRETER) if each in present
+    ]
+    built = [each for each in (MLC_BUILD, OCAMLOPT, GHC) if each in present]
+    columns = {
+        OCAMLOPT: ("ratio", [OCAMLOPT]),
+        GHC: ("ratio", [GHC]),
+        LARGE_NURSERY: ("ratio to the better", [OCAMLOPT, LARGE_NURSERY]),
+    }
     times = [["CPU seconds", *(each + " (small size)" * (each == INTERPRETER) for each in engines)]]
     times += [[name, *(f"{row[each].cpu_seconds:.2f}" for each in engines)] for name, row in results.items()]
-    if relative:
-        times.append(["geometric mean", *[""] * len(engines)])
-        cells = [f"{ratio:.2f}" for ratio in (*relative.values(), geometric_mean(relative.values()))]
-        for line, cell in zip(times, ["ratio", *cells], strict=True):
-            line.insert(3, cell)
+    times += [["geometric mean", *[""] * len(engines)]] * (len(built) > 1)
+    for engine in (each for each in engines if each in columns):
+        (heading, peers), position = columns[engine], times[0].index(engine) + 1
+        relative = ratios(results, *peers).values()
+        cells = [f"{ratio:.2f}" for ratio in (*relative, geometric_mean(relative))]
+        for line, cell in zip(times, [heading, *cells], strict=True):
+            line.insert(position, cell)
     costs = [["", *(f"{each}, peak MiB" for each in built), *(f"{each}, compile s" for each in built)]]
     for name, row in results.items():
         costs.append(
@@ -90,14 +103,30 @@ def observation_table(rates: list[Rate]) -> str:
     return _table([heading, *rows])
 
 
-def size_table(growths: list[Growth]) -> str:
-    heading = ["mlc build", "a tenth, CPU s", "whole, CPU s", "growth", "a tenth, peak MiB", "whole, peak MiB"]
+def build_table(builds: list[Build]) -> str:
+    heading = ["Building", "mlc build, s", "ocamlopt, s", "ratio", "mlc build, KiB", "ocamlopt, KiB"]
+    rows = [
+        [
+            each.what,
+            f"{each.seconds:.2f}",
+            f"{each.peer_seconds:.2f}",
+            f"{each.seconds / each.peer_seconds:.1f}",
+            f"{each.kib:.0f}",
+            f"{each.peer_kib:.0f}",
+        ]
+        for each in builds
+    ]
+    return _table([heading, *rows])
+
+
+def growth_table(title: str, growths: list[Growth]) -> str:
+    heading = [title, "a tenth, CPU s", "whole, CPU s", "growth", "a tenth, peak MiB", "whole, peak MiB"]
     rows = [
         [
             f"{each.size:,} {each.what}",
             f"{each.tenth_seconds:.2f}",
             f"{each.seconds:.2f}",
-            f"{each.seconds / each.tenth_seconds:.1f}",
+            f"{_ratio(each.seconds, each.tenth_seconds):.1f}",
             f"{each.tenth_mib:.0f}",
             f"{each.peak_mib:.0f}",
         ]
@@ -113,7 +142,7 @@ def draw_chart(relative: dict[str, float], path: Path) -> None:
     bars = dict(sorted(relative.items(), key=lambda item: item[1])) | {
         "geometric mean": geometric_mean(relative.values())
     }
-    figure = Figure(figsize=(7, 0.28 * len(bars) + 1), layout="constrained")
+    figure = Figure(figsize=(7, 0.24 * len(bars) + 1), layout="constrained")
     axes = figure.subplots()
     drawn = axes.barh(list(bars), list(bars.values()), color=["#7aa6d6"] * len(relative) + ["#1f4e8c"])
     axes.bar_label(drawn, fmt="%.2f", label_type="center", color="white", fontweight="bold")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import compileall
 import ctypes
 import os
 import subprocess
@@ -12,6 +13,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import click
+
+import mlc
+from mlc import backend, frontend, middle, runtime
 
 PROGRAMS, LAZY_PROGRAMS = Path(__file__).with_name("programs"), Path(__file__).with_name("lazy")
 
@@ -44,6 +48,12 @@ def sample(command: list[str], folder: Path) -> Sample:
         if status:
             raise click.ClickException(f"{' '.join(command)} failed:\n{b''.join(errors.readlines()[1:]).decode()}")
         return Sample(output.read(), seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def compile_bytecode() -> None:
+    """As pip does, even if Python may not write bytecode itself."""
+    for package in (mlc, backend, frontend, middle, runtime):
+        compileall.compile_dir(package.__path__[0], maxlevels=0, quiet=2)
 
 
 def is_lazy(name: str) -> bool:

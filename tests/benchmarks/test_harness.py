@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 BENCHMARKS = Path(__file__).parent.parent.parent / "benchmarks"
+PROGRAMS = [path for folder in ("programs", "lazy") for path in sorted((BENCHMARKS / folder).glob("*.ml"))]
 
 
 @pytest.fixture
@@ -37,12 +38,14 @@ def test_it_counts_the_events_that_it_times(harness, tmp_path):
 
 def test_it_builds_and_runs_the_large_inputs(harness, tmp_path):
     assert b"| 100 elements of a list " in harness("--only", "size").stdout
-    assert [each["size"] for each in json.loads((tmp_path / "out/results.json").read_text())["size"]] == [
-        20,
-        100,
-        20,
-        20,
-    ]
+    growths = json.loads((tmp_path / "out/results.json").read_text())["size"]
+    assert [each["size"] for each in growths] == [20, 100, 20, 20]
+
+
+def test_it_measures_growth_and_building(harness):
+    tables = harness("--only", "scaling", "--only", "build").stdout
+    assert b"| 20,000 live nodes " in tables and b"| 20,000 nested calls " in tables
+    assert (b"| one line with printf " in tables) == bool(shutil.which("ocamlopt"))
 
 
 def test_a_wrong_output_stops_it(harness, tmp_path):
@@ -52,7 +55,7 @@ def test_a_wrong_output_stops_it(harness, tmp_path):
     assert b"fib under mlc build printed" in result.stderr
 
 
-@pytest.mark.parametrize("program", sorted(BENCHMARKS.glob("*/*.ml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.stem)
 def test_programs_are_right_at_their_small_size(program, build, execute):
     arguments = program.with_suffix(".small.args").read_text().split()
     executable = build(program, lazy=program.parent.name == "lazy")

@@ -1,0 +1,25 @@
+"""How an executable's time and memory grow with its live heap, and with the depth of its recursion."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from benchmarks.running import progress, require_output, sample
+from benchmarks.size import Growth
+from mlc.measure import MLC
+
+# Each prints its size. Even a tenth is larger than the processor's caches, which would else be what is measured.
+_PROGRAMS = {"live_heap": "live nodes", "recursion_depth": "nested calls"}
+_WHOLE = 20_000_000
+
+
+def growths(runs: int, scale: int, folder: Path) -> list[Growth]:
+    found, size = [], _WHOLE // scale
+    for name, what in _PROGRAMS.items():
+        progress(f"{size:,} {what}")
+        sample([*MLC, "build", str(Path(__file__).with_name("growing") / f"{name}.ml"), "-o", name], folder)
+        turns = [[sample([f"./{name}", str(each)], folder) for each in (size // 10, size)] for _ in range(runs)]
+        tenth, whole = (min(samples, key=lambda each: each.cpu_seconds) for samples in zip(*turns, strict=True))
+        require_output(name, whole.output, str(size).encode())
+        found.append(Growth(what, size, tenth.cpu_seconds, whole.cpu_seconds, tenth.peak_mib, whole.peak_mib))
+    return found
