@@ -8,6 +8,7 @@ from mlc.middle import stack_code as s
 _MANY_CALLS = 40  # past this, no loop is inlined
 _CROWDED = 200  # past this, only short leaves are
 _SHORT = 40  # steps of stack code
+_STRING_HELPERS = (helpers.STRINGS_DIFFER, helpers.STRING_ORDER)
 
 
 class CallSites:
@@ -26,7 +27,7 @@ class CallSites:
         return " noinline" * (len(steps) > _SHORT or any(map(_is_call, steps)))
 
     def of_helper(self, helper: helpers.Helper) -> str:
-        return " noinline" * (self._is_cold or (self._calls > _CROWDED and helper is helpers.STRINGS_DIFFER))
+        return " noinline" * (self._is_cold or (self._calls > _CROWDED and helper in _STRING_HELPERS))
 
 
 def _is_call(step: s.Instruction | s.Exit) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mlc.backend.llvm_text import state_address
 from mlc.backend.memory import INVARIANT, REGION, UNLIKELY
 from mlc.frontend.nodes import node
-from mlc.runtime.layout import EVALUATED_TAG, FIELDS, FLAT_TAG, THUNK_BIT, header
+from mlc.runtime.layout import EVALUATED_TAG, FIELDS, FLAT_TAG, STRING_TAG, THUNK_BIT, WORD, header
 
 
 @node
@@ -87,24 +87,57 @@ same:
 """,
 )
 
-STRING_ORDER = Helper("@mlc.compare_strings", (_COMPARE_STRINGS,))
+
+def _first_word(text: str) -> str:
+    return f"""%{text}.text = getelementptr i8, ptr %{text}.pointer, i64 {FIELDS}
+  %{text}.word = load i64, ptr %{text}.text{REGION["byte"]}"""
+
+
+# Strings are padded with zeros, and most pairs differ in their first word.
+STRING_ORDER = _helper(
+    "string_order",
+    "a b",
+    f"""
+  %a.pointer = inttoptr i64 %a to ptr
+  %b.pointer = inttoptr i64 %b to ptr
+  {_first_word("a")}
+  {_first_word("b")}
+  %alike = icmp eq i64 %a.word, %b.word
+  br i1 %alike, label %rest, label %first
+first:
+  %a.key = call i64 @llvm.bswap.i64(i64 %a.word)
+  %b.key = call i64 @llvm.bswap.i64(i64 %b.word)
+  %below = icmp ult i64 %a.key, %b.key
+  %quick = select i1 %below, i64 -1, i64 1
+  ret i64 %quick
+rest:
+  %order = call i64 @mlc.compare_strings(i64 %a, i64 %b)
+  ret i64 %order
+""",
+    _COMPARE_STRINGS,
+)
 
 STRINGS_DIFFER = _helper(
     "strings_differ",
     "a b",
     f"""
-  %same = icmp eq i64 %a, %b
-  br i1 %same, label %done, label %lengths
-lengths:
   {_header("a")}
   {_header("b")}
-  %alike = icmp eq i64 %a.header, %b.header
-  br i1 %alike, label %contents, label %done
+  {_first_word("a")}
+  {_first_word("b")}
+  %alike = icmp eq i64 %a.word, %b.word
+  br i1 %alike, label %lengths, label %done
+lengths:
+  %as_long = icmp eq i64 %a.header, %b.header
+  br i1 %as_long, label %short, label %done
+short:
+  %whole = icmp ule i64 %b.header, {header(WORD, STRING_TAG)}
+  br i1 %whole, label %done, label %contents
 contents:
   %order = call i64 @mlc.compare_strings(i64 %a, i64 %b)
   br label %done
 done:
-  %result = phi i64 [ 0, %0 ], [ 1, %lengths ], [ %order, %contents ]
+  %result = phi i64 [ 1, %0 ], [ 1, %lengths ], [ 0, %short ], [ %order, %contents ]
   ret i64 %result
 """,
     _COMPARE_STRINGS,

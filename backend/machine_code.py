@@ -12,6 +12,7 @@ from llvmlite import binding as llvm
 from mlc.backend import target
 
 _THIS_CPU = "native"
+_LEAST_JUMP_TABLE = 12  # cases; for fewer, a tree of tests is better predicted than an indirect jump
 
 
 class Use(Enum):
@@ -21,10 +22,16 @@ class Use(Enum):
 
 
 @cache
-def _machine(optimise: bool, is_fixed: bool, cpu: str) -> llvm.TargetMachine:
+def _initialise() -> None:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     llvm.initialize_native_asmparser()
+    llvm.set_option("mlc", f"-min-jump-table-entries={_LEAST_JUMP_TABLE}")
+
+
+@cache
+def _machine(optimise: bool, is_fixed: bool, cpu: str) -> llvm.TargetMachine:
+    _initialise()
     return llvm.Target.from_triple(target.TRIPLE).create_target_machine(
         cpu=llvm.get_host_cpu_name() if cpu == _THIS_CPU else cpu,
         features=llvm.get_host_cpu_features().flatten() if cpu == _THIS_CPU else "",

@@ -44,8 +44,8 @@ def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) 
     declarations = [
         state_declaration(statics.locality),
         f"{runtime_symbol('guard')} = external {statics.locality}global i8  ; called with many prototypes",
-        f"{declare}void {runtime_symbol('unwind')}() noreturn nounwind",
-        f"{declare}void {runtime_symbol('raise_anywhere')}(i64) cold noreturn nounwind",
+        f"{declare}void {runtime_symbol('raise_exception')}(i64) noreturn nounwind",
+        f"{declare}void {runtime_symbol('raise_at')}(i64, ptr) noreturn nounwind",
         # It saves the vector registers too, but not their upper halves, which libc clears.
         f"{declare}preserve_mostcc ptr {runtime_symbol('collect')}(ptr) cold nounwind",
         f"{declare}{CONVENTION} ptr {runtime_symbol('collect_guarded')}(ptr) nounwind",

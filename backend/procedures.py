@@ -62,7 +62,7 @@ class _Emitter:
         self._stack: list[str] = []
         self._edges: dict[s.Block, list[Edge]] = {}
         self._loops: dict[s.Block, LoopHead] = {}
-        self._failures: dict[core.Block, BasicBlock] = {}
+        self._failures: dict[tuple[core.Block, str], BasicBlock] = {}
         self._handler: s.Block | None = None
 
     def emit(self, linkage: str) -> str:
@@ -176,10 +176,14 @@ class _Emitter:
             case s.Raise() if self._handler:
                 self._catch(self._stack.pop())
             case s.Raise():
-                out.store(state_address("exception"), self._stack.pop(), "state")
-                self._publish_heap()
-                out.do(f"call void {runtime_symbol('unwind')}()")
-                out.do("unreachable")
+                self._raise(self._stack.pop())
+
+    def _raise(self, exception: str) -> None:
+        if self._frame.heap:
+            self._out.do(f"call void {runtime_symbol('raise_at')}(i64 {exception}, ptr {self._frame.heap})")
+        else:
+            self._out.do(f"call void {runtime_symbol('raise_exception')}(i64 {exception})")
+        self._out.do("unreachable")
 
     def _resume(self, condition: str, rest: s.Procedure, live: s.Live) -> None:
         self._out.block, staying = self._out.fork(condition)
@@ -206,12 +210,11 @@ class _Emitter:
             out.block, passed = out.fork(condition, UNLIKELY)
             self._catch(self._statics.value(exception))
         else:
-            if exception not in self._failures:
-                self._failures[exception] = out.new_block()
-                raising = f"call void {runtime_symbol('raise_anywhere')}(i64 {self._statics.value(exception)})"
-                self._failures[exception].lines += raising, "unreachable"
-            passed = out.new_block()
-            out.do(f"br i1 {condition}, label %{self._failures[exception].label}, label %{passed.label}")
+            key, testing, passed = (exception, self._frame.heap), out.block, out.new_block()
+            if key not in self._failures:
+                out.block = self._failures[key] = out.new_block()
+                self._raise(self._statics.value(exception))
+            testing.lines.append(f"br i1 {condition}, label %{self._failures[key].label}, label %{passed.label}")
         out.block = passed
 
     def _publish_heap(self) -> None:

@@ -18,8 +18,8 @@ WORD_REGISTERS = 11
 FLOAT_REGISTERS = 8
 
 # A guarded call leaves a record on the stack. Unwinding drops the frames below that record, and so returns from the
-# call. No register is saved but the frame pointer, as the convention promises no other. Abandoning returns from the
-# call that switched stacks.
+# call; by a jump, since a `ret` would be mispredicted. No register is saved but the frame pointer, as the convention
+# promises no other. Abandoning returns from the call that switched stacks.
 ASSEMBLY = """
     .text
     .globl mlc.guard, mlc.unwind, mlc.call_on_stack, mlc.abandon
@@ -30,13 +30,17 @@ mlc.guard:
     pushq %rbp
     movq %rsp, mlc.handler(%rip)
     callq *%rax
-1:  popq %rbp
+    popq %rbp
     popq mlc.handler(%rip)
     popq %rbp
     retq
 mlc.unwind:
     movq mlc.handler(%rip), %rsp
-    jmp 1b
+    popq %rbp
+    popq mlc.handler(%rip)
+    popq %rbp
+    popq %rcx
+    jmpq *%rcx
 mlc.call_on_stack:
     pushq %rbp; pushq %rbx; pushq %r12; pushq %r13; pushq %r14; pushq %r15
     movq %rsp, mlc.host_stack(%rip)

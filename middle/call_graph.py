@@ -23,8 +23,8 @@ class TailGroup:
 @dataclass(frozen=True, slots=True)
 class Effects:
     collects: bool = False  # so it takes the heap pointer and the root stack
-    raises: bool = False  # with `raise`, after which allocation goes on where it was
-    fails: bool = False  # in any way: also by a failed check, or by recursing too deep
+    raises: bool = False  # with `raise` or by a failed check, after which allocation goes on where it was
+    fails: bool = False  # in any way: also by running out of stack or heap
 
     def __or__(self, other: Effects) -> Effects:
         return Effects(self.collects or other.collects, self.raises or other.raises, self.fails or other.fails)
@@ -59,9 +59,9 @@ def analyse_effects(callees: Callees, groups: dict[a.Function, TailGroup]) -> di
         nodes = a.all_nodes(function)
         is_open = groups[function].generic or any(isinstance(node, a.Call) and not node.direct for node in nodes)
         primitives = [PRIMITIVES[node.name] for node in nodes if isinstance(node, a.Prim)]
-        allocates, raises = any(each.allocates for each in primitives), any(isinstance(each, a.Raise) for each in nodes)
-        fails = allocates or raises or any(each.raises for each in primitives)
-        own[function] = ANY_EFFECT if is_open else Effects(allocates, raises, fails)
+        allocates = any(each.allocates for each in primitives)
+        raises = any(each.raises for each in primitives) or any(isinstance(each, a.Raise) for each in nodes)
+        own[function] = ANY_EFFECT if is_open else Effects(allocates, raises, allocates or raises)
     effects: dict[a.Function, Effects] = {}
     for component in components(callees):
         total = Effects()

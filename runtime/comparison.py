@@ -88,6 +88,8 @@ def compare_values(a: int, b: int, total: bool) -> int:
                 if left < end:
                     top = _put_off(top, left, right, end)
                 left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + size * WORD
+        while left < end and verdict == 0 and not again and (machine.load(left) | machine.load(right)) & 1 == 0:
+            verdict, left, right = _order(machine.load(left), machine.load(right)), left + WORD, right + WORD
         if left == end and not again:
             if top == state.pending_top:
                 return verdict

@@ -1,4 +1,4 @@
-"""Raising an exception from the runtime, and giving up."""
+"""Raising an exception, and giving up."""
 
 from mlc.runtime.layout import WORD
 from mlc.runtime.native import Text, leaf, libc, machine, state
@@ -6,9 +6,17 @@ from mlc.runtime.native import Text, leaf, libc, machine, state
 INTERRUPTED, EXITED = 1, 2  # reasons to stop
 
 
+@leaf
 def raise_exception(exception: int) -> None:
+    """For where the heap pointer has been stored."""
     state.exception = exception
     machine.unwind()
+
+
+@leaf
+def raise_at(exception: int, heap: int) -> None:
+    state.heap_pointer = heap
+    raise_exception(exception)
 
 
 def _forget_heap_pointer() -> None:
@@ -16,7 +24,6 @@ def _forget_heap_pointer() -> None:
     state.heap_pointer = state.heap_limit + WORD
 
 
-@leaf
 def raise_anywhere(exception: int) -> None:
     """For where the heap pointer is not known."""
     _forget_heap_pointer()

@@ -4,8 +4,8 @@ A value is one word. An integer n is 2n. A pointer is the address of a block's h
 pointer plus 7 + 8i. A header is the size shifted by 17, with twice the tag below it: its low 16 bits are the tag as
 an integer, and the rest is the size as an integer. A header whose low bit is set is the block's new address.
 
-The size counts fields, except in a string, where it counts bytes; a NUL follows those. A closure's tag tells how
-many arguments it takes, and its first field is its code.
+The size counts fields, except in a string, where it counts bytes; zeros follow those, up to a whole word. A closure's
+tag tells how many arguments it takes, and its first field is its code.
 
 A thunk is laid out like a closure, but a pointer to it is two more, so that a value is known to be evaluated without a
 look at memory. Its tag tells its state.

@@ -27,7 +27,7 @@ def entry(function: Function) -> Function:
 
 
 def leaf(function: Function) -> Function:
-    """Called by compiled code, with C's convention. It neither collects nor raises."""
+    """Called by compiled code, with C's convention. It does not collect, nor raise and also return."""
     return function
 
 

@@ -3,7 +3,7 @@
 Compiled code marks a thunk as running, pushes it as an update frame, and at the end pops and overwrites it.
 """
 
-from mlc.runtime.failure import raise_exception
+from mlc.runtime.failure import raise_at
 from mlc.runtime.layout import (
     EVALUATED_TAG,
     FAILED_TAG,
@@ -24,8 +24,7 @@ from mlc.runtime.nursery import note_store
 @entry
 def enter_unready(heap: int, _: int, block: int) -> None:
     """Stands in for the code of a thunk that is running, or has failed."""
-    state.heap_pointer = heap
-    raise_exception(machine.load(block + FIELDS) if tag_in(machine.load(block - 1)) == FAILED_TAG else state.undefined)
+    raise_at(machine.load(block + FIELDS) if tag_in(machine.load(block - 1)) == FAILED_TAG else state.undefined, heap)
 
 
 def _fail(block: int, exception: int) -> None:

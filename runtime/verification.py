@@ -74,7 +74,9 @@ def _check_header(block: int, end: int) -> None:
         header & 0x10001 == 0 and 0 <= size < end - block and bytes_in(header) <= end - block, b"bad header", block
     )
     if tag == STRING_TAG:
-        _require(machine.load_byte(block + WORD + size) == 0, b"a string is overrun", block)
+        _require(
+            machine.load(block + WORD + (size & -WORD)) >> 8 * (size & WORD - 1) == 0, b"a string is overrun", block
+        )
     elif _has_one_field(tag):
         _require(size == 1, b"bad header", block)
     elif tag >= CLOSURE_TAG:
