@@ -1,6 +1,6 @@
 """Links object files into a dynamically linked executable, at a fixed address. llvmlite has no linker.
 
-There are two segments: the code, then all the data. The symbol table is kept, for `perf` and `gdb`.
+There are two segments: the code, then all the data. The symbols and unwind tables are kept, for `perf` and `gdb`.
 """
 
 from __future__ import annotations
@@ -22,8 +22,8 @@ _BASE = target.LOAD_ADDRESS
 def link(objects: list[bytes]) -> bytes:
     sections: list[Section] = []
     symbols: list[Symbol] = []
-    for data in objects:
-        more_sections, more_symbols = elf.read_object(data)
+    for content in objects:
+        more_sections, more_symbols = elf.read_object(content)
         sections += more_sections
         symbols += more_symbols
     defined = {symbol.name: symbol for symbol in symbols if symbol.section and symbol.is_global}
@@ -34,9 +34,9 @@ def link(objects: list[bytes]) -> bytes:
     code = [each for each in sections if each.flags & elf.EXECUTABLE]
     code_end = _place(code, _BASE + _HEADERS_END)
     data_start = _aligned(code_end, target.PAGE)
-    data_end = _place(
-        [each for each in sections if not each.flags & elf.EXECUTABLE and each.type != elf.NO_BITS], data_start
-    )
+    unwind_end = _place([each for each in sections if each.type == target.UNWIND_TABLES], data_start)
+    data = [each for each in sections if each not in code and each.type not in (elf.NO_BITS, target.UNWIND_TABLES)]
+    data_end = _place(data, unwind_end)
     end = _place([each for each in sections if each.type == elf.NO_BITS], data_end)
     imports.finish()
 
@@ -62,7 +62,7 @@ def link(objects: list[bytes]) -> bytes:
         elf.SEGMENT_HEADER.pack(_STACK, _READ_WRITE, 0, 0, 0, 0, 0, 16),
     ]
     named = [(each.name, address_of(each), each.size) for each in symbols if each.name and each.section in code]
-    table, count = _append_symbols(image, named, code[0].address, code_end)
+    table, count = _append_symbols(image, named, range(code[0].address, code_end), range(data_start, unwind_end))
     entry = address_of(defined[target.ENTRY_SYMBOL.encode()])
     sizes = elf.FILE_HEADER.size, elf.SEGMENT_HEADER.size, len(segments), elf.SECTION_HEADER.size, count
     header = elf.FILE_HEADER.pack(
@@ -88,10 +88,16 @@ def _segment(type_: int, access: int, address: int, size: int, zeros: int = 0) -
     return elf.SEGMENT_HEADER.pack(type_, access, address - _BASE, address, address, size, size + zeros, alignment)
 
 
-def _append_symbols(image: bytearray, functions: list[tuple[bytes, int, int]], start: int, end: int) -> tuple[int, int]:
+def _extent(addresses: range) -> tuple[int, int, int]:
+    return addresses.start, addresses.start - _BASE, len(addresses)
+
+
+def _append_symbols(
+    image: bytearray, functions: list[tuple[bytes, int, int]], code: range, unwind: range
+) -> tuple[int, int]:
     """Gives the offset of the section headers, and their number. The last section holds the names."""
     names = elf.StringTable()
-    text, symtab, strtab = map(names.add, (b".text", b".symtab", b".strtab"))
+    text, eh_frame, symtab, strtab = map(names.add, (b".text", b".eh_frame", b".symtab", b".strtab"))
     table = bytes(elf.SYMBOL.size) + b"".join(
         elf.SYMBOL.pack(names.add(name), elf.FUNCTION, 0, 1, address, size) for name, address, size in functions
     )
@@ -102,8 +108,9 @@ def _append_symbols(image: bytearray, functions: list[tuple[bytes, int, int]], s
 
     headers = [
         (0,) * 10,
-        (text, elf.PROGRAM_BITS, elf.ALLOCATED | elf.EXECUTABLE, start, start - _BASE, end - start, 0, 0, 1, 0),
-        (symtab, elf.SYMBOLS, 0, 0, append(table), len(table), 3, len(functions) + 1, 8, elf.SYMBOL.size),
+        (text, elf.PROGRAM_BITS, elf.ALLOCATED | elf.EXECUTABLE, *_extent(code), 0, 0, 1, 0),
+        (eh_frame, elf.PROGRAM_BITS, elf.ALLOCATED, *_extent(unwind), 0, 0, 8, 0),
+        (symtab, elf.SYMBOLS, 0, 0, append(table), len(table), 4, len(functions) + 1, 8, elf.SYMBOL.size),
         (strtab, elf.STRINGS, 0, 0, append(bytes(names.content)), len(names.content), 0, 0, 1, 0),
     ]
     return append(b"".join(elf.SECTION_HEADER.pack(*header) for header in headers)), len(headers)

@@ -37,6 +37,11 @@ def state_declaration(locality: str) -> str:
     return f"{runtime_symbol('state')} = external {locality}global [0 x i64], align 8"
 
 
+def function_attributes(is_linked: bool) -> str:
+    """Every function has group #0. In an executable they are given the tables that a debugger unwinds by."""
+    return f'attributes #0 = {{ nounwind{" uwtable" * is_linked} "tune-cpu"="generic" }}\n'
+
+
 def float_bits(number: float) -> int:
     bits: int = struct.unpack("<q", struct.pack("<d", number))[0]
     return bits

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mlc.backend import target
-from mlc.backend.llvm_text import CONVENTION, module_assembly, runtime_symbol, state_declaration
+from mlc.backend.llvm_text import CONVENTION, function_attributes, module_assembly, runtime_symbol, state_declaration
 from mlc.backend.memory import METADATA
 from mlc.backend.procedures import emit_procedure
 from mlc.backend.prototypes import GENERIC, Prototypes
@@ -14,8 +14,6 @@ from mlc.middle import stack_code as s
 from mlc.middle.entries import MAX_ARITY
 
 FAILURES = core.Block(0, [OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED, BREAK])
-
-_ATTRIBUTES = 'attributes #0 = { nounwind "tune-cpu"="generic" }\n'
 
 
 def program_module(procedures: list[s.Procedure]) -> str:
@@ -53,4 +51,5 @@ def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) 
     for count in () if defines_appliers else range(1, MAX_ARITY + 1):
         applier = runtime_symbol(f"apply_{count}")
         declarations.append(f"{declare}{CONVENTION} {GENERIC.returned} {applier}({', '.join(GENERIC.types)})")
-    return "\n".join([*code, statics.text(), *declarations, _ATTRIBUTES, METADATA])
+    attributes = function_attributes(is_linked=bool(statics.locality))
+    return "\n".join([*code, statics.text(), *declarations, attributes, METADATA])

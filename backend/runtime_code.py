@@ -3,7 +3,14 @@
 from __future__ import annotations
 
 from mlc.backend import modules, target
-from mlc.backend.llvm_text import RUNTIME_PREFIX, STATE_TYPE, module_assembly, runtime_symbol, state_declaration
+from mlc.backend.llvm_text import (
+    RUNTIME_PREFIX,
+    STATE_TYPE,
+    function_attributes,
+    module_assembly,
+    runtime_symbol,
+    state_declaration,
+)
 from mlc.backend.procedures import emit_procedure
 from mlc.backend.prototypes import Prototypes
 from mlc.backend.statics import Statics
@@ -22,10 +29,11 @@ def runtime_modules(for_jit: bool) -> list[str]:
         if for_jit
         else f"{runtime_symbol('state')} = dso_local global {STATE_TYPE} zeroinitializer"
     )
+    attributes = function_attributes(is_linked=not for_jit)
     return [
-        module_assembly(target.ASSEMBLY) + translate_modules(parts) + state,
+        module_assembly(target.assembly(is_linked=not for_jit)) + translate_modules(parts) + attributes + state,
         _application_module(for_jit),
-        translate_modules([log]) + state_declaration("" if for_jit else "dso_local "),
+        translate_modules([log]) + attributes + state_declaration("" if for_jit else "dso_local "),
     ]
 
 

@@ -32,7 +32,7 @@ class Statics:
     def code(self, procedure: s.Procedure) -> str:
         """Names without a module get one, to keep them apart from libc's."""
         is_qualified = procedure.name[0].isupper() and "." in procedure.name
-        return symbol((self._prefix or ("" if is_qualified else "local.")) + procedure.name)
+        return symbol((self._prefix or ("" if is_qualified else "<top>.")) + procedure.name)
 
     def definition(self, procedure: s.Procedure) -> str:
         return self.code(procedure)

@@ -83,7 +83,7 @@ _MACHINE = {
 
 
 def translate_modules(modules: list[ModuleType]) -> str:
-    """Exported functions, and whatever they reach."""
+    """Exported functions, and whatever they reach. The text still needs `function_attributes`."""
     translation = _Translation()
     for module in modules:
         for _, function in inspect.getmembers(module, inspect.isfunction):
@@ -150,7 +150,7 @@ class _Function:
         out.do("ret void" if result == "void" else "unreachable")
         (symbol, convention), decorator = self._translation.reference(self._function), _decorator(definition)
         heading = f"define {'dso_local' if decorator in _EXPORTED else 'internal'} {convention} {result} {symbol}"
-        attributes = 'nounwind "tune-cpu"="generic"' + " alwaysinline" * (decorator == "inline")
+        attributes = "#0" + " alwaysinline" * (decorator == "inline")
         return out.text(f"{heading}({', '.join(map(' '.join, parameters))}) {attributes}")
 
     def _refuse(self, node: ast.AST) -> SyntaxError:

@@ -20,20 +20,23 @@ FLOAT_REGISTERS = 8
 # A guarded call leaves a record on the stack. Unwinding drops the frames below that record, and so returns from the
 # call; by a jump, since a `ret` would be mispredicted. No register is saved but the frame pointer, as the convention
 # promises no other. Abandoning returns from the call that switched stacks.
-ASSEMBLY = """
+_ASSEMBLY = """
     .text
     .globl mlc.guard, mlc.unwind, mlc.call_on_stack, mlc.abandon
     .p2align 4
 mlc.guard:
+    .cfi_startproc
     pushq %rbp
     pushq mlc.handler(%rip)
     pushq %rbp
+    .cfi_def_cfa_offset 32
     movq %rsp, mlc.handler(%rip)
     callq *%rax
     popq %rbp
     popq mlc.handler(%rip)
     popq %rbp
     retq
+    .cfi_endproc
 mlc.unwind:
     movq mlc.handler(%rip), %rsp
     popq %rbp
@@ -42,10 +45,13 @@ mlc.unwind:
     popq %rcx
     jmpq *%rcx
 mlc.call_on_stack:
+    .cfi_startproc
+    .cfi_undefined %rip
     pushq %rbp; pushq %rbx; pushq %r12; pushq %r13; pushq %r14; pushq %r15
     movq %rsp, mlc.host_stack(%rip)
     movq %rsi, %rsp
     callq *%rdi
+    .cfi_endproc
 mlc.abandon:
     movq mlc.host_stack(%rip), %rsp
     popq %r15; popq %r14; popq %r13; popq %r12; popq %rbx; popq %rbp
@@ -82,6 +88,7 @@ INTERPRETER = b"/lib64/ld-linux-x86-64.so.2"
 C_LIBRARY, MATH_LIBRARY = b"libc.so.6", b"libm.so.6"
 GOT_RELOCATION = 6  # R_X86_64_GLOB_DAT
 STUB_BYTES = 8
+UNWIND_TABLES = 0x70000001  # a type of section
 
 # By relocation type: how the value is packed, and whether it is relative to its own place.
 RELOCATIONS = {
@@ -92,6 +99,10 @@ RELOCATIONS = {
     11: ("<i", False),
     24: ("<q", True),
 }
+
+
+def assembly(is_linked: bool) -> str:
+    return "".join(line for line in _ASSEMBLY.splitlines(keepends=True) if is_linked or ".cfi_" not in line)
 
 
 def jump_through(name: str, cell: int) -> str:

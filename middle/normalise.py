@@ -43,14 +43,28 @@ class _Normaliser:
         self.globals: dict[str, Atom] = {}
         self._names: list[Atom] = []
         self._labels: dict[int, Label] = {}
+        self._made: list[Var] = []  # the functions of one definition
 
     def define(self, definition: c.Definition) -> None:
         if definition.recursive:
-            names = _variables(definition.binders)
+            names, functions = _variables(definition.binders), []
             self.globals |= {name.name: name for name in names}
-            self._functions(names, [each for each in definition.values if isinstance(each, c.Lambda | c.Delay)], True)
+            for name, value in zip(names, definition.values, strict=True):
+                assert isinstance(value, c.Lambda | c.Delay)
+                functions.append(self._function(name, value))
+                self._name_after(name.name, name)
+            self.block.statements.append(a.Functions(functions, True))
         else:
-            self.globals[definition.binders[0].name] = self._named(definition.binders[0], definition.values[0])
+            binder = definition.binders[0]
+            self.globals[binder.name] = self._named(binder, definition.values[0])
+            self._name_after(binder.name, self.globals[binder.name])
+
+    def _name_after(self, owner: str, value: Atom) -> None:
+        """Local functions are named by their definition, for `perf` and `gdb`."""
+        for function in self._made:
+            if "." in owner and function is not value:
+                function.name = f"{owner}.{function.name}"
+        self._made.clear()
 
     def prim(self, name: str, operands: list[Atom], kind: Kind = Kind.INT, index: int = 0) -> Var:
         target = Var(_TEMPORARY, kind)
@@ -141,12 +155,15 @@ class _Normaliser:
         return block
 
     def _functions(self, names: list[Var], values: list[c.Lambda | c.Delay], recursive: bool) -> None:
-        functions = []
-        for name, value in zip(names, values, strict=True):
-            parameters = _variables(value.parameters) if isinstance(value, c.Lambda) else []
-            functions.append(function := a.Function(name, parameters, is_thunk=isinstance(value, c.Delay)))
-            function.body = self._nested(parameters, value.body, function.result)
+        functions = [self._function(name, value) for name, value in zip(names, values, strict=True)]
         self.block.statements.append(a.Functions(functions, recursive))
+
+    def _function(self, name: Var, value: c.Lambda | c.Delay) -> a.Function:
+        self._made.append(name)
+        parameters = _variables(value.parameters) if isinstance(value, c.Lambda) else []
+        function = a.Function(name, parameters, is_thunk=isinstance(value, c.Delay))
+        function.body = self._nested(parameters, value.body, function.result)
+        return function
 
     def _finish(self, expr: c.Expr, result: Label) -> None:
         """Ends the block, passing the value of `expr` to `result`."""

@@ -1,3 +1,6 @@
+import re
+import shutil
+
 import pytest
 
 from mlc.backend import target
@@ -19,6 +22,20 @@ def test_users_text_stays_text(mlc, execute, tmp_path):
 def test_the_symbol_table_names_functions(build):
     program = "let rec depth n = if n = 0 then 0 else 1 + depth (n - 1) let () = print_int (depth 9)"
     assert b"\0Test.depth\0" in build(program).read_bytes()
+
+
+@pytest.mark.skipif(not shutil.which("gdb"), reason="needs gdb")
+def test_a_backtrace_names_functions_through_closures_and_handlers(build, execute):
+    program = """let call f x = 1 + Sys.opaque_identity f x
+    let rec depth n = if n = 0 then Sys.command "true" else call depth (n - 1)
+    let outer k =
+      let rec inner n = if n = 0 then call depth k else try call inner (n - 1) with Exit -> 0 in call inner 1
+    let () = print_int (call outer 1)"""
+    steps = ("set breakpoint pending on", "break system", "run", "backtrace")
+    shown = execute("gdb", "-batch", *(f"-ex={each}" for each in steps), build(program)).stdout.decode()
+    wanted = ["Test.depth", "Test.outer.inner", "Test.outer", "<top>.main"]
+    frames = re.findall(r" in (Test\.[a-z.]+|<top>.main|\?\?)", shown)
+    assert [name for name in dict.fromkeys(frames) if name != "Test.call"] == wanted
 
 
 def test_the_same_source_gives_the_same_executable(mlc, tmp_path):
