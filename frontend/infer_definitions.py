@@ -62,6 +62,26 @@ def check_definition(
         if is_expansive(value):
             restrict(type_, context.level)
             is_restricted = True
+    _generalise(context, written, quantified, names, notes_weak=is_restricted and not is_local)
+    if context.log.doubts > doubts:  # what is missing can only have made them more general
+        return [context.log.stand_ins([name.name])[0] if any(variables(name.type)) else name for name in names], []
+    for name, (type_, _) in zip(names, quantified, strict=True) if recursive else ():
+        name.inner_type = type_
+    before = observe_by_name(context, definition, patterns, values) if context.dialect.observed else []
+    if recursive:
+        group = list(zip([each.value.span for each in written], names, values, strict=True))
+        return names, before + order_recursive(group, context.dialect.is_lazy)
+    spans = [each.pattern.span for each in written]
+    return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
+
+
+def _generalise(
+    context: Context,
+    written: list[s.Binding],
+    quantified: list[tuple[Type, Promise | None]],
+    names: list[Value],
+    notes_weak: bool,
+) -> None:
     for binding, (type_, promise) in zip(written, quantified, strict=True):
         if written_size(type_, {}) > MAX_TYPE_NODES:
             raise CompileError(binding.pattern.span, f"this type is over the limit of {MAX_TYPE_NODES:,} nodes")
@@ -73,20 +93,10 @@ def check_definition(
     for name in names:  # an alias or a polymorphic field has a type of its own
         if resolve(name.type) not in generalised:
             generalise(name.type, context.level)
-        if is_restricted and not is_local:
+        if notes_weak:
             for each in variables(name.type):
                 if each.level != GENERIC:
                     context.weak.setdefault(each, name.name)
-    if context.log.doubts > doubts:  # what is missing can only have made them more general
-        return [context.log.stand_ins([name.name])[0] if any(variables(name.type)) else name for name in names], []
-    for name, (type_, _) in zip(names, quantified, strict=True) if recursive else ():
-        name.inner_type = type_
-    before = observe_by_name(context, definition, patterns, values) if context.dialect.observed else []
-    if recursive:
-        group = list(zip([each.value.span for each in written], names, values, strict=True))
-        return names, before + order_recursive(group, context.dialect.is_lazy)
-    spans = [each.pattern.span for each in written]
-    return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
 
 
 def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern, type_: Type) -> None:

@@ -51,12 +51,10 @@ def label_expected(source: Source, clash: Clash, demand: Demand | None, links: l
         before = demand.owner.span[0], demand.subject[0]
         earlier = [link for link in links if contains(before, link.span)]
         if demand.role not in (Role.BRANCH, Role.ELEMENT):
-            if not (earlier and demand.role is Role.ARGUMENT and isinstance(demand.owner, s.Apply)) or all(
-                contains(demand.owner.function.span, link.span) for link in earlier
-            ):
-                clash.labels += _required_by(source, clash, demand)
-            else:
+            if _is_set_by_earlier_argument(demand, earlier):
                 links = earlier
+            else:
+                clash.labels += _required_by(source, clash, demand)
             break
         if earlier and earlier[-1].what in ("expression", "call"):
             noun = "element" if demand.role is Role.ELEMENT else "branch" if isinstance(demand.owner, s.If) else "case"
@@ -68,6 +66,12 @@ def label_expected(source: Source, clash: Clash, demand: Demand | None, links: l
         return None
     clash.labels.append(Label(links[-1].span, f"{wanted} is expected because of this{_noun(links[-1])}"))
     return None if links[-1].what == "annotation" else links[-1].span
+
+
+def _is_set_by_earlier_argument(demand: Demand, earlier: list[Link]) -> bool:
+    if demand.role is not Role.ARGUMENT or not isinstance(demand.owner, s.Apply):
+        return False
+    return not all(contains(demand.owner.function.span, link.span) for link in earlier)
 
 
 def _noun(link: Link) -> str:
