@@ -10,16 +10,19 @@ from mlc.measure import MLC
 
 # Each prints its size. Even a tenth is larger than the processor's caches, which would else be what is measured.
 _PROGRAMS = {"live_heap": "live nodes", "recursion_depth": "nested calls"}
-_WHOLE = 20_000_000
+# The heap doubles between major collections, so its cost jumps with the size. These are spread over one doubling.
+_SIZES = (12_600_000, 15_900_000, 20_000_000)
+
+
+def _growth(name: str, size: int, runs: int, folder: Path) -> Growth:
+    progress(f"{size:,} {_PROGRAMS[name]}")
+    turns = [[sample([f"./{name}", str(each)], folder) for each in (size // 10, size)] for _ in range(runs)]
+    tenth, whole = (min(samples, key=lambda each: each.cpu_seconds) for samples in zip(*turns, strict=True))
+    require_output(name, whole.output, str(size).encode())
+    return Growth(_PROGRAMS[name], size, tenth.cpu_seconds, whole.cpu_seconds, tenth.peak_mib, whole.peak_mib)
 
 
 def growths(runs: int, scale: int, folder: Path) -> list[Growth]:
-    found, size = [], _WHOLE // scale
-    for name, what in _PROGRAMS.items():
-        progress(f"{size:,} {what}")
+    for name in _PROGRAMS:
         sample([*MLC, "build", str(Path(__file__).with_name("growing") / f"{name}.ml"), "-o", name], folder)
-        turns = [[sample([f"./{name}", str(each)], folder) for each in (size // 10, size)] for _ in range(runs)]
-        tenth, whole = (min(samples, key=lambda each: each.cpu_seconds) for samples in zip(*turns, strict=True))
-        require_output(name, whole.output, str(size).encode())
-        found.append(Growth(what, size, tenth.cpu_seconds, whole.cpu_seconds, tenth.peak_mib, whole.peak_mib))
-    return found
+    return [_growth(name, size // scale, runs, folder) for name in _PROGRAMS for size in _SIZES]
