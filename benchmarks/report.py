@@ -120,15 +120,16 @@ def build_table(builds: list[Build]) -> str:
 
 
 def growth_table(title: str, growths: list[Growth]) -> str:
-    heading = [title, "a tenth, CPU s", "whole, CPU s", "growth", "a tenth, peak MiB", "whole, peak MiB"]
+    heading = [title, "a tenth, CPU s", "whole, CPU s", "growth", "of user time", "a tenth, MiB", "whole, MiB"]
     rows = [
         [
             f"{each.size:,} {each.what}",
-            f"{each.tenth_seconds:.2f}",
-            f"{each.seconds:.2f}",
-            f"{_ratio(each.seconds, each.tenth_seconds):.1f}",
-            f"{each.tenth_mib:.0f}",
-            f"{each.peak_mib:.0f}",
+            f"{each.tenth.cpu_seconds:.2f}",
+            f"{each.whole.cpu_seconds:.2f}",
+            f"{_ratio(each.whole.cpu_seconds, each.tenth.cpu_seconds):.1f}",
+            f"{_ratio(each.whole.user_seconds, each.tenth.user_seconds):.1f}",
+            f"{each.tenth.peak_mib:.0f}",
+            f"{each.whole.peak_mib:.0f}",
         ]
         for each in growths
     ]

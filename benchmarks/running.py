@@ -30,6 +30,7 @@ class Sample:
     output: bytes
     seconds: float
     cpu_seconds: float
+    user_seconds: float  # the part of it outside the kernel
     peak_mib: float
 
 
@@ -47,7 +48,7 @@ def sample(command: list[str], folder: Path) -> Sample:
         errors.seek(0)
         if status:
             raise click.ClickException(f"{' '.join(command)} failed:\n{b''.join(errors.readlines()[1:]).decode()}")
-        return Sample(output.read(), seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+        return Sample(output.read(), seconds, usage.ru_utime + usage.ru_stime, usage.ru_utime, usage.ru_maxrss / 1024)
 
 
 def compile_bytecode() -> None:

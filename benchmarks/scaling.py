@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from benchmarks.running import progress, require_output, sample
-from benchmarks.size import Growth
+from benchmarks.size import Growth, least_cost
 from mlc.measure import MLC
 
 # Each prints its size. Even a tenth is larger than the processor's caches, which would else be what is measured.
@@ -17,9 +17,9 @@ _SIZES = (12_600_000, 15_900_000, 20_000_000)
 def _growth(name: str, size: int, runs: int, folder: Path) -> Growth:
     progress(f"{size:,} {_PROGRAMS[name]}")
     turns = [[sample([f"./{name}", str(each)], folder) for each in (size // 10, size)] for _ in range(runs)]
-    tenth, whole = (min(samples, key=lambda each: each.cpu_seconds) for samples in zip(*turns, strict=True))
-    require_output(name, whole.output, str(size).encode())
-    return Growth(_PROGRAMS[name], size, tenth.cpu_seconds, whole.cpu_seconds, tenth.peak_mib, whole.peak_mib)
+    tenths, wholes = zip(*turns, strict=True)
+    require_output(name, wholes[0].output, str(size).encode())
+    return Growth(_PROGRAMS[name], size, least_cost(tenths), least_cost(wholes))
 
 
 def growths(runs: int, scale: int, folder: Path) -> list[Growth]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -16,13 +16,23 @@ _MODULUS = 1009
 
 
 @dataclass(frozen=True, slots=True)
+class Cost:
+    cpu_seconds: float
+    user_seconds: float
+    peak_mib: float
+
+
+def least_cost(samples: Iterable[Sample]) -> Cost:
+    best = min(samples, key=lambda each: each.cpu_seconds)
+    return Cost(best.cpu_seconds, best.user_seconds, best.peak_mib)
+
+
+@dataclass(frozen=True, slots=True)
 class Growth:
     what: str
     size: int
-    tenth_seconds: float
-    seconds: float
-    tenth_mib: float
-    peak_mib: float
+    tenth: Cost
+    whole: Cost
 
 
 def _definitions(size: int) -> Written:
@@ -62,11 +72,11 @@ _PROGRAMS: dict[str, tuple[Callable[[int], Written], int]] = {
 }
 
 
-def _best_build(what: str, written: Written, runs: int, folder: Path) -> Sample:
+def _best_build(what: str, written: Written, runs: int, folder: Path) -> Cost:
     (folder / "large.ml").write_text(written[0])
     samples = [sample([*MLC, "build", "large.ml"], folder) for _ in range(runs)]
     require_output(f"the program of {what}", sample(["./large"], folder).output, str(written[1]).encode())
-    return min(samples, key=lambda each: each.cpu_seconds)
+    return least_cost(samples)
 
 
 def growths(runs: int, scale: int, folder: Path) -> list[Growth]:
@@ -76,5 +86,5 @@ def growths(runs: int, scale: int, folder: Path) -> list[Growth]:
         size = max(whole // scale, 20)
         progress(f"building {size:,} {what}")
         tenth, full = (_best_build(what, write(each), runs, folder) for each in (size // 10, size))
-        found.append(Growth(what, size, tenth.cpu_seconds, full.cpu_seconds, tenth.peak_mib, full.peak_mib))
+        found.append(Growth(what, size, tenth, full))
     return found
