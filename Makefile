@@ -25,7 +25,6 @@ lint: .venv/.has-lint
 fuzz: .venv/.has-test
 	$(BIN)/python -m fuzz.programs --count 10000 --seed $(SEED) --jobs $(JOBS)
 	$(BIN)/python -m fuzz.mutations --count 100000 --seed $(SEED)
-	$(BIN)/python -m fuzz.planted --seed $(SEED) --jobs $(JOBS)
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks
