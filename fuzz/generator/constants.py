@@ -57,4 +57,6 @@ def constant_pattern(choices: Choices, type_: Type) -> str:
     if type_ == CHAR and choices.chance(40):
         return choices.pick(["('a' .. 'y')", "('0' .. 'a')", r"('b' .. '\255')"])
     text = constant(choices, type_)
+    if text == f"({-(2**62)})":  # with min_int as a pattern, both of OCaml 4.13's compilers may take a wrong arm
+        return f"({1 - 2**62})"
     return "_" if text[0].isalpha() else text
