@@ -1,0 +1,1 @@
+"""What the textbook machines share: their input, one stepping interface, and the renderers."""
