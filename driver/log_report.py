@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from mlc.frontend.source import readable
-from mlc.log_reader import printable
-from mlc.observations import FUNCTION, UNFINISHED, Part
+from mlc.log_reader import Record, printable
+from mlc.observations import FUNCTION, UNFINISHED, Observations, Part, by_label
 from mlc.runtime import log_format as f
 
 _ALONE, _HEAD, _ARGUMENT = range(3)  # where a value stands: `_HEAD` is before a `::`
 _ELLIPSIS = "..."
 _MOST_UNSEEN = 1000  # elements of an array that the log ends in
+_MOST_TRACED = 2000  # parts of a value, and calls of a function, in a trace
 
 Piece = str | tuple[Part | None, int]
 
@@ -132,6 +133,13 @@ class Text:
         while end - start < 10 * self._cut or "\x80" <= part.text[end] < "\xc0":  # not inside an escape, or a character
             end += 1 if part.text[end] != "\\" else 4 if part.text[end + 1].isdigit() else 2
         return f'{part.text[:end]}"{_ELLIPSIS}'
+
+
+def report_of(records: Iterable[Record]) -> str:
+    """For the log of a textbook machine."""
+    observations = Observations()
+    observations.add(records)
+    return readable("".join(Text(_MOST_TRACED).report(by_label(observations.entries)))).rstrip("\n")
 
 
 class Json:
