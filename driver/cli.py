@@ -245,6 +245,61 @@ def observe(
     show_logs(list(logs), events, as_json, page, list(labels), cut)
 
 
+def _takes_term(command: Command) -> Command:
+    formats = click.Choice(["table", "json", "latex", "html"])
+    for option in (
+        click.option("-o", "output", metavar="OUT", help="Write to this file."),
+        click.option("--format", "format_", type=formats, help="[default: by OUT's extension, else table]"),
+        click.option("--fuel", type=click.IntRange(1), metavar="N", help="Take at most N steps.  [default: 100000]"),
+        click.option("-e", "text", metavar="TEXT", help="Take the term from TEXT."),
+        click.argument("file", required=False),
+    ):
+        command = option(command)
+    return command
+
+
+def _read_term(file: str | None, text: str | None, output: str | None) -> Source:
+    if file is not None and text is not None:
+        raise click.UsageError("Give a FILE or -e TEXT, not both.")
+    files = () if file is None else (file,)
+    (source,) = _read_sources(files, text)
+    if output is not None:
+        check_output(output, list(files))
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    return source
+
+
+@commands.command()
+@click.option("--machine", metavar="NAME", help="The machine to run; `all` compares them.")
+@click.option("--list", "listing", is_flag=True, help="Describe the machines.")
+@_takes_term
+@click.option("--naturals", is_flag=True, help="Compute with the papers' naturals, where 2 - 5 is 0.")
+def trace(
+    machine: str | None,
+    listing: bool,
+    file: str | None,
+    text: str | None,
+    fuel: int | None,
+    format_: str | None,
+    output: str | None,
+    **options: object,  # each of some machines only
+) -> None:
+    """Run an abstract machine step by step."""
+    from mlc.trace_command import check_choice, deliver, list_machines, trace_source
+
+    if listing:
+        if machine or file or text:
+            raise click.UsageError("--list takes no machine and no term.")
+        if output is not None:
+            check_output(output, [])
+        return deliver(list_machines(), format_, output)
+    if machine is None:
+        raise click.UsageError("Give --machine NAME; --list describes the machines.")
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    check_choice(machine, given)
+    deliver(trace_source(_read_term(file, text, output), machine, fuel, given), format_, output)
+
+
 @commands.command(cls=_RunCommand)
 @click.argument("file")
 @click.option(

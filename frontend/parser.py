@@ -37,16 +37,16 @@ class ParsedFile(NamedTuple):
     errors: list[CompileError]  # each has left a Broken item
 
 
-def parse(source: Source, tables: ParseTables) -> list[syntax.Item]:
-    items, errors = parse_past_errors(source, tables)
+def parse(source: Source, tables: ParseTables, tokens: list[Token] | None = None) -> list[syntax.Item]:
+    items, errors = parse_past_errors(source, tables, tokens)
     if errors:
         raise CompileErrors(errors)
     return items
 
 
-def parse_past_errors(source: Source, tables: ParseTables) -> ParsedFile:
+def parse_past_errors(source: Source, tables: ParseTables, tokens: list[Token] | None = None) -> ParsedFile:
     marker: list[Token] = [("INTERFACE", "", 0, 0)] * source.is_interface
-    tokens = marker + tokenise(source.text)
+    tokens = marker + (tokens or tokenise(source.text))
     parser = _Parser(tokens, tables)
     recovery = None
     while True:

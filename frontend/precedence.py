@@ -26,6 +26,7 @@ _BY_FIRST_CHARACTER = {
     **dict.fromkeys("@^", (6, _RIGHT)),
     **dict.fromkeys("+-", (8, _LEFT)),
     **dict.fromkeys("*/%", (9, _LEFT)),
+    "#": (11, _LEFT),
 }
 
 

@@ -12,7 +12,9 @@ from mlc.machines.tracing.stepping import Machine
 from mlc.machines.tracing.terms import Program, free_variables
 
 # Modules under mlc.machines, each with a list MACHINES.
-_FAMILIES: list[str] = []
+_FAMILIES = [
+    "strict.family",
+]
 
 
 @cache

@@ -102,7 +102,8 @@ def _write(answer: Answer, place: int, write: Write) -> None:
 
 
 def _items(rest: Answer) -> tuple[list[Answer], Answer]:
-    items, seen = [], set()
+    items: list[Answer] = []
+    seen: set[Data] = set()
     while isinstance(rest, Data) and rest.name == t.CONS and len(rest.fields) == 2:
         if rest in seen:
             return items, "..."

@@ -17,9 +17,11 @@ from typing import NamedTuple
 from mlc.frontend.nodes import node
 from mlc.machines.tracing.outcomes import Answer, Diverges, Ending, Outcome, OutOfFuel, Stop, show_answer
 from mlc.machines.tracing.terms import Program
+from mlc.machines.tracing.text import Legend
 
 DEFAULT_FUEL = 100_000
 DEFAULT_SHOWN = 2_000
+_MOST_STATES = 1_000_000  # that are remembered at once
 _MOST_TEXT = 20_000_000  # characters, in all the steps that are kept
 
 Show = Callable[[], Sequence[str]]  # a state, as one text for each column
@@ -71,6 +73,7 @@ class Trace:
         self.roots: list[Judgement] = []
         self.before: list[Section] = []
         self.after: list[Section] = []
+        self.legend = Legend()
         self.outcome = Outcome(Ending.OUT_OF_FUEL, "it has not been run")
         self._shown, self._room = shown, _MOST_TEXT
         self._last: tuple[int, str, Show] | None = None
@@ -90,6 +93,8 @@ class Trace:
         if self._last and self.is_shown:
             number, rule, show = self._last
             self.steps.append(Step(number, rule, show()))
+        if self.legend.lines:
+            self.after.insert(0, Section("Names", "\n".join(self.legend.lines)))
         self._seen.clear()
         return self
 
@@ -122,6 +127,8 @@ class Trace:
         if earlier := self._seen.get(state):
             grown = ", on top of a stack that only grows" * (depth > earlier[1])
             raise Diverges(f"the state of step {earlier[0]:,} came back at step {self.count:,}{grown}")
+        if len(self._seen) >= _MOST_STATES:
+            self._seen.clear()
         self._seen[state] = self.count, depth
 
     def enter(self, rule: str, goal: Callable[[], str], state: Hashable = None) -> None:

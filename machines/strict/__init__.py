@@ -1,0 +1,1 @@
+"""The machines that evaluate by value."""

@@ -1,0 +1,387 @@
+"""Mini-ML's expressions and definitions, as terms. Modules vanish: what `M` defines as `f` is named `M.f`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+from mlc.frontend import syntax as s
+from mlc.frontend.diagnostics import CompileError, Unbound
+from mlc.frontend.source import Span, readable
+from mlc.machines.tracing import terms as t
+from mlc.machines.tracing.declared import Declared, missing, no_machine_has, record_constructor
+from mlc.machines.tracing.notation import MU
+from mlc.machines.tracing.operators import wrapped
+
+PRINTERS = {"print_int", "print_string", "print_endline", "print_char", "print_newline", "Printf.printf"}
+
+_SYNONYMS = {"==": "=", "!=": "<>", "&": "&&", "or": "||"}
+_ARITIES = {
+    **dict.fromkeys([*t.ARITHMETIC, *t.COMPARISONS, *_SYNONYMS, "&&", "||", "|>", "@@", "seq", "par", "observe"], 2),
+    **dict.fromkeys(["not", "~-", "~+", "raise", "failwith", "invalid_arg"], 1),
+    "#": 2,
+}
+_ABSENT = {
+    **dict.fromkeys(["ref", "!", ":=", "incr", "decr"], "references"),
+    **dict.fromkeys(["+.", "-.", "*.", "/.", "~-.", "**", "float", "float_of_int", "int_of_float", "sqrt"], "floats"),
+    **dict.fromkeys(["^", "string_of_int", "string_of_bool", "int_of_string"], "strings"),
+    **dict.fromkeys(["land", "lor", "lxor", "lnot", "lsl", "lsr", "asr"], "operations on bits"),
+    **dict.fromkeys(["read_int", "read_line"], "input"),
+}
+
+
+class Definition(NamedTuple):
+    """Something that goes before a term."""
+
+    names: list[str]
+    values: list[t.Term]
+    around: Callable[[t.Term], t.Term]
+    error: CompileError | None = None  # it could not be read, which matters only if it is used
+
+
+def within(definitions: list[Definition], body: t.Term) -> t.Term:
+    for definition in reversed(definitions):
+        if definition.error:
+            raise definition.error
+        body = definition.around(body)
+    return body
+
+
+def let(span: Span, name: str, value: t.Term) -> Definition:
+    return Definition([name], [value], lambda body: t.Let(span, name, value, body))
+
+
+def effect(span: Span, first: t.Term) -> Definition:
+    return Definition([], [first], lambda body: t.Seq(span, first, body))
+
+
+class ExpressionReader:
+    def __init__(self, names: t.Names) -> None:
+        self.names = names
+        self.declared = Declared()
+        self.scope: dict[str, str] = {}  # the term's name for each of the source's
+        self.printers: set[str] = set()  # functions that print, and that are read as giving what they print
+        self._hidden: list[tuple[str, str | None]] = []
+        self._bound: set[str] = set()
+
+    @contextmanager
+    def nested(self) -> Iterator[None]:
+        """What is bound inside is forgotten after it."""
+        mark = len(self._hidden)
+        try:
+            yield
+        finally:
+            while len(self._hidden) > mark:
+                name, meaning = self._hidden.pop()
+                if meaning is None:
+                    del self.scope[name]
+                else:
+                    self.scope[name] = meaning
+
+    def bind(self, name: str, meaning: str) -> None:
+        self._hidden.append((name, self.scope.get(name)))
+        self.scope[name] = meaning
+
+    def term_name(self, name: str, prefix: str | None) -> str:
+        """With a prefix, even an empty one, it outlives its scope, and so must hide no other name."""
+        text = (prefix or "") + (name if name[0].isalpha() or name[0] == "_" else f"({name})".replace("*", " * "))
+        hides = text in self._bound if prefix else prefix is not None and name in self.scope
+        if hides or " " in name or text in _ARITIES or text in PRINTERS:
+            text = self.names.fresh(text.split()[0] if text[0].isalpha() else "op")
+        self._bound.add(text)
+        return text
+
+    def pattern(self, pattern: s.Pattern, named: dict[str, str], prefix: str | None = None) -> t.Pattern:
+        def name_for(name: str) -> str:
+            return named.get(name) or named.setdefault(name, self.term_name(name, prefix))
+
+        result = self.declared.pattern(pattern, name_for)
+        if len(bound := t.bound_by(result)) > len(set(bound)):
+            raise CompileError(pattern.span, "this pattern binds one name twice")
+        return result
+
+    def items(self, item: s.Item, prefix: str | None = None) -> list[Definition]:
+        match item:
+            case s.Definition():
+                return self.definition(item, prefix)
+            case s.Types(_, _, definitions):
+                for definition in definitions:
+                    self.declared.declare(definition)
+            case s.ModuleDefinition(_, name, body):
+                definitions_, members = self._module(body, f"{prefix or ''}{name}.")
+                for member, meaning in members.items():
+                    self.bind(f"{name}.{member}", meaning)
+                return definitions_
+            case s.Open(_, body) | s.Include(_, body):
+                definitions_, members = self._module(body, prefix or "")
+                for member, meaning in members.items():
+                    self.bind(member, meaning)
+                return definitions_
+            case s.NewException() | s.ExceptionAlias() | s.SignatureDefinition():
+                pass
+            case _:
+                raise missing(item)
+        return []
+
+    def _module(self, module: s.ModuleExpr, prefix: str) -> tuple[list[Definition], dict[str, str]]:
+        match module:
+            case s.Constrained(_, inner):
+                return self._module(inner, prefix)
+            case s.Name():
+                start = f"{module}."
+                known = {name: name for name in PRINTERS} | self.scope
+                members = {name.removeprefix(start): each for name, each in known.items() if name.startswith(start)}
+                if not members:
+                    raise no_machine_has(module.span, f"the module `{module}`")
+                return [], members
+            case s.Structure(_, items):
+                with self.nested():
+                    mark = len(self._hidden)
+                    definitions = [each for item in items for each in self.items(item, prefix)]
+                    return definitions, {name: self.scope[name] for name, _ in self._hidden[mark:]}
+        raise missing(module)
+
+    def definition(
+        self, item: s.Definition, prefix: str | None, read: Callable[[s.Expr], t.Term] | None = None
+    ) -> list[Definition]:
+        if not item.recursive and item.bindings[1:]:
+            prefix = prefix or ""  # or a later value would see an earlier name
+        named: dict[str, str] = {}
+        patterns = [self.pattern(binding.pattern, named, prefix) for binding in item.bindings]
+
+        def bind_all() -> None:
+            for name, meaning in named.items():
+                self.bind(name, meaning)
+
+        if item.recursive:
+            bind_all()
+        try:
+            values = [(read or self.term)(binding.value) for binding in item.bindings]
+        except CompileError as error:
+            if not all(isinstance(binding.value, s.Function) for binding in item.bindings):
+                raise
+            return [Definition(list(named.values()), [], lambda body: body, error)]
+        finally:
+            bind_all()
+        pairs = list(zip(patterns, values, strict=True))
+        if not item.recursive:
+            return [self._binding(item.span, pattern, value) for pattern, value in pairs]
+        bindings = [(self._name_in(pattern, value), value) for pattern, value in pairs]
+        return [Definition(list(named.values()), values, lambda body: t.LetRec(item.span, bindings, body))]
+
+    def _binding(self, span: Span, pattern: t.Pattern, value: t.Term) -> Definition:
+        match pattern:
+            case t.BindPattern(_, _, None):
+                return let(span, self._name_in(pattern, value), value)
+            case t.AnyPattern() | t.ConstructPattern(_, t.UNIT):
+                return effect(span, value)
+        return Definition(t.bound_by(pattern), [value], lambda body: t.Destructure(span, pattern, value, body))
+
+    def _name_in(self, pattern: t.Pattern, value: t.Term) -> str:
+        if not isinstance(pattern, t.BindPattern) or pattern.inner:
+            raise CompileError(pattern.span, "`let rec` can define only a name")
+        if types := self.declared.annotations.pop(pattern, None):
+            self.declared.annotations.setdefault(value, []).extend(types)
+        return pattern.name
+
+    def term(self, expr: s.Expr) -> t.Term:
+        match expr:
+            case s.Literal(span, int(value), None):
+                return t.Integer(span, wrapped(value))
+            case s.Variable():
+                return self._application(expr.span, expr, [])
+            case s.Apply(span, function, arguments):
+                return self._application(span, function, unlabelled(arguments))
+            case s.Construct(span, name, argument):
+                if (truth := self.declared.boolean(name)) is not None:
+                    boolean = t.Boolean(name.span, truth)
+                    return t.Apply(span, boolean, self.term(argument)) if argument else boolean
+                return t.Construct(span, name.text, self._terms(self.declared.fields(span, name.text, argument)))
+            case s.Tuple(span, items):
+                return t.Construct(span, t.TUPLE, self._terms(items))
+            case s.Function():
+                return self.function(expr, self.term)
+            case s.Match(span, subject, cases):
+                return t.Match(span, self.term(subject), self.cases(cases, self.term))
+            case s.Let(_, item, body):
+                with self.nested():
+                    return within(self.items(item), self.term(body))
+            case s.If(span, condition, then, otherwise):
+                parts = self._terms([condition, then])
+                return t.If(span, parts[0], parts[1], self.term(otherwise) if otherwise else _unit(span))
+            case s.Sequence(span, first, second):
+                return t.Seq(span, self.term(first), self.term(second))
+            case s.Assert(span, condition):
+                test, failure = self.term(condition), t.Fail(span, "exception Assert_failure")
+                is_false = isinstance(test, t.Boolean) and not test.value
+                return failure if is_false else t.If(span, test, _unit(span), failure)
+            case s.Annotated(_, inner, type_):
+                result = self.term(inner)
+                self.declared.annotations.setdefault(result, []).append(type_)
+                return result
+            case s.NewType(_, _, body):
+                return self.term(body)
+            case s.GetField(span, record, name):
+                return self._from_record(span, record, [name], lambda old: old[name.text])
+            case s.Record():
+                return self._record(expr)
+        raise missing(expr)
+
+    def _terms(self, exprs: list[s.Expr]) -> list[t.Term]:
+        return [self.term(expr) for expr in exprs]
+
+    def cases(self, cases: list[s.Case], read: Callable[[s.Expr], t.Term]) -> list[t.Case]:
+        results = []
+        for case in cases:
+            named: dict[str, str] = {}
+            pattern = self.pattern(case.pattern, named)
+            with self.nested():
+                for name, meaning in named.items():
+                    self.bind(name, meaning)
+                results.append(t.Case(pattern, self.term(case.guard) if case.guard else None, read(case.body)))
+        return results
+
+    def function(self, function: s.Function, read: Callable[[s.Expr], t.Term]) -> t.Term:
+        span, first = function.span, function.cases[0]
+        if function.label:
+            raise no_machine_has(span, "labelled arguments")
+        pattern, annotation = first.pattern, None
+        if isinstance(pattern, s.AnnotatedPattern):
+            annotation, pattern = pattern.type, pattern.inner
+        if function.cases[1:] or first.guard or not _is_name(pattern):
+            name = self.names.fresh("arg")
+            return t.Lambda(span, name, t.Match(span, t.Variable(span, name), self.cases(function.cases, read)))
+        written = pattern.name if isinstance(pattern, s.BindPattern) else t.UNUSED
+        with self.nested():
+            self.bind(written.removeprefix(MU), name := self.term_name(written.removeprefix(MU), None))
+            body = read(first.body)
+        if not written.startswith(MU):
+            return t.Lambda(span, name, body, annotation)
+        result = t.Mu(span, name, body)
+        self.declared.annotations[result] = [annotation] if annotation else []
+        return result
+
+    def _record(self, record: s.Record) -> t.Term:
+        span, names = record.span, [name for name, _ in record.fields]
+        labels, given = self.declared.labels(names), {name.text: self.term(value) for name, value in record.fields}
+
+        def built(old: dict[str, t.Term]) -> t.Term:
+            if absent := [label for label in labels if label not in old | given]:
+                raise CompileError(span, f"this record has no value for the field `{absent[0]}`")
+            return t.Construct(span, record_constructor(labels), [(old | given)[label] for label in labels])
+
+        return self._from_record(span, record.base, names, built) if record.base else built({})
+
+    def _from_record(
+        self, span: Span, record: s.Expr, names: list[s.Name], use: Callable[[dict[str, t.Term]], t.Term]
+    ) -> t.Term:
+        fields = {label: self.names.fresh(label) for label in self.declared.labels(names)}
+        parts: list[t.Pattern] = [t.BindPattern(span, name) for name in fields.values()]
+        pattern = t.ConstructPattern(span, record_constructor(list(fields)), parts)
+        body = use({label: t.Variable(span, name) for label, name in fields.items()})
+        return t.Match(span, self.term(record), [t.Case(pattern, None, body)])
+
+    def meaning(self, expr: s.Expr) -> str | None:
+        """Of a name: the term's, or the library's."""
+        if not isinstance(expr, s.Variable):
+            return None
+        return self.scope.get(name := str(expr.name).removeprefix("Stdlib."), name)
+
+    def _application(self, span: Span, function: s.Expr, arguments: list[s.Expr]) -> t.Term:
+        name = self.meaning(function)
+        if name in _ARITIES:
+            return self._built_in(span, _SYNONYMS.get(name, name), arguments)
+        result = self._variable(function, name) if isinstance(function, s.Variable) and name else self.term(function)
+        return applied(span, result, self._terms(arguments))
+
+    def _variable(self, variable: s.Variable, name: str) -> t.Term:
+        span, is_bound = variable.span, str(variable.name) in self.scope
+        if name in self.printers or name in PRINTERS:
+            note = "what a program prints last, or in a top-level statement, is taken for its value"
+            raise no_machine_has(span, "output inside an expression", note)
+        if name in _ABSENT and not is_bound:
+            raise no_machine_has(span, _ABSENT[name])
+        if variable.name.modules and not is_bound and name not in self._bound:
+            error = Unbound(span, "value", name, [each for each in self.scope if "." in each])
+            error.notes.append("the machines have only a small part of the library")
+            raise error
+        return t.Variable(span, name)
+
+    def _built_in(self, span: Span, name: str, arguments: list[s.Expr]) -> t.Term:
+        if name in ("raise", "failwith", "invalid_arg"):
+            if not arguments:
+                return t.Lambda(span, t.UNUSED, t.Fail(span, f"`{name}` was applied"))
+            return t.Fail(span, f"exception {_exception(name, arguments[0])}")
+        if name in ("|>", "@@") and arguments[1:]:
+            function, argument = arguments[:2] if name == "@@" else arguments[1::-1]
+            if isinstance(function, s.Apply):
+                return self._application(span, function.function, unlabelled([*function.arguments, argument]))
+            return self._application(span, function, [argument, *arguments[2:]])
+        label, arity = "", _ARITIES[name]
+        if name == "observe":
+            if not (arguments and isinstance(arguments[0], s.Literal) and isinstance(arguments[0].value, bytes)):
+                raise CompileError(span, "here the label of an `observe` must be a string literal")
+            label, arguments, arity = readable(arguments[0].value.decode("latin-1")), arguments[1:], 1
+        operands = self._terms(arguments)
+        if len(operands) >= arity:
+            return applied(span, _operation(span, name, label, operands[:arity]), operands[arity:])
+        parameters = [self.names.fresh(stem) for stem in "ab"[:arity]]
+        result = _operation(span, name, label, [t.Variable(span, each) for each in parameters])
+        for parameter in reversed(parameters):
+            result = t.Lambda(span, parameter, result)
+        return applied(span, result, operands)
+
+
+def _operation(span: Span, name: str, label: str, operands: list[t.Term]) -> t.Term:
+    first, last = operands[0], operands[-1]
+    match name:
+        case "&&":
+            return t.If(span, first, last, t.Boolean(span, False))
+        case "||":
+            return t.If(span, first, t.Boolean(span, True), last)
+        case "~-" | "~+":
+            return t.Operation(span, name[1], [t.Integer(span, 0), first])
+        case "|>":
+            return t.Apply(span, last, first)
+        case "@@":
+            return t.Apply(span, first, last)
+        case "observe":
+            return t.Observe(span, label, first)
+        case "seq":
+            return t.Seq(span, first, last)
+        case "par":
+            return t.Par(span, first, last)
+        case "#":
+            return t.Instantiate(span, first, last)
+    return t.Operation(span, name, operands)
+
+
+def applied(span: Span, function: t.Term, arguments: list[t.Term]) -> t.Term:
+    for position, argument in enumerate(arguments, 1):
+        function = t.Apply(span if position == len(arguments) else (span[0], argument.span[1]), function, argument)
+    return function
+
+
+def unlabelled(arguments: list[s.Expr | s.Labelled]) -> list[s.Expr]:
+    for argument in arguments:
+        if isinstance(argument, s.Labelled):
+            raise missing(argument)
+    return [argument for argument in arguments if not isinstance(argument, s.Labelled)]
+
+
+def _exception(function: str, argument: s.Expr) -> str:
+    if function == "raise":
+        return argument.name.text if isinstance(argument, s.Construct) else "raised"
+    name = "Failure" if function == "failwith" else "Invalid_argument"
+    if isinstance(argument, s.Literal) and isinstance(argument.value, bytes):
+        return f'{name}("{readable(argument.value.decode("latin-1"))}")'
+    return name
+
+
+def _is_name(pattern: s.Pattern) -> bool:
+    return isinstance(pattern, s.AnyPattern) or (isinstance(pattern, s.BindPattern) and not pattern.inner)
+
+
+def _unit(span: Span) -> t.Term:
+    return t.Construct(span, t.UNIT, [])
