@@ -300,6 +300,21 @@ def trace(
     deliver(trace_source(_read_term(file, text, output), machine, fuel, given), format_, output)
 
 
+@commands.command()
+@_takes_term
+@click.option("--unify", is_flag=True, help="Solve equations between types, such as `?1 -> Bool = Int -> ?2`.")
+def explain(
+    file: str | None, text: str | None, fuel: int | None, format_: str | None, output: str | None, unify: bool
+) -> None:
+    """Show type inference step by step."""
+    from mlc.explain_command import explain_source
+    from mlc.machines.tracing.stepping import Trace
+    from mlc.trace_command import deliver
+
+    source = _read_term(file, text, output)
+    deliver(with_deep_stack(lambda: explain_source(source, unify, Trace.with_fuel(fuel))), format_, output)
+
+
 @commands.command(cls=_RunCommand)
 @click.argument("file")
 @click.option(

@@ -14,7 +14,7 @@ from mlc.frontend.source import Source
 from mlc.machines.tracing import catalogue
 from mlc.machines.tracing.documents import Document, as_json, machine_document
 from mlc.machines.tracing.reader import read_program
-from mlc.machines.tracing.stepping import DEFAULT_FUEL, DEFAULT_SHOWN, Machine, Trace
+from mlc.machines.tracing.stepping import DEFAULT_FUEL, Machine, Trace
 from mlc.machines.tracing.terms import Boolean, Program
 from mlc.stages import with_deep_stack
 
@@ -39,7 +39,7 @@ def trace_source(source: Source, name: str, fuel: int | None, options: Mapping[s
 
         return compare_machines(source, fuel or DEFAULT_FUEL, options)
     machine = catalogue.machines()[name]
-    trace = Trace(fuel or DEFAULT_FUEL, max(fuel or 0, DEFAULT_SHOWN), options)
+    trace = Trace.with_fuel(fuel, options)
     return with_deep_stack(lambda: machine_document(machine, run_machine(machine, source, trace)))
 
 

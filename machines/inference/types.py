@@ -7,10 +7,13 @@ from itertools import count
 
 from mlc.frontend import syntax as s
 from mlc.machines.tracing.declared import no_machine_has
+from mlc.machines.tracing.outcomes import OutOfFuel
 from mlc.machines.tracing.sharing import shared
 from mlc.machines.tracing.text import Write, bounded
 
 ARROW, PRODUCT = "→", "\N{MULTIPLICATION SIGN}"
+
+_LARGEST, _MOST_VISITED = 20_000, 5_000_000  # different parts: of one type, and over a whole run
 
 
 @shared
@@ -35,8 +38,8 @@ def arrow(parameter: Type, result: Type) -> Type:
     return Applied(ARROW, (parameter, result))
 
 
-def unknowns() -> Iterator[Unknown]:
-    return (Unknown(f"?{number}") for number in count(1))
+def unknowns(mark: str = "?") -> Iterator[Unknown]:
+    return (Unknown(f"{mark}{number}") for number in count(1))
 
 
 class Substitution:
@@ -45,6 +48,7 @@ class Substitution:
     def __init__(self) -> None:
         self.bound: dict[Unknown, Type] = {}
         self._applied: dict[Type, Type] = {}
+        self._visited = 0
 
     def bind(self, unknown: Unknown, type_: Type) -> None:
         self.bound[unknown] = type_
@@ -73,6 +77,9 @@ class Substitution:
             if (type_ := self.head(pending.pop())) not in seen:
                 seen[type_] = None
                 pending += reversed(type_.arguments) if isinstance(type_, Applied) else ()
+        self._visited += len(seen)
+        if len(seen) > _LARGEST or self._visited > _MOST_VISITED:
+            raise OutOfFuel("the types have grown too large")
         return [each for each in seen if isinstance(each, Unknown)]
 
 

@@ -24,6 +24,7 @@ from mlc.machines.inference.types import (
 from mlc.machines.inference.unification import Equation, NoUnifier, unify
 from mlc.machines.strict.language import App, Bool, Expr, Fail, Fix, If, Lam, Not, Num, Op, Unit, Var
 from mlc.machines.strict.pcf import Frame
+from mlc.machines.tracing.outcomes import OutOfFuel
 from mlc.machines.tracing.sharing import Cell, items
 from mlc.machines.tracing.terms import ARITHMETIC
 from mlc.machines.tracing.text import Write, bounded
@@ -158,14 +159,17 @@ def annotate(expr: Expr, has_naturals: bool) -> tuple[Expr, Checker | None, str]
 
     def count(*_: object) -> None:
         if next(steps, None) is None:
-            raise NoUnifier("", "the types are too large")
+            raise OutOfFuel("the types have grown too large")
 
     rebuild = visit(expr, whole := next(fresh))
     solution.bind(number, named(spellings[-1]))
     try:
         unify(equations, solution, count)
+        left = solution.unknowns_in(whole, *solution.bound)
+    except OutOfFuel as stop:
+        return expr, None, f"Its states are not typed, since {stop}."
     except NoUnifier as failure:
         return expr, None, f"It has no simple type, so its states are not typed: {failure}."
-    for unknown, tidy in zip(solution.unknowns_in(whole, *solution.bound), unknowns(), strict=False):
+    for unknown, tidy in zip(left, unknowns(), strict=False):
         solution.bind(unknown, named(tidy.name))
     return rebuild(), Checker(solution(number)), show_type(solution(whole))

@@ -20,6 +20,10 @@ from mlc.machines.tracing.expressions import (
     within,
 )
 
+_TYPES = dict.fromkeys(["print_int", "string_of_int", "Int.to_string"], "int")
+_TYPES |= dict.fromkeys(["string_of_bool", "Bool.to_string"], "bool")
+_TO_TEXT = ("^", "string_of_int", "string_of_bool", "Int.to_string", "Bool.to_string", "Printf.sprintf")
+
 
 class Output:
     """A run of statements: the definitions that they come to, and which of those were printed."""
@@ -92,7 +96,7 @@ class Output:
                 pass
             case str(), _ if name in PRINTERS:
                 for argument in arguments:
-                    self._text(argument)
+                    self._text(argument, name)
             case str(), _ if name in reader.printers:
                 self._print(applied(span, t.Variable(function.span, name), [reader.term(each) for each in arguments]))
             case _:
@@ -109,13 +113,16 @@ class Output:
             case _:
                 self._print(applied(span, t.Variable(span, "List.map"), [function, items]))
 
-    def _text(self, expr: s.Expr) -> None:
+    def _text(self, expr: s.Expr, taker: str | None) -> None:
         match expr:
             case s.Literal(_, bytes()) | s.Character():
                 pass
             case s.Apply(_, function, arguments) if self._reader.meaning(function) in _TO_TEXT:
                 for argument in unlabelled(arguments):
-                    self._text(argument)
+                    self._text(argument, self._reader.meaning(function))
+            case _ if taker in _TYPES:
+                type_ = s.NamedType(expr.span, s.Name(expr.span, _TYPES[taker]), [])
+                self._print(self._reader.term(s.Annotated(expr.span, expr, type_)))
             case _:
                 self._print(self._reader.term(expr))
 
@@ -136,9 +143,6 @@ class Output:
         if isinstance(value, t.Construct) and value.name == t.UNIT and self.prints(expr):
             raise no_machine_has(expr.span, "strings", "a branch that prints must print a number or a boolean")
         return value
-
-
-_TO_TEXT = ("^", "string_of_int", "string_of_bool", "Int.to_string", "Bool.to_string", "Printf.sprintf")
 
 
 def is_statement(pattern: s.Pattern) -> bool:

@@ -67,8 +67,11 @@ class TermPrinter:
                 self.parts((left, max(level, CONS)), f" {operator} ", (right, level + 1))
             case t.Operation(_, operator, [operand]):
                 self.parts(f"{operator} ", (operand, ATOM))
-            case t.Construct(_, t.CONS, [head, tail]):
-                self.parts((head, SUM), " :: ", (tail, CONS))
+            case t.Construct(_, t.CONS):
+                items, end = _chain(term)
+                for position, item in enumerate(items):
+                    self.parts(*([(item, SUM), " :: "] if end else ["; " if position else "[", (item, COMPARISON)]))
+                self.parts((end, CONS) if end else "]")
             case t.Construct(_, name, fields):
                 for text, at in _layout(name, len(fields)):
                     self.write(text)
@@ -152,6 +155,15 @@ def as_mini_ml(program: t.Program) -> str:
     return "".join(pieces)
 
 
+def _chain(rest: t.Term) -> tuple[list[t.Term], t.Term | None]:
+    """The items of a list, and what follows them if that is not `[]`."""
+    items = []
+    while isinstance(rest, t.Construct) and rest.name == t.CONS:
+        items.append(rest.fields[0])
+        rest = rest.fields[1]
+    return items, None if isinstance(rest, t.Construct) and rest.name == t.NIL else rest
+
+
 def _is_applied(constructor: str) -> bool:
     return constructor[0].isalpha()
 
@@ -178,7 +190,9 @@ def _level(term: t.Term) -> int:
         case t.Operation(_, operator):
             return _LEVELS.get(operator, COMPARISON)
         case t.Construct(_, name, fields):
-            return CONS if name == t.CONS else APPLICATION if fields and _is_applied(name) else ATOM
+            if name == t.CONS and _chain(term)[1]:
+                return CONS
+            return APPLICATION if fields and _is_applied(name) else ATOM
         case t.Apply() | t.Observe() | t.Seq() | t.Par() | t.Instantiate():
             return APPLICATION
     return OPEN

@@ -80,6 +80,11 @@ class Trace:
         self._open: list[Judgement | None] = []
         self._seen: dict[Hashable, tuple[int, int]] = {}  # in the order of their depths; with the step and the depth
 
+    @classmethod
+    def with_fuel(cls, fuel: int | None, options: Mapping[str, object] | None = None) -> Trace:
+        """Whoever asks for a number of steps is shown them all."""
+        return cls(fuel or DEFAULT_FUEL, max(fuel or 0, DEFAULT_SHOWN), options)
+
     @property
     def is_shown(self) -> bool:
         """If not, only the outcome and the count are wanted."""
@@ -90,13 +95,17 @@ class Trace:
             self.outcome = Outcome(Ending.VALUE, show_answer(machine.run(program, self)))
         except Stop as stop:
             self.outcome = Outcome(stop.ending, str(stop))
-        if self._last and self.is_shown:
-            number, rule, show = self._last
-            self.steps.append(Step(number, rule, show()))
+        self.finish()
         if self.legend.lines:
             self.after.insert(0, Section("Names", "\n".join(self.legend.lines)))
         self._seen.clear()
         return self
+
+    def finish(self) -> None:
+        """The last step is shown, however many before it are not."""
+        if self._last and self.is_shown:
+            (number, rule, show), self._last = self._last, None
+            self.steps.append(Step(number, rule, show()))
 
     def section(self, title: str, text: str, data: object = None) -> None:
         """It is shown before the run if that has not begun, and else after it."""
