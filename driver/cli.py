@@ -274,6 +274,8 @@ def _read_term(file: str | None, text: str | None, output: str | None) -> Source
 @click.option("--list", "listing", is_flag=True, help="Describe the machines.")
 @_takes_term
 @click.option("--naturals", is_flag=True, help="Compute with the papers' naturals, where 2 - 5 is 0.")
+@click.option("--trim", is_flag=True, help="Trim the environments that mark2 and mark3 store.")
+@click.option("--unboxed", is_flag=True, help="Have stg-hood observe the number in a box only when it is used.")
 def trace(
     machine: str | None,
     listing: bool,

@@ -11,6 +11,7 @@ from mlc import library
 from mlc.files import write_file, write_output
 from mlc.frontend.diagnostics import errors_in
 from mlc.frontend.source import Source
+from mlc.log_report import report_of
 from mlc.machines.tracing import catalogue
 from mlc.machines.tracing.documents import Document, as_json, machine_document
 from mlc.machines.tracing.reader import read_program
@@ -39,7 +40,7 @@ def trace_source(source: Source, name: str, fuel: int | None, options: Mapping[s
 
         return compare_machines(source, fuel or DEFAULT_FUEL, options)
     machine = catalogue.machines()[name]
-    trace = Trace.with_fuel(fuel, options)
+    trace = Trace.with_fuel(fuel, {**options, "report": report_of})
     return with_deep_stack(lambda: machine_document(machine, run_machine(machine, source, trace)))
 
 
@@ -53,7 +54,7 @@ def read_closed(source: Source) -> Program:
 def run_machine(machine: Machine, source: Source, trace: Trace) -> Trace:
     with errors_in(source):
         if machine.language != "Mini-ML":
-            return trace.record(machine, Program(source, Boolean((0, 0), True), set(), {}, [], [], {}, []))
+            return trace.record(machine, Program(source, Boolean((0, 0), True), set(), {}, [], {}, []))
         program = read_closed(source)
         catalogue.require_constructs(machine, program)
         return trace.record(machine, program)

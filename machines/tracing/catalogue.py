@@ -14,6 +14,7 @@ from mlc.machines.tracing.terms import Program, free_variables
 # Modules under mlc.machines, each with a list MACHINES.
 _FAMILIES = [
     "strict.family",
+    "lazy.family",
 ]
 
 
@@ -24,7 +25,8 @@ def machines() -> dict[str, Machine]:
 
 def lacking(machine: Machine, program: Program) -> tuple[str, Span] | None:
     """The first construct of the program that the machine does not have."""
-    return next(((name, span) for name, span in constructs_in(program.term) if name not in machine.has), None)
+    lacked = [(name, span) for name, span in constructs_in(program.term) if name not in machine.has]
+    return min(lacked, key=lambda each: each[1][0], default=None)
 
 
 def require_closed(program: Program) -> None:
