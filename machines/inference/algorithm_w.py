@@ -24,20 +24,18 @@ class Typing(NamedTuple):
 
 
 class AlgorithmW:
-    def __init__(self, program: t.Program, steps: Steps, mark: str = "?") -> None:
+    def __init__(self, program: t.Program, constants: dict[str, Scheme], steps: Steps) -> None:
         self.definitions: list[tuple[str, Scheme]] = []  # of the outermost `let`s
         self._program = program
+        self._constants = constants
         self._steps = steps
-        self._fresh = unknowns(mark)
+        self._fresh = unknowns()
         self._declared = Declarations(program.types, self._fresh)
         self._int, self._bool = named("Int"), named("Bool")
-        self._schemes: dict[str, Scheme | None] = {}  # None where a λ or a pattern hides a `let`
+        self._schemes: dict[str, Scheme | None] = {**constants}  # None where a λ or a pattern hides a `let`
         self._fixed: list[Type] = []  # what the schemes in scope leave unquantified
         self._written: dict[str, Type] = {}  # the type variables in this definition's annotations
         self._outermost = program.term
-
-    def assume(self, name: str, scheme: Scheme) -> None:
-        self._schemes[name] = scheme
 
     def infer(self, term: t.Term) -> Typing:
         rule, (context, type_) = self._by_rule(term)
@@ -56,7 +54,7 @@ class AlgorithmW:
                 return "Int", Typing({}, self._int)
             case t.Variable(_, x):
                 if scheme := self._schemes.get(x):
-                    return "Inst", Typing({}, scheme.instance(fresh))
+                    return "Const" if scheme is self._constants.get(x) else "Inst", Typing({}, scheme.instance(fresh))
                 return "Var", Typing({x: (k := next(fresh))}, k)
             case t.If(_, u1, u2, u3):
                 first, second, third = self.infer(u1), self.infer(u2), self.infer(u3)
@@ -161,7 +159,7 @@ class AlgorithmW:
         return type_
 
     def _let(self, term: t.Let | t.LetRec | t.Destructure) -> Typing:
-        is_outermost = term is self._outermost
+        is_outermost = term is self._outermost and term not in self._program.annotations
         equations: list[Equation] = []
         bound: Context = {}
         if isinstance(term, t.LetRec):

@@ -11,6 +11,8 @@ from mlc.machines.inference.types import PRODUCT, Type, Unknown, constructor_nam
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.declared import record_constructor
 
+_COVARIANT = (PRODUCT, "List", "Option", "Result", "Lazy.t", "Lazy_t", "Seq.t", "Either.t")
+
 
 class Declarations:
     def __init__(self, definitions: list[s.TypeDefinition], fresh: Iterator[Unknown]) -> None:
@@ -36,6 +38,8 @@ class Declarations:
         return from_syntax(type_, variable, self._named)
 
     def _named(self, name: str, *arguments: Type) -> Type:
+        own = constructor_name(name.rpartition(".")[2])  # modules have vanished
+        name = own if own in self._types else name
         type_, definition = named(name, *arguments), self._types.get(name)
         if definition is None:
             return named("Int") if name == "Nat" else type_
@@ -73,13 +77,19 @@ class Declarations:
         raise Unbound(span, "constructor", name, self._constructors)
 
     def is_covariant(self, constructor: str) -> bool:
-        """Surely so if no function type and no mutable field can be reached from its definition."""
+        """Surely so if its definition reaches no function type, mutable field or unknown constructor."""
         seen, pending = {constructor}, [constructor]
         while pending:
-            for part in s.nodes_in(self._types.get(pending.pop(), [])):
+            if (name := pending.pop()) not in self._types and name not in _COVARIANT:
+                return False
+            for part in s.nodes_in(self._types.get(name, [])):
                 if isinstance(part, s.ArrowType) or (isinstance(part, s.FieldDefinition) and part.mutable):
                     return False
-                if isinstance(part, s.NamedType) and (name := constructor_name(part.name.text)) not in seen:
+                if (
+                    isinstance(part, s.NamedType)
+                    and part.arguments
+                    and (name := constructor_name(part.name.text)) not in seen
+                ):
                     seen.add(name)
                     pending.append(name)
         return True

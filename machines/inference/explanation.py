@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import count
 
-from mlc.frontend.nodes import replace
 from mlc.machines.inference.algorithm_w import AlgorithmW
+from mlc.machines.inference.schemes import Scheme
 from mlc.machines.inference.steps import COLUMNS, Steps, show_term
 from mlc.machines.inference.types import (
     ANYWHERE,
@@ -46,16 +46,16 @@ def explain_equations(equations: list[Equation], trace: Trace) -> Document:
     return _document(_UNIFICATION, trace, conclusion, {"outcome": "unifier", "mgu": mgu})
 
 
-def explain_program(program: t.Program, trace: Trace) -> Document:
+def explain_program(program: t.Program, constants: dict[str, Scheme], trace: Trace) -> Document:
     try:
-        return _explain_program(program, trace)
+        return _explain_program(program, constants, trace)
     except OutOfFuel as stop:
         return _out_of_fuel(_W, trace, stop)
 
 
-def _explain_program(program: t.Program, trace: Trace) -> Document:
+def _explain_program(program: t.Program, constants: dict[str, Scheme], trace: Trace) -> Document:
     steps = Steps(trace)
-    algorithm, term = _after_library(program, steps)
+    algorithm, term = AlgorithmW(program, constants, steps), program.term
     trace.start(COLUMNS, lambda: (f"W({show_term(term)})", ""))
     try:
         context, type_ = algorithm.infer(term)
@@ -78,24 +78,6 @@ def _explain_program(program: t.Program, trace: Trace) -> Document:
     is_renamed = any(tidy(unknown) is not named(unknown.name) for unknown in tidy.bound)
     data = {"outcome": "typable", "type": shown, "context": found, "ml_type": in_mini_ml(solution(type_))}
     return _document(_W, trace, conclusion + "  (with the unknowns renumbered)" * is_renamed, {**data})
-
-
-def _after_library(program: t.Program, steps: Steps) -> tuple[AlgorithmW, t.Term]:
-    """The library's functions are constants, whose types are found out of sight."""
-    term, definitions = program.term, []
-    for _ in program.library:
-        assert isinstance(term, t.Let | t.LetRec)
-        definitions.append(term)
-        term = term.body
-    library: t.Term = t.Boolean(term.span, True)
-    for definition in reversed(definitions):
-        library = replace(definition, body=library)
-    hidden = AlgorithmW(replace(program, term=library, types=[]), Steps(Trace(shown=0)), "library ")
-    hidden.infer(library)
-    algorithm = AlgorithmW(replace(program, term=term), steps)
-    for name, scheme in hidden.definitions:
-        algorithm.assume(name, scheme)
-    return algorithm, term
 
 
 def _renaming(types: list[Type], names: Iterator[str]) -> Substitution:
@@ -123,7 +105,7 @@ def _write_mini_ml(type_: Type, write: Write, place: int) -> None:
             ", ",
             [ANYWHERE if arguments[1:] else ARGUMENT] * len(arguments),
         )
-        end = " " * bool(arguments) + constructor[0].lower() + constructor[1:]
+        end = " " * bool(arguments) + (constructor if "." in constructor else constructor[0].lower() + constructor[1:])
     write("(" * is_bracketed)
     for position, argument in enumerate(arguments):
         write(separator * (position > 0))

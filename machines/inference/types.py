@@ -38,8 +38,8 @@ def arrow(parameter: Type, result: Type) -> Type:
     return Applied(ARROW, (parameter, result))
 
 
-def unknowns(mark: str = "?") -> Iterator[Unknown]:
-    return (Unknown(f"{mark}{number}") for number in count(1))
+def unknowns() -> Iterator[Unknown]:
+    return (Unknown(f"?{number}") for number in count(1))
 
 
 class Substitution:
@@ -119,10 +119,12 @@ def from_syntax(written: s.Type, variable: Callable[[str], Type], constructor: C
                 return variable(name)
             case s.ArrowType(_, parameter, result, None):
                 return arrow(read(parameter), read(result))
+            case s.ArrowType(_, _, result, str(label)) if label.startswith("?"):
+                return read(result)
             case s.TupleType(_, items):
                 return named(PRODUCT, *map(read, items))
             case s.NamedType(_, name, arguments):
-                return constructor(constructor_name(name.text), *map(read, arguments))
+                return constructor(constructor_name(str(name)), *map(read, arguments))
         raise no_machine_has(part.span, "types of this form")
 
     return read(written)

@@ -15,6 +15,8 @@ from mlc.machines.tracing import terms as t
 
 Part = TypeVar("Part", s.Expr, s.Pattern)
 
+NO_MACHINE_HAS = "no machine has"
+
 _BUILT_IN = [{t.UNIT: 0}, {t.NIL: 0, t.CONS: 2}, {"None": 0, "Some": 1}, {"Ok": 1, "Error": 1}]
 _BOOLEANS = {"true": True, "false": False, "True": True, "False": False}
 _MISSING: dict[type, str] = {
@@ -34,7 +36,7 @@ _MISSING: dict[type, str] = {
 
 
 def no_machine_has(span: Span, construct: str, *notes: str) -> CompileError:
-    return CompileError(span, f"no machine has {construct}", *notes)
+    return CompileError(span, f"{NO_MACHINE_HAS} {construct}", *notes)
 
 
 def missing(part: s.Expr | s.Pattern | s.Item | s.ModuleExpr | s.Labelled) -> CompileError:

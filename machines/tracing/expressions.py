@@ -85,7 +85,7 @@ class ExpressionReader:
 
     def term_name(self, name: str, prefix: str | None) -> str:
         """With a prefix, even an empty one, it outlives its scope, and so must hide no other name."""
-        text = (prefix or "") + (name if name[0].isalpha() or name[0] == "_" else f"({name})".replace("*", " * "))
+        text = (prefix or "") + prefix_form(name)
         hides = text in self._bound if prefix else prefix is not None and name in self.scope
         if hides or " " in name or text in _ARITIES or text in PRINTERS:
             text = self.names.fresh(text.split()[0] if text[0].isalpha() else "op")
@@ -174,7 +174,10 @@ class ExpressionReader:
         match pattern:
             case t.BindPattern(_, _, None):
                 return let(span, self._name_in(pattern, value), value)
-            case t.AnyPattern() | t.ConstructPattern(_, t.UNIT):
+            case t.ConstructPattern(_, t.UNIT):
+                self.declared.annotations.setdefault(value, []).append(s.NamedType(span, s.Name(span, "unit"), []))
+                return effect(span, value)
+            case t.AnyPattern():
                 return effect(span, value)
         return Definition(t.bound_by(pattern), [value], lambda body: t.Destructure(span, pattern, value, body))
 
@@ -190,9 +193,9 @@ class ExpressionReader:
             case s.Literal(span, int(value), None):
                 return t.Integer(span, wrapped(value))
             case s.Variable():
-                return self._application(expr.span, expr, [])
+                return self.application(expr.span, expr, [])
             case s.Apply(span, function, arguments):
-                return self._application(span, function, unlabelled(arguments))
+                return self.application(span, function, unlabelled(arguments))
             case s.Construct(span, name, argument):
                 if (truth := self.declared.boolean(name)) is not None:
                     boolean = t.Boolean(name.span, truth)
@@ -288,14 +291,14 @@ class ExpressionReader:
             return None
         return self.scope.get(name := str(expr.name).removeprefix("Stdlib."), name)
 
-    def _application(self, span: Span, function: s.Expr, arguments: list[s.Expr]) -> t.Term:
+    def application(self, span: Span, function: s.Expr, arguments: list[s.Expr]) -> t.Term:
         name = self.meaning(function)
         if name in _ARITIES:
             return self._built_in(span, _SYNONYMS.get(name, name), arguments)
-        result = self._variable(function, name) if isinstance(function, s.Variable) and name else self.term(function)
+        result = self.variable(function, name) if isinstance(function, s.Variable) and name else self.term(function)
         return applied(span, result, self._terms(arguments))
 
-    def _variable(self, variable: s.Variable, name: str) -> t.Term:
+    def variable(self, variable: s.Variable, name: str) -> t.Term:
         span, is_bound = variable.span, str(variable.name) in self.scope
         if name in self.printers or name in PRINTERS:
             note = "what a program prints last, or in a top-level statement, is taken for its value"
@@ -316,8 +319,8 @@ class ExpressionReader:
         if name in ("|>", "@@") and arguments[1:]:
             function, argument = arguments[:2] if name == "@@" else arguments[1::-1]
             if isinstance(function, s.Apply):
-                return self._application(span, function.function, unlabelled([*function.arguments, argument]))
-            return self._application(span, function, [argument, *arguments[2:]])
+                return self.application(span, function.function, unlabelled([*function.arguments, argument]))
+            return self.application(span, function, [argument, *arguments[2:]])
         label, arity = "", _ARITIES[name]
         if name == "observe":
             if not (arguments and isinstance(arguments[0], s.Literal) and isinstance(arguments[0].value, bytes)):
@@ -326,7 +329,7 @@ class ExpressionReader:
         operands = self._terms(arguments)
         if len(operands) >= arity:
             return applied(span, _operation(span, name, label, operands[:arity]), operands[arity:])
-        parameters = [self.names.fresh(stem) for stem in "ab"[:arity]]
+        parameters = [self.names.fresh(stem) for stem in "uv"[:arity]]
         result = _operation(span, name, label, [t.Variable(span, each) for each in parameters])
         for parameter in reversed(parameters):
             result = t.Lambda(span, parameter, result)
@@ -355,6 +358,12 @@ def _operation(span: Span, name: str, label: str, operands: list[t.Term]) -> t.T
         case "#":
             return t.Instantiate(span, first, last)
     return t.Operation(span, name, operands)
+
+
+def prefix_form(name: str) -> str:
+    if name[0].isalpha() or name[0] == "_":
+        return name
+    return f"( {name} )" if "*" in name else f"({name})"
 
 
 def applied(span: Span, function: t.Term, arguments: list[t.Term]) -> t.Term:

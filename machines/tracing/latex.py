@@ -16,6 +16,7 @@ from mlc.machines.tracing.text import fitted, printable, wrapped
 _PAGE_WIDTH, _PAGE_HEIGHT = 172, 36  # in characters and in lines, at \footnotesize
 _COLUMN_GAP, _PREMISE_GAP = 3, 3
 _WIDEST_JUDGEMENT = 120
+_CHARACTER_EMS = 0.5
 
 _PREAMBLE = r"""\documentclass[a4paper]{article}
 \usepackage[landscape,margin=15mm,footskip=7mm]{geometry}
@@ -23,8 +24,8 @@ _PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\parindent}{0pt}
 \setlength{\LTleft}{0pt}
 % A symbol, in the room of one typewriter character; and one that needs that of two.
-\newcommand{\sym}[1]{\makebox[.525em]{$#1$}}
-\newcommand{\wide}[1]{\makebox[1.05em]{$#1$}}
+\newcommand{\sym}[1]{\makebox[.5em]{$#1$}}
+\newcommand{\wide}[1]{\makebox[1em]{$#1$}}
 % \infer{rule}{premises}{conclusion}
 \newcommand{\infer}[3]{\begin{tabular}[b]{@{}c@{}}#2\\\hline\rule{0pt}{2.4ex}#3\end{tabular}%
   \,\raisebox{2ex}{\textrm{\scriptsize #1}}}
@@ -121,7 +122,8 @@ def _table(columns: Sequence[str], rows: list[Sequence[str]], labels: int) -> It
     wanted = [max(len(line) for cell in cells for line in cell.split("\n")) for cells in zip(*measured, strict=True)]
     room = _PAGE_WIDTH - _COLUMN_GAP * len(columns) - sum(wanted[:labels])
     widths = wanted[:labels] + fitted(wanted[labels:], room)
-    yield rf"\begin{{longtable}}{{{'|'.join('r' * (labels - 1) + 'l' * (len(columns) - labels + 1))}}}"
+    # With widths given, one run of pdflatex is enough to align the pages.
+    yield rf"\begin{{longtable}}{{{'|'.join(f'p{{{width * _CHARACTER_EMS + 0.1:.1f}em}}' for width in widths)}}}"
     for index, row in enumerate(measured):
         cells = [wrapped(cell, width, 2) for cell, width in zip(row, widths, strict=True)]
         for line in range(max(map(len, cells))):

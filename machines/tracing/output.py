@@ -20,8 +20,6 @@ from mlc.machines.tracing.expressions import (
     within,
 )
 
-_TYPES = dict.fromkeys(["print_int", "string_of_int", "Int.to_string"], "int")
-_TYPES |= dict.fromkeys(["string_of_bool", "Bool.to_string"], "bool")
 _TO_TEXT = ("^", "string_of_int", "string_of_bool", "Int.to_string", "Bool.to_string", "Printf.sprintf")
 
 
@@ -96,7 +94,7 @@ class Output:
                 pass
             case str(), _ if name in PRINTERS:
                 for argument in arguments:
-                    self._text(argument, name)
+                    self._text(argument)
             case str(), _ if name in reader.printers:
                 self._print(applied(span, t.Variable(function.span, name), [reader.term(each) for each in arguments]))
             case _:
@@ -113,16 +111,13 @@ class Output:
             case _:
                 self._print(applied(span, t.Variable(span, "List.map"), [function, items]))
 
-    def _text(self, expr: s.Expr, taker: str | None) -> None:
+    def _text(self, expr: s.Expr) -> None:
         match expr:
             case s.Literal(_, bytes()) | s.Character():
                 pass
             case s.Apply(_, function, arguments) if self._reader.meaning(function) in _TO_TEXT:
                 for argument in unlabelled(arguments):
-                    self._text(argument, self._reader.meaning(function))
-            case _ if taker in _TYPES:
-                type_ = s.NamedType(expr.span, s.Name(expr.span, _TYPES[taker]), [])
-                self._print(self._reader.term(s.Annotated(expr.span, expr, type_)))
+                    self._text(argument)
             case _:
                 self._print(self._reader.term(expr))
 

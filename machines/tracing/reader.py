@@ -5,6 +5,7 @@ The term's value is what the program prints; if it prints nothing, its last expr
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
 from mlc.frontend import syntax as s
@@ -18,47 +19,49 @@ from mlc.machines.tracing.notation import MU, tokens_of
 from mlc.machines.tracing.output import Output
 
 
-def read_program(source: Source, tables: ParseTables, keeps_unused: bool = False) -> t.Program:
+def read_program(source: Source, tables: ParseTables) -> t.Program:
     """It recurses over the program, as the machines do, and so wants a deep stack."""
     with errors_in(source):
-        tokens = tokens_of(source.text)
-        items = parse(source, tables, tokens)
-        words = {str(value).removeprefix(MU) for kind, value, *_ in tokens if kind == "LIDENT"}
-        prelude = parse(Source("prelude.ml", Path(__file__).with_name("prelude.ml").read_bytes()), tables)
-        words |= {each.name for each in s.nodes_in(prelude) if isinstance(each, s.BindPattern)} - {"a", "b"}
-        reader = ExpressionReader(t.Names(words))
-        library = [definition for item in prelude for definition in reader.items(item)]
+        items, reader, library = begin_reading(source, tables, ExpressionReader)
         output = Output(reader)
         for item in items:
             output.item(item)
-        definitions, result = _result(output, (0, len(source.text)))
-        term = within(definitions if keeps_unused else _used(definitions, result), result)
-        library = _used(library, term, is_library=True)
-        whole, declared = within(library, term), reader.declared
-        names = {name for each in t.subterms(whole) for bound, _ in t.scopes(each) for name in bound}
-        return t.Program(
-            source,
-            whole,
-            names | t.free_variables(whole).keys(),
-            declared.siblings,
-            declared.types,
-            [name for definition in library for name in definition.names],
-            declared.annotations,
-            [each.span for each in output.printed],
-        )
+        definitions, result = output.result((0, 0)) if output.printed else last_value(output.definitions)
+        term = within(_used(definitions, result), result)
+        term = within(_used(library, term, is_library=True), term)
+        return as_program(source, term, reader, [each.span for each in output.printed])
 
 
-def _result(output: Output, whole: Span) -> tuple[list[Definition], t.Term]:
-    if output.printed:
-        return output.result(whole)
-    if not output.definitions:
+def begin_reading(
+    source: Source, tables: ParseTables, new_reader: Callable[[t.Names], ExpressionReader]
+) -> tuple[list[s.Item], ExpressionReader, list[Definition]]:
+    """The program's items, and a reader that has read the library's definitions."""
+    tokens = tokens_of(source.text)
+    items = parse(source, tables, tokens)
+    prelude = parse(Source("prelude.ml", Path(__file__).with_name("prelude.ml").read_bytes()), tables)
+    words = {str(value).removeprefix(MU) for kind, value, *_ in tokens if kind == "LIDENT"}
+    words |= {each.name for each in s.nodes_in(prelude) if isinstance(each, s.BindPattern)}
+    reader = new_reader(t.Names(words))
+    return items, reader, [definition for item in prelude for definition in reader.items(item)]
+
+
+def as_program(source: Source, term: t.Term, reader: ExpressionReader, printed: list[Span]) -> t.Program:
+    names = {name for each in t.subterms(term) for bound, _ in t.scopes(each) for name in bound}
+    names |= t.free_variables(term).keys()
+    declared = reader.declared
+    return t.Program(source, term, names, declared.siblings, declared.types, declared.annotations, printed)
+
+
+def last_value(definitions: list[Definition]) -> tuple[list[Definition], t.Term]:
+    """The last expression or the last name, and the definitions that go before it."""
+    if not definitions:
         raise CompileError((0, 0), "there is no term here: write an expression, or a program that prints a value")
-    *others, last = output.definitions
+    *others, last = definitions
     if last.error:
         raise last.error
     if not last.names:
         return others, last.values[0]
-    return output.definitions, t.Variable(last.values[-1].span, last.names[-1])
+    return definitions, t.Variable(last.values[-1].span, last.names[-1])
 
 
 def _used(definitions: list[Definition], body: t.Term, is_library: bool = False) -> list[Definition]:

@@ -235,7 +235,6 @@ class Program:
     names: set[str]  # every name in it
     siblings: dict[str, dict[str, int]]  # for a declared or built-in constructor, those of its type with their arities
     types: list[syntax.TypeDefinition]
-    library: list[str]  # what the outermost `let`s of the term define, if they are the library's
     annotations: dict[Term | Pattern, list[syntax.Type]]
     printed: list[Span]  # the term's value is what is printed here; a tuple, if there are several
 
