@@ -276,6 +276,14 @@ def _read_term(file: str | None, text: str | None, output: str | None) -> Source
 @click.option("--naturals", is_flag=True, help="Compute with the papers' naturals, where 2 - 5 is 0.")
 @click.option("--trim", is_flag=True, help="Trim the environments that mark2 and mark3 store.")
 @click.option("--unboxed", is_flag=True, help="Have stg-hood observe the number in a box only when it is used.")
+@click.option("--processors", type=click.IntRange(1), metavar="N", help="How many gph has (default: 2).")
+@click.option(
+    "--marks",
+    type=click.IntRange(1, 6),
+    metavar="N",
+    help="How eden sends observation marks: 1 relabels (the default), 2 keeps and 3 strips them; 4, 5 and 6 do the "
+    "same, but the parent does not observe the channels.",
+)
 def trace(
     machine: str | None,
     listing: bool,

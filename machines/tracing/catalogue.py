@@ -15,6 +15,7 @@ from mlc.machines.tracing.terms import Program, free_variables
 _FAMILIES = [
     "strict.family",
     "lazy.family",
+    "parallel.family",
 ]
 
 
