@@ -11,6 +11,7 @@ from mlc.frontend.parse_tables import ParseTables
 from mlc.frontend.source import Source, Span, readable
 from mlc.machines.inference.schemes import Scheme
 from mlc.machines.inference.types import Substitution, Type, Unknown, from_syntax, named
+from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.declared import NO_MACHINE_HAS
 from mlc.machines.tracing.expressions import ExpressionReader, applied, prefix_form, within
@@ -82,4 +83,6 @@ class _Reader(ExpressionReader):
             case str(name), [s.Literal(place, bytes()), *others] if name in _FORMATTERS:
                 constant = t.Variable(span, f"{name} {readable(self._source.text[slice(*place)])}")
                 return applied(span, constant, [self.term(each) for each in others])
+            case str(name), _ if name in processes.NAMES:  # whose types are the library's, and not the machines'
+                return applied(span, t.Variable(function.span, name), [self.term(each) for each in arguments])
         return super().application(span, function, arguments)

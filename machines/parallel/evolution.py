@@ -20,7 +20,7 @@ from mlc.machines.parallel.waiting import Chain
 from mlc.machines.tracing.outcomes import Answer, Stuck
 from mlc.machines.tracing.stepping import Trace
 
-_WORK_PER_RULE = 8  # a step has as many rules as there are threads
+_WORK_PER_RULE = 5  # a step has as many rules as there are threads
 
 
 class Evolution(ABC):

@@ -13,6 +13,7 @@ from mlc.machines.lazy.normaliser import Variables
 from mlc.machines.lazy.primitives import choose, fields_of, no_rule, not_a_function, primitive
 from mlc.machines.parallel.core import is_whnf, with_named_heads
 from mlc.machines.parallel.system import Binding, System
+from mlc.machines.tracing.processes import ProcessLabel
 
 
 class Change(NamedTuple):
@@ -66,7 +67,8 @@ def local_rule(system: System, p: Binding) -> Change:
             w = primitive(operator, system[left].expr, system[right].expr)
             return Change("opP-reduction", w if is_whnf(w) else with_named_heads(w, Variables().fresh))
         case Observed(name, str(label)):
-            return Change("observ", Observed(name, log.observe(label)))
+            text = label.of_process(process.number) if isinstance(label, ProcessLabel) else label
+            return Change("observ", Observed(name, log.observe(text)))
         case Observed(name, tuple(place)):
             match system[name].expr:
                 case Lam(_, _, observers) as function:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from mlc.frontend import syntax as s
 from mlc.frontend.diagnostics import CompileError, Unbound
 from mlc.frontend.source import Span, readable
+from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.declared import Declared, missing, no_machine_has, record_constructor
 from mlc.machines.tracing.notation import MU
@@ -16,11 +17,12 @@ from mlc.machines.tracing.operators import wrapped
 
 PRINTERS = {"print_int", "print_string", "print_endline", "print_char", "print_newline", "Printf.printf"}
 
-_SYNONYMS = {"==": "=", "!=": "<>", "&": "&&", "or": "||"}
+_SYNONYMS = {"==": "=", "!=": "<>", "&": "&&", "or": "||", processes.INSTANTIATE: "#"}
 _ARITIES = {
     **dict.fromkeys([*t.ARITHMETIC, *t.COMPARISONS, *_SYNONYMS, "&&", "||", "|>", "@@", "seq", "par", "observe"], 2),
     **dict.fromkeys(["not", "~-", "~+", "raise", "failwith", "invalid_arg"], 1),
     "#": 2,
+    **processes.OBSERVERS,
 }
 _ABSENT = {
     **dict.fromkeys(["ref", "!", ":=", "incr", "decr"], "references"),
@@ -130,7 +132,7 @@ class ExpressionReader:
                 return self._module(inner, prefix)
             case s.Name():
                 start = f"{module}."
-                known = {name: name for name in PRINTERS} | self.scope
+                known = {name: name for name in (*PRINTERS, *processes.NAMES)} | self.scope
                 members = {name.removeprefix(start): each for name, each in known.items() if name.startswith(start)}
                 if not members:
                     raise no_machine_has(module.span, f"the module `{module}`")
@@ -305,6 +307,8 @@ class ExpressionReader:
             raise no_machine_has(span, "output inside an expression", note)
         if name in _ABSENT and not is_bound:
             raise no_machine_has(span, _ABSENT[name])
+        if name in processes.NOT_TRACED and name not in self._bound:
+            raise no_machine_has(span, f"`{name}`", processes.NOT_TRACED[name])
         if variable.name.modules and not is_bound and name not in self._bound:
             error = Unbound(span, "value", name, [each for each in self.scope if "." in each])
             error.notes.append("the machines have only a small part of the library")
@@ -322,21 +326,23 @@ class ExpressionReader:
                 return self.application(span, function.function, unlabelled([*function.arguments, argument]))
             return self.application(span, function, [argument, *arguments[2:]])
         label, arity = "", _ARITIES[name]
-        if name == "observe":
+        if name == "observe" or name in processes.OBSERVERS:
             if not (arguments and isinstance(arguments[0], s.Literal) and isinstance(arguments[0].value, bytes)):
-                raise CompileError(span, "here the label of an `observe` must be a string literal")
-            label, arguments, arity = readable(arguments[0].value.decode("latin-1")), arguments[1:], 1
+                raise CompileError(span, f"here the label of an `{name}` must be a string literal")
+            label, arguments, arity = readable(arguments[0].value.decode("latin-1")), arguments[1:], arity - 1
         operands = self._terms(arguments)
         if len(operands) >= arity:
-            return applied(span, _operation(span, name, label, operands[:arity]), operands[arity:])
+            return applied(span, _operation(span, name, label, operands[:arity], self.names), operands[arity:])
         parameters = [self.names.fresh(stem) for stem in "uv"[:arity]]
-        result = _operation(span, name, label, [t.Variable(span, each) for each in parameters])
+        result = _operation(span, name, label, [t.Variable(span, each) for each in parameters], self.names)
         for parameter in reversed(parameters):
             result = t.Lambda(span, parameter, result)
         return applied(span, result, operands)
 
 
-def _operation(span: Span, name: str, label: str, operands: list[t.Term]) -> t.Term:
+def _operation(span: Span, name: str, label: str, operands: list[t.Term], names: t.Names) -> t.Term:
+    if name in processes.OBSERVERS:
+        return processes.observed_process(span, name, label, operands, names)
     first, last = operands[0], operands[-1]
     match name:
         case "&&":

@@ -75,4 +75,9 @@ end
 
 module Eden = struct
   let process f = f
+
+  let rec map_par f xs =
+    match xs with
+    | [] -> []
+    | x :: rest -> let y = Eden.instantiate f x and ys = map_par f rest in seq ys (y :: ys)
 end
