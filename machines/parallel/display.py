@@ -76,13 +76,13 @@ class Display:
         for state, bindings in process.heap.items():
             first = [each for each in used if each in bindings][: _MOST_BINDINGS // 2]
             shown = list(dict.fromkeys(chain(first, islice(reversed(bindings), _MOST_BINDINGS))))[:_MOST_BINDINGS]
-            texts = [self._binding(each, _CODE_WIDTHS[state]) for each in sorted(shown, key=_age)]
+            texts = [self._binding(each, _CODE_WIDTHS[state]) for each in sorted(shown, key=lambda each: each.age)]
             packed = _packed([CUT] * (len(bindings) > len(shown)) + texts)
             lines += [f"{'' if position else state:{_MARGIN}}{line}" for position, line in enumerate(packed)]
         return lines
 
     def _final_heaps(self) -> str:
-        bindings = sorted(self._system.table.cells.values(), key=lambda each: (each.process.number, _age(each)))
+        bindings = sorted(self._system.table.cells.values(), key=lambda each: (each.process.number, each.age))
         owner = len(self._system.processes[-1].name) + 2 if self._names_processes else 0
         lines = (
             f"{each.process.name * bool(owner):{owner}}{each.state:{_MARGIN}}{self._binding(each, STORED_WIDTH)}"
@@ -131,7 +131,3 @@ def _summary(process: Process) -> str:
 
 def _lines(lines: Iterable[str], count: int, most: int) -> str:
     return "\n".join([*islice(lines, most), *[f"{CUT} and {count - most:,} more"] * (count > most)])
-
-
-def _age(binding: Binding) -> int:
-    return int("0" + "".join(filter(str.isdigit, binding.pointer)))

@@ -56,7 +56,7 @@ class Eden(Evolution):
                     self._communicate(parcel)
                 else:
                     instantiations.append(parcel)
-        for parcel in instantiations:
+        for parcel in sorted(instantiations, key=lambda each: each.sender.age):
             self._create_process(parcel)
         self._unblock()
         self._demand_parcels()
@@ -125,11 +125,12 @@ class Eden(Evolution):
 
     def _unblock(self) -> None:
         system, evaluated = self.system, self._evaluated_now
-        for q in reversed(list(evaluated)):  # any order will do, and this one gives the thesis's logs
-            for p in system.unblock(q, A):
-                self.note("wUnbl", p)
-                if is_whnf(p.expr):  # a stream, whose head has closures to evaluate
-                    evaluated[p] = None
+        blocked = [p for q in evaluated for p in system.take_blocked_on(q)]
+        for p in sorted(blocked, key=lambda each: -each.age):  # so the oldest moves first, as in the thesis's logs
+            system.set_state(p, A)
+            self.note("wUnbl", p)
+            if is_whnf(p.expr):  # a stream, whose head has closures to evaluate
+                evaluated[p] = None
         for p in evaluated:
             if p.state is A and not self._unevaluated_head(p):
                 system.set_state(p, State.INACTIVE)

@@ -38,7 +38,8 @@ class Gph(Evolution):
         for p in system.take_written():
             if is_whnf(p.expr) and p.state is not State.INACTIVE:
                 system.set_state(p, State.INACTIVE)
-                system.unblock(p, State.RUNNABLE)
+                for q in system.take_blocked_on(p):
+                    system.set_state(q, State.RUNNABLE)
                 self.note("deact", p)
 
     def _activate(self) -> None:

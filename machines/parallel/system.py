@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections import OrderedDict
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
+from itertools import count
 
 from mlc.machines.lazy.heap import Heap
 from mlc.machines.lazy.language import Atom, Expr
@@ -42,6 +43,7 @@ class Binding:
     pointer: str
     process: Process
     expr: Expr
+    age: int = 0  # a later binding has a greater one
     state: State = State.INACTIVE
     awaited: Binding | None = None  # what it is blocked on
     failure: str | None = None  # why it is blocked for good
@@ -59,6 +61,7 @@ class System:
         self.written: list[Binding] = []  # since the global rules last looked
         self.moves: list[tuple[str, Binding]] = []  # the rules of the present step, each with what it applied to
         self._blocked_on: dict[Binding, list[Binding]] = {}
+        self._ages = count()
         self.table.fresh()  # so that pointers are numbered from 1
         self.main = self.bind(self.new_process(None), MAIN, program, State.ACTIVE)
 
@@ -73,7 +76,7 @@ class System:
         return CHANNEL + self.table.fresh().removeprefix("p")
 
     def bind(self, process: Process, pointer: str, expr: Expr, state: State = State.INACTIVE) -> Binding:
-        self.table.cells[pointer] = binding = Binding(pointer, process, expr)
+        self.table.cells[pointer] = binding = Binding(pointer, process, expr, next(self._ages))
         process.heap[State.INACTIVE][binding] = None
         self.written.append(binding)
         self.set_state(binding, state)
@@ -109,12 +112,8 @@ class System:
         self.set_state(binding, State.BLOCKED)
         binding.failure = reason
 
-    def unblock(self, evaluated: Binding, state: State) -> list[Binding]:
-        """Those that were blocked on it."""
-        woken = [each for each in self._blocked_on.pop(evaluated, ()) if each.awaited is evaluated]
-        for each in woken:
-            self.set_state(each, state)
-        return woken
+    def take_blocked_on(self, evaluated: Binding) -> list[Binding]:
+        return [each for each in self._blocked_on.pop(evaluated, ()) if each.awaited is evaluated]
 
     def take_written(self) -> list[Binding]:
         written, self.written = self.written, []

@@ -13,6 +13,7 @@ from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.parse_tables import ParseTables
 from mlc.frontend.parser import parse
 from mlc.frontend.source import Source, Span
+from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.expressions import Definition, ExpressionReader, within
 from mlc.machines.tracing.notation import MU, tokens_of
@@ -41,7 +42,7 @@ def begin_reading(
     prelude = parse(Source("prelude.ml", Path(__file__).with_name("prelude.ml").read_bytes()), tables)
     words = {str(value).removeprefix(MU) for kind, value, *_ in tokens if kind == "LIDENT"}
     words |= {each.name for each in s.nodes_in(prelude) if isinstance(each, s.BindPattern)}
-    reader = new_reader(t.Names(words))
+    reader = new_reader(t.Names({*words, *processes.NAMES}))
     return items, reader, [definition for item in prelude for definition in reader.items(item)]
 
 
