@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from itertools import chain, islice
 
-from mlc.machines.lazy.language import Expr
+from mlc.machines.lazy.language import Case, Expr, Lam, Letrec
 from mlc.machines.lazy.printer import STORED_WIDTH, show
 from mlc.machines.parallel.system import Binding, Process, State, System
 from mlc.machines.tracing.stepping import Show, Trace
@@ -17,8 +17,8 @@ _MOST_BINDINGS = 8  # in one state of one heap; likewise the threads of one rule
 _MOST_PROCESSES = 4  # in one step
 _MOST_LISTED = 500  # lines of a section
 _MOST_USED = 3  # pointers of one thread
-_LINE_WIDTH = 56  # with its margins, a heap then fits in 80 columns
-_CODE_WIDTHS = {State.ACTIVE: 90, State.RUNNABLE: 44, State.BLOCKED: 20, State.INACTIVE: 20}
+_LINE_WIDTH = 43  # with its margins, a heap then fits in half a page
+_CODE_WIDTHS = {State.ACTIVE: 64, State.RUNNABLE: 32, State.BLOCKED: 20, State.INACTIVE: 14}
 _MARGIN = max(map(len, State)) + 1
 
 
@@ -76,13 +76,13 @@ class Display:
         for state, bindings in process.heap.items():
             first = [each for each in used if each in bindings][: _MOST_BINDINGS // 2]
             shown = list(dict.fromkeys(chain(first, islice(reversed(bindings), _MOST_BINDINGS))))[:_MOST_BINDINGS]
-            texts = [self._binding(each, _CODE_WIDTHS[state]) for each in sorted(shown, key=lambda each: each.age)]
+            texts = [self._binding(each, _CODE_WIDTHS[state]) for each in sorted(shown, key=lambda each: each.number)]
             packed = _packed([CUT] * (len(bindings) > len(shown)) + texts)
             lines += [f"{'' if position else state:{_MARGIN}}{line}" for position, line in enumerate(packed)]
         return lines
 
     def _final_heaps(self) -> str:
-        bindings = sorted(self._system.table.cells.values(), key=lambda each: (each.process.number, each.age))
+        bindings = sorted(self._system.table.cells.values(), key=lambda each: (each.process.number, each.number))
         owner = len(self._system.processes[-1].name) + 2 if self._names_processes else 0
         lines = (
             f"{each.process.name * bool(owner):{owner}}{each.state:{_MARGIN}}{self._binding(each, STORED_WIDTH)}"
@@ -91,13 +91,15 @@ class Display:
         return _lines(lines, len(bindings), _MOST_LISTED)
 
     def _binding(self, binding: Binding, width: int) -> str:
+        if not isinstance(binding.expr, Lam | Case | Letrec):  # it is short, and every pointer in it matters
+            width = STORED_WIDTH
         if (key := (binding.expr, width)) not in self._texts:
             self._texts[key] = show(*key)
         return f"{binding.pointer} ↦ {self._texts[key]}"
 
     def _events(self, events: list[tuple[Process, int]]) -> str:
         lines = (f"{each.name} " * self._names_processes + f"{n}: {each.log.lines[n]}" for each, n in events)
-        cut = (line[:_LINE_WIDTH] + CUT * (len(line) > _LINE_WIDTH) for line in lines)
+        cut = (line[:STORED_WIDTH] + CUT * (len(line) > STORED_WIDTH) for line in lines)
         return _lines(cut, len(events), _MOST_BINDINGS)
 
 

@@ -56,7 +56,7 @@ class Eden(Evolution):
                     self._communicate(parcel)
                 else:
                     instantiations.append(parcel)
-        for parcel in sorted(instantiations, key=lambda each: each.sender.age):
+        for parcel in sorted(instantiations, key=lambda each: each.sender.number):
             self._create_process(parcel)
         self._unblock()
         self._demand_parcels()
@@ -126,7 +126,7 @@ class Eden(Evolution):
     def _unblock(self) -> None:
         system, evaluated = self.system, self._evaluated_now
         blocked = [p for q in evaluated for p in system.take_blocked_on(q)]
-        for p in sorted(blocked, key=lambda each: -each.age):  # so the oldest moves first, as in the thesis's logs
+        for p in sorted(blocked, key=lambda each: -each.number):  # so the oldest moves first, as in the thesis's logs
             system.set_state(p, A)
             self.note("wUnbl", p)
             if is_whnf(p.expr):  # a stream, whose head has closures to evaluate

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mlc.machines.lazy.events import EventLog, Record, list_log
+from mlc.machines.lazy.events import EventLog, Record
 from mlc.machines.lazy.language import Place
 from mlc.machines.tracing.stepping import Trace
 from mlc.runtime import log_format as f
@@ -34,10 +34,11 @@ class ProcessLog(EventLog):
         return super().fun(places)
 
     def describe_as(self, trace: Trace, suffix: str) -> None:
-        if self.lines:
-            list_log(trace, f"Events{suffix}", self.lines)
-            if callable(report := trace.options.get("report")):
-                trace.section(f"Report{suffix}", report(self._self_contained()))
+        """`suffix` goes after the title of each section."""
+        whole, start = EventLog(), len(trace.after)
+        whole.lines, whole.records = self.lines, self._self_contained()
+        whole.describe(trace)
+        trace.after[start:] = [each._replace(title=each.title + suffix) for each in trace.after[start:]]
 
     def _self_contained(self) -> list[Record]:
         """The records, after an observation with no label for each place in another log."""

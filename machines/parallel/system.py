@@ -8,7 +8,6 @@ from __future__ import annotations
 from collections import OrderedDict
 from dataclasses import dataclass, field
 from enum import StrEnum, auto
-from itertools import count
 
 from mlc.machines.lazy.heap import Heap
 from mlc.machines.lazy.language import Atom, Expr
@@ -43,10 +42,14 @@ class Binding:
     pointer: str
     process: Process
     expr: Expr
-    age: int = 0  # a later binding has a greater one
     state: State = State.INACTIVE
     awaited: Binding | None = None  # what it is blocked on
     failure: str | None = None  # why it is blocked for good
+
+    @property
+    def number(self) -> int:
+        """A later binding has a greater one."""
+        return 0 if self.pointer == MAIN else int(self.pointer.removeprefix(CHANNEL).removeprefix("p"))
 
     @property
     def is_channel(self) -> bool:
@@ -61,7 +64,6 @@ class System:
         self.written: list[Binding] = []  # since the global rules last looked
         self.moves: list[tuple[str, Binding]] = []  # the rules of the present step, each with what it applied to
         self._blocked_on: dict[Binding, list[Binding]] = {}
-        self._ages = count()
         self.table.fresh()  # so that pointers are numbered from 1
         self.main = self.bind(self.new_process(None), MAIN, program, State.ACTIVE)
 
@@ -76,7 +78,7 @@ class System:
         return CHANNEL + self.table.fresh().removeprefix("p")
 
     def bind(self, process: Process, pointer: str, expr: Expr, state: State = State.INACTIVE) -> Binding:
-        self.table.cells[pointer] = binding = Binding(pointer, process, expr, next(self._ages))
+        self.table.cells[pointer] = binding = Binding(pointer, process, expr)
         process.heap[State.INACTIVE][binding] = None
         self.written.append(binding)
         self.set_state(binding, state)
