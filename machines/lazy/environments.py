@@ -17,7 +17,7 @@ from mlc.machines.lazy.results import Head
 from mlc.machines.lazy.transitions import Stepper
 from mlc.machines.tracing.stepping import Trace
 from mlc.machines.tracing.terms import UNUSED
-from mlc.machines.tracing.text import CUT
+from mlc.machines.tracing.text import CUT, Legend, Write
 
 
 def show_bindings(newest_first: Iterable[tuple[str, object]]) -> str:
@@ -53,6 +53,17 @@ class Named:
     def __str__(self) -> str:
         return show_bindings(self._newest_first())
 
+    def abbreviated(self, legend: Legend) -> str:
+        def write_all(write: Write) -> None:
+            own = ", ".join(f"{x} ↦ {p}" for x, p in self._bound.items())
+            if not self._outer or not self._outer._bound:
+                write(f"{{{own}}}")
+            else:
+                outer = self._outer.abbreviated(legend)
+                write(f"{outer[:-1]}, {own}}}" if outer.endswith("}") else f"{outer} \N{UNION} {{{own}}}")
+
+        return legend.short("E", self, write_all)
+
 
 class Nameless:
     """Mark-3's: a list of pointers."""
@@ -78,6 +89,17 @@ class Nameless:
     def __str__(self) -> str:
         return listed((self[Index(position)] for position in range(1, self.size + 1)), self.size, "[]")
 
+    def abbreviated(self, legend: Legend) -> str:
+        def write_all(write: Write) -> None:
+            if not self._outer or not self._outer.size:
+                write(f"[{', '.join(reversed(self._pointers))}]")
+            elif (outer := self._outer.abbreviated(legend)).startswith("["):
+                write(f"[{', '.join(reversed(self._pointers))}, {outer[1:]}")
+            else:
+                write(" : ".join([*reversed(self._pointers), outer]))
+
+        return legend.short("E", self, write_all)
+
 
 Environment = TypeVar("Environment", bound=Named | Nameless)
 
@@ -86,8 +108,9 @@ class Closure(NamedTuple, Generic[Environment]):
     code: Expr
     environment: Environment
 
-    def __str__(self) -> str:
-        return f"({show_stored(self.code)}, {self.environment})"
+    def show(self, legend: Legend) -> str:
+        """Many closures hold one environment, so a long one is given a name."""
+        return f"({show_stored(self.code)}, {self.environment.abbreviated(legend)})"
 
     def contents(self) -> Contents:
         return self.code, [self.environment[x] for x in self.code.free], None
@@ -97,7 +120,7 @@ class WithEnvironment(Stepper[str, Closure[Environment]]):
     """With `trim`, a closure that is stored, in the heap or on the stack, holds only what its code mentions."""
 
     def __init__(self, program: Expr, trace: Trace, empty: Environment) -> None:
-        super().__init__(program, trace, str, Closure.contents)
+        super().__init__(program, trace, lambda closure: closure.show(trace.legend), Closure.contents)
         self.environment: Environment = empty
         self.empty: Environment = empty
         self._trims = bool(trace.options.get("trim"))

@@ -14,6 +14,8 @@ from mlc.runtime import log_format as f
 # As the log's reader gives them: kind, parent, port, form, arity, text, process and time.
 Record = tuple[int, int, int, int, int, str, int, int | None]
 
+_MOST_REPORTED = 100_000  # records
+
 
 class EventLog:
     def __init__(self) -> None:
@@ -56,7 +58,8 @@ class EventLog:
 
     def report(self, trace: Trace) -> None:
         if callable(report := trace.options.get("report")):
-            trace.section("Report", report(self.records))
+            note = "\n(This is only the start of the log.)" * (len(self.records) > _MOST_REPORTED)
+            trace.section("Report", report(self.records[:_MOST_REPORTED]) + note)
 
     def _record(self, kind: int, place: Place, form: int = 0, arity: int = 0, text: str = "") -> None:
         self.records.append((kind, *place, form, arity, text, 0, None))

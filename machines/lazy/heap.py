@@ -15,7 +15,7 @@ Cell = TypeVar("Cell")
 
 MOST_SHOWN = 12  # entries of a heap, an environment or a stack, in one state
 _MOST_LISTED = 500  # in the final heap
-_WORK_PER_STEP = 40  # one step may copy or allocate as much as the program is long, so fuel alone bounds too little
+_WORK_PER_STEP = 20  # one step may copy or allocate as much as the program is long, so fuel alone bounds too little
 _WORK_PER_POINTER = 5
 
 
@@ -41,7 +41,7 @@ class Heap(Generic[Cell]):
     def spend(self, work: int = 1) -> None:
         self._work -= work
         if self._work < 0:
-            raise OutOfFuel("its steps have copied and allocated more than that much fuel allows")
+            raise OutOfFuel("its steps have copied and allocated more than the fuel allows")
 
     def __getitem__(self, pointer: str) -> Cell:
         if pointer not in self.cells:

@@ -63,7 +63,7 @@ class Launchbury(Semantics):
             return names.get(x, x) if isinstance(x, str) else x
 
         def inside(part: Expr, _: object = ()) -> Expr:
-            self.heap.spend()
+            self.heap.spend(2)
             return rebuilt(with_binders(part, fresh), atom, inside)
 
         return inside(w)

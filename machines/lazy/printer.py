@@ -29,7 +29,7 @@ from mlc.machines.tracing.text import CUT
 Namer = Callable[[Atom], str]
 Piece = str | Expr
 
-CONTROL_WIDTH, STORED_WIDTH = 120, 50  # where a state cuts its control, and code in its heap or on its stack
+CONTROL_WIDTH, STORED_WIDTH = 200, 60  # where a state cuts its control, and code in its heap or on its stack
 _WIDTH = 100
 
 
@@ -145,9 +145,9 @@ def show_program(expr: Expr) -> str:
         depth, heading, expr = pending.pop()
         margin = "  " * min(depth, _WIDTH // 4)
         room = max(_WIDTH - len(margin + heading), _WIDTH // 4)
-        while isinstance(expr, Lam) and len(show(expr, room)) > room:
+        while isinstance(expr, Lam) and show(expr, room).endswith(CUT):
             heading, expr = f"{heading}{_lambda(expr, str)} ", expr.body
-        is_long = len(show(expr, room)) > room or (isinstance(expr, Letrec) and len(lines) == 0 == len(heading))
+        is_long = show(expr, room).endswith(CUT) or (isinstance(expr, Letrec) and len(lines) == 0 == len(heading))
         if isinstance(expr, Letrec) and is_long:
             lines.append(f"{margin}{heading}{'letrec' if expr.is_recursive else 'let'}")
             inner = depth + (heading not in ("", "in "))

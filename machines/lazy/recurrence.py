@@ -16,7 +16,7 @@ from mlc.machines.lazy.printer import show
 # A closure's code, the pointer that each of its free variables stands for, and anything else that rules can see in it.
 Contents = tuple[Expr, Sequence[Atom], Hashable]
 
-_FIRST_CREDIT, _CREDIT_PER_CALL = 50_000, 25
+_FIRST_CREDIT, _CREDIT_PER_CALL = 50_000, 15
 
 
 def substituted(expr: Expr) -> Contents:
@@ -30,7 +30,8 @@ class Fingerprints(Generic[Cell]):
     def __init__(self, heap: Heap[Cell], contents: Callable[[Cell], Contents]) -> None:
         self._heap = heap
         self._contents = contents
-        self._shapes: dict[Expr, str] = {}
+        self._shapes: dict[Expr, int] = {}
+        self._texts: dict[str, int] = {}
         self._credit = _FIRST_CREDIT
 
     def of(self, control: Expr, closure: Callable[[], Cell]) -> Hashable:
@@ -54,16 +55,17 @@ class Fingerprints(Generic[Cell]):
                     reached.append(self._heap.cells.get(pointer))
             parts += self._shape(code), rest, *(numbers[x] if isinstance(x, str) else str(x) for x in pointers)
         self._credit -= len(parts)
-        return tuple(parts)
+        return repr(parts)  # a string keeps its hash, which the trace asks for at every step
 
-    def _shape(self, code: Expr) -> str:
-        """Its text, with each variable named by when it first occurs. The free ones come first."""
+    def _shape(self, code: Expr) -> int:
+        """A number for its text, with each variable named by when it first occurs. The free ones come first."""
         if code not in self._shapes:
             names = {each: f"%{position}" for position, each in enumerate(code.free)}
 
             def name(atom: Atom) -> str:
                 return names.setdefault(atom, f"%{len(names)}") if isinstance(atom, str) else str(atom)
 
-            self._shapes[code] = f"{len(code.free)} {show(code, None, name)}"
-            self._credit -= len(self._shapes[code]) // 4
+            text = f"{len(code.free)} {show(code, None, name)}"
+            self._shapes[code] = self._texts.setdefault(text, len(self._texts))
+            self._credit -= len(text) // 2
         return self._shapes[code]

@@ -55,14 +55,14 @@ class _Translation:
 
     def program(self) -> Expr:
         """Its one outermost `letrec` begins with the operators."""
-        whole = self._source if isinstance(self._source, Letrec) else Letrec((), (), self._source)
-        values, body = [self._bound(each) for each in whole.values], self._expr(whole.body)
+        code = self._expr(self._source)
+        whole = code if isinstance(code, Letrec) else Letrec((), (), code)
         library = {x: _operator(each) for each, x in self._operators.items() if each != COMPARE}
         if COMPARE in self._operators:
-            made = {each.tag for each in subexpressions(whole) if isinstance(each, Con) and isinstance(each.tag, Tag)}
-            library |= _comparison(self._operators[COMPARE], self._fresh("rank"), made | {FALSE, TRUE})
+            made = {each.tag for each in subexpressions(code) if isinstance(each, Con) and isinstance(each.tag, Tag)}
+            library |= _comparison(self._operators[COMPARE], self._fresh("rank"), (made - {INT}) | {FALSE, TRUE})
         names = (*library, *whole.names)
-        return Letrec(names, (*library.values(), *values), body) if names else body
+        return Letrec(names, (*library.values(), *whole.values), whole.body) if names else code
 
     def _bound(self, e: Expr) -> Expr:
         match e:

@@ -64,8 +64,8 @@ class ObservingStg(Stg):
 
     def _observe_call(self, x: str, q: Value, function: Lam, own: Environment, given: list[Value]) -> Transition:
         seen, result = [Seen() for _ in given], Seen()
-        for mark in q.marks:
-            mark.seen.calls.append((seen[mark.unobserved :], result))
+        for observed, unobserved in dict.fromkeys((mark.seen, mark.unobserved) for mark in q.marks):
+            observed.calls.append((seen[unobserved:], result))
         labels = dict.fromkeys(mark.label for mark in q.marks)
         arguments = [
             self.to_mark(p).marked(Observer(label, part) for label in labels)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from mlc.machines.lazy.events import EventLog
 from mlc.machines.lazy.language import Place, Tag
 
-_MOST_EVENTS = 200_000  # what is shared is written out each time, which could take exponentially many
+_MOST_EVENTS = 100_000  # what is shared is written out each time, which could take exponentially many
 
 
 @dataclass(slots=True, eq=False)
