@@ -15,7 +15,7 @@ MAY_IMPORT = {
 
 @pytest.mark.parametrize("folder", MAY_IMPORT)
 def test_imports_run_one_way(folder):
-    text = "".join(path.read_text() for path in (ROOT / folder).glob("*.py"))
+    text = "".join(path.read_text() for path in (ROOT / folder).rglob("*.py"))
     imported = set(re.findall(r"^\s*(?:from|import) mlc\.?(\w*)", text, re.MULTILINE))
     assert imported - {folder} <= MAY_IMPORT[folder]
 

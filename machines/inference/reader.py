@@ -14,7 +14,8 @@ from mlc.machines.inference.types import Substitution, Type, Unknown, from_synta
 from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.declared import NO_MACHINE_HAS
-from mlc.machines.tracing.expressions import ExpressionReader, applied, prefix_form, within
+from mlc.machines.tracing.definitions import within
+from mlc.machines.tracing.expressions import ExpressionReader, applied, prefix_form
 from mlc.machines.tracing.reader import as_program, begin_reading, last_value
 
 # The compiler's type for a short expression, such as `List.map`; None if it has none.

@@ -89,4 +89,4 @@ class Steps:
 
 
 def show_term(term: t.Term, annotation: Callable[[t.Lambda], str] = lambda _: "", longest: int = _LONGEST_TERM) -> str:
-    return bounded(lambda write: TermPrinter(write, annotation).term(term), longest)
+    return bounded(lambda write: TermPrinter(write, annotation, longest).term(term), longest)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 from mlc.machines.inference.types import Type, write_type
 from mlc.machines.tracing.sharing import shared
-from mlc.machines.tracing.text import LONGEST_SECTION, Legend, Write, bounded
+from mlc.machines.tracing.text import CUT, DEEPEST, LONGEST_SECTION, Legend, Write, bounded
 
 NAMELESS = ""
 
@@ -127,15 +127,17 @@ def short_function(function: Lam | Fix, legend: Legend) -> str:
     return legend.short("F", function, lambda write: write_expr(function, write, legend))
 
 
-def write_expr(expr: Expr, write: Write, legend: Legend | None = None, place: int = _OPEN) -> None:
-    """With a legend, a long function inside it goes by a name."""
+def write_expr(expr: Expr, write: Write, legend: Legend | None = None, place: int = _OPEN, depth: int = 0) -> None:
+    """With a legend, a long function inside it goes by a name, and what is very deep in it is cut."""
 
     def part(inner: Expr, level: int = _OPEN) -> None:
         if legend and isinstance(inner, Lam | Fix) and not isinstance(expr, Lam | Fix):
             text = short_function(inner, legend)
             write(f"({text})" if level > _OPEN and not text.isalnum() else text)
+        elif legend and depth > DEEPEST:
+            write(CUT)
         else:
-            write_expr(inner, write, legend, level)
+            write_expr(inner, write, legend, level, depth + 1)
 
     is_bracketed = _level(expr) < place
     write("(" * is_bracketed)

@@ -4,58 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import NamedTuple
 
 from mlc.frontend import syntax as s
 from mlc.frontend.diagnostics import CompileError, Unbound
 from mlc.frontend.source import Span, readable
 from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
+from mlc.machines.tracing.built_ins import ABSENT, ARITIES, PRINTERS, SYNONYMS, exception_text, operation
 from mlc.machines.tracing.declared import Declared, missing, no_machine_has, record_constructor
+from mlc.machines.tracing.definitions import Definition, effect, let, within
 from mlc.machines.tracing.notation import MU
 from mlc.machines.tracing.operators import wrapped
-
-PRINTERS = {"print_int", "print_string", "print_endline", "print_char", "print_newline", "Printf.printf"}
-
-_SYNONYMS = {"==": "=", "!=": "<>", "&": "&&", "or": "||", processes.INSTANTIATE: "#"}
-_ARITIES = {
-    **dict.fromkeys([*t.ARITHMETIC, *t.COMPARISONS, *_SYNONYMS, "&&", "||", "|>", "@@", "seq", "par", "observe"], 2),
-    **dict.fromkeys(["not", "~-", "~+", "raise", "failwith", "invalid_arg"], 1),
-    "#": 2,
-    **processes.OBSERVERS,
-}
-_ABSENT = {
-    **dict.fromkeys(["ref", "!", ":=", "incr", "decr"], "references"),
-    **dict.fromkeys(["+.", "-.", "*.", "/.", "~-.", "**", "float", "float_of_int", "int_of_float", "sqrt"], "floats"),
-    **dict.fromkeys(["^", "string_of_int", "string_of_bool", "int_of_string"], "strings"),
-    **dict.fromkeys(["land", "lor", "lxor", "lnot", "lsl", "lsr", "asr"], "operations on bits"),
-    **dict.fromkeys(["read_int", "read_line"], "input"),
-}
-
-
-class Definition(NamedTuple):
-    """Something that goes before a term."""
-
-    names: list[str]
-    values: list[t.Term]
-    around: Callable[[t.Term], t.Term]
-    error: CompileError | None = None  # it could not be read, which matters only if it is used
-
-
-def within(definitions: list[Definition], body: t.Term) -> t.Term:
-    for definition in reversed(definitions):
-        if definition.error:
-            raise definition.error
-        body = definition.around(body)
-    return body
-
-
-def let(span: Span, name: str, value: t.Term) -> Definition:
-    return Definition([name], [value], lambda body: t.Let(span, name, value, body))
-
-
-def effect(span: Span, first: t.Term) -> Definition:
-    return Definition([], [first], lambda body: t.Seq(span, first, body))
 
 
 class ExpressionReader:
@@ -89,7 +48,7 @@ class ExpressionReader:
         """With a prefix, even an empty one, it outlives its scope, and so must hide no other name."""
         text = (prefix or "") + prefix_form(name)
         hides = text in self._bound if prefix else prefix is not None and name in self.scope
-        if hides or " " in name or text in _ARITIES or text in PRINTERS:
+        if hides or " " in name or text in ARITIES or text in PRINTERS:
             text = self.names.fresh(text.split()[0] if text[0].isalpha() else "op")
         self._bound.add(text)
         return text
@@ -199,9 +158,11 @@ class ExpressionReader:
             case s.Apply(span, function, arguments):
                 return self.application(span, function, unlabelled(arguments))
             case s.Construct(span, name, argument):
-                if (truth := self.declared.boolean(name)) is not None:
-                    boolean = t.Boolean(name.span, truth)
-                    return t.Apply(span, boolean, self.term(argument)) if argument else boolean
+                truth = self.declared.boolean(name)
+                if argument and (truth is not None or name.text in (t.UNIT, t.NIL)):
+                    return t.Apply(span, self.term(s.Construct(name.span, name, None)), self.term(argument))
+                if truth is not None:
+                    return t.Boolean(span, truth)
                 return t.Construct(span, name.text, self._terms(self.declared.fields(span, name.text, argument)))
             case s.Tuple(span, items):
                 return t.Construct(span, t.TUPLE, self._terms(items))
@@ -295,8 +256,8 @@ class ExpressionReader:
 
     def application(self, span: Span, function: s.Expr, arguments: list[s.Expr]) -> t.Term:
         name = self.meaning(function)
-        if name in _ARITIES:
-            return self._built_in(span, _SYNONYMS.get(name, name), arguments)
+        if name in ARITIES:
+            return self._built_in(span, SYNONYMS.get(name, name), arguments)
         result = self.variable(function, name) if isinstance(function, s.Variable) and name else self.term(function)
         return applied(span, result, self._terms(arguments))
 
@@ -305,8 +266,8 @@ class ExpressionReader:
         if name in self.printers or name in PRINTERS:
             note = "what a program prints last, or in a top-level statement, is taken for its value"
             raise no_machine_has(span, "output inside an expression", note)
-        if name in _ABSENT and not is_bound:
-            raise no_machine_has(span, _ABSENT[name])
+        if name in ABSENT and not is_bound:
+            raise no_machine_has(span, ABSENT[name])
         if name in processes.NOT_TRACED and name not in self._bound:
             raise no_machine_has(span, f"`{name}`", processes.NOT_TRACED[name])
         if variable.name.modules and not is_bound and name not in self._bound:
@@ -319,51 +280,25 @@ class ExpressionReader:
         if name in ("raise", "failwith", "invalid_arg"):
             if not arguments:
                 return t.Lambda(span, t.UNUSED, t.Fail(span, f"`{name}` was applied"))
-            return t.Fail(span, f"exception {_exception(name, arguments[0])}")
+            return t.Fail(span, f"exception {exception_text(name, arguments[0])}")
         if name in ("|>", "@@") and arguments[1:]:
             function, argument = arguments[:2] if name == "@@" else arguments[1::-1]
             if isinstance(function, s.Apply):
                 return self.application(span, function.function, unlabelled([*function.arguments, argument]))
             return self.application(span, function, [argument, *arguments[2:]])
-        label, arity = "", _ARITIES[name]
+        label, arity = "", ARITIES[name]
         if name == "observe" or name in processes.OBSERVERS:
             if not (arguments and isinstance(arguments[0], s.Literal) and isinstance(arguments[0].value, bytes)):
                 raise CompileError(span, f"here the label of an `{name}` must be a string literal")
             label, arguments, arity = readable(arguments[0].value.decode("latin-1")), arguments[1:], arity - 1
         operands = self._terms(arguments)
         if len(operands) >= arity:
-            return applied(span, _operation(span, name, label, operands[:arity], self.names), operands[arity:])
+            return applied(span, operation(span, name, label, operands[:arity], self.names), operands[arity:])
         parameters = [self.names.fresh(stem) for stem in "uv"[:arity]]
-        result = _operation(span, name, label, [t.Variable(span, each) for each in parameters], self.names)
+        result = operation(span, name, label, [t.Variable(span, each) for each in parameters], self.names)
         for parameter in reversed(parameters):
             result = t.Lambda(span, parameter, result)
         return applied(span, result, operands)
-
-
-def _operation(span: Span, name: str, label: str, operands: list[t.Term], names: t.Names) -> t.Term:
-    if name in processes.OBSERVERS:
-        return processes.observed_process(span, name, label, operands, names)
-    first, last = operands[0], operands[-1]
-    match name:
-        case "&&":
-            return t.If(span, first, last, t.Boolean(span, False))
-        case "||":
-            return t.If(span, first, t.Boolean(span, True), last)
-        case "~-" | "~+":
-            return t.Operation(span, name[1], [t.Integer(span, 0), first])
-        case "|>":
-            return t.Apply(span, last, first)
-        case "@@":
-            return t.Apply(span, first, last)
-        case "observe":
-            return t.Observe(span, label, first)
-        case "seq":
-            return t.Seq(span, first, last)
-        case "par":
-            return t.Par(span, first, last)
-        case "#":
-            return t.Instantiate(span, first, last)
-    return t.Operation(span, name, operands)
 
 
 def prefix_form(name: str) -> str:
@@ -383,15 +318,6 @@ def unlabelled(arguments: list[s.Expr | s.Labelled]) -> list[s.Expr]:
         if isinstance(argument, s.Labelled):
             raise missing(argument)
     return [argument for argument in arguments if not isinstance(argument, s.Labelled)]
-
-
-def _exception(function: str, argument: s.Expr) -> str:
-    if function == "raise":
-        return argument.name.text if isinstance(argument, s.Construct) else "raised"
-    name = "Failure" if function == "failwith" else "Invalid_argument"
-    if isinstance(argument, s.Literal) and isinstance(argument.value, bytes):
-        return f'{name}("{readable(argument.value.decode("latin-1"))}")'
-    return name
 
 
 def _is_name(pattern: s.Pattern) -> bool:

@@ -8,17 +8,10 @@ from __future__ import annotations
 from mlc.frontend import syntax as s
 from mlc.frontend.source import Span
 from mlc.machines.tracing import terms as t
+from mlc.machines.tracing.built_ins import PRINTERS
 from mlc.machines.tracing.declared import no_machine_has
-from mlc.machines.tracing.expressions import (
-    PRINTERS,
-    Definition,
-    ExpressionReader,
-    applied,
-    effect,
-    let,
-    unlabelled,
-    within,
-)
+from mlc.machines.tracing.definitions import Definition, effect, let, within
+from mlc.machines.tracing.expressions import ExpressionReader, applied, unlabelled
 
 _TO_TEXT = ("^", "string_of_int", "string_of_bool", "Int.to_string", "Bool.to_string", "Printf.sprintf")
 

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 
 from mlc.machines.tracing import terms as t
-from mlc.machines.tracing.text import Write
+from mlc.machines.tracing.text import CUT, Write
 
 OPEN, COMPARISON, CONS, SUM, PRODUCT, APPLICATION, ATOM = range(7)
 _LEVELS = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "mod": PRODUCT, "not": APPLICATION}
@@ -14,9 +15,12 @@ _LEVELS = {"+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "mod": PRODUCT, "not"
 class TermPrinter:
     """In the papers' notation. `annotation` gives the text that follows a λ's parameter."""
 
-    def __init__(self, write: Write, annotation: Callable[[t.Lambda], str] = lambda _: "") -> None:
+    def __init__(
+        self, write: Write, annotation: Callable[[t.Lambda], str] = lambda _: "", deepest: float = math.inf
+    ) -> None:
         self.write = write
         self._annotation = annotation
+        self._room = deepest
 
     def name(self, name: str) -> str:
         return name
@@ -42,6 +46,9 @@ class TermPrinter:
                 self.term(*(part if isinstance(part, tuple) else (part, OPEN)))
 
     def term(self, term: t.Term, place: int = OPEN) -> None:
+        if self._room < 0:
+            return self.write(CUT)
+        self._room -= 1
         level = _level(term)
         self.write("(" * (level < place))
         match term:
@@ -93,6 +100,7 @@ class TermPrinter:
             case t.Instantiate():
                 self.instantiation(term)
         self.write(")" * (level < place))
+        self._room += 1
 
     def pattern(self, pattern: t.Pattern, is_inner: bool = False) -> str:
         match pattern:

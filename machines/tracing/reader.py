@@ -15,9 +15,12 @@ from mlc.frontend.parser import parse
 from mlc.frontend.source import Source, Span
 from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
-from mlc.machines.tracing.expressions import Definition, ExpressionReader, within
+from mlc.machines.tracing.definitions import Definition, within
+from mlc.machines.tracing.expressions import ExpressionReader
 from mlc.machines.tracing.notation import MU, tokens_of
 from mlc.machines.tracing.output import Output
+
+_PRELUDE: list[s.Item] = []  # parsed once
 
 
 def read_program(source: Source, tables: ParseTables) -> t.Program:
@@ -39,11 +42,13 @@ def begin_reading(
     """The program's items, and a reader that has read the library's definitions."""
     tokens = tokens_of(source.text)
     items = parse(source, tables, tokens)
-    prelude = parse(Source("prelude.ml", Path(__file__).with_name("prelude.ml").read_bytes()), tables)
+    if not _PRELUDE:
+        _PRELUDE.extend(parse(Source("prelude.ml", Path(__file__).with_name("prelude.ml").read_bytes()), tables))
     words = {str(value).removeprefix(MU) for kind, value, *_ in tokens if kind == "LIDENT"}
-    words |= {each.name for each in s.nodes_in(prelude) if isinstance(each, s.BindPattern)}
-    reader = new_reader(t.Names({*words, *processes.NAMES}))
-    return items, reader, [definition for item in prelude for definition in reader.items(item)]
+    reader = new_reader(names := t.Names({*words, *processes.NAMES}))
+    library = [definition for item in _PRELUDE for definition in reader.items(item)]
+    names.reserve(reader.scope.values())
+    return items, reader, library
 
 
 def as_program(source: Source, term: t.Term, reader: ExpressionReader, printed: list[Span]) -> t.Program:

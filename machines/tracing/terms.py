@@ -5,7 +5,7 @@ Names may shadow one another. `&&` and `||` are already `if`, `-e` is `0 - e`, a
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count
 
 from mlc.frontend import syntax
@@ -219,6 +219,9 @@ class Names:
     def __init__(self, taken: set[str]) -> None:
         self._taken = set(taken)
         self._counters: dict[str, Iterator[int]] = {}
+
+    def reserve(self, names: Iterable[str]) -> None:
+        self._taken.update(names)
 
     def fresh(self, stem: str) -> str:
         numbers, name = self._counters.setdefault(stem, count(1)), stem

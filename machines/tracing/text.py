@@ -8,6 +8,7 @@ Write = Callable[[str], None]
 
 LONGEST_CELL = 2_000
 LONGEST_SECTION = 200_000
+DEEPEST = 200  # of a term in a step: `a + b + ...` is descended to its end before a character is written
 _LONGEST_UNNAMED = 44
 CUT = "\N{HORIZONTAL ELLIPSIS}"
 
