@@ -15,7 +15,7 @@ from mlc.log_report import report_of
 from mlc.machines.tracing import catalogue
 from mlc.machines.tracing.documents import Document, as_json, machine_document
 from mlc.machines.tracing.reader import read_program
-from mlc.machines.tracing.stepping import DEFAULT_FUEL, Machine, Trace
+from mlc.machines.tracing.stepping import Machine, Trace
 from mlc.machines.tracing.terms import Boolean, Program
 from mlc.stages import with_deep_stack
 
@@ -38,7 +38,7 @@ def trace_source(source: Source, name: str, fuel: int | None, options: Mapping[s
     if name == ALL:
         from mlc.trace_comparison import compare_machines
 
-        return compare_machines(source, fuel or DEFAULT_FUEL, options)
+        return compare_machines(source, fuel, options)
     machine = catalogue.machines()[name]
     trace = Trace.with_fuel(fuel, {**options, "report": report_of})
     return with_deep_stack(lambda: machine_document(machine, run_machine(machine, source, trace)))

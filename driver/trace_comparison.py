@@ -14,7 +14,7 @@ from mlc.machines.tracing import catalogue
 from mlc.machines.tracing.documents import Document
 from mlc.machines.tracing.outcomes import UNEVALUATED, Ending
 from mlc.machines.tracing.printer import as_mini_ml
-from mlc.machines.tracing.stepping import Machine, Trace
+from mlc.machines.tracing.stepping import DEFAULT_FUEL, Machine, Trace
 from mlc.machines.tracing.terms import Program
 from mlc.machines.tracing.text import CUT
 from mlc.stages import with_deep_stack
@@ -32,7 +32,8 @@ class Result(NamedTuple):
     steps: int | None = None
 
 
-def compare_machines(source: Source, fuel: int, options: Mapping[str, object]) -> Document:
+def compare_machines(source: Source, asked: int | None, options: Mapping[str, object]) -> Document:
+    fuel = asked or DEFAULT_FUEL
     machines = list(catalogue.machines().values())
     try:
         program = with_deep_stack(partial(read_closed, source))
@@ -41,7 +42,12 @@ def compare_machines(source: Source, fuel: int, options: Mapping[str, object]) -
     text = with_deep_stack(partial(as_mini_ml, program))
     with ThreadPoolExecutor() as pool:
         native = [pool.submit(_native, text, is_lazy) for is_lazy in (False, True)]
-        results = [with_deep_stack(partial(_run, machine, program, fuel, options)) for machine in machines]
+        results: list[Result] = []
+        for machine in machines:
+            trace = Trace(fuel, 0, {name: value for name, value in options.items() if name in machine.options})
+            if not asked and sum(each.outcome == Ending.OUT_OF_FUEL.value for each in results) >= 2:
+                trace.fuel = trace.most_judgements = fuel // 10  # the others would most likely burn theirs too
+            results.append(with_deep_stack(partial(_run, machine, program, trace)))
         return _document([*results, *(each.result() for each in native)], fuel)
 
 
@@ -56,15 +62,14 @@ def _in_another_language(source: Source, machines: list[Machine], fuel: int, err
     raise error
 
 
-def _run(machine: Machine, program: Program, fuel: int, options: Mapping[str, object]) -> Result:
+def _run(machine: Machine, program: Program, trace: Trace) -> Result:
     if machine.language != "Mini-ML":
         reason = f"its language is {machine.language}"
     elif lacked := catalogue.lacking(machine, program):
         reason = f"it does not have {lacked[0]}"
     else:
         try:
-            own = {name: value for name, value in options.items() if name in machine.options}
-            return _result(machine, Trace(fuel, 0, own).record(machine, program))
+            return _result(machine, trace.record(machine, program))
         except CompileError as error:
             reason = error.message
     return Result(machine.name, machine.is_lazy, _REFUSED, reason)

@@ -13,8 +13,8 @@ from mlc.machines.inference.schemes import Scheme
 from mlc.machines.inference.types import Substitution, Type, Unknown, from_syntax, named
 from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
-from mlc.machines.tracing.declared import NO_MACHINE_HAS
-from mlc.machines.tracing.definitions import within
+from mlc.machines.tracing.declared import NO_MACHINE_HAS, no_machine_has
+from mlc.machines.tracing.definitions import Definition, within
 from mlc.machines.tracing.expressions import ExpressionReader, applied, prefix_form
 from mlc.machines.tracing.reader import as_program, begin_reading, last_value
 
@@ -46,6 +46,8 @@ def _from_library(name: str, span: Span, library: LibraryType) -> Type | None:
         if name[0].isupper():
             raise CompileError(span, f"the library has no `{name}`")
         return None
+    if any(isinstance(part, s.NamedType) and part.name.text.startswith("format") for part in s.nodes_in(written)):
+        raise CompileError(span, "algorithm W takes a format only as a literal after `printf` or `sprintf`")
     try:
         return from_syntax(written, Unknown)
     except CompileError:
@@ -71,6 +73,11 @@ class _Reader(ExpressionReader):
             case s.Literal(span, int(value), str(suffix)):
                 return self._literal(span, f"({value}{suffix})" if value < 0 else f"{value}{suffix}", _SIZED[suffix])
         return super().term(expr)
+
+    def items(self, item: s.Item, prefix: str | None = None) -> list[Definition]:
+        if isinstance(item, s.Definition) and item.recursive and any(each.scheme for each in item.bindings):
+            raise no_machine_has(item.span, "polymorphic recursion")
+        return super().items(item, prefix)
 
     def _literal(self, span: Span, text: str, constructor: str) -> t.Term:
         self._literals[text] = named(constructor)

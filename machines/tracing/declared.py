@@ -78,9 +78,10 @@ class Declared:
             raise CompileError(span, f"`{name}` takes {counted(arity, 'argument')}, and is given {len(parts)}")
         return parts
 
-    def labels(self, given: list[s.Name]) -> list[str]:
-        """All the fields of the latest record that has these."""
-        for labels in reversed(self._records):
+    def labels(self, given: list[s.Name], is_whole: bool = False) -> list[str]:
+        """All the fields of the latest record that has these; and for a whole one, only these if it can be."""
+        exact = [labels for labels in self._records if is_whole and len(labels) == len(given)]
+        for labels in reversed(self._records + exact):
             if all(name.text in labels for name in given):
                 return labels
         known = [label for labels in self._records for label in labels]

@@ -230,7 +230,8 @@ class ExpressionReader:
 
     def _record(self, record: s.Record) -> t.Term:
         span, names = record.span, [name for name, _ in record.fields]
-        labels, given = self.declared.labels(names), {name.text: self.term(value) for name, value in record.fields}
+        labels = self.declared.labels(names, is_whole=not record.base)
+        given = {name.text: self.term(value) for name, value in record.fields}
 
         def built(old: dict[str, t.Term]) -> t.Term:
             if absent := [label for label in labels if label not in old | given]:

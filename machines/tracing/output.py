@@ -13,7 +13,9 @@ from mlc.machines.tracing.declared import no_machine_has
 from mlc.machines.tracing.definitions import Definition, effect, let, within
 from mlc.machines.tracing.expressions import ExpressionReader, applied, unlabelled
 
-_TO_TEXT = ("^", "string_of_int", "string_of_bool", "Int.to_string", "Bool.to_string", "Printf.sprintf")
+_TO_TEXT = {"^", "String.concat", "Printf.sprintf"}
+_TO_TEXT |= {"string_of_int", "string_of_bool", "Int.to_string", "Bool.to_string"}
+_DECIDING = s.AnyPattern | s.If | s.Match | s.Let
 
 
 class Output:
@@ -26,7 +28,7 @@ class Output:
 
     def prints(self, tree: s.Expr) -> bool:
         names = (self._reader.meaning(each) for each in s.nodes_in(tree) if isinstance(each, s.Variable))
-        return any(name in PRINTERS or name in self._reader.printers for name in names)
+        return any(name in PRINTERS or name in _TO_TEXT or name in self._reader.printers for name in names)
 
     def result(self, span: Span) -> tuple[list[Definition], t.Term]:
         if len(self.printed) != 1:
@@ -45,8 +47,43 @@ class Output:
             case s.Definition(_, False, [s.Binding(_, s.Function() as value)]) if self.prints(value):
                 self.definitions += self._reader.definition(item, prefix or "", self._value)
                 self._reader.printers.update(self.definitions[-1].names)
+            case s.Definition(span, True, [s.Binding(s.BindPattern(_, name), value)]) if self._prints_items(
+                name, value
+            ):
+                identity = s.Function(
+                    span, [s.Case(s.BindPattern(span, "items"), None, s.Variable(span, s.Name(span, "items")))]
+                )
+                as_identity = s.Definition(span, False, [s.Binding(s.BindPattern(span, name), identity)])
+                self.definitions += self._reader.definition(as_identity, prefix or "")
+                self._reader.printers.update(self.definitions[-1].names)
             case _:
                 self.definitions += self._reader.items(item, prefix)
+
+    def _prints_items(self, name: str, function: s.Expr) -> bool:
+        """Whether it is the usual `print_list`: it names each item of a list, and does nothing but print and recur."""
+        match function:
+            case s.Function(_, [s.Case(s.BindPattern(_, parameter), None, s.Match(_, s.Variable(_, subject), cases))]):
+                if subject.text != parameter:
+                    return False
+            case s.Function(_, cases):
+                pass
+            case _:
+                return False
+        for case in cases:
+            if (
+                case.guard
+                or not isinstance(case.pattern, s.ConstructPattern)
+                or case.pattern.name.text not in (t.NIL, t.CONS)
+            ):
+                return False
+            parts = list(s.nodes_in([case.pattern, case.body]))
+            bound = {part.name for part in parts if isinstance(part, s.BindPattern)}
+            used = [part for part in parts if isinstance(part, s.Variable) and not self.prints(part)]
+            if {str(each.name) for each in used} - {name} != bound or any(
+                isinstance(part, _DECIDING) for part in parts
+            ):
+                return False
+        return self.prints(function)
 
     def _statement(self, expr: s.Expr) -> None:
         reader = self._reader
@@ -81,11 +118,11 @@ class Output:
                 self._call(span, printer, [argument])
             case "@@", [printer, argument]:
                 self._call(span, printer, [argument])
-            case "List.iter", [printer, items]:
+            case "List.iter" | "List.map", [printer, items]:
                 self._each(span, printer, reader.term(items))
             case "print_newline", _:
                 pass
-            case str(), _ if name in PRINTERS:
+            case str(), _ if name in PRINTERS or name in _TO_TEXT:
                 for argument in arguments:
                     self._text(argument)
             case str(), _ if name in reader.printers:
@@ -108,9 +145,8 @@ class Output:
         match expr:
             case s.Literal(_, bytes()) | s.Character():
                 pass
-            case s.Apply(_, function, arguments) if self._reader.meaning(function) in _TO_TEXT:
-                for argument in unlabelled(arguments):
-                    self._text(argument)
+            case s.Apply(span, function, arguments) if self.prints(expr):
+                self._call(span, function, unlabelled(arguments))
             case _:
                 self._print(self._reader.term(expr))
 

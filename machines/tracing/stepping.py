@@ -66,6 +66,7 @@ class Trace:
         self, fuel: int = DEFAULT_FUEL, shown: int = DEFAULT_SHOWN, options: Mapping[str, object] | None = None
     ) -> None:
         self.fuel = fuel
+        self.most_judgements = max(fuel, DEFAULT_FUEL)
         self.options = options or {}
         self.count = 0  # of steps, or of judgements
         self.columns: Sequence[str] = ()
@@ -147,7 +148,7 @@ class Trace:
         """
         if len(self._open) >= self.fuel:
             raise OutOfFuel(f"the derivation is more than {self.fuel:,} high")
-        if self.count >= max(self.fuel, DEFAULT_FUEL):
+        if self.count >= self.most_judgements:
             raise OutOfFuel(f"the derivation has more than {self.count:,} judgements")
         self.count += 1
         judgement, parent = None, self._open[-1] if self._open else None

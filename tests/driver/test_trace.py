@@ -137,6 +137,12 @@ def test_all_ends_though_native_code_would_not(mlc):
     assert found["mark1"] == found["native --lazy"] == "1"
 
 
+def test_all_spends_little_on_a_long_run():
+    found = document("all", "let rec f x = if x = 1_000_000 then x else f (x + 1) in f 0").data["results"]
+    assert [each["count"] for each in found if each["count"]][:4] == [100_000, 100_000, 10_000, 10_000]
+    assert [each["value"] for each in found if "value" in each] == ["1000000"] * 2
+
+
 def test_all_takes_while(mlc):
     assert results(mlc, "x := 1; skip") == (True, {"am": "[x ↦ 1]"})
 

@@ -120,6 +120,12 @@ def test_fuel_and_exponential_types(explained):
         ("{a = b", True, "1:7: error: syntax error: expected `,` or `}`"),
         ("Foo 1", False, "1:1: error: unbound constructor `Foo`"),
         ("type t = t list ;; ([] : t)", False, "1:6: error: the abbreviation `t` is cyclic"),
+        (
+            "let rec f : 'a. 'a -> int = fun x -> f [x]",
+            False,
+            "1:1: error: algorithm W has no rule for polymorphic rec",
+        ),
+        ('format_of_string "%d"', False, "1:1: error: algorithm W takes a format only as a literal"),
         ("[|1|]", False, "1:1: error: algorithm W has no rule for arrays"),
     ],
 )

@@ -32,6 +32,17 @@ def read(text):
         ('open Printf let () = 4 |> printf "%d\\n"', "4"),
         ("let () = [1; 2] |> List.iter print_int", "[1; 2]"),
         ("let () = if true then print_int 1 else print_int 2", "if true then 1 else 2"),
+        ('let () = print_endline ("[" ^ String.concat "; " (List.map string_of_int [1]) ^ "]")', "[1]"),
+        (
+            'let text n = "is " ^ string_of_int (n + 1)\nlet () = print_string (text 1)',
+            "let text = λn. n + 1 in text 1",
+        ),
+        (
+            'let rec show = function [] -> () | x :: r -> Printf.printf "%d " x; show r\nlet () = show [1]',
+            "let show = λitems. items in show [1]",
+        ),
+        ("type a = {u : int} type b = {u : int; w : int} ;; {u = 1}", "{u = 1}"),
+        ("[] 1", "[] 1"),
         ("let show n = print_int n\nlet () = show 3", "let show = λn. n in show 3"),
         ("module M = struct let x = 1 end open M let x = x + M.x", "let M.x = 1 in let x = M.x + M.x in x"),
         ('observe "a" (seq 1 2)', 'observe "a" (seq 1 2)'),
@@ -62,6 +73,10 @@ def test_terms(text, term):
         ("let r = ref 0 in 1", "1:9: error: no machine has references"),
         ("try 1 with _ -> 2", "1:1: error: no machine has exception handlers"),
         ("let rec f n = print_int n; f n\nlet () = f 1", "1:15: error: no machine has output inside an expression"),
+        (
+            "let rec f = function [] -> () | x :: r -> print_int (x + 1); f r\nlet () = f []",
+            "1:43: error: no machine has output inside an expression",
+        ),
         ("List.sort", "1:1: error: unbound value `List.sort`"),
         ("type t = A of int * int ;; A 1", "1:28: error: `A` takes 2 arguments, and is given 1"),
         ("fun (x, x) -> x", "1:5: error: this pattern binds one name twice"),
