@@ -1,6 +1,7 @@
 """The two machines through `mlc trace`, and their page of the manual."""
 
 import json
+import os
 import re
 import shlex
 import shutil
@@ -75,7 +76,7 @@ def test_refusals(mlc, arguments, status, message):
     assert message in done.stderr.decode()
 
 
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
+@pytest.mark.skipif(not shutil.which("pdflatex") and not os.environ.get("CI"), reason="needs pdflatex")
 def test_the_latex_compiles_with_every_symbol(mlc, tmp_path):
     mlc("trace", "--machine", "eden", "-e", FILES["stream.ml"], "-o", "eden.tex")
     assert "U+" not in (tmp_path / "eden.tex").read_text()
