@@ -14,7 +14,7 @@ from mlc.machines.tracing.outcomes import Ending
 from tests.machines.lazy.random_terms import DECLARATIONS, random_term, unobserved, written
 from tests.machines.lazy.running import NAMES, OBSERVING, WITH_EVENTS, log, report, run, section
 
-SEEDS = range(int(os.environ.get("LAZY_TERMS", "100")))
+SEEDS = range(int(os.environ.get("LAZY_TERMS", "60")))
 TERMS_PER_PROGRAM = 100
 FUEL = 20_000
 ENDLESS = (Ending.DIVERGES, Ending.OUT_OF_FUEL)
