@@ -66,26 +66,31 @@ keep:
     *BARRIER.definitions,
 )
 
-SETTLED = _helper(
-    "settled",
-    "value",
-    f"""
+
+def settled(is_threaded: bool) -> Helper:
+    place = "i64, ptr %block.start"
+    load = f"load atomic {place} acquire, align 8" if is_threaded else f"load {place}{REGION['header']}"
+    return _helper(
+        "settled",
+        "value",
+        f"""
   %bits = and i64 %value, 3
   %thunk = icmp eq i64 %bits, 3
   br i1 %thunk, label %look, label %same
 look:
-  %block = sub i64 %value, {THUNK_BIT}
-  {_header("block")}
-  %evaluated = icmp eq i64 %block.header, {header(1, EVALUATED_TAG)}
+  %pointer = inttoptr i64 %value to ptr
+  %block.start = getelementptr i8, ptr %pointer, i64 {-1 - THUNK_BIT}
+  %header = {load}
+  %evaluated = icmp eq i64 %header, {header(1, EVALUATED_TAG)}
   br i1 %evaluated, label %read, label %same
 read:
-  %field = getelementptr i8, ptr %block.pointer, i64 {FIELDS}
+  %field = getelementptr i8, ptr %pointer, i64 {FIELDS - THUNK_BIT}
   %contents = load i64, ptr %field{REGION["field0"]}
   ret i64 %contents
 same:
   ret i64 %value
 """,
-)
+    )
 
 
 def _first_word(text: str) -> str:

@@ -17,7 +17,7 @@ _STRINGS_SIZE, _SYMBOL_SIZE, _DEBUG, _VERSIONS, _VERSIONS_NEEDED, _VERSIONS_NEED
     0x6FFFFFFF,
 )
 _ANY_VERSION, _MATH_VERSION = 1, 2
-_MOST_TAGS = 16
+_MOST_TAGS = 18
 
 
 def _section(content: bytes, flags: int = elf.ALLOCATED) -> Section:
@@ -39,6 +39,7 @@ class Imports:
         self._numbers = {name: number for number, name in enumerate(names)}
         strings = elf.StringTable()
         self._libraries = [strings.add(target.C_LIBRARY), strings.add(target.MATH_LIBRARY)]
+        self._libraries += [strings.add(library) for name, library in target.OTHER_LIBRARIES.items() if name in names]
         version, versioned = target.math_versions()
         versions = [_MATH_VERSION if name.decode() in versioned else _ANY_VERSION for name in names]
         self._is_versioned = _MATH_VERSION in versions

@@ -14,7 +14,7 @@ from collections.abc import Iterable
 from llvmlite import binding as llvm
 
 from mlc.backend import target
-from mlc.backend.llvm_text import RUNTIME_PREFIX, STATE_FIELDS
+from mlc.backend.llvm_text import RUNTIME_PREFIX, THREAD_FIELDS, state_cell
 from mlc.backend.machine_code import Compiler, Use
 from mlc.runtime.layout import WORD
 
@@ -30,7 +30,7 @@ class OutOfVariables(MemoryError):
 
 
 class Jit:
-    def __init__(self, runtime: list[bytes]) -> None:
+    def __init__(self, runtime: list[bytes], is_threaded: bool = False) -> None:
         flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | target.MAP_LOW
         self._region = mmap.mmap(-1, (_ROOTS + _WORDS) * WORD, flags)
         self.address = ctypes.addressof(ctypes.c_char.from_buffer(self._region))
@@ -39,13 +39,18 @@ class Jit:
         self._next_word = _ROOTS
         self._orc = llvm.create_lljit_compiler(Compiler(False, Use.JIT).machine(False), use_jit_link=True)
         self._libraries: list[llvm.ResourceTracker] = []  # a library is unloaded when its tracker goes
-        self.entries = self._link(_RUNTIME, runtime, [], [RUNTIME_PREFIX + name for name in _ENTRIES])
+        entries = ["start"] if is_threaded else _ENTRIES
+        self.entries = self._link(_RUNTIME, runtime, [], [RUNTIME_PREFIX + name for name in entries])
 
     def address_of(self, cell: int) -> int:
         return self.address + cell * WORD
 
     def state(self, field: str) -> int:
-        return self.cells[STATE_FIELDS.index(field)]
+        return self.cells[state_cell(field)]
+
+    def own(self, field: str) -> int:
+        """Of a sequential program's one thread."""
+        return self.cells[THREAD_FIELDS.index(field)]
 
     def new_roots(self, count: int) -> int:
         """The first of that many cells, which the collector scans from now on."""
@@ -53,7 +58,7 @@ class Jit:
         if first + count > _ROOTS:
             raise OutOfVariables
         self.roots = range(_FIRST_ROOT, first + count)
-        self.cells[STATE_FIELDS.index("globals_end")] = self.address_of(self.roots.stop)
+        self.cells[state_cell("globals_end")] = self.address_of(self.roots.stop)
         return first
 
     def new_words(self, count: int) -> int:

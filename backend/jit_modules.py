@@ -32,7 +32,7 @@ class JitStatics(Statics):
     def extra(self, index: int) -> str:
         if index not in self._cells:
             self._cells[index] = self._jit.new_words(1)
-        return self.cell(self._cells[index])
+        return f"ptr {self.cell(self._cells[index])}"
 
 
 class _InterruptTests(Probes):

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import struct
 
-from mlc.runtime.native import State
+from mlc.backend import target
+from mlc.runtime.layout import WORD
+from mlc.runtime.native import State, Thread
 
 CONVENTION = "preserve_nonecc"
 RUNTIME_PREFIX = "mlc."
 
-STATE_FIELDS = list(State.__annotations__)
-STATE_TYPE = f"[{len(STATE_FIELDS)} x i64]"
+THREAD_FIELDS = list(Thread.__annotations__)
+_SHARED_FIELDS = list(State.__annotations__)
+STATE_TYPE = f"[{len(THREAD_FIELDS) + len(_SHARED_FIELDS)} x i64]"
 
 _PLAIN = frozenset(range(32, 127)) - {ord('"'), ord("\\")}
 
@@ -27,9 +30,21 @@ def runtime_symbol(name: str) -> str:
     return f"@{RUNTIME_PREFIX}{name}"
 
 
+def state_cell(field: str) -> int:
+    """The variables of a sequential program's one thread come first."""
+    return len(THREAD_FIELDS) + _SHARED_FIELDS.index(field)
+
+
 def state_address(field: str) -> str:
-    """The only way to the runtime's variables."""
-    return f"getelementptr (i64, ptr {runtime_symbol('state')}, i64 {STATE_FIELDS.index(field)})"
+    """With `own_pointer`, the only way to the runtime's variables."""
+    return f"getelementptr (i64, ptr {runtime_symbol('state')}, i64 {state_cell(field)})"
+
+
+def own_pointer(field: str, is_threaded: bool) -> str:
+    """To a variable of the running thread, with its type."""
+    if is_threaded:
+        return target.thread_pointer(THREAD_FIELDS.index(field) * WORD)
+    return f"ptr getelementptr (i64, ptr {runtime_symbol('state')}, i64 {THREAD_FIELDS.index(field)})"
 
 
 def state_declaration(locality: str) -> str:

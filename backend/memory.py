@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mlc.backend.llvm_text import FunctionWriter
+from mlc.backend.llvm_text import FunctionWriter, own_pointer
 from mlc.runtime.layout import FIELDS, WORD
 
 _DISTINCT_FIELDS = 8
@@ -14,6 +14,7 @@ _REGIONS = [
 REGION = {name: f", !tbaa !{4 + 2 * number}" for number, name in enumerate(_REGIONS)} | {"any": ""}
 UNLIKELY = ", !prof !1"
 INVARIANT = ", !invariant.load !2"
+LIKELY = ', !prof !{!"branch_weights", i32 5000, i32 1}'
 
 METADATA = '!0 = !{!"memory"}\n!1 = !{!"branch_weights", i32 1, i32 5000}\n!2 = !{}\n' + "".join(
     f'!{3 + 2 * n} = !{{!"{name}", !0, i64 0}}\n!{4 + 2 * n} = !{{!{3 + 2 * n}, !{3 + 2 * n}, i64 0}}\n'
@@ -26,6 +27,10 @@ def field_region(index: int, flat: bool) -> str:
 
 
 class MemoryWriter(FunctionWriter):
+    def __init__(self, is_threaded: bool) -> None:
+        super().__init__()
+        self.is_threaded = is_threaded
+
     def offset(self, address: str, bytes_: int | str) -> str:
         return self.value(f"getelementptr i8, ptr {address}, i64 {bytes_}") if bytes_ else address
 
@@ -44,6 +49,33 @@ class MemoryWriter(FunctionWriter):
 
     def store(self, address: str, value: str, region: str, type_: str = "i64") -> None:
         self.do(f"store {type_} {value}, ptr {address}{REGION[region]}")
+
+    def load_mutable(self, address: str, region: str) -> str:
+        """LLVM may repeat or split a plain load, and so see two values if another thread is storing."""
+        if not self.is_threaded:
+            return self.load(address, region)
+        return self.value(f"load atomic i64, ptr {address} unordered, align 8{REGION[region]}")
+
+    def acquire(self, address: str) -> str:
+        return self.value(f"load atomic i64, ptr {address} acquire, align 8")
+
+    def publish(self, address: str, value: str, region: str) -> None:
+        """A store by which another thread may reach a block, which must by then be whole."""
+        if self.is_threaded:
+            self.do(f"store atomic i64 {value}, ptr {address} release, align 8{REGION[region]}")
+        else:
+            self.store(address, value, region)
+
+    def load_own(self, field: str, type_: str = "i64") -> str:
+        return self.value(f"load {type_}, {own_pointer(field, self.is_threaded)}{REGION['state']}")
+
+    def store_own(self, field: str, value: str, type_: str = "i64") -> None:
+        self.do(f"store {type_} {value}, {own_pointer(field, self.is_threaded)}{REGION['state']}")
+
+    def heap_limit(self) -> str:
+        if not self.is_threaded:
+            return self.load_own("heap_limit", "ptr")
+        return self.value(f"load atomic ptr, {own_pointer('heap_limit', True)} monotonic, align 8{REGION['state']}")
 
     def is_thunk(self, value: str) -> str:
         return self.value(f"icmp eq i64 {self.value(f'and i64 {value}, 3')}, 3")

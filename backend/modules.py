@@ -7,7 +7,7 @@ from mlc.backend.llvm_text import CONVENTION, function_attributes, module_assemb
 from mlc.backend.memory import METADATA
 from mlc.backend.procedures import emit_procedure
 from mlc.backend.prototypes import GENERIC, Prototypes
-from mlc.backend.statics import ROOTS, Statics
+from mlc.backend.statics import ROOTS, WORDS, Statics
 from mlc.frontend import core
 from mlc.frontend.primitives import BREAK, OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
 from mlc.middle import stack_code as s
@@ -16,25 +16,36 @@ from mlc.middle.entries import MAX_ARITY
 FAILURES = core.Block(0, [OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED, BREAK])
 
 
-def program_module(procedures: list[s.Procedure]) -> str:
+def program_module(procedures: list[s.Procedure], is_threaded: bool, for_jit: bool = False) -> str:
     """The first procedure is the program."""
-    statics, prototypes = Statics(), Prototypes()
+    statics, prototypes = Statics(is_threaded=is_threaded), Prototypes()
+    if for_jit:
+        statics.locality = ""
     code = [emit_procedure(procedure, statics, prototypes) for procedure in procedures]
-    code.append(main_function(statics, procedures[0], ROOTS, statics.root_count))
-    return module_assembly(target.ENTRY_ASSEMBLY) + assemble(statics, code)
+    code.append(main_function(statics, procedures, ROOTS, statics.root_count))
+    return module_assembly(target.ENTRY_ASSEMBLY) * (not for_jit) + assemble(statics, code)
 
 
-def main_function(statics: Statics, program: s.Procedure, roots: str, root_count: int) -> str:
-    start = runtime_symbol("start")
-    operands = f"ptr {statics.code(program)}, ptr {roots}, i64 {root_count}, i64 {statics.value(FAILURES)}"
-    is_executable = roots == ROOTS  # the JIT keeps them elsewhere
-    return f"""declare i64 {start}(i64, ptr, ptr, ptr, i64, i64, i64)
+def main_function(statics: Statics, procedures: list[s.Procedure], roots: str, root_count: int) -> str:
+    start, is_executable = runtime_symbol("start"), bool(statics.locality)
+    operands = [
+        *("i64 %wide", "ptr %arguments", f"ptr {statics.code(procedures[0])}", f"ptr {roots}", f"i64 {root_count}"),
+        *(f"i64 {statics.value(FAILURES)}", f"i64 {int(is_executable)}"),
+    ]
+    if statics.is_threaded and any(map(_posts, procedures)):
+        start = runtime_symbol("start_with_processes")
+        operands += f"ptr {WORDS}", f"i64 {statics.word_count}"
+    return f"""declare i64 {start}({", ".join(each.partition(" ")[0] for each in operands)})
 define i32 @main(i32 %count, ptr %arguments) nounwind {{
   %wide = sext i32 %count to i64
-  call i64 {start}(i64 %wide, ptr %arguments, {operands}, i64 {int(is_executable)})
+  call i64 {start}({", ".join(operands)})
   ret i32 0
 }}
 """
+
+
+def _posts(procedure: s.Procedure) -> bool:
+    return any(isinstance(step, s.Operate) and step.name == "post" for step in s.steps(procedure))
 
 
 def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) -> str:

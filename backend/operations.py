@@ -10,6 +10,7 @@ from mlc.backend.frames import Frame
 from mlc.backend.llvm_text import float_literal, runtime_symbol, state_address
 from mlc.backend.memory import INVARIANT, MemoryWriter, field_region
 from mlc.backend.statics import Statics
+from mlc.backend.thunks import ThunkWriter
 from mlc.frontend import core
 from mlc.frontend.core import Kind
 from mlc.frontend.primitives import (
@@ -23,12 +24,10 @@ from mlc.frontend.primitives import (
 from mlc.middle.primitives import PRIMITIVES
 from mlc.runtime.layout import (
     CLOSURE_TAG,
-    EVALUATED_TAG,
     FLAT_TAG,
     FLOAT_TAG,
     FUNCTIONAL,
     INT64_TAG,
-    RUNNING_TAG,
     THUNK_BIT,
     WORD,
     header,
@@ -68,7 +67,6 @@ _STEPS = {
     "is_thunk": ["and i64 {0}, 3", "icmp eq i64 $, 3", "select i1 $, i64 2, i64 0"],
     "tag_thunk": [f"add i64 {{0}}, {THUNK_BIT}"],
     "untag_thunk": [f"sub i64 {{0}}, {THUNK_BIT}"],
-    "update_top": [f"load i64, ptr {state_address('update_top')}"],
     "collections": [f"load i64, ptr {state_address('minor_collections')}", "shl i64 $, 1"],
     "recursion_limit": [f"load i64, ptr {state_address('recursion_limit')}{INVARIANT}"],
     "opaque": ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'],
@@ -111,8 +109,6 @@ class Operations:
             return self._compare(family, relation, *operands)
         if name.endswith("field"):
             return self._field(name, index, *operands)
-        if name == "push_update":
-            return self._push_update(index, *operands)
         if name == "import":
             return self._out.load(self._statics.cell(index), "global")
         if name == "export":
@@ -229,11 +225,15 @@ class Operations:
     def _field(self, name: str, index: int, block: str, value: str | None = None) -> str:
         flat = "flat" in name
         address, region, type_ = self._out.field(block, index), field_region(index, flat), "double" if flat else "i64"
+        if name == "mutable_field":
+            return self._out.load_mutable(address, region)
         if value is None:
             return self._out.load(address, region, type_)
         if name == "set_field":
             self._barrier(block, address, value)
-        self._out.store(address, value, region, type_)
+            self._out.publish(address, value, region)
+        else:
+            self._out.store(address, value, region, type_)
         return UNIT
 
     def _barrier(self, block: str, address: str, value: str) -> None:
@@ -264,37 +264,35 @@ class Operations:
     _op_array_length = _op_string_length = _op_size
 
     def _op_field_at(self, block: str, position: str) -> str:
-        return self._out.load(self._out.element(block, position), "any")
+        return self._out.load_mutable(self._out.element(block, position), "any")
 
     def _op_on_uncaught(self, closure: str) -> None:
         self._out.store(state_address("uncaught"), closure, "state")
 
     # Thunks
 
-    def _push_update(self, size: int, block: str) -> str:
-        """These stores may alias anything, so that a stack overflow cannot come between them."""
-        out, top = self._out, state_address("update_top")
-        frame = out.load(top, "state", "ptr")
-        out.store(frame, block, "any")
-        out.store(top, out.offset(frame, WORD), "state", "ptr")
-        out.store(out.inside(block, -1), str(header(size, RUNNING_TAG)), "any")
-        return UNIT
+    def _op_update_top(self) -> str:
+        return self._out.load_own("update_top")
 
     def _op_update(self, value: str) -> None:
-        out, top = self._out, state_address("update_top")
-        frame = out.offset(out.load(top, "state", "ptr"), -WORD)
-        block = out.load(frame, "any")
+        thunks = ThunkWriter(self._out, self._statics)
+        frame, block = thunks.innermost()
         self._field("set_field", 0, block, value)
-        out.store(out.inside(block, -1), str(header(1, EVALUATED_TAG)), "header")
-        out.store(top, frame, "state", "ptr")
+        thunks.finish(frame, block)
 
     def _op_settled(self, value: str) -> str:
-        return self._helper(helpers.SETTLED, value)
+        return self._helper(helpers.settled(self._out.is_threaded), value)
 
     # Arrays
 
     def _op_check_index(self, block: str, position: str) -> None:
         self._fail_if(self._out.value(f"icmp uge i64 {position}, {self._out.size(block)}"), OUT_OF_BOUNDS)
+
+    def _op_check_range(self, text: str, first: str, count: str) -> None:
+        size = self._out.size(text)
+        self._fail_if(self._out.value(f"icmp ugt i64 {first}, {size}"), OUT_OF_BOUNDS)
+        room = self._out.value(f"sub i64 {size}, {first}")
+        self._fail_if(self._out.value(f"icmp ugt i64 {count}, {room}"), OUT_OF_BOUNDS)
 
     def _op_word_array(self, *items: str) -> str:
         return self.allocate(0, list(items), ["element"] * len(items))
@@ -303,7 +301,7 @@ class Operations:
         return self.allocate(FLAT_TAG, list(items), ["float_element"] * len(items))
 
     def _op_word_array_get(self, array: str, position: str) -> str:
-        return self._out.load(self._out.element(array, position), "element")
+        return self._out.load_mutable(self._out.element(array, position), "element")
 
     def _op_float_array_get(self, array: str, position: str) -> str:
         return self._out.load(self._out.element(array, position), "float_element", "double")
@@ -326,12 +324,12 @@ class Operations:
     def _op_word_array_set(self, array: str, position: str, item: str) -> None:
         address = self._out.element(array, position)
         self._barrier(array, address, item)
-        self._out.store(address, item, "element")
+        self._out.publish(address, item, "element")
 
     def _op_any_array_set(self, array: str, position: str, item: str) -> None:
         address = self._out.element(array, position)
         word = self._helper(helpers.ELEMENT_FOR, array, self._out.value(f"ptrtoint ptr {address} to i64"), item)
-        self._out.store(address, word, "any")
+        self._out.publish(address, word, "any")
 
     # Strings
 

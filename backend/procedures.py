@@ -10,15 +10,16 @@ import math
 
 from mlc.backend.call_sites import CallSites
 from mlc.backend.frames import ROOT_STACK, Edge, Frame, LoopHead
-from mlc.backend.llvm_text import CONVENTION, BasicBlock, float_literal, runtime_symbol, state_address
-from mlc.backend.memory import UNLIKELY, MemoryWriter, field_region
-from mlc.backend.operations import Operations
+from mlc.backend.llvm_text import CONVENTION, BasicBlock, float_literal, runtime_symbol
+from mlc.backend.memory import LIKELY, UNLIKELY, MemoryWriter, field_region
+from mlc.backend.operations import UNIT, Operations
 from mlc.backend.prototypes import GENERIC, Prototype, Prototypes, guarded_arguments, type_of
 from mlc.backend.statics import Statics, closure_tag
+from mlc.backend.thunks import ThunkWriter
 from mlc.frontend import core
 from mlc.middle import stack_code as s
 from mlc.middle.call_graph import ANY_EFFECT
-from mlc.runtime.layout import CLOSURE_TAG, EVALUATED_TAG, PENDING_TAG, THUNK_BIT
+from mlc.runtime.layout import CLOSURE_TAG, EVALUATED_TAG, THUNK_BIT
 
 _HEAP = "%heap"
 _LONGEST_OPTIMISED = 20_000  # instructions; LLVM would take minutes over a function much longer
@@ -55,10 +56,11 @@ class _Emitter:
         self._statics = statics
         self._prototypes = prototypes
         self._prototype = prototypes[procedure.convention]
-        self._out = MemoryWriter()
+        self._out = MemoryWriter(statics.is_threaded)
         self._frame = Frame(self._out, _HEAP if self._prototype.collects else "")
         self._sites = CallSites(procedure)
         self._operations = Operations(self._out, self._frame, statics, self._fail_if, self._sites)
+        self._thunks = ThunkWriter(self._out, statics)
         self._stack: list[str] = []
         self._edges: dict[s.Block, list[Edge]] = {}
         self._loops: dict[s.Block, LoopHead] = {}
@@ -74,7 +76,7 @@ class _Emitter:
         for parameter, place in zip(procedure.parameters, prototype.places(_floats(procedure)), strict=True):
             type_ = type_of(parameter.form)
             if place < 0:
-                self._frame.set(parameter, out.load(self._statics.extra(~place), "any", type_))
+                self._frame.set(parameter, out.value(f"load {type_}, {self._statics.extra(~place)}"))
             else:
                 self._frame.set(parameter, self._cast(names[place], types[place], type_))
         self._probes.at_entry(out, procedure)
@@ -112,17 +114,15 @@ class _Emitter:
                 out.jump(following := out.new_block())
                 out.block = following
             if isinstance(each, s.Load):
-                variable = each.variable
-                if variable.is_global:
-                    stack.append(out.load(self._statics.address(variable), "global", type_of(variable.form)))
-                else:
-                    stack.append(frame.get(variable))
+                stack.append(self._load(each.variable))
             elif isinstance(each, s.Store):
                 self._store(each.variable, stack.pop())
             elif isinstance(each, s.Push):
                 stack.append(self._constant(each.constant))
             elif isinstance(each, s.Operate) and each.live is not None:
                 stack.append(self._allocate_in_runtime(each.name, self._pop(each.count), each.live))
+            elif isinstance(each, s.Operate) and each.name == "push_update":
+                stack.append(self._push_update(stack.pop(), each.index))
             elif isinstance(each, s.Operate):
                 stack.append(self._operations.emit(each.name, self._pop(each.count), each.index))
             elif isinstance(each, s.Call):
@@ -138,8 +138,17 @@ class _Emitter:
                 stack.append(self._operations.emit("tag_thunk", [made], 0) if each.code.is_thunk else made)
         self._exit(block.exit)
 
+    def _load(self, variable: s.Variable) -> str:
+        if not variable.is_global:
+            return self._frame.get(variable)
+        if variable.form is s.Form.FLOAT:
+            return self._out.load(self._statics.address(variable), "global", "double")
+        return self._out.load_mutable(self._statics.address(variable), "global")
+
     def _store(self, variable: s.Variable | None, value: str) -> None:
-        if variable and variable.is_global:
+        if variable and variable.is_global and variable.form is s.Form.VALUE:
+            self._out.publish(self._statics.address(variable), value, "global")
+        elif variable and variable.is_global:
             self._out.store(self._statics.address(variable), value, "global", type_of(variable.form))
         elif variable:
             self._frame.set(variable, value)
@@ -219,10 +228,10 @@ class _Emitter:
 
     def _publish_heap(self) -> None:
         if self._frame.heap:
-            self._out.store(state_address("heap_pointer"), self._frame.heap, "state", "ptr")
+            self._out.store_own("heap_pointer", self._frame.heap, "ptr")
 
     def _published_heap(self) -> str:
-        return self._out.load(state_address("heap_pointer"), "state", "ptr") if self._frame.heap else ""
+        return self._out.load_own("heap_pointer", "ptr") if self._frame.heap else ""
 
     # Calls
 
@@ -233,9 +242,9 @@ class _Emitter:
             return out.value(f"notail call {CONVENTION} {returned} {code}({', '.join(arguments)}){note}")
         listed = ", ".join(guarded_arguments(arguments, code))
         result = out.value(f"notail call {CONVENTION} {returned} {runtime_symbol('guard')}({listed})")
-        exception = out.load(state_address("exception"), "state")
+        exception = out.load_own("exception")
         out.block, returned_normally = out.fork(out.value(f"icmp ne i64 {exception}, 0"))
-        out.store(state_address("exception"), "0", "state")
+        out.store_own("exception", "0")
         heap, self._frame.heap = self._frame.heap, self._published_heap()
         self._catch(exception)
         out.block, self._frame.heap = returned_normally, heap
@@ -260,7 +269,7 @@ class _Emitter:
         for operand, is_float, place in zip(operands, floats, prototype.places(floats), strict=True):
             type_ = "double" if is_float else "i64"
             if place < 0:
-                out.store(self._statics.extra(~place), operand, "any", type_)
+                out.do(f"store {type_} {operand}, {self._statics.extra(~place)}")
             else:
                 values[place] = self._cast(operand, type_, types[place])
         return prototype, code, [f"{type_} {value}" for type_, value in zip(types, values, strict=True)]
@@ -287,6 +296,19 @@ class _Emitter:
         else:
             self._return(self._unpack(prototype, result))
 
+    # Thunks
+
+    def _push_update(self, block: str, size: int) -> str:
+        out = self._out
+        if out.is_threaded:
+            claimed, out.block = out.fork(self._thunks.claim(block, size, closure_tag(self._procedure)), LIKELY)
+            arguments = ", ".join(_entering(self._frame.heap, ROOT_STACK, block))
+            code = f"{CONVENTION} {GENERIC.returned} {self._thunks.unready_code()}"
+            out.do(f"ret {GENERIC.returned} {out.value(f'musttail call {code}({arguments})')}")
+            out.block = claimed
+        self._thunks.push_update(block, size)
+        return UNIT
+
     def _force(self, value: str, live: s.Live) -> str:
         out, frame, result = self._out, self._frame, s.Variable("forced", s.Form.VALUE)
 
@@ -298,15 +320,12 @@ class _Emitter:
         edges, before = [finished(value)], frame.edge(pointed, live)
         frame.resume(before)
         block = out.value(f"sub i64 {value}, {THUNK_BIT}")
-        tag, first = out.tag(block), out.load(out.field(block, 0), field_region(0, False))
+        tag, first = self._thunks.look_at(block)
         out.block, unevaluated = out.fork(out.value(f"icmp eq i64 {tag}, {2 * EVALUATED_TAG}"))
-        edges.append(finished(first))
-        out.block, wanted, unready = unevaluated, frame.in_registers(live), runtime_symbol("enter_unready")
-        self._statics.require(f"{unready} = external {self._statics.locality}global i8")
-        is_pending = out.value(f"icmp uge i64 {tag}, {2 * PENDING_TAG}")
-        code = out.value(f"select i1 {is_pending}, ptr {out.value(f'inttoptr i64 {first} to ptr')}, ptr {unready}")
-        values = [frame.heap, frame.save(live), block, *["poison"] * (GENERIC.words - 1)]
-        arguments = [f"{type_} {each}" for type_, each in zip(GENERIC.types, values, strict=True)]
+        edges.append(finished(self._thunks.value_of(block, first)))
+        out.block, wanted = unevaluated, frame.in_registers(live)
+        code = self._thunks.code_of(tag, first)
+        arguments = _entering(frame.heap, frame.save(live), block)
         found = self._unpack(GENERIC, self._invoke(GENERIC.returned, code, arguments))
         for variable in wanted:
             frame.get(variable)
@@ -327,10 +346,12 @@ class _Emitter:
 
     def _reserve(self, live: s.Live) -> None:
         out, frame = self._out, self._frame
-        limit = out.load(state_address("heap_limit"), "state", "ptr")
+        limit = out.heap_limit()
         out.block, roomy = out.fork(out.value(f"icmp ugt ptr {frame.heap}, {limit}"), UNLIKELY)
         usual, wanted = frame.edge(roomy, live), frame.in_registers(live)
         top = f"ptr {frame.save(live)}"
+        if out.is_threaded:  # the nursery need not be full
+            self._publish_heap()
         if self._handler:
             frame.heap = self._invoke("ptr", runtime_symbol("collect_guarded"), [top])
         else:
@@ -342,3 +363,8 @@ class _Emitter:
 
 def _floats(procedure: s.Procedure) -> list[bool]:
     return [each.form is s.Form.FLOAT for each in procedure.parameters]
+
+
+def _entering(heap: str, roots: str, thunk: str) -> list[str]:
+    values = [heap, roots, thunk, *["poison"] * (GENERIC.words - 1)]
+    return [f"{type_} {each}" for type_, each in zip(GENERIC.types, values, strict=True)]

@@ -18,28 +18,47 @@ from mlc.backend.subset import translate_modules
 from mlc.middle.anf_checker import check_functions
 from mlc.middle.application import application_functions
 from mlc.middle.flatten import to_stack_code
-from mlc.runtime import blocks, comparison, failure, hashing, heap, host, log, nursery, start, system, thunks
+from mlc.runtime import (
+    black_holes,
+    blocks,
+    comparison,
+    failure,
+    hashing,
+    heap,
+    host,
+    link,
+    locks,
+    log,
+    nursery,
+    packing,
+    start,
+    system,
+    thunks,
+    workers,
+)
 
 
-def runtime_modules(for_jit: bool) -> list[str]:
+def runtime_modules(for_jit: bool, is_threaded: bool) -> list[str]:
     """The last writes the observation log, and nothing in the others refers to it."""
-    parts = [blocks, comparison, failure, hashing, heap, nursery, start, system, thunks, *[host] * for_jit]
+    parts = [blocks, comparison, failure, hashing, heap, nursery, start, system, thunks]
+    parts += [black_holes, link, locks, packing, workers] if is_threaded else [host] * for_jit
     state = (
         state_declaration("")
         if for_jit
         else f"{runtime_symbol('state')} = dso_local global {STATE_TYPE} zeroinitializer"
     )
     attributes = function_attributes(is_linked=not for_jit)
+    assembly = module_assembly(target.assembly(not for_jit, is_threaded))
     return [
-        module_assembly(target.assembly(is_linked=not for_jit)) + translate_modules(parts) + attributes + state,
-        _application_module(for_jit),
-        translate_modules([log]) + attributes + state_declaration("" if for_jit else "dso_local "),
+        assembly + translate_modules(parts, is_threaded) + attributes + state,
+        _application_module(for_jit, is_threaded),
+        translate_modules([log], is_threaded) + attributes + state_declaration("" if for_jit else "dso_local "),
     ]
 
 
-def _application_module(for_jit: bool) -> str:
+def _application_module(for_jit: bool, is_threaded: bool) -> str:
     appliers, partials = application_functions()
-    statics, prototypes = Statics(RUNTIME_PREFIX), Prototypes()
+    statics, prototypes = Statics(RUNTIME_PREFIX, is_threaded), Prototypes()
     if for_jit:
         statics.locality = ""
     code = [

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mlc.backend import target
 from mlc.backend.llvm_text import float_bits, quoted, runtime_symbol, symbol
 from mlc.frontend import core
 from mlc.middle import stack_code as s
@@ -9,21 +10,23 @@ from mlc.runtime import layout
 
 Static = core.Constant | s.Procedure
 
-ROOTS = "@roots"
+ROOTS, WORDS = "@roots", "@words"
 
 
 class Statics:
     locality = "dso_local "  # the runtime is linked into the same file
     constant_kind = "private constant"
 
-    def __init__(self, prefix: str = "") -> None:
+    def __init__(self, prefix: str = "", is_threaded: bool = False) -> None:
+        self.is_threaded = is_threaded
         self._prefix = prefix
         self._names: dict[object, str] = {}
         self._unwritten: list[tuple[str, Static]] = []
         self._kept: list[Static] = []  # so that no `id` is reused
         self._globals: dict[s.Variable, str] = {}
         self._lines: dict[str, None] = {}
-        self.root_count = 0
+        self.root_count = int(is_threaded)  # the first is then for `process_value`
+        self.word_count = 0  # of the unboxed globals of a threaded program, which Eden copies too
         self.extra_words = 0  # for arguments that do not fit in registers
 
     def require(self, definition: str) -> None:
@@ -65,20 +68,28 @@ class Statics:
             if variable.form is s.Form.VALUE:
                 self._globals[variable] = f"getelementptr (i64, ptr {ROOTS}, i64 {self.root_count})"
                 self.root_count += 1
+            elif self.is_threaded:
+                self._globals[variable] = f"getelementptr (i64, ptr {WORDS}, i64 {self.word_count})"
+                self.word_count += 1
             else:
                 name = self._globals[variable] = symbol(f"global.{len(self._globals)}.{variable.name}")
                 self.require(f"{name} = internal global {'double 0.0' if variable.form is s.Form.FLOAT else 'i64 0'}")
         return self._globals[variable]
 
     def extra(self, index: int) -> str:
+        """A pointer, with its type."""
+        if self.is_threaded:
+            return target.thread_pointer(layout.SCRATCH + index * layout.WORD)
         self.extra_words = max(self.extra_words, index + 1)
-        return f"getelementptr (i64, ptr @extra, i64 {index})"
+        return f"ptr getelementptr (i64, ptr @extra, i64 {index})"
 
     def text(self) -> str:
         while self._unwritten:
             name, constant = self._unwritten.pop()
             self.require(f"{name} = {self.constant_kind} {self._contents(constant)}, align 8")
         self.require(f"{ROOTS} = internal global [{self.root_count} x i64] zeroinitializer, align 8")
+        if self.is_threaded:
+            self.require(f"{WORDS} = internal global [{self.word_count} x i64] zeroinitializer, align 8")
         if self.extra_words:
             self.require(f"@extra = internal global [{self.extra_words} x i64] zeroinitializer")
         return "".join(f"{line}\n" for line in self._lines)

@@ -7,20 +7,23 @@ import inspect
 from types import FunctionType, ModuleType
 from typing import Any
 
+from mlc.backend.intrinsics import IN_STATE, MACHINE, PRELUDE
 from mlc.backend.llvm_text import (
     CONVENTION,
+    THREAD_FIELDS,
     BasicBlock,
     FunctionWriter,
+    own_pointer,
     quoted,
     runtime_symbol,
     state_address,
 )
-from mlc.backend.prototypes import guarded_arguments
+from mlc.runtime.layout import WORD
 from mlc.runtime.native import Libc
 
 Typed = tuple[str, str]  # an LLVM type and a value
 
-_TYPES = {"float": "double", "None": "void", "CInt": "i32"}
+_TYPES = {"float": "double", "None": "void", "CInt": "i32", "Returned": "[2 x i64]"}
 _EXPORTED = {"entry": CONVENTION, "leaf": "ccc", "cold": "preserve_allcc"}
 _ARITHMETIC = {
     **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.FloorDiv: "sdiv", ast.Mod: "srem"},
@@ -29,69 +32,17 @@ _ARITHMETIC = {
 _RELATIONS = {ast.Eq: "eq", ast.NotEq: "ne", ast.Lt: "slt", ast.LtE: "sle", ast.Gt: "sgt", ast.GtE: "sge"}
 _FLOAT_RELATIONS = {ast.Eq: "oeq", ast.NotEq: "une", ast.Lt: "olt", ast.LtE: "ole", ast.Gt: "ogt", ast.GtE: "oge"}
 
-# Memory and the runtime's variables never overlap, and saying so keeps the variables in registers.
-_IN_MEMORY, _IN_STATE = ", !tbaa !2", ", !tbaa !4"
-_PRELUDE = f"""{runtime_symbol("guard")} = external dso_local global i8
-declare dso_local void {runtime_symbol("abandon")}() noreturn nounwind
-declare dso_local void {runtime_symbol("unwind")}() noreturn nounwind
-declare dso_local void {runtime_symbol("call_on_stack")}(i64, i64) nounwind
-!0 = !{{!"runtime"}}
-!1 = !{{!"memory", !0, i64 0}}
-!2 = !{{!1, !1, i64 0}}
-!3 = !{{!"state", !0, i64 0}}
-!4 = !{{!3, !3, i64 0}}
-"""
 
-# Each method of Machine: the type of its result, and its steps, in which `$` is the result of the step before.
-_MACHINE = {
-    "load": ("i64", "inttoptr i64 {0} to ptr", f"load i64, ptr ${_IN_MEMORY}"),
-    "store": ("void", "inttoptr i64 {0} to ptr", f"store i64 {{1}}, ptr ${_IN_MEMORY}"),
-    "load_byte": ("i64", "inttoptr i64 {0} to ptr", "load i8, ptr $", "zext i8 $ to i64"),
-    "load_float": ("double", "inttoptr i64 {0} to ptr", "load double, ptr $"),
-    "prefetch": ("void", "inttoptr i64 {0} to ptr", "call void @llvm.prefetch.p0(ptr $, i32 0, i32 3, i32 1)"),
-    "below": ("i64", "icmp ult i64 {0}, {1}", "zext i1 $ to i64"),
-    "rotate_low": (
-        "i64",
-        "trunc i64 {0} to i32",
-        "call i32 @llvm.fshl.i32(i32 $, i32 $, i32 {1})",
-        "zext i32 $ to i64",
-    ),
-    "count_ones": ("i64", "call i64 @llvm.ctpop.i64(i64 {0})"),
-    "trailing_zeros": ("i64", "call i64 @llvm.cttz.i64(i64 {0}, i1 true)"),
-    "scratch": ("i64", "alloca i8, i64 {0}, align 16", "ptrtoint ptr $ to i64"),
-    "probe_stack": (
-        "i8",
-        "call ptr @llvm.stacksave.p0()",
-        "getelementptr i8, ptr $, i64 -8192",
-        "load volatile i8, ptr $",
-    ),
-    "unwind": ("void", f"call void {runtime_symbol('unwind')}()"),
-    "abandon": ("void", f"call void {runtime_symbol('abandon')}()"),
-    "is_stopping": ("i64", f"load volatile i64, ptr {state_address('stop')}"),
-    "call": ("void", "inttoptr i64 {0} to ptr", "call void $()"),
-    "code": ("i64", "add i64 {0}, 0"),
-    "publish": ("void", "inttoptr i64 {0} to ptr", "store atomic i64 {1}, ptr $ release, align 8"),
-    "call_on_stack": ("void", f"call void {runtime_symbol('call_on_stack')}(i64 {{0}}, i64 {{1}})"),
-    "call_guarded": (
-        "void",
-        "inttoptr i64 {0} to ptr",
-        f"call {CONVENTION} [2 x i64] {runtime_symbol('guard')}"
-        f"({', '.join(guarded_arguments(['i64 {1}', 'i64 {2}', 'i64 {3}', 'i64 {4}'], '$'))})",
-        f"store [2 x i64] $, ptr {state_address('returned_heap')}",
-    ),
-}
-
-
-def translate_modules(modules: list[ModuleType]) -> str:
+def translate_modules(modules: list[ModuleType], is_threaded: bool) -> str:
     """Exported functions, and whatever they reach. The text still needs `function_attributes`."""
-    translation = _Translation()
+    translation = _Translation(is_threaded)
     for module in modules:
         for _, function in inspect.getmembers(module, inspect.isfunction):
-            if _decorator(_definition(function)) in _EXPORTED:
+            if function.__module__ == module.__name__ and _decorator(_definition(function)) in _EXPORTED:
                 translation.reference(function)
     while translation.pending:
         translation.lines[_Function(translation.pending.pop(), translation).text()] = None
-    return "\n".join([*translation.lines, _PRELUDE])
+    return "\n".join([*translation.lines, PRELUDE])
 
 
 def _definition(function: FunctionType) -> ast.FunctionDef:
@@ -117,7 +68,8 @@ def _signature(function: Any) -> tuple[str, list[str]]:
 
 
 class _Translation:
-    def __init__(self) -> None:
+    def __init__(self, is_threaded: bool) -> None:
+        self.is_threaded = is_threaded
         self.lines: dict[str, None] = {}
         self.pending: list[FunctionType] = []
         self._known: dict[FunctionType, tuple[str, str]] = {}
@@ -179,6 +131,8 @@ class _Function:
             case ast.Return(value):
                 out.do(f"ret {' '.join(self._value(value)) if value else 'void'}")
                 out.block = out.new_block()
+            case ast.If(test, then, otherwise) if (truth := self._known_truth(test)) is not None:
+                self._statements(then if truth else otherwise)
             case ast.If(test, then, otherwise):
                 branches, after = self._fork(test), out.new_block()
                 for out.block, body in zip(branches, (then, otherwise), strict=True):
@@ -192,8 +146,44 @@ class _Function:
                 self._assign(end, self._value(last))
                 self._assign(counter, self._value(first))
                 self._loop(ast.Compare(counter, [ast.Lt()], [end]), [*body, ast.AugAssign(counter, ast.Add(), step)])
+            case ast.For(ast.Name() as each, ast.Call(ast.Attribute(ast.Name("machine"), "threads")), body, []):
+                self._for_each_thread(each, body)
             case _:
                 raise self._refuse(statement)
+
+    def _known_truth(self, test: ast.expr) -> bool | None:
+        match test:
+            case ast.Call(ast.Attribute(ast.Name("machine"), "is_threaded")):
+                return self._translation.is_threaded
+            case ast.UnaryOp(ast.Not(), operand) if (truth := self._known_truth(operand)) is not None:
+                return not truth
+            case ast.BoolOp(ast.And(), [first, *_]) if self._known_truth(first) is False:
+                return False
+        return None
+
+    def _for_each_thread(self, each: ast.Name, body: list[ast.stmt]) -> None:
+        self._assign(each, self._value(ast.Attribute(ast.Name("state"), "threads")))
+        if self._translation.is_threaded:
+            self._loop(each, [*body, ast.Assign([each], ast.Attribute(each, "next"))])
+        else:
+            self._statements(body)
+
+    def _is_variable(self, expr: ast.Attribute) -> bool:
+        """Of the runtime or of a thread, and not a module's constant."""
+        return not isinstance(expr.value, ast.Name) or expr.value.id in ("state", "own", *self._locals)
+
+    def _pointer(self, variable: ast.Attribute) -> str:
+        owner = ast.unparse(variable.value)
+        if owner == "state":
+            return f"ptr {state_address(variable.attr)}"
+        if owner == "own" or not self._translation.is_threaded:
+            return own_pointer(variable.attr, self._translation.is_threaded)
+        return f"ptr {self._out.value(f'inttoptr i64 {self._place(variable)} to ptr')}"
+
+    def _place(self, variable: ast.Attribute) -> str:
+        if ast.unparse(variable.value) == "state" or not self._translation.is_threaded:
+            return f"ptrtoint ({self._pointer(variable)} to i64)"
+        return self._out.value(f"add i64 {self._word(variable.value)}, {THREAD_FIELDS.index(variable.attr) * WORD}")
 
     def _loop(self, test: ast.expr, body: list[ast.stmt]) -> None:
         out = self._out
@@ -209,8 +199,8 @@ class _Function:
 
     def _assign(self, target: ast.expr, typed: Typed) -> None:
         match target:
-            case ast.Attribute(ast.Name("state"), field):
-                self._out.do(f"store i64 {typed[1]}, ptr {state_address(field)}{_IN_STATE}")
+            case ast.Attribute() if self._is_variable(target):
+                self._out.do(f"store i64 {typed[1]}, {self._pointer(target)}{IN_STATE}")
             case ast.Name(name):
                 if name not in self._locals:
                     self._locals[name] = typed[0]
@@ -230,8 +220,14 @@ class _Function:
         match expr:
             case ast.Name(name) if name in self._locals:
                 return self._locals[name], out.value(f"load {self._locals[name]}, ptr %{name}.slot")
-            case ast.Attribute(ast.Name("state"), field):
-                return "i64", out.value(f"load i64, ptr {state_address(field)}{_IN_STATE}")
+            case ast.Name("own"):
+                return self._value(ast.Attribute(expr, "address"))
+            case ast.Attribute() if self._is_variable(expr):
+                return "i64", out.value(f"load i64, {self._pointer(expr)}{IN_STATE}")
+            case ast.Call(ast.Attribute(ast.Name("machine"), "place"), [ast.Attribute() as variable]):
+                return "i64", self._place(variable)
+            case _ if (truth := self._known_truth(expr)) is not None:
+                return "i64", str(int(truth))
             case ast.Constant() | ast.Name() | ast.Attribute() | ast.Call(ast.Name("ord")):
                 return "i64", self._constant(expr)
             case ast.BinOp(left, operator, right):
@@ -297,8 +293,10 @@ class _Function:
         out = self._out
         match function:
             case ast.Attribute(ast.Name("machine"), name):
-                result, *steps = _MACHINE[name]
-                value, lines = "", [step.format(*(each for _, each in arguments)) for step in steps]
+                result, *steps = MACHINE[name]
+                operands = [each for _, each in arguments]
+                returned_heap = own_pointer("returned_heap", self._translation.is_threaded)
+                value, lines = "", [step.format(*operands, returned_heap=returned_heap) for step in steps]
                 for line in lines[:-1]:
                     value = out.value(line.replace("$", value))
                 return self._result(result, lines[-1].replace("$", value))

@@ -8,7 +8,8 @@ import struct
 import sys
 from contextlib import suppress
 
-from mlc.runtime.layout import FIELDS
+from mlc.runtime.layout import FIELDS, WORD
+from mlc.runtime.native import Thread
 
 TRIPLE = "x86_64-unknown-linux-gnu"
 BASELINE_CPU = "x86-64"
@@ -27,20 +28,20 @@ _ASSEMBLY = """
 mlc.guard:
     .cfi_startproc
     pushq %rbp
-    pushq mlc.handler(%rip)
+    pushq {handler}
     pushq %rbp
     .cfi_def_cfa_offset 32
-    movq %rsp, mlc.handler(%rip)
+    movq %rsp, {handler}
     callq *%rax
     popq %rbp
-    popq mlc.handler(%rip)
+    popq {handler}
     popq %rbp
     retq
     .cfi_endproc
 mlc.unwind:
-    movq mlc.handler(%rip), %rsp
+    movq {handler}, %rsp
     popq %rbp
-    popq mlc.handler(%rip)
+    popq {handler}
     popq %rbp
     popq %rcx
     jmpq *%rcx
@@ -48,17 +49,14 @@ mlc.call_on_stack:
     .cfi_startproc
     .cfi_undefined %rip
     pushq %rbp; pushq %rbx; pushq %r12; pushq %r13; pushq %r14; pushq %r15
-    movq %rsp, mlc.host_stack(%rip)
+    movq %rsp, {host_stack}
     movq %rsi, %rsp
     callq *%rdi
     .cfi_endproc
 mlc.abandon:
-    movq mlc.host_stack(%rip), %rsp
+    movq {host_stack}, %rsp
     popq %r15; popq %r14; popq %r13; popq %r12; popq %rbx; popq %rbp
     retq
-    .local mlc.handler, mlc.host_stack
-    .comm mlc.handler, 8, 8
-    .comm mlc.host_stack, 8, 8
 """
 
 ENTRY_SYMBOL = "_start"
@@ -79,6 +77,7 @@ _start:
     callq __libc_start_main@PLT
 """
 
+RELAX = "call void @llvm.x86.sse2.pause()"
 MAP_LOW = 0x40  # has mmap give an address that fits in an instruction
 
 ELF_MACHINE = 62
@@ -86,6 +85,7 @@ LOAD_ADDRESS = 0x400000
 PAGE = 0x1000
 INTERPRETER = b"/lib64/ld-linux-x86-64.so.2"
 C_LIBRARY, MATH_LIBRARY = b"libc.so.6", b"libm.so.6"
+OTHER_LIBRARIES = {b"pthread_create": b"libpthread.so.0", b"dlopen": b"libdl.so.2"}  # part of libc since glibc 2.34
 GOT_RELOCATION = 6  # R_X86_64_GLOB_DAT
 STUB_BYTES = 8
 UNWIND_TABLES = 0x70000001  # a type of section
@@ -101,8 +101,20 @@ RELOCATIONS = {
 }
 
 
-def assembly(is_linked: bool) -> str:
-    return "".join(line for line in _ASSEMBLY.splitlines(keepends=True) if is_linked or ".cfi_" not in line)
+def assembly(is_linked: bool, is_threaded: bool) -> str:
+    names, text = ("handler", "host_stack"), _ASSEMBLY
+    if is_threaded:
+        offsets = {name: WORD * list(Thread.__annotations__).index(name) for name in names}
+        text = text.format_map({name: f"%gs:{offset}" for name, offset in offsets.items()})
+    else:
+        text = text.format_map({name: f"mlc.{name}(%rip)" for name in names})
+        text += "".join(f".local mlc.{name}\n.comm mlc.{name}, 8, 8\n" for name in names)
+    return "".join(line for line in text.splitlines(keepends=True) if is_linked or ".cfi_" not in line)
+
+
+def thread_pointer(offset: int) -> str:
+    """Into the running thread's record, which the GS segment leads to. libc's own is FS."""
+    return f"ptr addrspace(256) inttoptr (i64 {offset} to ptr addrspace(256))"
 
 
 def jump_through(name: str, cell: int) -> str:

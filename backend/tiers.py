@@ -143,7 +143,7 @@ class TieredProgram:
         code = [emit_procedure(each, statics, self._prototypes, probes=counters) for each in procedures]
         entries = ", ".join(f"ptr {statics.definition(each)}" for each in procedures)
         statics.require(f"@{_FIRST_ENTRIES} = constant [{len(procedures)} x ptr] [{entries}]")
-        code.append(modules.main_function(statics, procedures[0], statics.cell(jit.roots.start), len(jit.roots)))
+        code.append(modules.main_function(statics, procedures, statics.cell(jit.roots.start), len(jit.roots)))
         module = modules.assemble(statics, code)
         stubs = [target.jump_through(_stub(site), jit.address_of(site.cell)) for site in self._sites.values()]
         for site in statics.in_closures:

@@ -35,13 +35,13 @@ _RECENT_MARKER = "_added_after_4_13"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
+_START_THREADS = ("Sparks.offer", "Mail.send")
 _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc")
 
 # In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.
-_PURE = "Basics Either Fun Lazy List ListLabels Map Maps MoreLabels Option Result Seq Set Sets"
-_EVALUATIONS = dict.fromkeys(_PURE.split(), Evaluation.LAZY) | dict.fromkeys(
-    ["Ancestors", "Forcing", "Observing"], Evaluation.RAW
-)
+_PURE = "Basics Eden Either Fun Lazy List ListLabels Map Maps MoreLabels Option Result Seq Set Sets Strategies"
+_RAW = "Ancestors Forcing Mail Observed_processes Observing Processes Skeletons Sparks Transfers"
+_EVALUATIONS = dict.fromkeys(_PURE.split(), Evaluation.LAZY) | dict.fromkeys(_RAW.split(), Evaluation.RAW)
 
 # What is known by its identity is stored as a reference to the module that made it, and a place in that one's list.
 Reference = tuple[str, int]
@@ -95,7 +95,9 @@ def link_library(definitions: list[core.Definition], is_lazy: bool) -> core.Prog
     report = core.Definition([], [core.Global(_UNCAUGHT)])  # first, so that it is ready for any exception
     if any(symbol.startswith(_LINK_PRINTEXC) for each in definitions for symbol in core.globals_used(each)):
         definitions.insert(0, _call(_DESCRIBE_UNCAUGHT))
-    return core.Program(required([report, *definitions], lambda _: False, is_lazy) + definitions, _UNCAUGHT, is_lazy)
+    library = required([report, *definitions], lambda _: False, is_lazy)
+    is_threaded = any(each.binders[0].name in _START_THREADS for each in library)
+    return core.Program(library + definitions, _UNCAUGHT, is_lazy, is_threaded)
 
 
 def _call(symbol: str) -> core.Definition:

@@ -21,6 +21,7 @@ from mlc.middle.flatten import to_stack_code
 from mlc.middle.normalise import normalise
 from mlc.middle.optimise import keep_stack_small, optimise
 from mlc.middle.parts import cut_long_functions
+from mlc.middle.polls import add_polls
 from mlc.middle.segments import cut_main
 from mlc.middle.stack_checker import check_procedures
 from mlc.middle.stack_code import Procedure
@@ -43,6 +44,8 @@ def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRun
     run("optimised", _FUNCTIONS, [main])
     functions = all_checked(cut_main(all_checked(convert_closures(main, is_lazy)), is_lazy))
     add_update_frames(functions, is_hosted=program.uncaught is None)
+    if program.is_threaded:
+        add_polls(functions)
     run("closures", _FUNCTIONS, functions)
     return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions, all_checked))
 
@@ -67,14 +70,14 @@ def link_executable(
 ) -> bytes:
     from mlc.backend.linker import link
 
-    module = run("llvm", TEXT, program_module(procedures))
+    module = run("llvm", TEXT, program_module(procedures, program.is_threaded))
     require_native_host()
     compiler = Compiler(optimising, Use.EXECUTABLE, cpu, small_frames=program.is_lazy)
     if run.emit == "asm":
         run("asm", Form(compiler.to_assembly), module)
     code = compiler.to_object(module, lambda: run.lap("llvm's passes"))
     run.lap("machine code")
-    *runtime, log = runtime_objects(Use.EXECUTABLE)
+    *runtime, log = runtime_objects(Use.EXECUTABLE, program.is_threaded)
     return link([code, *runtime, *[log] * observes(program)])
 
 
@@ -85,13 +88,13 @@ def require_native_host() -> None:
         )
 
 
-def runtime_objects(use: Use) -> list[bytes]:
+def runtime_objects(use: Use, is_threaded: bool = False) -> list[bytes]:
     def build() -> bytes:
         from mlc.backend.runtime_code import runtime_modules
 
-        modules = runtime_modules(for_jit=use is not Use.EXECUTABLE)
+        modules = runtime_modules(use is not Use.EXECUTABLE, is_threaded)
         return pickle.dumps([Compiler(True, use).to_object(module) for module in modules])
 
     packages = ("mlc.frontend", "mlc.middle", "mlc.backend", "mlc.runtime")
-    objects: list[bytes] = pickle.loads(cached(use.name.lower(), packages, build))
+    objects: list[bytes] = pickle.loads(cached(use.name.lower() + "_threaded" * is_threaded, packages, build))
     return objects

@@ -165,7 +165,7 @@ class Session:
         result: int = self._call(code, closure, argument, threading.current_thread() is threading.main_thread())
         if stop := self.jit.state("stop"):
             raise SystemExit(self.jit.state("exit_status") & 255) if stop == EXITED else KeyboardInterrupt
-        if exception := self.jit.state("exception"):
+        if exception := self.jit.own("exception"):
             raise Raised(Pinned(self, exception))
         return result
 

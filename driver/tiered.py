@@ -11,6 +11,7 @@ from typing import NoReturn
 
 from mlc.backend.jit import Jit, c_arguments, native_function
 from mlc.backend.machine_code import Use
+from mlc.backend.modules import program_module
 from mlc.backend.tiers import TieredProgram
 from mlc.frontend import core
 from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
@@ -40,6 +41,16 @@ def run_tiered(
         log(f"compiled {len(procedures)} functions cheaply", started)
         return program
 
+    def compiled_whole() -> tuple[Jit, int]:
+        procedures = compile_to_stack_code(whole, True, StageRunner(lap=stopwatch.lap))
+        require_native_host()
+        jit = Jit(runtime_objects(Use.JIT_RUNTIME, is_threaded=True), is_threaded=True)
+        _, [main] = jit.load(program_module(procedures, is_threaded=True, for_jit=True), True, ["main"])
+        stopwatch.lap("machine code")
+        stopwatch.show()
+        log(f"compiled {len(procedures)} functions fully, for threads", started)
+        return jit, main
+
     def watch() -> None:
         pause = _FIRST_PAUSE
         while True:
@@ -50,10 +61,14 @@ def run_tiered(
                 program.promote(hot)
                 log(f"promoted {', '.join(each.name for each in hot)}", since)
 
-    program = with_deep_stack(first_tier)
-    threading.stack_size(_COMPILER_STACK_BYTES)
-    with suppress(RuntimeError):  # with no thread to be had, the first tier does it all
-        threading.Thread(target=watch, daemon=True).start()
+    if whole.is_threaded:  # its cores are all its own, and its processes must agree on where code lies
+        _loaded, main = with_deep_stack(compiled_whole)
+    else:
+        program = with_deep_stack(first_tier)
+        main = program.main
+        threading.stack_size(_COMPILER_STACK_BYTES)
+        with suppress(RuntimeError):  # with no thread to be had, the first tier does it all
+            threading.Thread(target=watch, daemon=True).start()
     vector = c_arguments(arguments)
-    native_function(program.main, 2)(len(arguments), ctypes.addressof(vector))
+    native_function(main, 2)(len(arguments), ctypes.addressof(vector))
     os._exit(0)  # the other thread may be inside LLVM

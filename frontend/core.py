@@ -203,6 +203,7 @@ class Program:
     definitions: list[Definition]  # run in order
     uncaught: str | None  # the function that is given an exception which nothing handled; None leaves it to a host
     is_lazy: bool = False
+    is_threaded: bool = False
 
 
 def if_then_else(condition: Expr, then: Expr, otherwise: Expr) -> Expr:

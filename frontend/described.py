@@ -1,4 +1,4 @@
-"""Chooses the polymorphic names that take descriptors: those whose type variables may reach an `observe`.
+"""Chooses the polymorphic names that take descriptors: those whose type variables may reach `observe` or Eden.
 
 Only what can be evaluated again without anyone noticing takes them, since it becomes a function of them.
 """
@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from mlc.frontend import typed as t
 from mlc.frontend.observed_names import CALL, VALUE
-from mlc.frontend.primitives import OBSERVE_FORM
+from mlc.frontend.primitives import DESCRIPTOR_FORM, OBSERVE_FORM
 from mlc.frontend.types import GENERIC, Applied, Type, Variable, resolve
 from mlc.frontend.unification import parts_of
 
@@ -56,7 +56,7 @@ def _in_expr(expr: t.Expr) -> set[Variable]:
             continue
         if isinstance(part, t.Variable):
             value = part.value  # behind a signature, it may be any function
-            if value.described or value.home or value.primitive == OBSERVE_FORM:
+            if value.described or value.home or value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM):
                 needed.update(_quantified(part.type))
         elif isinstance(part, t.Primitive) and part.name in (CALL, VALUE):
             needed.update(_quantified(part.type))

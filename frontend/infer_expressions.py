@@ -19,7 +19,7 @@ from mlc.frontend.infer_cases import check_cases
 from mlc.frontend.infer_patterns import typed_literal
 from mlc.frontend.infer_records import check_construct, check_field, check_record, check_variant
 from mlc.frontend.modules import Namespace
-from mlc.frontend.primitives import LOCATION_FORM, OBSERVE_FORM
+from mlc.frontend.primitives import DESCRIPTOR_FORM, LOCATION_FORM, OBSERVE_FORM
 from mlc.frontend.provenance import Role
 from mlc.frontend.recovery import check_under, recover
 from mlc.frontend.review import Dropped
@@ -99,7 +99,7 @@ class Inference:
                     return t.Variable(value, expected)
                 [type_] = context.instantiate(value.type)
                 context.expect(span, type_, expected)
-                context.observes |= value.primitive == OBSERVE_FORM
+                context.observes |= value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM) or bool(value.described)
                 return self._location(span, name.text) if value.primitive == LOCATION_FORM else t.Variable(value, type_)
             case s.Apply():
                 return check_application(context, self.check, expr, expected)

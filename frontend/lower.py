@@ -25,14 +25,14 @@ from mlc.frontend.lower_match import Arm, Later, MatchLowering
 from mlc.frontend.matching import always_demands, is_irrefutable
 from mlc.frontend.nodes import node
 from mlc.frontend.observed_names import CALL, ENTRY, VALUE
-from mlc.frontend.primitives import BY_NEED_FORM, OBSERVE_FORM
+from mlc.frontend.primitives import BY_NEED_FORM, DESCRIPTOR_FORM, OBSERVE_FORM, PAR_FORM
 from mlc.frontend.source import Span
 from mlc.frontend.types import ARROW, TUPLE, Applied, Type, Value, resolve
 from mlc.frontend.unification import as_arrow, head_of
 
 _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static data
 _NEXT_EXCEPTION = "Basics._next_exception_number"
-
+_OFFER_SPARK = "Sparks.offer"
 
 _OBSERVERS = {OBSERVE_FORM: "observe", VALUE: "observe", CALL: "watch_calls", ENTRY: "entry"}  # in observing.ml
 
@@ -158,6 +158,11 @@ class Lowering:
         if name in _OBSERVERS:
             hidden = [] if name == ENTRY else [self._setting.descriptors.of(expr.type, self._frame, depth)]
             return self._call(c.Global(f"Observing.{_OBSERVERS[name]}"), hidden, expr.operands, kind, depth)
+        if name == DESCRIPTOR_FORM and isinstance(described := resolve(expr.type), Applied):
+            return self._setting.descriptors.of(described.arguments[0], self._frame, depth)
+        if name == PAR_FORM:
+            offer = self._call(c.Global(_OFFER_SPARK), [], expr.operands[:1], Kind.INT, depth)
+            return c.Seq(offer, self.expr(expr.operands[1], depth))
         return operate(name, self._all(expr.operands, depth), kind, expr.index)
 
     def named(self, value: Value, expr: t.Expr, depth: int) -> c.Expr:

@@ -52,7 +52,34 @@ def _family(family: str) -> str:
 
 _PURE, _READS, _WRITES = Effect
 
+# In a program without threads, each of these does nothing and gives 0.
+THREAD_PRIMITIVES = {
+    **declare("spark", "a>i", _WRITES),  # offers a thunk, or a lazy value, to other threads
+    **declare("thread_count", "i>i", _READS),  # how many are kept busy
+    **declare("lock", "i>i", _WRITES, allocates=True),  # gives what `unlock` takes
+    **declare("unlock", "i>i", _WRITES),
+    **declare("start_task", "a>i", _WRITES),  # whether a thread could be had, to force the thunk
+    # A hole is a thunk that is filled from outside. Whoever forces it waits until then.
+    **declare("new_hole", "i>p", _WRITES, allocates=True),  # a block that holds one
+    **declare("fill_hole", "aai>i", _WRITES),  # with a value, or if the last is true with an exception
+    **declare("is_awaited", "a>i", _WRITES),
+    **declare("waits_for", "aa>i", _WRITES),  # whether the thunk cannot go on until the hole is filled
+    **declare("nap", "i>i", _WRITES, allocates=True),  # for that many microseconds
+    # Eden's processes
+    **declare("this_process new_process rank_count", "i>i", _WRITES),  # a number: its own, an unused one, of ranks
+    **declare("process_value", "i>a", _WRITES),  # a cell that is not copied to a new process
+    **declare("set_process_value", "a>i", _WRITES),
+    **declare("unevaluated_in", "a>p", _WRITES, allocates=True),  # the thunks, outside closures and lazy values
+    **declare("weight_of", "a>i", _WRITES),  # in bytes
+    # Of a value, and if the last is true of the globals too. Each running thunk is put in the second array and
+    # replaced by one from the first. It gives how many were, or -1 if there are too few.
+    **declare("pack", "appi>i", _WRITES),
+    **declare("post", "ii>i", _WRITES, allocates=True),  # what was packed, to a process, which it may be to start
+    **declare("receive", "i>a", _WRITES, allocates=True),  # or 0, after that many milliseconds
+}
+
 PRIMITIVES = {
+    **THREAD_PRIMITIVES,
     **declare("add sub mul land lor lxor lsl lsr asr", "ii>i", _PURE),
     **declare("div mod", "ii>i", _PURE, raises=True),
     **declare("neg not", "i>i", _PURE),
@@ -129,7 +156,7 @@ PRIMITIVES = {
     **declare("sys_rename", "ss>i", _WRITES),
     **declare("sys_mkdir", "si>i", _WRITES),
     **declare("sys_is_terminal sys_close_directory", "i>i", _WRITES),
-    **declare("sys_clock", "i>i", _WRITES),  # nanoseconds of the time of day (0), or of this process's CPU time (2)
+    **declare("sys_clock", "i>i", _WRITES),  # nanoseconds of the day (0), a steady clock (1), or CPU time (2)
     **declare("sys_argument_count", "i>i", _READS),
     **declare("sys_argument sys_error_text", "i>s", _READS, allocates=True),
     # These copy a text into the buffer if it fits, and give its length; or a negative number if there is none.
@@ -150,10 +177,14 @@ PRIMITIVES = {
 LOCATION_FORM = "location"  # `__LOC__` and its kin
 BY_NEED_FORM = "by_need"  # whether the program is lazy
 OBSERVE_FORM = "observe"
+PAR_FORM = "par"
+DESCRIPTOR_FORM = "descriptor"  # of the argument of its result's type
 SPECIAL_FORMS = frozenset(
     [
         *("and", "or", "apply", "reverse_apply", "identity", "seq", LOCATION_FORM, BY_NEED_FORM, OBSERVE_FORM),
         "delay",
+        PAR_FORM,
+        DESCRIPTOR_FORM,
         "eagerly",  # evaluates its operand as the imperative modules are
     ]
 )

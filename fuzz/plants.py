@@ -81,7 +81,7 @@ PLANTS = (
         "unmoved-frames",
         "Compaction forgets to update the frames of running thunks.",
         "runtime/compaction.py",
-        "    _update(state.updates, state.update_top, gap)\n",
+        "        _update(each.updates, each.update_top, gap)\n",
         "",
     ),
 )

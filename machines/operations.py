@@ -12,7 +12,7 @@ from functools import cache
 from typing import Any
 
 from mlc.frontend.core import FLAT_TAG, Int64, wrap_int
-from mlc.frontend.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, UNARY_MATH
+from mlc.frontend.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, THREAD_PRIMITIVES, UNARY_MATH
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
 from mlc.machines.system import system_operations
@@ -234,6 +234,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
         "single_of_bits": lambda bits: struct.unpack("f", struct.pack("I", bits.value % (1 << 32)))[0],
         **system_operations(arguments),
         **log.operations(),
+        **dict.fromkeys(THREAD_PRIMITIVES, lambda *_: 0),
     }
 
 

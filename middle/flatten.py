@@ -126,6 +126,8 @@ class _Flattener:
             self._waiting.clear()
             self._code.append(s.Reserve())
             self._reserved = True
+        if name == "poll":
+            return
         if name == "assign" and isinstance(cell := operands[0], a.Var):
             self._push(operands[1:])
             self._code.append(s.Store(self._variables[cell]))

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from mlc.frontend.core import Kind
-from mlc.frontend.primitives import Effect
+from mlc.frontend.primitives import THREAD_PRIMITIVES, Effect
 from mlc.middle import anf as a
 from mlc.middle.anf import Atom, Var
 from mlc.middle.primitives import PRIMITIVES
@@ -21,7 +21,7 @@ WRITES, RAISES = 1, 2
 _FLAT_KINDS = (Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING)
 _UNTYPED = frozenset(
     ["opaque", "field_at", "import", "export", "on_uncaught", "retag", "duplicate", "held_by", "is_ready_at"]
-)
+) | (THREAD_PRIMITIVES.keys() - {"spark"})
 _ALL_ALIKE = frozenset(["force", "array_sub", "array_append", "array_blit", "overwrite"])
 _FIELDS = frozenset(["field", "payload_field", "mutable_field"])
 _ELEMENT, _PARAMETER, _RESULT = "element", "parameter", "result"
@@ -57,6 +57,7 @@ class Flows:
         self._anything = _Class()
         self._classes: defaultdict[Var, _Class] = defaultdict(_Class)
         self._inspects = False
+        self._sparked: list[_Class] = []
         functions = a.all_functions(main)
         self._known = {function.name: function for function in functions if not function.is_thunk}
         self._homes = {function: self._define(function) for function in functions}
@@ -155,6 +156,8 @@ class Flows:
             shared = self._anything if name in _UNTYPED else _Class()
             for atom in (*operands, target):
                 self._pass(atom, shared)
+        elif name == "spark":
+            self._sparked.append(self._of(operands[0]))
         elif name == "set_field":
             self._pass(operands[1], self._part(self._of(operands[0]), prim.index))
         elif name in ("array", "array_make"):
@@ -172,6 +175,8 @@ class Flows:
     def _spread_effects(self, bodies: dict[a.Function, list[a.Statement | a.Ending]]) -> None:
         users: defaultdict[Node, list[Node]] = defaultdict(list)
         pending: list[tuple[Node, int]] = [((self._anything, each), WRITES | RAISES) for each in (False, True)]
+        # Forcing a spark sooner than is written would wait for it, or take it back from the other core.
+        pending += [((each.root(), True), WRITES) for each in self._sparked]
         for function, nodes in bodies.items():
             users[function].append((self._homes[function].root(), function.is_thunk))
             own = 0

@@ -9,16 +9,25 @@ from __future__ import annotations
 
 from mlc.frontend import core as c
 from mlc.frontend.core import Kind
+from mlc.frontend.primitives import THREAD_PRIMITIVES
 from mlc.middle import anf as a
 from mlc.middle.anf import Atom, Block, Label, Var
 
 _TEMPORARY = "t"
 _LONGEST_ARRAY = 64  # a longer literal is filled one element at a time, so that they are not all live at once
 
+# Of each range of bytes, which operands are the bytes, the first place and the count. The last is followed by a 1.
+_RANGES = {
+    "bytes_unsafe_set": [(0, 1, 3)],
+    "bytes_blit": [(0, 1, 4), (2, 3, 4)],
+    "bytes_fill": [(0, 1, 2)],
+    "sys_read": [(1, 2, 3)],
+}
+
 
 def normalise(program: c.Program) -> a.Function:
     main = a.Function(Var("main", Kind.FUNCTION), [])
-    normaliser = _Normaliser(main.body)
+    normaliser = _Normaliser(main.body, program.is_threaded)
     for definition in program.definitions:
         normaliser.define(definition)
         if program.uncaught and any(binder.name == program.uncaught for binder in definition.binders):
@@ -38,7 +47,8 @@ def _variables(binders: list[c.Binder]) -> list[Var]:
 
 
 class _Normaliser:
-    def __init__(self, block: Block) -> None:
+    def __init__(self, block: Block, is_threaded: bool) -> None:
+        self._is_threaded = is_threaded
         self.block = block  # the one being written
         self.globals: dict[str, Atom] = {}
         self._names: list[Atom] = []
@@ -70,6 +80,14 @@ class _Normaliser:
         target = Var(_TEMPORARY, kind)
         self.block.statements.append(a.Prim(target, name, operands, index))
         return target
+
+    def _operate(self, expr: c.Prim, operands: list[Atom]) -> Atom:
+        if not self._is_threaded and expr.name in THREAD_PRIMITIVES:
+            return 0
+        if self._is_threaded:  # a data race may have outdated the library's own check
+            for places in _RANGES.get(expr.name, ()):
+                self.prim("check_range", [operands[place] if place < len(operands) else 1 for place in places])
+        return self.prim(expr.name, operands, expr.kind, expr.index)
 
     def _named(self, binder: c.Binder, expr: c.Expr) -> Atom:
         atom = self._value(expr)
@@ -119,7 +137,7 @@ class _Normaliser:
                     self.prim("array_unsafe_set", [array, index, self._value(operands[index])])
                 return array
             case c.Prim() if expr.name != "raise":
-                return self.prim(expr.name, self._values(expr.operands), expr.kind, expr.index)
+                return self._operate(expr, self._values(expr.operands))
             case c.Apply():
                 function, *arguments = self._values([expr.function, *expr.arguments])
                 target = Var(_TEMPORARY, expr.kind)

@@ -24,6 +24,8 @@ PRIMITIVES = {
     **declare("update", "a>i", Effect.WRITES),
     **declare("update_top", ">i", Effect.WRITES),
     **declare("fail_updates", "ip>i", Effect.WRITES),
+    **declare("poll", ">i", Effect.WRITES, allocates=True),  # only checks the nursery's limit
+    **declare("check_range", "sii>i", Effect.PURE, raises=True),
     # Once representations are chosen
     **declare("box", "f>p", Effect.PURE, allocates=True),
     **declare("unbox", "p>f", Effect.PURE),
@@ -43,4 +45,16 @@ PRIMITIVES = {
 # These allocate in the runtime, and so may collect; the others that allocate only bump the heap pointer.
 COLLECTING = frozenset(
     ["array_make", "array_sub", "array_append", "array_flatten", "bytes_create", "sys_argument", "sys_error_text"]
-) | {"duplicate", "force", "gc_collect", "gc_count", "sys_exit"}
+) | {
+    "duplicate",
+    "force",
+    "gc_collect",
+    "gc_count",
+    "sys_exit",
+    "lock",
+    "new_hole",
+    "nap",
+    "unevaluated_in",
+    "post",
+    "receive",
+}

@@ -27,12 +27,26 @@ def _new_array(roots_end: int, count: int, tag: int) -> int:
     return address + 1
 
 
+def _copy_whole_words(origin: int, destination: int, count: int, needs_barrier: bool) -> None:
+    """Another thread may be reading or writing them, so each is read once, and never a part of one."""
+    offset, step = 0 if destination < origin else (count - 1) * WORD, WORD if destination < origin else -WORD
+    for _ in range(0, count, 1):
+        word = machine.acquire(origin + offset)
+        if needs_barrier:
+            note_store(destination + offset, word)
+        machine.publish(destination + offset, word)
+        offset += step
+
+
 def _copy_fields(source: int, first: int, target: int, position: int, count: int) -> None:
     origin, destination = source + FIELDS + first * WORD, target + FIELDS + position * WORD
-    if target < state.nursery and tag_of(target) != FLAT_TAG:
-        for offset in range(0, count * WORD, WORD):
+    needs_barrier = target < state.nursery and tag_of(target) != FLAT_TAG
+    if machine.is_threaded():
+        _copy_whole_words(origin, destination, count, needs_barrier)
+    else:
+        for offset in range(0, count * WORD if needs_barrier else 0, WORD):
             note_store(destination + offset, machine.load(origin + offset))
-    libc.memmove(destination, origin, count * WORD)
+        libc.memmove(destination, origin, count * WORD)
 
 
 @entry
@@ -121,4 +135,6 @@ def new_string(roots_end: int, length: int) -> int:
 
 @entry
 def bytes_create(roots_end: int, length: int) -> int:
+    if machine.is_threaded():  # after a data race, the library may ask for less than nothing
+        length = max(length, 0)
     return new_string(roots_end, length >> 1)

@@ -24,7 +24,7 @@ def _discover(first: int, end: int, pending: int) -> int:
     for slot in range(first, end, WORD):
         value = machine.load(slot)
         if is_thunk(value) and _is_undiscovered(value):
-            value = shortcut(value, state.old)
+            value = shortcut(value, state.old, state.nursery - state.old)
             machine.store(slot, value)
         if value & 1 and _is_undiscovered(value):
             flip_mark(value)
@@ -33,11 +33,18 @@ def _discover(first: int, end: int, pending: int) -> int:
     return pending
 
 
-def _mark(roots_end: int) -> int:
+def _discover_roots(first: int, end: int, pending: int) -> int:
+    return _discover(first, end, pending)
+
+
+def _mark() -> int:
     """Gives the live bytes. A block waits in a short queue while it is fetched from memory."""
-    black_hole_running(True)
-    pending = _discover(state.updates, state.update_top, state.pending)
-    pending = _discover(state.roots, roots_end, _discover(state.globals, state.globals_end, pending))
+    for each in machine.threads():
+        black_hole_running(each, True)
+    pending = _discover_roots(state.globals, state.globals_end, state.pending)
+    for each in machine.threads():
+        pending = _discover_roots(each.updates, each.update_top, pending)
+        pending = _discover_roots(each.roots, each.roots_end, _discover_roots(each.sparks, each.sparks_end, pending))
     queue, first, end, live = machine.scratch(_QUEUE_BYTES), 0, 0, 0
     while pending > state.pending or first < end:
         while pending > state.pending and end - first < _QUEUE_BYTES:
@@ -88,22 +95,25 @@ def _slide(gap: int) -> None:
         block = next_with(0, block, state.old_top)
 
 
-def _close_gaps(roots_end: int, marks_size: int) -> None:
+def _close_gaps(marks_size: int) -> None:
     top = state.old
     for chunk in range(0, marks_size, WORD):
         machine.store(state.offsets + chunk, top)
         top += machine.count_ones(machine.load(state.marks + chunk)) * WORD
     gap = next_with(-1, state.old, state.old_top)
     _update(state.globals, state.globals_end, gap)
-    _update(state.roots, roots_end, gap)
-    _update(state.updates, state.update_top, gap)
+    for each in machine.threads():
+        _update(each.roots, each.roots_end, gap)
+        _update(each.updates, each.update_top, gap)
+        _update(each.sparks, each.sparks_end, gap)
+        each.chunk_top = each.chunk_end = 0
     _slide(gap)
     state.old_top = top
 
 
-def compact(roots_end: int, tolerated: int) -> None:
+def compact(tolerated: int) -> None:
     """Up to `tolerated` bytes of garbage are left where they are."""
     marks_size = chunk_of(state.old_top) + WORD
-    if state.old_top - state.old - _mark(roots_end) > tolerated:
-        _close_gaps(roots_end, marks_size)
+    if state.old_top - state.old - _mark() > tolerated:
+        _close_gaps(marks_size)
     libc.memset(state.marks, 0, marks_size)

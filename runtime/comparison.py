@@ -1,4 +1,4 @@
-"""Polymorphic comparison. The fields that it has yet to visit wait in the spare room above the remembered set."""
+"""Polymorphic comparison."""
 
 from mlc.runtime.blocks import size_of
 from mlc.runtime.failure import abandon, raise_anywhere
@@ -10,6 +10,8 @@ from mlc.runtime.layout import (
     FUNCTIONAL,
     INT64_TAG,
     LAZY_TAG,
+    SCRATCH,
+    SCRATCH_BYTES,
     SIZE_SHIFT,
     STRING_TAG,
     UNORDERED,
@@ -17,9 +19,15 @@ from mlc.runtime.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.native import inline, leaf, libc, machine, state
+from mlc.runtime.native import inline, leaf, libc, machine, own, state
 
 _SHORT = 32  # bytes, up to which words are compared here and not by a call
+
+
+@inline
+def _room() -> int:
+    """For the fields that it has yet to visit."""
+    return own.address + SCRATCH if machine.is_threaded() else state.pending_top
 
 
 @inline
@@ -60,7 +68,7 @@ def _compare_flat(a: int, b: int, size: int, total: bool) -> int:
 @leaf
 def compare_values(a: int, b: int, total: bool) -> int:
     """In the total order, nan equals itself and is below every other float."""
-    top = state.pending_top
+    top = _room()
     left = right = end = verdict = 0  # the next fields of the two blocks that are being walked
     while verdict == 0:
         again = False
@@ -91,7 +99,7 @@ def compare_values(a: int, b: int, total: bool) -> int:
         while left < end and verdict == 0 and not again and (machine.load(left) | machine.load(right)) & 1 == 0:
             verdict, left, right = _order(machine.load(left), machine.load(right)), left + WORD, right + WORD
         if left == end and not again:
-            if top == state.pending_top:
+            if top == _room():
                 return verdict
             top -= 3 * WORD
             left, right, end = machine.load(top), machine.load(top + WORD), machine.load(top + 2 * WORD)
@@ -102,7 +110,7 @@ def compare_values(a: int, b: int, total: bool) -> int:
 
 @inline
 def _put_off(top: int, left: int, right: int, end: int) -> int:
-    if top - state.pending_top > state.nursery_room:  # only cyclic data gets here
+    if top - _room() > (SCRATCH_BYTES if machine.is_threaded() else state.nursery_room):  # cyclic data gets here
         raise_anywhere(state.out_of_memory)
     machine.store(top, left)
     machine.store(top + WORD, right)

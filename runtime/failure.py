@@ -1,7 +1,7 @@
 """Raising an exception, and giving up."""
 
 from mlc.runtime.layout import WORD
-from mlc.runtime.native import Text, leaf, libc, machine, state
+from mlc.runtime.native import Text, leaf, libc, machine, own
 
 INTERRUPTED, EXITED = 1, 2  # reasons to stop
 
@@ -9,19 +9,19 @@ INTERRUPTED, EXITED = 1, 2  # reasons to stop
 @leaf
 def raise_exception(exception: int) -> None:
     """For where the heap pointer has been stored."""
-    state.exception = exception
+    own.exception = exception
     machine.unwind()
 
 
 @leaf
 def raise_at(exception: int, heap: int) -> None:
-    state.heap_pointer = heap
+    own.heap_pointer = heap
     raise_exception(exception)
 
 
 def _forget_heap_pointer() -> None:
     """The next allocation will collect, and so find a new one."""
-    state.heap_pointer = state.heap_limit + WORD
+    own.heap_pointer = max(own.heap_limit, own.nursery_end) + WORD
 
 
 def raise_anywhere(exception: int) -> None:

@@ -6,9 +6,10 @@ every loop and call, so it never stops code that is halfway through making a blo
 
 from mlc.runtime import linux
 from mlc.runtime.failure import INTERRUPTED, abandon
-from mlc.runtime.native import leaf, machine, state
+from mlc.runtime.native import leaf, machine, own, state
 from mlc.runtime.nursery import note_store
-from mlc.runtime.start import catch_overflows, prepare
+from mlc.runtime.stacks import catch_overflows
+from mlc.runtime.start import prepare
 from mlc.runtime.system import run_exit_hook
 from mlc.runtime.thunks import abandon_updates, fail_updates
 
@@ -25,33 +26,33 @@ def _on_interrupt(_: int) -> None:
 
 
 def _call() -> None:
-    machine.call_guarded(state.program, state.heap_pointer, state.roots, state.callee, state.argument)
-    if not state.exception:
-        state.heap_pointer = state.returned_heap
+    machine.call_guarded(state.program, own.heap_pointer, own.roots, state.callee, state.argument)
+    if not own.exception:
+        own.heap_pointer = own.returned_heap
 
 
 @leaf
 def host_call(code: int, closure: int, argument: int, interruptible: bool) -> int:
     """The result counts only if neither `stop` nor `exception` is set."""
     state.program, state.callee, state.argument = code, closure, argument
-    state.stop = state.exception = 0
+    state.stop = own.exception = 0
     saved = machine.scratch(linux.SAVED_HANDLERS_BYTES)
     linux.save_handlers(saved)
     catch_overflows()
     if interruptible:
         linux.handle_interrupts(_on_interrupt)
-    machine.call_on_stack(_call, state.roots)
+    machine.call_on_stack(_call, own.roots)
     linux.restore_handlers(saved)
     if state.stop:
         abandon_updates()
-    elif state.exception:
-        fail_updates(state.updates, state.exception)
-    return state.returned_value
+    elif own.exception:
+        fail_updates(own.updates, own.exception)
+    return own.returned_value
 
 
 @leaf
 def host_finish() -> int:
-    run_exit_hook()
+    run_exit_hook(own.roots)
     return 0
 
 

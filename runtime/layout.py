@@ -32,6 +32,14 @@ BLACK_HOLE_TAG = 267  # running, and the collector has taken away what it captur
 PENDING_TAG = 268  # this and all that follow can be entered
 SELECTOR_TAG = 269  # plus n: its value is field n of the one value that it captures
 
+AWAITED = 1 << 16  # in the header of a running thunk, for which another thread sleeps
+
+# After a thread's variables come these, by their distance from its record.
+NOTED_SLOTS = 1 << 12
+SPARK_POOL = 1 << 13
+SCRATCH = SPARK_POOL + (1 << 18)  # for comparison, and for arguments that do not fit in registers
+SCRATCH_BYTES = 1 << 28
+
 # What comparison gives besides -1, 0 and 1
 UNORDERED = 2
 FUNCTIONAL = 3

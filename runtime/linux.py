@@ -28,7 +28,14 @@ _ACTION_FLAGS = 136
 _STAT, _STAT_BYTES, _STAT_MODE = 4, 144, 24
 _DIRECTORY, _PLAIN_FILE = 4, 8
 
-STEADY_CLOCK = 1
+_ARCH_PRCTL, _SET_GS = 158, 0x1001
+_FUTEX, _FUTEX_WAIT, _FUTEX_WAKE = 202, 128, 129
+_GET_AFFINITY, _AFFINITY_BYTES = 204, 1024
+_THREAD_ATTRIBUTES_BYTES = 64
+_THREAD_STACK = 256 * 1024  # it soon moves to stacks of its own
+_SECOND = 1_000_000_000
+
+TIME_OF_DAY, STEADY_CLOCK = 0, 1
 ENTRY_NAME = 19  # within what readdir gives
 LONGEST_PATH = 4096
 SAVED_HANDLERS_BYTES = 2 * _ACTION_BYTES + 3 * WORD
@@ -92,7 +99,42 @@ def physical_memory() -> int:
 def nanoseconds(clock: int) -> int:
     time = machine.scratch(2 * WORD)
     libc.clock_gettime(clock, time)
-    return machine.load(time) * 1_000_000_000 + machine.load(time + WORD)
+    return machine.load(time) * _SECOND + machine.load(time + WORD)
+
+
+def write_time(time: int, count: int) -> int:
+    """From nanoseconds."""
+    machine.store(time, count // _SECOND)
+    machine.store(time + WORD, count % _SECOND)
+    return time
+
+
+def available_cores() -> int:
+    mask, count = machine.scratch(_AFFINITY_BYTES), 0
+    for offset in range(0, libc.syscall(_GET_AFFINITY, 0, _AFFINITY_BYTES, mask), WORD):
+        count += machine.count_ones(machine.load(mask + offset))
+    return max(count, 1)
+
+
+def start_thread(code: Code, argument: int) -> bool:
+    attributes = machine.scratch(_THREAD_ATTRIBUTES_BYTES)
+    libc.pthread_attr_init(attributes)
+    libc.pthread_attr_setstacksize(attributes, _THREAD_STACK)
+    return libc.pthread_create(machine.scratch(WORD), attributes, code, argument) == 0
+
+
+def set_thread_record(address: int) -> bool:
+    return libc.syscall(_ARCH_PRCTL, _SET_GS, address) == 0
+
+
+def sleep_while(address: int, value: int, most_nanoseconds: int) -> None:
+    """Only the low half of the word counts. A time of 0 has no end."""
+    time = write_time(machine.scratch(2 * WORD), most_nanoseconds)
+    libc.syscall(_FUTEX, address, _FUTEX_WAIT, value, most_nanoseconds and time)
+
+
+def wake(address: int, count: int) -> None:
+    libc.syscall(_FUTEX, address, _FUTEX_WAKE, count)
 
 
 def _handle(signal: int, handler: Code) -> None:

@@ -29,6 +29,13 @@ def flip_mark(address: int) -> None:
 
 
 @inline
+def set_mark_first(address: int) -> bool:
+    """Atomically. False if another thread came first."""
+    bit = 1 << bit_of(address)
+    return machine.set_bits(state.marks + chunk_of(address), bit) & bit == 0
+
+
+@inline
 def mark_range(address: int, size: int) -> None:
     word, first, count = state.marks + chunk_of(address), bit_of(address), size >> 3
     while first + count >= 64:

@@ -1,11 +1,12 @@
 """The minor collection: whatever is live in the nursery is copied to the old generation (Cheney's algorithm)."""
 
 from mlc.runtime.indirections import shortcut
-from mlc.runtime.layout import FIELDS, SIZE_SHIFT, THUNK_BIT, WORD, bytes_in, holds_pointers
-from mlc.runtime.marks import flip_mark, is_marked
-from mlc.runtime.native import cold, inline, machine, state
+from mlc.runtime.layout import FIELDS, NOTED_SLOTS, SIZE_SHIFT, SPARK_POOL, THUNK_BIT, WORD, bytes_in, holds_pointers
+from mlc.runtime.marks import flip_mark, is_marked, set_mark_first
+from mlc.runtime.native import Thread, cold, inline, libc, machine, own, state
 
 _LOOK_AHEAD = 48 * WORD
+OVERRUN = 4 * WORD  # how far past a block its copying may write
 
 
 @inline
@@ -22,9 +23,45 @@ def remember(slot: int, value: int) -> None:
 @inline
 def note_store(slot: int, value: int) -> None:
     if is_young(value) and not is_marked(slot):  # between major collections, a mark means "remembered"
-        flip_mark(slot)
-        machine.store(state.pending_top, slot)
-        state.pending_top += WORD
+        if not machine.is_threaded():
+            flip_mark(slot)
+            machine.store(state.pending_top, slot)
+            state.pending_top += WORD
+        elif set_mark_first(slot):
+            note_slot(slot)
+
+
+def note_slot(slot: int) -> None:
+    """Threads gather these, so that they seldom meet at the one list."""
+    machine.store(own.noted_top, slot)
+    own.noted_top += WORD
+    if own.noted_top == own.address + SPARK_POOL:
+        hand_in_noted(own)
+
+
+def hand_in_noted(thread: Thread) -> None:
+    first = thread.address + NOTED_SLOTS
+    if thread.noted_top > first:
+        size, thread.noted_top = thread.noted_top - first, first
+        libc.memmove(machine.add(machine.place(state.pending_top), size), first, size)
+
+
+@inline
+def copy_block(block: int, header: int, size: int, top: int) -> None:
+    """Leaves its new address behind."""
+    machine.store(top, header)
+    # Most blocks are small, and copying a little too much is cheaper than counting.
+    first, second, third = (
+        machine.load(block + FIELDS),
+        machine.load(block + FIELDS + 8),
+        machine.load(block + FIELDS + 16),
+    )
+    machine.store(top + 8, first)
+    machine.store(top + 16, second)
+    machine.store(top + 24, third)
+    for offset in range(32, size, WORD):
+        machine.store(top + offset, machine.load(block - 1 + offset))
+    machine.store(block - 1, top + 1)
 
 
 @inline
@@ -34,7 +71,7 @@ def _promote(slot: int, top: int) -> int:
     if not is_young(value):
         return top
     if value & THUNK_BIT:
-        value = shortcut(value, state.nursery)
+        value = shortcut(value, state.nursery, state.nursery_room)
         if not is_young(value):
             machine.store(slot, value)
             return top
@@ -45,19 +82,7 @@ def _promote(slot: int, top: int) -> int:
         machine.store(slot, header + bit)
         return top
     size = bytes_in(header)
-    machine.store(top, header)
-    # Most blocks are small, and copying a little too much is cheaper than counting.
-    first, second, third = (
-        machine.load(value + FIELDS),
-        machine.load(value + FIELDS + 8),
-        machine.load(value + FIELDS + 16),
-    )
-    machine.store(top + 8, first)
-    machine.store(top + 16, second)
-    machine.store(top + 24, third)
-    for offset in range(32, size, WORD):
-        machine.store(top + offset, machine.load(value - 1 + offset))
-    machine.store(value - 1, top + 1)
+    copy_block(value, header, size, top)
     machine.store(slot, top + 1 + bit)
     return top + size
 
@@ -68,10 +93,10 @@ def _promote_all(first: int, end: int, top: int) -> int:
     return top
 
 
-def empty_nursery(roots_end: int, young_updates: int) -> None:
+def empty_nursery() -> None:
     scan = state.old_top
-    top = _promote_all(young_updates, state.update_top, scan)
-    top = _promote_all(state.roots, roots_end, _promote_all(state.globals, state.globals_end, top))
+    top = _promote_all(own.young_updates, own.update_top, scan)
+    top = _promote_all(own.roots, own.roots_end, _promote_all(state.globals, state.globals_end, top))
     for remembered in range(state.pending, state.pending_top, WORD):
         flip_mark(machine.load(remembered))
         top = _promote(machine.load(remembered), top)
@@ -88,4 +113,3 @@ def empty_nursery(roots_end: int, young_updates: int) -> None:
         else:
             scan += bytes_in(header)
     state.old_top = top
-    state.heap_pointer = state.nursery

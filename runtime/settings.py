@@ -1,9 +1,11 @@
 """Reads the environment variables that size a program."""
 
+from mlc.runtime import linux
 from mlc.runtime.failure import complain, give_up
 from mlc.runtime.native import Text, libc, machine
 
 _LARGEST_SETTING = 1 << 42
+MOST_BUSY_THREADS = 256
 
 
 def setting(name: Text, default: int) -> int:
@@ -22,3 +24,15 @@ def setting(name: Text, default: int) -> int:
         complain(name)
         give_up(b" must be a number of bytes, with K, M or G after it if you like\n")
     return min(size, _LARGEST_SETTING >> shift) << shift
+
+
+def thread_setting() -> int:
+    text = libc.getenv(b"MLC_THREADS")
+    if text == 0 or machine.load_byte(text) == 0:
+        return min(linux.available_cores(), MOST_BUSY_THREADS)
+    count = 0
+    while machine.below(machine.load_byte(text) - ord("0"), 10) and count <= MOST_BUSY_THREADS:
+        count, text = 10 * count + machine.load_byte(text) - ord("0"), text + 1
+    if machine.load_byte(text) or not 1 <= count <= MOST_BUSY_THREADS:
+        give_up(b"Fatal error: MLC_THREADS must be a number from 1 to 256\n")
+    return count

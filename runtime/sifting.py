@@ -22,16 +22,20 @@ def _discover(first: int, end: int, top: int) -> int:
         value = machine.load(slot)
         if value & 1 and machine.below(value - state.old, state.marks - state.old) and not is_marked(value):
             flip_mark(value)
-            state.highest_traced = max(state.highest_traced, value)
+            depth = (value - state.nursery) % state.nursery_share if machine.is_threaded() else value - state.nursery
+            state.deepest_traced = max(state.deepest_traced, depth)
             machine.store(top, value & -WORD)
             top += WORD
     return top
 
 
-def _trace(roots_end: int, cost: int, budget: int) -> int:
+def _trace(cost: int, budget: int) -> int:
     """Marks the fields of the live old blocks, and gives the cost, unless that passes the budget first."""
-    top = _discover(state.updates, state.update_top, state.pending_top)
-    top = _discover(state.roots, roots_end, _discover(state.globals, state.globals_end, top))
+    top = _discover(state.globals, state.globals_end, state.pending_top)
+    for each in machine.threads():
+        top = _discover(each.roots, each.roots_end, _discover(each.updates, each.update_top, top))
+        if machine.is_threaded():
+            top = _discover(each.sparks, each.sparks_end, top)
     while top > state.pending_top and cost <= budget:
         top -= WORD
         block = machine.load(top)
@@ -57,32 +61,36 @@ def _keep_marked() -> None:
             state.pending_top += WORD
 
 
-def _sift(roots_end: int, budget: int) -> int:
+def _sift(budget: int) -> int:
     """Gives the cost, or 0 if it gave up."""
-    roots = roots_end - state.roots + state.update_top - state.updates + state.globals_end - state.globals
-    cost = roots + state.pending_top - state.pending + (state.old_top - state.old) // _MARKS_RATIO
+    cost = state.globals_end - state.globals + state.pending_top - state.pending
+    cost += (state.old_top - state.old) // _MARKS_RATIO
+    for each in machine.threads():
+        cost += each.roots_end - each.roots + each.update_top - each.updates + each.sparks_kept
     if cost > budget:
         return 0
     _flip_remembered()
-    state.highest_traced = state.nursery
-    cost = _trace(roots_end, cost, budget)
+    state.deepest_traced = 0
+    cost = _trace(cost, budget)
     if cost <= budget:
         _keep_marked()
     libc.memset(state.marks, 0, chunk_of(state.old_top) + WORD)
-    young = chunk_of(state.nursery)
-    libc.memset(state.marks + young, 0, chunk_of(state.highest_traced) + WORD - young)
+    for each in machine.threads():
+        if each.heap_pointer > each.nursery_start:
+            young = chunk_of(each.nursery)
+            libc.memset(state.marks + young, 0, chunk_of(each.nursery + state.deepest_traced) + WORD - young)
     _flip_remembered()
     return cost if cost <= budget else 0
 
 
-def sift_remembered(roots_end: int) -> int:
+def sift_remembered() -> int:
     """Before a minor collection. Gives the cost in bytes, or 0 if nothing was sifted."""
     budget = _VERIFYING_BUDGET if state.verifying else state.survival * state.nursery_size // (2 * _SCALE)
     if state.pending_top == state.pending or (state.survival < _LEAST_SURVIVAL and not state.verifying):
         return 0
     if state.minor_collections < state.next_sifting or state.minor_collections % _LONGEST_WAIT == 0:
         return 0
-    cost = _sift(roots_end, budget)
+    cost = _sift(budget)
     state.sifting_wait = 0 if cost else min(2 * state.sifting_wait + 1, _LONGEST_WAIT)
     state.next_sifting = state.minor_collections + 1 + state.sifting_wait
     return cost

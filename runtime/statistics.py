@@ -1,4 +1,4 @@
-"""What MLC_STATS reports when a program ends: allocation, collections, pauses and the heap's peak."""
+"""What MLC_STATS reports when a program ends: allocation, collections, pauses, the heap's peak, and sparks."""
 
 from mlc.runtime import linux
 from mlc.runtime.failure import complain
@@ -22,8 +22,15 @@ def pause_clock() -> int:
     return state.started and linux.nanoseconds(linux.STEADY_CLOCK)
 
 
+def young_bytes() -> int:
+    size = 0
+    for each in machine.threads():
+        size += max(each.heap_pointer - each.nursery_start, 0)
+    return size
+
+
 def note_heap_size() -> None:
-    state.peak_young = max(state.peak_young, state.heap_pointer - state.nursery_start)
+    state.peak_young = max(state.peak_young, young_bytes())
     state.peak_old = max(state.peak_old, state.old_top - state.old)
 
 
@@ -41,10 +48,21 @@ def _show_time(form: Text, time: int, count: int) -> None:
     _show(form, time // _MILLISECOND, time % _MILLISECOND // _MICROSECOND, count)
 
 
+def _show_sparks() -> None:
+    made = run = dud = dropped = 0
+    for each in machine.threads():
+        made, run = made + each.sparks_made, run + each.sparks_run
+        dud, dropped = dud + each.sparks_dud, dropped + each.sparks_dropped
+    _show(b"threads            %11ld, at most %ld busy\n", state.thread_count, state.capacity, 0)
+    _show(b"sparks             %11ld\n", made + dud + dropped, 0, 0)
+    _show(b"  converted        %11ld\n  fizzled          %11ld\n", run, made - run, 0)
+    _show(b"  dud              %11ld\n  dropped          %11ld\n", dud, dropped, 0)
+
+
 def report_statistics() -> None:
     elapsed = pause_clock() - state.started
     note_heap_size()
-    young = state.minor_bytes + max(state.heap_pointer - state.nursery_start, 0)
+    young = state.minor_bytes + young_bytes()
     _show_size(b"allocated          %7ld.%03ld MiB\n", young + state.large_bytes)
     _show_size(b"promoted           %7ld.%03ld MiB\n", state.promoted_bytes)
     _show_size(b"peak nursery       %7ld.%03ld MiB\n", state.peak_young)
@@ -53,3 +71,5 @@ def report_statistics() -> None:
     _show_time(b"major collections  %7ld.%03ld ms in %ld\n", state.major_time, state.major_collections)
     _show_time(b"longest pause      %7ld.%03ld ms\n", state.longest_pause, 0)
     _show_time(b"whole run          %7ld.%03ld ms\n", elapsed, 0)
+    if machine.is_threaded():
+        _show_sparks()

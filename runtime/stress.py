@@ -6,7 +6,7 @@ not told of leads to poison, and not to some newer block.
 
 from mlc.runtime.failure import give_up
 from mlc.runtime.layout import WORD
-from mlc.runtime.native import libc, machine, state
+from mlc.runtime.native import Thread, libc, machine, own, state
 from mlc.runtime.verification import POISON, POISON_BYTE, prepare_verification, verify_heap
 
 AT_COLLECTIONS, AT_ALLOCATIONS = 1, 2
@@ -26,29 +26,31 @@ def read_verification_setting() -> None:
         state.verifying = AT_COLLECTIONS
     elif libc.strcmp(text, b"allocations") == 0:
         state.verifying = AT_ALLOCATIONS
-        state.heap_limit = state.nursery - WORD
+        own.heap_limit = own.nursery_end = state.nursery - WORD
     else:
         give_up(b"Fatal error: MLC_VERIFY_HEAP must be `collections` or `allocations`\n")
     prepare_verification()
 
 
-def before_minor(roots_end: int) -> bool:
+def before_minor() -> bool:
     """The young blocks are always checked, and the old ones as often as allocation pays for. Tells whether to follow
     with a major collection, which a small program would otherwise never have."""
-    state.young_end = state.heap_limit
-    state.check_debt -= _CHECKED_PER_ALLOCATED * (state.heap_limit - state.nursery_start) + _CHECKED_PER_COLLECTION
+    state.young_end = own.nursery_end
+    for each in machine.threads():
+        each.used_end = each.heap_pointer
+    state.check_debt -= _CHECKED_PER_ALLOCATED * (own.nursery_end - own.nursery_start) + _CHECKED_PER_COLLECTION
     if state.check_debt > 0 and state.verifying == AT_COLLECTIONS:
-        verify_heap(roots_end, state.nursery)
+        verify_heap(state.nursery)
         return False
-    state.check_debt = verify_heap(roots_end, state.old)
+    state.check_debt = verify_heap(state.old)
     state.whole_checks += 1
     return state.whole_checks % _WHOLE_CHECKS_PER_MAJOR == 0
 
 
-def _end_of_allocation() -> int:
+def _end_of_allocation(thread: Thread) -> int:
     """Compiled code passes the limit, and does not say how far. What it has not written is poison, or still zero."""
-    end = position = max(state.young_end, state.nursery_start)
-    while position < min(end + _CLEAN_RUN, state.nursery + state.nursery_room):
+    end = position = max(thread.used_end if machine.is_threaded() else state.young_end, thread.nursery_start)
+    while position < min(end + _CLEAN_RUN, thread.nursery + state.nursery_share):
         word = machine.load(position)
         position += WORD
         if word != 0 and word != POISON:
@@ -56,17 +58,18 @@ def _end_of_allocation() -> int:
     return end
 
 
-def after_minor(roots_end: int, promoted: int) -> None:
-    """`promoted` is where the survivors begin. The limit has been set as if the nursery were used from its start."""
-    end = _end_of_allocation()
-    libc.memset(state.nursery_start, POISON_BYTE, end - state.nursery_start)
-    state.nursery_start = state.nursery + state.nursery_room  # for now, nothing may be young
-    verify_heap(roots_end, promoted)
-    state.nursery_start = state.heap_pointer = end if end < state.nursery + _LAP else state.nursery
-    size = state.heap_limit - state.nursery
-    state.heap_limit = state.nursery_start + (size if state.verifying == AT_COLLECTIONS else -WORD)
+def after_minor(promoted: int) -> None:
+    """`promoted` is where the survivors begin. Each limit has been set as if its nursery were used from the start."""
+    state.is_nothing_young = True
+    verify_heap(promoted)
+    state.is_nothing_young = False
+    for each in machine.threads():
+        end, size = _end_of_allocation(each), each.nursery_end - each.nursery
+        libc.memset(each.nursery_start, POISON_BYTE, end - each.nursery_start)
+        each.nursery_start = each.heap_pointer = end if end < each.nursery + _LAP else each.nursery
+        each.heap_limit = each.nursery_end = each.nursery_start + (size if state.verifying == AT_COLLECTIONS else -WORD)
 
 
-def after_major(roots_end: int, earlier_top: int) -> None:
+def after_major(earlier_top: int) -> None:
     libc.memset(state.old_top, POISON_BYTE, earlier_top - state.old_top)
-    verify_heap(roots_end, state.old)
+    verify_heap(state.old)

@@ -4,6 +4,7 @@ from mlc.runtime import linux
 from mlc.runtime.blocks import new_string, size_of
 from mlc.runtime.failure import EXITED, abandon
 from mlc.runtime.layout import FIELDS, WORD
+from mlc.runtime.locks import LOG_LOCK, lock
 from mlc.runtime.native import entry, leaf, libc, machine, state
 from mlc.runtime.statistics import report_statistics
 
@@ -135,7 +136,9 @@ def sys_clock(clock: int) -> int:
     return linux.nanoseconds(clock >> 1) << 1
 
 
-def run_exit_hook() -> None:
+def run_exit_hook(roots_end: int) -> None:
+    if machine.is_threaded():  # for good, since the log is about to be closed
+        lock(roots_end, LOG_LOCK << 1)
     if state.at_exit:
         machine.call(state.at_exit)
     if state.started:
@@ -143,11 +146,11 @@ def run_exit_hook() -> None:
 
 
 @entry
-def sys_exit(_: int, status: int) -> int:
+def sys_exit(roots_end: int, status: int) -> int:
     if state.is_hosted:
         state.stop, state.exit_status = EXITED, status >> 1
         abandon()
-    run_exit_hook()
+    run_exit_hook(roots_end)
     libc._exit(status >> 1)
     return 0
 

@@ -5,6 +5,7 @@ Compiled code marks a thunk as running, pushes it as an update frame, and at the
 
 from mlc.runtime.failure import raise_at
 from mlc.runtime.layout import (
+    AWAITED,
     EVALUATED_TAG,
     FAILED_TAG,
     FIELDS,
@@ -17,8 +18,9 @@ from mlc.runtime.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.native import entry, leaf, machine, state
+from mlc.runtime.native import entry, leaf, machine, own, state
 from mlc.runtime.nursery import note_store
+from mlc.runtime.waiting import give_signal
 
 
 @entry
@@ -27,31 +29,42 @@ def enter_unready(heap: int, _: int, block: int) -> None:
     raise_at(machine.load(block + FIELDS) if tag_in(machine.load(block - 1)) == FAILED_TAG else state.undefined, heap)
 
 
-def _fail(block: int, exception: int) -> None:
-    machine.store(block - 1, header(1, FAILED_TAG))
+def wake_all_for(block: int) -> None:
+    for each in machine.threads():
+        root = machine.acquire(machine.place(each.awaited))
+        if root and machine.load(root) == block + THUNK_BIT:
+            give_signal(machine.place(each.alarm))
+
+
+def settle(block: int, tag: int, contents: int) -> None:
+    """The header is written last, for any other thread that is looking."""
     if block < state.nursery:
-        note_store(block + FIELDS, exception)
-    machine.store(block + FIELDS, exception)
+        note_store(block + FIELDS, contents)
+    machine.store(block + FIELDS, contents)
+    if not machine.is_threaded():
+        machine.store(block - 1, header(1, tag))
+    elif machine.exchange(block - 1, header(1, tag)) & AWAITED:
+        wake_all_for(block)
 
 
 @leaf
 def fail_updates(top: int, exception: int) -> int:
     """For the frames that an exception has passed on the way to its handler."""
-    for frame in range(top, state.update_top, WORD):
-        _fail(machine.load(frame), exception)
-    state.update_top = top
+    for frame in range(top, own.update_top, WORD):
+        settle(machine.load(frame), FAILED_TAG, exception)
+    own.update_top = top
     return 0
 
 
 def abandon_updates() -> None:
     """After Ctrl-C, a thunk that is still whole can start again."""
-    for frame in range(state.updates, state.update_top, WORD):
+    for frame in range(own.updates, own.update_top, WORD):
         block = machine.load(frame)
         if tag_in(machine.load(block - 1)) == RUNNING_TAG:
             machine.store(block - 1, header(machine.load(block - 1) >> SIZE_SHIFT, PENDING_TAG))
         else:
-            _fail(block, state.interrupted)
-    state.update_top = state.updates
+            settle(block, FAILED_TAG, state.interrupted)
+    own.update_top = own.updates
 
 
 @leaf

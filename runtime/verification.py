@@ -7,6 +7,7 @@ each word records the blocks found so far, which shows up a pointer into the mid
 from mlc.runtime import linux
 from mlc.runtime.failure import complain, give_up
 from mlc.runtime.layout import (
+    AWAITED,
     BLACK_HOLE_TAG,
     CLOSURE_TAG,
     EVALUATED_TAG,
@@ -24,7 +25,7 @@ from mlc.runtime.layout import (
     tag_in,
 )
 from mlc.runtime.marks import is_marked
-from mlc.runtime.native import Text, libc, machine, state
+from mlc.runtime.native import Text, Thread, libc, machine, state
 
 POISON_BYTE = 0xD5
 POISON = -0x2A2A2A2A2A2A2A2B  # a word of those: no header, and a pointer to nowhere
@@ -70,9 +71,8 @@ def _check_header(block: int, end: int) -> None:
     """The block must stop before `end`."""
     header = machine.load(block)
     tag, size = tag_in(header), header >> SIZE_SHIFT
-    _require(
-        header & 0x10001 == 0 and 0 <= size < end - block and bytes_in(header) <= end - block, b"bad header", block
-    )
+    spare_bits = header & (1 if RUNNING_TAG <= tag <= BLACK_HOLE_TAG else AWAITED + 1)
+    _require(spare_bits == 0 and 0 <= size < end - block and bytes_in(header) <= end - block, b"bad header", block)
     if tag == STRING_TAG:
         _require(
             machine.load(block + WORD + (size & -WORD)) >> 8 * (size & WORD - 1) == 0, b"a string is overrun", block
@@ -94,6 +94,13 @@ def _discover(block: int, slot: int) -> None:
         state.found_top += WORD
 
 
+def _is_in_a_nursery(block: int) -> bool:
+    found = False
+    for each in machine.threads():
+        found = found or each.nursery_start <= block < each.nursery + state.nursery_share
+    return found and not state.is_nothing_young
+
+
 def _check_slot(slot: int, lowest: int, is_field: bool) -> None:
     """Blocks below `lowest` are looked at, but not into."""
     value = machine.load(slot)
@@ -106,7 +113,7 @@ def _check_slot(slot: int, lowest: int, is_field: bool) -> None:
     if not is_static:
         is_old = block < state.nursery
         end = state.old_top if is_old else state.nursery + state.nursery_room
-        is_in_use = block < end if is_old else block >= state.nursery_start and machine.load(block) != POISON
+        is_in_use = block < end if is_old else _is_in_a_nursery(block) and machine.load(block) != POISON
         _require(is_in_use, b"a pointer leads to freed space", slot)
         if is_field and slot < state.nursery and not is_old:
             _require(is_marked(slot), b"an old block points to a young one, and is not remembered", slot)
@@ -129,11 +136,17 @@ def _check_fields(block: int, lowest: int) -> None:
             _check_slot(slot, lowest, True)
 
 
-def _check_roots(roots_end: int, lowest: int) -> None:
-    for slot in range(state.globals, state.globals_end, WORD):
+def _check_all(first: int, end: int, lowest: int) -> None:
+    for slot in range(first, end, WORD):
         _check_slot(slot, lowest, False)
-    for slot in range(state.roots, roots_end, WORD):
-        _check_slot(slot, lowest, False)
+
+
+def _check_roots(lowest: int) -> None:
+    _check_all(state.globals, state.globals_end, lowest)
+    for each in machine.threads():
+        _check_all(each.roots, each.roots_end, lowest)
+        _check_all(each.sparks, each.sparks_end, lowest)
+        _check_updates(each, lowest, lowest == state.old)
     for frame in range(state.pending, state.pending_top, WORD):
         slot = machine.load(frame)
         is_sound = state.old <= slot < state.old_top and is_marked(slot)
@@ -141,10 +154,10 @@ def _check_roots(roots_end: int, lowest: int) -> None:
         _check_slot(slot, lowest, False)
 
 
-def _check_updates(lowest: int, is_whole: bool) -> None:
+def _check_updates(thread: Thread, lowest: int, is_whole: bool) -> None:
     """As for the collector, the frames under an old black hole are old, and so a long chain is not read each time."""
-    frame = state.update_top
-    while frame > state.updates:
+    frame = thread.update_top
+    while frame > thread.updates:
         frame -= WORD
         _require(machine.load(frame) & 3 == 1, b"an update frame holds no thunk", frame)
         _check_slot(frame, lowest, False)
@@ -154,11 +167,10 @@ def _check_updates(lowest: int, is_whole: bool) -> None:
             return
 
 
-def verify_heap(roots_end: int, lowest: int) -> int:
+def verify_heap(lowest: int) -> int:
     """Checks the roots, and what they reach by way of blocks at or above `lowest`. Gives the bytes of those blocks."""
     state.found_top = state.found
-    _check_roots(roots_end, lowest)
-    _check_updates(lowest, lowest == state.old)
+    _check_roots(lowest)
     position, total = state.found, 0
     while position < state.found_top:
         _check_fields(machine.load(position), lowest)

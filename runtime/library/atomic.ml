@@ -1,12 +1,20 @@
-(** References with compound updates. Programs run on one thread, so each is atomic. *)
+(** References whose updates are atomic, for what sparks share. *)
 
 type 'a t = { mutable _value : 'a }
 
 let make value = { _value = value }
-let get cell = cell._value
-let set cell value = cell._value <- value
-let exchange cell value = let old = get cell in set cell value; old
-let compare_and_set cell seen value = get cell == seen && (set cell value; true)
-let fetch_and_add cell amount = exchange cell (get cell + amount)
-let incr cell = set cell (get cell + 1)
-let decr cell = set cell (get cell - 1)
+
+let _update cell change =
+  let ticket = Locks.take Locks.atomics in
+  let old = cell._value in
+  cell._value <- change old;
+  Locks.release ticket;
+  old
+
+let get cell = _update cell (fun old -> old)
+let set cell value = ignore (_update cell (fun _ -> value))
+let exchange cell value = _update cell (fun _ -> value)
+let compare_and_set cell seen value = _update cell (fun old -> if old == seen then value else old) == seen
+let fetch_and_add cell amount = _update cell (fun old -> old + amount)
+let incr cell = ignore (fetch_and_add cell 1)
+let decr cell = ignore (fetch_and_add cell (-1))

@@ -83,4 +83,5 @@ let at_exit = Ending.at_exit
 let _added_after_4_13 = ()
 
 external seq : 'a -> 'b -> 'b = "seq"
+external par : 'a -> 'b -> 'b = "par"
 external observe : string -> 'a -> 'a = "observe"

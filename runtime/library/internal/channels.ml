@@ -85,13 +85,20 @@ let open_out_gen flags permissions path =
 let open_out path = open_out_gen [ Open_wronly; Open_creat; Open_trunc ] 0o666 path
 let open_out_bin = open_out
 
-let flush { _output = file } =
-  while file._first < file._stop do
+(* Gives the error that stopped it, or 0. *)
+let rec _drain file =
+  if file._first < file._stop then
     let written = _write file._descriptor file._buffer file._first (file._stop - file._first) in
-    if written <> _interrupted then file._first <- file._first + _checked written
-  done;
-  file._first <- 0;
-  file._stop <- 0
+    if written >= 0 then (file._first <- file._first + written; _drain file)
+    else if written = _interrupted then _drain file
+    else written
+  else (file._first <- 0; file._stop <- 0; 0)
+
+let flush { _output = file } =
+  let ticket = Locks.take Locks.channels in
+  let outcome = _drain file in
+  Locks.release ticket;
+  ignore (_checked outcome)
 
 let flush_all () =
   let rec flush_each = function
@@ -102,10 +109,12 @@ let flush_all () =
 
 let rec _put channel text first count =
   let file = channel._output in
+  let ticket = Locks.take Locks.channels in
   let free = file._room - file._stop in
   let now = min count free in
   blit text first file._buffer file._stop now;
   file._stop <- file._stop + now;
+  Locks.release ticket;
   if now < count then begin
     if file._room = 0 then ignore (_checked (_write file._descriptor file._buffer 0 0));
     flush channel;
@@ -117,12 +126,14 @@ let output_bytes channel bytes = output_string channel (freeze bytes)
 
 let output_char channel char =
   let file = channel._output in
+  let ticket = Locks.take Locks.channels in
   let stop = file._stop in
   if stop < file._room then begin
     set file._buffer stop char;
-    file._stop <- stop + 1
+    file._stop <- stop + 1;
+    Locks.release ticket
   end
-  else output_string channel (make 1 char)
+  else (Locks.release ticket; output_string channel (make 1 char))
 
 let output_substring channel text first count =
   if is_range (length text) first count then _put channel text first count else invalid_arg "output_substring"
@@ -143,6 +154,16 @@ let close_out_noerr channel =
   try _close_file channel._output with _ -> ()
 
 let set_binary_mode_out (_ : out_channel) (_ : bool) = ()
+
+(* A new process has a copy of its creator's channels, but not of the files. *)
+let _disown () =
+  let rec each = function
+    | [] -> ()
+    | { _output = file } :: rest -> file._descriptor <- -1; _close_file file; each rest
+  in
+  each !_opened;
+  stdout._output._stop <- stdout._output._first;
+  stderr._output._stop <- stderr._output._first
 
 (* Input *)
 

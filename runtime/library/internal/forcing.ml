@@ -1,4 +1,5 @@
-(* Comparison and hashing in a lazy program, which force just what they look at. Their operands are already forced. *)
+(* Comparison and hashing in a lazy program, which force just what they look at. Their operands are already forced.
+   Also evaluation to normal form. *)
 
 open Ending
 
@@ -63,3 +64,12 @@ let hash meaningful total seed value =
   if not (is_leaf value) then
     force_hashed meaningful ((if total < 0 || total > 256 then 256 else total) - 1) [ inspect value ] [];
   _hash meaningful total seed value
+
+let rec force_parts value =
+  let value = force value in
+  if not (is_leaf value) && tag value <> lazy_tag && size value > 0 then begin
+    for i = 0 to size value - 2 do force_parts (field value i) done;
+    force_parts (field value (size value - 1))
+  end
+
+let fully value = force_parts (inspect value)

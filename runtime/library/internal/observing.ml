@@ -59,7 +59,10 @@ let cons parent port form arity name = text_event (cons_kind form) parent port a
 let atom parent port form text = let _ = cons parent port form 0 text in ()
 let word parent port name = atom parent port constructor_form name
 let number parent port form bits = let _ = number_event (cons_kind form) parent port bits in ()
-let entered parent port = event enter_kind parent port >= 0
+
+(* Whatever writes an event holds the lock, which also guards [Ancestors]. *)
+let exclusively write = let ticket = Locks.take Locks.log in let line : int = write () in Locks.release ticket; line
+let entered parent port = exclusively (fun () -> event enter_kind parent port) >= 0
 
 let scalar shape parent port value =
   match shape with
@@ -194,10 +197,11 @@ and suspension manner types place parent port value =
 
 (* Showing a deep value must not be what overflows the stack. *)
 and reached types place parent port value =
+  let ticket = Locks.take Locks.log in
   Ancestors.forget ();
   match show (if _by_need then On_demand else Whole) types place parent port value with
-  | shown -> if !Ancestors.depth > 0 then Ancestors.leave_to 0; shown
-  | exception Stack_overflow -> value
+  | shown -> if !Ancestors.depth > 0 then Ancestors.leave_to 0; Locks.release ticket; shown
+  | exception Stack_overflow -> Locks.release ticket; value
 
 and watch types place parent port thunk =
   if entered parent port then reached types place parent port (force thunk) else force thunk
@@ -208,7 +212,7 @@ let call { types; argument; result; observers; original } given =
     | [] -> -1
     | (parent, port) :: others -> let line = event kind parent port in let _ = record also_kind others in line
   in
-  let line = record fun_kind observers in
+  let line = exclusively (fun () -> record fun_kind observers) in
   if line < 0 then original given
   else
     let given = if _by_need then delay (watch types argument line 0 given) else watch types argument line 0 given in
@@ -216,7 +220,10 @@ let call { types; argument; result; observers; original } given =
 
 let started = open_log (); caller := inspect (fun watched given -> call watched given)
 
-let new_entry label = started; text_event observe_kind 0 0 0 (assume (force label))
+let new_entry label =
+  let label = assume (force label) in
+  started;
+  exclusively (fun () -> text_event observe_kind 0 0 0 label)
 
 let observe types label value = watch types 0 (new_entry label) 0 value
 
@@ -227,11 +234,13 @@ let entry label = { label; line = None }
 
 let watch_calls types entry original =
   let entry : entry = assume (force entry) in
+  let ticket = Locks.take Locks.log in
   if entry.line = None then begin
     let line = new_entry entry.label in
     entry.line <- Some line;
     if entered line 0 then let _ = event function_kind line 0 in ()
   end;
+  Locks.release ticket;
   match at types.shapes 0, entry.line with
   | Function (argument, result), Some line -> watch_function types argument result (line, 0) original
   | _ -> original

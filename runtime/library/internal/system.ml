@@ -4,6 +4,7 @@ external error_text : int -> string = "sys_error_text"
 external clock : int -> int = "sys_clock"
 
 let time_of_day = 0
+let steady_time = 1
 let cpu_time = 2
 let no_such_file = -2
 let has_nul text = Text.skip (fun char -> char <> '\000') text 0 < Text.length text

@@ -16,7 +16,7 @@ let make seed size =
   { _size = 0; _buckets = Array.make (at_least 16) End; _walkers = 0; _seed = seed; _initial = at_least 16 }
 
 let slot buckets hash = hash land (Array.length buckets - 1)
-let chain table hash = Array.unsafe_get table._buckets (slot table._buckets hash)
+let chain table hash = let buckets = table._buckets in Array.unsafe_get buckets (slot buckets hash)
 
 (* Each chain is dealt into two, in order. A walk that is under way keeps the old cells. *)
 let grow table =

@@ -1,0 +1,47 @@
+"""A thread's stacks. Compiled code never checks them: each ends in forbidden pages, and a fault there raises
+Stack_overflow."""
+
+from mlc.runtime import linux
+from mlc.runtime.failure import raise_anywhere
+from mlc.runtime.linux import HUGE_PAGE, PAGE
+from mlc.runtime.native import Thread, libc, machine, own, state
+
+LEAST_STACK = 64 * 1024
+_GUARD = 8 << 20  # more than any frame
+_FAULT_STACK = 64 * 1024
+
+
+def _on_fault(_: int, information: int) -> None:
+    address = linux.fault_address(information)
+    if machine.below(own.stack - 1 - address, _GUARD) or machine.below(address - own.roots - own.stack_size, _GUARD):
+        raise_anywhere(state.stack_overflow)
+    linux.stop_handling_faults()
+
+
+def create_stacks(thread: Thread, size: int) -> bool:
+    """The machine's stack grows down and the root stack up, from the same place. Where address space is limited,
+    they take at most half of it. Beyond them lie the stack for faults, and the update frames, which cannot overflow
+    first: each goes with at least two words of the machine's."""
+    base = 0
+    while base == 0:
+        if size < LEAST_STACK:
+            return False
+        thread.stack_size, size = size & -PAGE, size // 2
+        total = 2 * (_GUARD + thread.stack_size) + _FAULT_STACK + (thread.stack_size // 2 + PAGE & -PAGE)
+        base = linux.reserve(2 * total)
+        if base:
+            libc.munmap(base + total, total)
+    thread.stack = base + _GUARD
+    thread.roots = thread.roots_end = thread.stack + thread.stack_size
+    thread.updates = thread.update_top = thread.roots + thread.stack_size + _GUARD + _FAULT_STACK
+    deep = thread.stack_size - HUGE_PAGE
+    if deep > 0:  # a shallow program stays small
+        linux.prefer_huge_pages(thread.stack, deep)
+        linux.prefer_huge_pages(thread.roots + HUGE_PAGE, deep)
+    linux.forbid(base, _GUARD)
+    linux.forbid(thread.roots + thread.stack_size, _GUARD)
+    return True
+
+
+def catch_overflows() -> None:
+    linux.handle_faults(_on_fault, own.roots + own.stack_size + _GUARD, _FAULT_STACK)
