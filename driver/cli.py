@@ -229,20 +229,32 @@ def repl(lazy: bool) -> None:
 @click.argument("logs", nargs=-1, required=True, metavar="LOG...")
 @click.option("--events", is_flag=True, help="Print the events, one a line.")
 @click.option("--json", "as_json", is_flag=True, help="Print the report, or the events, as JSON.")
-@click.option("--html", "page", metavar="OUT", help="Write a page that replays the log.")
+@click.option("--html", "page", metavar="OUT", help="Write a page that replays the log, or plots its speculation.")
 @click.option("--label", "labels", metavar="LABEL", multiple=True, help="Show only this label.")
 @click.option("--cut", type=click.IntRange(1), metavar="N", help="Show at most N parts of each value, and N calls.")
+@click.option("--speculation", is_flag=True, help="Set what each Eden process produced against what was used.")
 def observe(
-    logs: tuple[str, ...], events: bool, as_json: bool, page: str | None, labels: tuple[str, ...], cut: int | None
+    logs: tuple[str, ...],
+    events: bool,
+    as_json: bool,
+    page: str | None,
+    labels: tuple[str, ...],
+    cut: int | None,
+    speculation: bool,
 ) -> None:
     """Show what a program's observations recorded."""
-    from mlc.log_commands import show_logs
+    from mlc.log_commands import show_logs, show_speculation
 
     if page is not None and (events or as_json or cut):
         raise click.UsageError("--html goes with none of --events, --json and --cut.")
     if events and cut:
         raise click.UsageError("--cut is for the report, not for --events.")
-    show_logs(list(logs), events, as_json, page, list(labels), cut)
+    if speculation and (events or labels or cut):
+        raise click.UsageError("--speculation goes with none of --events, --label and --cut.")
+    if speculation:
+        show_speculation(list(logs), as_json, page)
+    else:
+        show_logs(list(logs), events, as_json, page, list(labels), cut)
 
 
 def _takes_term(command: Command) -> Command:

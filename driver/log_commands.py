@@ -12,6 +12,7 @@ from itertools import islice
 from mlc.files import Refusal, check_output, write_aside, write_file, write_output
 from mlc.frontend.source import readable
 from mlc.log_events import Event, event_data, event_text, events_of
+from mlc.log_merge import open_logs
 from mlc.log_reader import Log, printable
 from mlc.log_report import Json, Text
 from mlc.observations import Observations, by_label
@@ -25,7 +26,7 @@ def show_logs(
     paths: list[str], events: bool, as_json: bool, page: str | None, given_labels: list[str], cut: int | None
 ) -> None:
     gc.disable()  # the values are large, and live to the end
-    logs, labels = [Log(path) for path in paths], [os.fsencode(label).decode("latin-1") for label in given_labels]
+    logs, labels = open_logs(paths), [os.fsencode(label).decode("latin-1") for label in given_labels]
     seen: set[str] = set()
 
     def listed(log: Log) -> Iterator[Event]:
@@ -57,10 +58,38 @@ def show_logs(
     _warn(warnings())
 
 
+def show_speculation(paths: list[str], as_json: bool, page: str | None) -> None:
+    from mlc import speculation_report
+    from mlc.speculation import flows_in
+
+    gc.disable()
+    logs = open_logs(paths)
+    if len(logs) > 1:
+        raise Refusal(f"--speculation is for one run, and {logs[0].path} and {logs[1].path} are of two")
+    [log], flows = logs, flows_in(logs[0])
+    warnings = [log.warning] if log.warning else []
+    if not flows:
+        raise Refusal(f"{log.path} has no process that `Eden.processObs` or `Eden.instProcessObs` observed")
+    if page is not None:
+        _check_page(page, logs)
+        write_file(page, speculation_report.as_page(flows).encode())
+    elif as_json:
+        write_output(speculation_report.as_json(flows, warnings).encode())
+    else:
+        write_output(speculation_report.as_text(flows).encode())
+    _warn(warnings)
+
+
 def _observations(log: Log) -> Observations:
     observations = Observations()
     observations.add(log.records())
     return observations
+
+
+def _check_page(path: str, logs: list[Log]) -> None:
+    if os.path.exists(path) and any(os.path.samefile(path, each) for log in logs for each in log.paths):
+        raise Refusal(f"will not overwrite the log {path}")
+    check_output(path, [])
 
 
 def _write_page(
@@ -68,9 +97,7 @@ def _write_page(
 ) -> None:
     from mlc.log_page import MOST_EVENTS, replay_page
 
-    if os.path.exists(path) and any(os.path.samefile(path, log.path) for log in logs):
-        raise Refusal(f"will not overwrite the log {path}")
-    check_output(path, [])
+    _check_page(path, logs)
     events = {}
     for log in logs:
         remaining = listed(log)
@@ -107,8 +134,8 @@ class RunningReport:
 
     def show_changes(self) -> None:
         with suppress(Refusal):
-            if self._log is None and os.path.isfile(self._path) and (log := Log(self._path)).writer == self._writer:
-                self._log = log
+            if self._log is None and os.path.isfile(self._path) and Log(self._path).writer == self._writer:
+                [self._log] = open_logs([self._path])
             if self._log and not self._log.is_shortened:
                 self._show(self._log)
 

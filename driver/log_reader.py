@@ -13,7 +13,7 @@ from mlc.runtime import log_format as f
 # Its kind, parent and port; a CONS's form, arity and text, or an OBSERVE's label; then its process and time.
 Record = tuple[int, int, int, int, int, str, int, int | None]
 
-_HEADING = struct.Struct("<BBHIII")
+HEADING = struct.Struct("<BBHIII")
 _NUMBER, _FLOAT, _ARITY = struct.Struct("<q"), struct.Struct("<d"), struct.Struct("<I")
 _SUFFIXES = {f.INT: "", f.INT32: "l", f.INT64: "L", f.NATIVEINT: "n"}
 _MOST_FIELDS = 1 << 20  # of anything but an array
@@ -22,6 +22,8 @@ _MOST_FIELDS = 1 << 20  # of anything but an array
 class Log:
     def __init__(self, path: str) -> None:
         self.path = path
+        self.paths = [path]  # with those that are merged into it
+        self.version = f.VERSION
         self.writer = 0  # its process id
         self.events = 0  # read so far
         self.warning: str | None = None  # why the last reading ended, unless the log did
@@ -42,27 +44,33 @@ class Log:
         if not header or not f.MAGIC.startswith(header[: len(f.MAGIC)]):
             raise Refusal(f"{self.path} is {'not' if header else 'empty, and so is not'} an observation log")
         if len(header) == f.HEADER_BYTES:
-            version, self.writer = struct.unpack_from("<II", header, len(f.MAGIC))
-            if version > f.VERSION:
-                raise Refusal(
-                    f"{self.path} is a log of version {version}, and this mlc reads up to version {f.VERSION}"
-                )
-            if version == 0:
+            self.version, self.writer = struct.unpack_from("<II", header, len(f.MAGIC))
+            if self.version > f.PARALLEL_VERSION:
+                newest = f"this mlc reads up to version {f.PARALLEL_VERSION}"
+                raise Refusal(f"{self.path} is a log of version {self.version}, and {newest}")
+            if self.version == 0:
                 raise Refusal(f"{self.path} is not an observation log")
 
-    def records(self, most_events: int | None = None) -> Iterator[Record]:
-        """Those that have not been given before."""
+    def read(self, size: int = -1) -> bytes:
+        """From the first record that has not been given."""
         with self._opened() as file:
             try:
                 file.seek(self._offset)
-                content = file.read()
+                return file.read(size)
             except OSError as error:
                 raise Refusal(f"cannot read {self.path}: {error.strerror or 'it is not a plain file'}") from None
+
+    def _content(self, most_events: int | None) -> bytes:
+        return self.read()
+
+    def records(self, most_events: int | None = None) -> Iterator[Record]:
+        """Those that have not been given before."""
+        content = self._content(most_events)
         start, position, ports = self._offset, 0, self._ports
         self.warning = "is cut short after {}"
         try:
             while position + f.RECORD_BYTES <= len(content):
-                kind, form, process, size, parent, port = _HEADING.unpack_from(content, position)
+                kind, form, process, size, parent, port = HEADING.unpack_from(content, position)
                 payload = position + f.RECORD_BYTES + 8 * (kind >= f.TIMED)
                 end = payload + (size + 7 & -8)
                 if end > len(content):

@@ -56,7 +56,9 @@ class Observations:
                 part = lines[parent][port] = Part()
             for entry in owners[parent]:
                 entry.is_new = True
-            if kind == f.CONS:
+            if kind == f.CONS and (part.form, part.text, part.arity) == (form, text, arity):
+                pass  # a thunk that was copied to another process, and evaluated in both
+            elif kind == f.CONS:
                 part.form, part.text, part.arity, part.ports = form, text, arity, {} if arity else _NO_PORTS
             elif kind != f.ENTER:
                 if part.form != FUNCTION:

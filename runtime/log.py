@@ -2,14 +2,19 @@
 
 The file is mapped, so an event costs no system call and outlives a kill. Its room is allocated before it is touched, so
 a full disk is an error here and not a signal. A record's first word is stored last.
+
+In a threaded program each record has a time, each process has a log, and the caller holds the log's lock. A line that
+is given out has its process in its upper half, since an observed value may be copied to another.
 """
 
 from mlc.runtime import linux
 from mlc.runtime.blocks import size_of
 from mlc.runtime.failure import complain
 from mlc.runtime.layout import FIELDS, WORD
+from mlc.runtime.log_files import child_path, claim, remove_children_logs, root_path
 from mlc.runtime.log_format import (
     DEFAULT_LIMIT,
+    ELSEWHERE,
     END,
     FAILED,
     FULL,
@@ -18,9 +23,12 @@ from mlc.runtime.log_format import (
     HEADER_BYTES,
     LEAST_LIMIT,
     MAGIC,
+    OBSERVE,
+    PARALLEL_VERSION,
+    PROCESS,
     RECORD_BYTES,
     SPARE_BYTES,
-    SUFFIX,
+    TIMED,
     VERSION,
 )
 from mlc.runtime.native import Text, inline, leaf, libc, machine, state
@@ -29,7 +37,7 @@ from mlc.runtime.settings import setting
 _STOPPED = -2  # the line -1, as a value
 _FIRST_STEP = 64 << 10
 _LARGEST_STEP = 4 << 20
-_SOURCE_SUFFIX = b".ml"
+_TIME_BYTES = WORD
 
 
 def _warn(reason: Text) -> None:
@@ -38,37 +46,6 @@ def _warn(reason: Text) -> None:
     complain(b": ")
     complain(reason)
     complain(b"\n")
-
-
-def _path() -> int:
-    given = libc.getenv(b"MLC_OBSERVE_LOG")
-    if given and machine.load_byte(given):
-        return libc.strdup(given)
-    name = machine.load(state.arguments) if state.argument_count else libc.strdup(b"mlc")
-    slash = libc.strrchr(name, ord("/"))
-    name = slash + 1 if slash else name
-    length = libc.strlen(name)
-    if length > 3 and libc.memcmp(name + length - 3, _SOURCE_SUFFIX, 3) == 0:
-        length -= 3
-    if machine.load_byte(name) == ord("<") and machine.load_byte(name + length - 1) == ord(">"):  # as in `<stdin>`
-        name, length = name + 1, length - 2
-    path = libc.malloc(length + libc.strlen(SUFFIX) + 1)
-    libc.memmove(path, name, length)
-    libc.memmove(path + length, SUFFIX, libc.strlen(SUFFIX) + 1)
-    return path
-
-
-def _claim(file: int) -> Text:
-    """Empties the file, or gives the reason not to."""
-    if linux.file_kind(state.log_path) != 2:
-        return b"it is not a plain file"
-    if not linux.try_lock(file):
-        return b"another program is writing it"
-    start = machine.scratch(WORD)
-    count = libc.read(file, start, WORD)
-    if count > 0 and libc.memcmp(start, MAGIC, count) != 0:
-        return b"it holds something other than a log"
-    return libc.strerror(linux.error_number()) if libc.ftruncate(file, 0) < 0 else 0
 
 
 def _grow(size: int) -> Text:
@@ -88,7 +65,7 @@ def _start() -> Text:
     state.log_file = linux.open_for_mapping(state.log_path)
     if state.log_file < 0:
         return libc.strerror(linux.error_number())
-    reason = _claim(state.log_file)
+    reason = claim(state.log_file, state.log_path)
     if not reason:
         state.log = linux.map_file(state.log_file, state.log_limit)
         reason = _grow(LEAST_LIMIT) if state.log else libc.strerror(linux.error_number())
@@ -110,30 +87,50 @@ def _close() -> None:
     state.at_exit = 0
 
 
-@leaf
-def log_open(_: int) -> int:
-    if state.log_path:
-        return 0
-    state.log_path = _path()
+def _open(path: int) -> bool:
+    state.log_path = path
     reason = _start()
     if reason:
         _warn(reason)
-        return 0
-    machine.store(state.log + WORD, VERSION | libc.getpid() << 32)
-    libc.memmove(state.log, MAGIC, WORD)
+        return False
+    version = PARALLEL_VERSION if machine.is_threaded() else VERSION
+    machine.store(state.log + WORD, version | (state.launcher or libc.getpid()) << 32)
     state.log_top = state.log + HEADER_BYTES
+    if machine.is_threaded():
+        state.run = state.run or linux.nanoseconds(linux.TIME_OF_DAY)
+        machine.store(state.log_top + RECORD_BYTES, state.run)
+        _note(PROCESS, state.process, WORD)
+    libc.memmove(state.log, MAGIC, WORD)
     state.at_exit = machine.code(_close)
-    if state.is_executable:
-        complain(b"mlc: writing observations to ")
-        complain(state.log_path)
-        complain(b"; `mlc observe` shows them\n")
+    return True
+
+
+def _note(kind: int, process: int, payload_bytes: int) -> None:
+    machine.store(state.log_top + WORD, process << 32)
+    machine.publish(state.log_top, kind | payload_bytes << 32)
+    state.log_top += RECORD_BYTES + payload_bytes
+
+
+@leaf
+def log_open(_: int) -> int:
+    if not state.log_path and _open(root_path()):
+        if machine.is_threaded() and state.ranks:
+            remove_children_logs(state.log_path)
+        if state.is_executable:
+            complain(b"mlc: writing observations to ")
+            complain(state.log_path)
+            complain(b"; `mlc observe` shows them\n")
     return 0
 
 
 def _make_room(size: int) -> bool:
+    if machine.is_threaded() and state.run and not state.log_path:  # a child's first event
+        _open(child_path(state.process))
     if state.log_end == 0:
         return False
     needed = state.log_top - state.log + size + SPARE_BYTES
+    if needed <= state.log_size:
+        return True
     if needed > state.log_limit:
         machine.store(state.log_top + RECORD_BYTES, state.log_limit)
         _last_record(FULL, WORD)
@@ -147,39 +144,58 @@ def _make_room(size: int) -> bool:
 
 
 @inline
-def _has_room(size: int) -> bool:
-    return state.log_top + size <= state.log_end or _make_room(size)
+def _begin(heading: int, parent: int, payload_bytes: int) -> int:
+    """Gives where the payload goes, or 0 if the log has stopped."""
+    size = RECORD_BYTES + payload_bytes + (RECORD_BYTES + _TIME_BYTES if machine.is_threaded() else 0)
+    if state.log_top + size > state.log_end and not _make_room(size):
+        return 0
+    if machine.is_threaded():
+        if parent < 0:  # in another process's log, which has stopped
+            return 0
+        if parent >> 33 != state.process and heading >> 1 != OBSERVE:
+            _note(ELSEWHERE, parent >> 33, 0)
+        machine.store(state.log_top + RECORD_BYTES, linux.nanoseconds(linux.TIME_OF_DAY))
+    return _payload()
+
+
+@inline
+def _payload() -> int:
+    return state.log_top + RECORD_BYTES + (_TIME_BYTES if machine.is_threaded() else 0)
 
 
 @inline
 def _commit(heading: int, parent: int, port: int, payload_bytes: int) -> int:
-    record, line = state.log_top, state.log_lines
+    record, line, first = state.log_top, state.log_lines, heading >> 1
+    state.log_lines = line + (first & 255 <= FUN)
+    if machine.is_threaded():
+        first |= TIMED | (state.process & 0xFFFF) << 16
+        line, parent = line | state.process << 32, parent & 0x1FFFFFFFF
     machine.store(record + WORD, parent >> 1 | port << 31)
-    machine.publish(record, heading >> 1 | payload_bytes << 32)
-    state.log_top = record + RECORD_BYTES + (payload_bytes + WORD - 1 & -WORD)
-    state.log_lines = line + (heading >> 1 & 255 <= FUN)
+    machine.publish(record, first | payload_bytes << 32)
+    state.log_top = _payload() + (payload_bytes + WORD - 1 & -WORD)
     return line << 1
 
 
 @leaf
 def log_event(heading: int, parent: int, port: int) -> int:
-    return _commit(heading, parent, port, 0) if _has_room(RECORD_BYTES) else _STOPPED
+    return _commit(heading, parent, port, 0) if _begin(heading, parent, 0) else _STOPPED
 
 
 @leaf
 def log_number(heading: int, parent: int, port: int, bits: int) -> int:
-    if not _has_room(RECORD_BYTES + WORD):
+    payload = _begin(heading, parent, WORD)
+    if payload == 0:
         return _STOPPED
-    machine.store(state.log_top + RECORD_BYTES, bits)
+    machine.store(payload, bits)
     return _commit(heading, parent, port, WORD)
 
 
 @leaf
 def log_text(heading: int, parent: int, port: int, arity: int, text: int) -> int:
     length = min(size_of(text), 1 << 31)
-    if not _has_room(RECORD_BYTES + length + 2 * WORD):
+    payload = _begin(heading, parent, length + 2 * WORD)
+    if payload == 0:
         return _STOPPED
-    payload = state.log_top + RECORD_BYTES
     if length <= 4:
         machine.store(payload, arity >> 1 | (machine.load(text + FIELDS) & (1 << 8 * length) - 1) << 32)
     else:

@@ -1,4 +1,4 @@
-(** [Processes](parallel.md#eden), each with a heap of its own, and skeletons made of them. *)
+(** Processes, each with a heap of its own, and skeletons made of them. *)
 
 type ('a, 'b) process = { _work : 'a -> 'b; _type : ('a -> 'b) Processes.described }
 

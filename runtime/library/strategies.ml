@@ -1,4 +1,4 @@
-(** Ways to evaluate a value, some of them [in parallel](parallel.md). *)
+(** Ways to evaluate a value, some of them in parallel. *)
 
 type 'a t = 'a -> unit
 

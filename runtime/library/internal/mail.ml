@@ -138,25 +138,28 @@ and fetch owner number =
   tell owner (Fetch (number, self (), channel));
   force hole
 
+and tell recipient message = exclusively (fun here -> here.outbox <- (recipient, message) :: here.outbox; keep_posting here)
+
 (* A thread posts what has gathered, one letter to each process. *)
-and tell recipient message =
-  let was_posting =
-    exclusively (fun here ->
-        let was_posting = here.is_posting in
-        here.outbox <- (recipient, message) :: here.outbox;
-        here.is_posting <- true;
-        was_posting)
-  in
-  if not was_posting then in_thread (delay (inspect (post_all ())))
+and keep_posting here =
+  if not here.is_posting then (in_thread (delay (inspect (post_all ()))); here.is_posting <- true)
+
+(* When the outbox is empty. A process that has lent a thunk stays, in case that is fetched. *)
+and stop_posting here =
+  if here.is_leaving then leave finished_status;
+  here.is_posting <- false;
+  if here.parent >= 0 && here.owed = 0 && not here.has_lent then begin
+    here.is_leaving <- true;
+    iter here.children (fun child () -> tell child (Done (self ())));
+    tell here.parent (Done (self ()))
+  end
 
 and post_all () =
   let gathered =
     exclusively (fun here ->
         let gathered = here.outbox in
         here.outbox <- [];
-        (match gathered with
-         | [] -> if here.is_leaving then leave finished_status else here.is_posting <- false
-         | _ -> ());
+        (match gathered with [] -> stop_posting here | _ -> ());
         gathered)
   in
   let rec split (recipient : int) theirs others = function
@@ -174,7 +177,7 @@ and post_all () =
   | _ ->
     Channels.flush_all ();
     post_each gathered;
-    if not (here ()).is_leaving then nap linger;
+    if (here ()).parent < 0 || (here ()).owed > 0 then nap linger;
     post_all ()
 
 let death_of process status =

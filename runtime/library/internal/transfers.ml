@@ -24,21 +24,13 @@ let open_output target channel =
 
 let open_gate output = match output.gate with Some hole -> output.gate <- None; fill hole (inspect 0) false | None -> ()
 
-(* One that has lent a thunk stays, in case that is fetched. *)
-let leave_if_finished here =
-  if here.parent >= 0 && here.owed = 0 && not here.has_lent && not here.is_leaving then begin
-    iter here.children (fun child () -> tell child (Done (self ())));
-    tell here.parent (Done (self ()));
-    here.is_leaving <- true
-  end
-
 let close_output here channel output =
   if output.is_open then begin
     output.is_open <- false;
     open_gate output;
     remove here.outputs channel;
     if output.target = here.parent then here.owed <- here.owed - 1;
-    leave_if_finished here
+    keep_posting here (* which is also how a process comes to end *)
   end
 
 let finish channel output message =
