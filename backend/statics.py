@@ -79,7 +79,7 @@ class Statics:
     def extra(self, index: int) -> str:
         """A pointer, with its type."""
         if self.is_threaded:
-            return target.thread_pointer(layout.SCRATCH + index * layout.WORD)
+            return target.thread_pointer(layout.EXTRA_ARGUMENTS + index * layout.WORD)
         self.extra_words = max(self.extra_words, index + 1)
         return f"ptr getelementptr (i64, ptr @extra, i64 {index})"
 

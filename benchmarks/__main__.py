@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from benchmarks import building, jit, observation, report, scaling, size
+from benchmarks import building, jit, observation, parallel, report, scaling, size
 from benchmarks.engines import GHC, LARGE_NURSERY, OCAMLOPT, measure_program
 from benchmarks.running import LAZY_PROGRAMS, PROGRAMS, is_lazy, progress
 
 _NAMES = [path.stem for folder in (PROGRAMS, LAZY_PROGRAMS) for path in sorted(folder.glob("*.ml"))]
-_PARTS = ["engines", "lazy", "jit", "observe", "scaling", "build", "size"]
+_PARTS = ["engines", "lazy", "jit", "observe", "parallel", "scaling", "build", "size"]
 _SMALL_SCALE = 1000
 
 
@@ -47,6 +47,7 @@ def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, 
             comparisons += [jit.large_program(runs, folder), jit.start_up(runs, folder), *jit.phrases()]
         for measure in (observation.writing, observation.reporting) if "observe" in parts else ():
             rates += measure(runs, scale, folder)
+        speedups = parallel.speedups(runs, small, folder) if "parallel" in parts else []
         scalings = scaling.growths(runs, scale, folder) if "scaling" in parts else []
         builds = building.builds(runs, small, folder) if "build" in parts else []
         growths = size.growths(runs, scale, folder) if "size" in parts else []
@@ -54,6 +55,7 @@ def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, 
     tables = [report.engine_tables(results) for results in (by_value, by_need) if results]
     tables += [report.jit_table(comparisons)] if comparisons else []
     tables += [report.observation_table(rates)] if rates else []
+    tables += [report.speedup_table(speedups)] if speedups else []
     tables += [report.growth_table("Running", scalings)] if scalings else []
     tables += [report.build_table(builds)] if builds else []
     tables += [report.growth_table("mlc build", growths)] if growths else []
@@ -67,6 +69,7 @@ def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, 
         "against_ghc": report.ratios(by_need, GHC),
         "jit": list(map(asdict, comparisons)),
         "observation": list(map(asdict, rates)),
+        "parallel": list(map(asdict, speedups)),
         "scaling": list(map(asdict, scalings)),
         "build": list(map(asdict, builds)),
         "size": list(map(asdict, growths)),

@@ -9,6 +9,7 @@ from benchmarks.building import Build
 from benchmarks.engines import BYTECODE, GHC, INTERPRETER, JIT, LARGE_NURSERY, MLC_BUILD, OCAMLOPT, Figures
 from benchmarks.jit import Comparison
 from benchmarks.observation import Rate
+from benchmarks.parallel import Speedup
 from benchmarks.size import Growth
 
 Results = dict[str, dict[str, Figures]]
@@ -101,6 +102,22 @@ def observation_table(rates: list[Rate]) -> str:
         for each in rates
     ]
     return _table([heading, *rows])
+
+
+def speedup_table(speedups: list[Speedup]) -> str:
+    heading = ["Parallel", "compiler", "one core, s", "two cores, s", "speed-up", "peak MiB"]
+    rows = [
+        [
+            each.what,
+            each.compiler,
+            f"{each.one_core:.2f}",
+            f"{each.two_cores:.2f}",
+            f"{_ratio(each.one_core, each.two_cores):.2f}",
+            f"{each.peak_mib:.0f}",
+        ]
+        for each in speedups
+    ]
+    return _table([heading, *rows], (0, 1))
 
 
 def build_table(builds: list[Build]) -> str:

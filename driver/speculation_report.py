@@ -22,7 +22,8 @@ tr > :nth-child(2), tr > :nth-child(3) { text-align: left; }
 figure { display: inline-block; margin: 12px 24px 12px 0; } figcaption { font-weight: 600; }
 svg { max-width: 100%; } text { fill: currentColor; font-size: 11px; } path { fill: none; stroke-width: 2; }
 .axis { stroke: #888; stroke-width: 1; } .produced { stroke: var(--made); color: var(--made); }
-.used { stroke: var(--used); color: var(--used); stroke-dasharray: 5 2; } .unused { fill: var(--made); opacity: .15; }"""
+.used { stroke: var(--used); color: var(--used); stroke-dasharray: 5 2; }
+.unused { fill: var(--made); opacity: .15; }"""
 
 
 def _moments(flows: list[Flow], count: int) -> list[int]:
@@ -114,7 +115,9 @@ def _figure(flow: Flow, title: str, moments: list[int]) -> str:
         changes = [f"{x:.1f},{y:.1f}" for x, before, after in corners if before != after for y in (before, after)]
         return [f"{_MARGIN},{bottom}", *changes, f"{right},{heights[-1]:.1f}"]
 
-    sides = {name: points(times) for name, times in (("produced", flow.produced), ("used", flow.used)) if times is not None}
+    sides = {
+        name: points(times) for name, times in (("produced", flow.produced), ("used", flow.used)) if times is not None
+    }
     shapes = [f'<path class="{name}" d="M{" ".join(line)}"/>' for name, line in sides.items()]
     if len(sides) == 2:
         shapes.insert(0, f'<polygon class="unused" points="{" ".join(sides["produced"] + sides["used"][::-1])}"/>')

@@ -10,8 +10,6 @@ from mlc.runtime.layout import (
     FUNCTIONAL,
     INT64_TAG,
     LAZY_TAG,
-    SCRATCH,
-    SCRATCH_BYTES,
     SIZE_SHIFT,
     STRING_TAG,
     UNORDERED,
@@ -27,7 +25,7 @@ _SHORT = 32  # bytes, up to which words are compared here and not by a call
 @inline
 def _room() -> int:
     """For the fields that it has yet to visit."""
-    return own.address + SCRATCH if machine.is_threaded() else state.pending_top
+    return own.scratch if machine.is_threaded() else state.pending_top
 
 
 @inline
@@ -110,7 +108,7 @@ def compare_values(a: int, b: int, total: bool) -> int:
 
 @inline
 def _put_off(top: int, left: int, right: int, end: int) -> int:
-    if top - _room() > (SCRATCH_BYTES if machine.is_threaded() else state.nursery_room):  # cyclic data gets here
+    if top - _room() > (own.stack_size // 2 if machine.is_threaded() else state.nursery_room):  # cyclic data gets here
         raise_anywhere(state.out_of_memory)
     machine.store(top, left)
     machine.store(top + WORD, right)

@@ -10,7 +10,7 @@ from mlc.runtime.failure import give_up, raise_exception
 from mlc.runtime.indirections import black_hole_running
 from mlc.runtime.layout import WORD
 from mlc.runtime.linux import HUGE_PAGE
-from mlc.runtime.native import Thread, cold, entry, machine, own, state
+from mlc.runtime.native import Thread, cold, entry, libc, machine, own, state
 from mlc.runtime.nursery import empty_nursery, hand_in_noted
 from mlc.runtime.shared_nursery import copy_own_survivors, empty_nurseries, room_in_chunks
 from mlc.runtime.sifting import note_survival, sift_remembered
@@ -24,7 +24,7 @@ _NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
 _NURSERY_MOST = 16 * MEBIBYTE
 _SPARE_ROOM = 256 * MEBIBYTE  # more than the largest source file can allocate in a straight line
 _OLD_LEAST = 8 * MEBIBYTE
-_FEWEST_THREADS = 8
+_FEWEST_THREADS = 16
 _SPARK_WEIGHT = 8  # a spark costs a collection this many times what a root does
 _TOLERATED_SHARE = 6  # with less garbage than one part in this, moving everything would not pay
 
@@ -35,11 +35,14 @@ def _whole_pages(size: int) -> int:
 
 def _reserve(cap: int, threads: int) -> int:
     """Lays the heap out, and gives where, or 0."""
-    state.nursery_share = _whole_pages(min(cap // 2 + 16 * MEBIBYTE, 2 * _SPARE_ROOM))
+    state.nursery_share = _whole_pages(min(cap // (32 if threads > 1 else 2) + 16 * MEBIBYTE, 2 * _SPARE_ROOM))
     state.nursery_room, state.heap_cap, state.most_threads = threads * state.nursery_share, cap, threads
-    old_room = _whole_pages(cap + cap // 4 + 2 * state.nursery_share + 2 * (threads - 1) * _NURSERY_MOST)
+    old_room = _whole_pages(cap + cap // 4 + 2 * state.nursery_share + (threads - 1) * _NURSERY_MOST)
     table = _whole_pages((old_room + state.nursery_room) // 64 + WORD)
-    base = linux.reserve(2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE)
+    size = 2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE
+    base = linux.reserve(2 * size if threads > 1 else size)
+    if base and threads > 1:  # that much is then left for their stacks
+        libc.munmap(base + size, size)
     state.old = state.old_top = state.old_touched = _whole_pages(base)
     state.nursery = state.old + old_room
     state.marks = state.nursery + state.nursery_room
@@ -65,7 +68,7 @@ def create_heap(cap: int, nursery_size: int) -> None:
     then with a lower cap."""
     threads = max(state.most_threads, 1)
     while _reserve(cap, threads) == 0:
-        if threads > _FEWEST_THREADS:
+        if threads > _FEWEST_THREADS or (threads > 1 and cap <= _SPARE_ROOM // 4):
             threads //= 2
         else:
             cap //= 2

@@ -165,7 +165,7 @@ def _end(status: int) -> None:
         _remove_peer(state.ranks)
     if state.ranks > 1:
         _say_farewell()
-    sockets.end_with(status)
+    sockets.end_with(status, state.ranks > 1)  # MPICH takes leave of its launcher in an exit handler
 
 
 def _bury(position: int) -> None:

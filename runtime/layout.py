@@ -37,8 +37,8 @@ AWAITED = 1 << 16  # in the header of a running thunk, for which another thread 
 # After a thread's variables come these, by their distance from its record.
 NOTED_SLOTS = 1 << 12
 SPARK_POOL = 1 << 13
-SCRATCH = SPARK_POOL + (1 << 18)  # for comparison, and for arguments that do not fit in registers
-SCRATCH_BYTES = 1 << 28
+EXTRA_ARGUMENTS = SPARK_POOL + (1 << 18)  # those that do not fit in registers
+THREAD_BYTES = EXTRA_ARGUMENTS + (1 << 24)
 
 # What comparison gives besides -1, 0 and 1
 UNORDERED = 2

@@ -110,9 +110,12 @@ def status_of(process: int) -> int:
     return machine.load(status) & 0xFFFF
 
 
-def end_with(status: int) -> None:
+def end_with(status: int, tidies_up: bool) -> None:
     """As the process that gave this status did."""
     if status & 127:
         libc.signal(status & 127, _DEFAULT)
         libc.kill(libc.getpid(), status & 127)
-    libc._exit(status >> 8 or (status & 127 and 128 + (status & 127)))
+    code = status >> 8 or (status & 127 and 128 + (status & 127))
+    if tidies_up:
+        libc.exit(code)
+    libc._exit(code)

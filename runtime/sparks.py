@@ -1,10 +1,20 @@
 """Each thread's pool of sparks. Only its owner adds to a pool, and any thread takes the oldest, which is often the
 largest piece of work. Room is reclaimed only in a collection, so taking needs just one compare-and-swap."""
 
-from mlc.runtime.layout import FIELDS, LAZY_TAG, PENDING_TAG, SCRATCH, SPARK_POOL, THUNK_BIT, WORD, is_thunk, tag_in
+from mlc.runtime.layout import (
+    EXTRA_ARGUMENTS,
+    FIELDS,
+    LAZY_TAG,
+    PENDING_TAG,
+    SPARK_POOL,
+    THUNK_BIT,
+    WORD,
+    is_thunk,
+    tag_in,
+)
 from mlc.runtime.native import Thread, machine, own
 
-_POOL_BYTES = SCRATCH - SPARK_POOL
+_POOL_BYTES = EXTRA_ARGUMENTS - SPARK_POOL
 
 
 def _is_pending(value: int) -> bool:

@@ -9,6 +9,7 @@ from mlc.runtime.native import Thread, libc, machine, own, state
 LEAST_STACK = 64 * 1024
 _GUARD = 8 << 20  # more than any frame
 _FAULT_STACK = 64 * 1024
+_THREADS_SPARED = 15
 
 
 def _on_fault(_: int, information: int) -> None:
@@ -19,18 +20,21 @@ def _on_fault(_: int, information: int) -> None:
 
 
 def create_stacks(thread: Thread, size: int) -> bool:
-    """The machine's stack grows down and the root stack up, from the same place. Where address space is limited,
-    they take at most half of it. Beyond them lie the stack for faults, and the update frames, which cannot overflow
-    first: each goes with at least two words of the machine's."""
+    """The machine's stack grows down and the root stack up, from the same place. Beyond them lie the stack for faults,
+    and the update frames, which cannot overflow first: each goes with at least two words of the machine's. Where
+    address space is limited, they take at most half of it, and less if other threads will want some."""
     base = 0
     while base == 0:
         if size < LEAST_STACK:
             return False
         thread.stack_size, size = size & -PAGE, size // 2
         total = 2 * (_GUARD + thread.stack_size) + _FAULT_STACK + (thread.stack_size // 2 + PAGE & -PAGE)
-        base = linux.reserve(2 * total)
+        scratch = thread.stack_size // 2 + PAGE & -PAGE if machine.is_threaded() else 0
+        spared = (_THREADS_SPARED if machine.is_threaded() else 1) * (total + scratch)
+        base = linux.reserve(total + scratch + spared)
         if base:
-            libc.munmap(base + total, total)
+            libc.munmap(base + total + scratch, spared)
+            thread.scratch = base + total
     thread.stack = base + _GUARD
     thread.roots = thread.roots_end = thread.stack + thread.stack_size
     thread.updates = thread.update_top = thread.roots + thread.stack_size + _GUARD + _FAULT_STACK

@@ -12,9 +12,8 @@ from mlc.runtime.layout import (
     FIELDS,
     NOTED_SLOTS,
     PENDING_TAG,
-    SCRATCH,
-    SCRATCH_BYTES,
     SPARK_POOL,
+    THREAD_BYTES,
     THUNK_BIT,
     WORD,
     tag_in,
@@ -33,7 +32,7 @@ _THREADS_PER_CORE = 16  # for sparks, most of which would then be waiting for on
 
 
 def _new_record() -> int:
-    address = linux.reserve(SCRATCH + SCRATCH_BYTES + linux.PAGE)
+    address = linux.reserve(THREAD_BYTES)
     if address:
         thread = machine.thread_at(address)
         thread.address, thread.noted_top = address, address + NOTED_SLOTS

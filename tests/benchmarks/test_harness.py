@@ -48,6 +48,12 @@ def test_it_measures_growth_and_building(harness):
     assert (b"| one line with printf " in tables) == bool(shutil.which("ocamlopt"))
 
 
+def test_it_runs_parallel_programs_on_one_core_and_on_two(harness, tmp_path):
+    assert b"| totient_farm " in harness("--only", "parallel").stdout
+    rows = json.loads((tmp_path / "out/results.json").read_text())["parallel"]
+    assert len(rows) == 4 + 3 * bool(shutil.which("ghc"))
+
+
 def test_a_wrong_output_stops_it(harness, tmp_path):
     (tmp_path / "benchmarks/programs/fib.small.out").write_text("0\n")
     result = harness("fib")

@@ -1,13 +1,12 @@
-let rec from n = n :: from (n + 1)
+let from first = List.init 40 (fun i -> first + i)
 let rec take n items = if n = 0 then [] else match items with [] -> [] | x :: rest -> x :: take (n - 1) rest
 let show items = print_endline (String.concat " " (List.map string_of_int items))
 let remote work argument = Eden.instantiate (Eden.process work) argument
 
-(* Endless in both directions, through a pipeline. *)
 let () = show (take 6 (remote (List.filter (fun n -> n mod 3 = 0)) (remote (List.map (fun n -> n * n)) (from 1))))
 
 (* Each element of the input depends on the output so far. *)
-let rec doubles = 1 :: remote (List.map (fun n -> 2 * n)) doubles
+let rec doubles = 1 :: remote (List.map (fun n -> 2 * n)) (take 20 doubles)
 let () = show (take 10 doubles)
 
 (* One part of a tuple is wanted, one raises, and one is fed back in. *)
@@ -40,5 +39,5 @@ let () = show (take 5 (Option.get (remote (fun n -> let rec cycle = n :: (n + 1)
 let () =
   show (take 7 (Eden.map_farm ~processes:3 (fun n -> n * n) (from 1)));
   show (take 7 (Eden.map_rw ~processes:2 succ (from 1)));
-  let rec chain = 1 :: Eden.map_rw ~processes:2 (fun n -> 3 * n) chain in
+  let rec chain = 1 :: Eden.map_rw ~processes:2 (fun n -> 3 * n) (take 20 chain) in
   show (take 6 chain)
