@@ -21,6 +21,7 @@ from mlc.runtime.world import finish_copying, resume_world, stop_for_collection
 
 MEBIBYTE = 1 << 20
 _NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
+_SHARED_NURSERY_LEAST = 8 * MEBIBYTE  # stopping several threads costs tens of microseconds
 _NURSERY_MOST = 16 * MEBIBYTE
 _SPARE_ROOM = 256 * MEBIBYTE  # more than the largest source file can allocate in a straight line
 _OLD_LEAST = 8 * MEBIBYTE
@@ -92,11 +93,11 @@ def _root_bytes() -> int:
 def _renew_nurseries(survived: int) -> None:
     """They grow while much survives. They also keep up with the roots, which every collection scans, so that deep
     recursion takes linear time."""
-    size = state.nursery_size
-    if survived * 32 > size:
+    size, least = state.nursery_size, _SHARED_NURSERY_LEAST if state.stopped > 1 else state.nursery_least
+    if survived * 32 > size or size < least:
         size = min(2 * size, state.nursery_most)
     elif survived * 1024 < size:
-        size = max(size // 2 & -WORD, state.nursery_least)
+        size = max(size // 2 & -WORD, least)
     state.nursery_size = min(size, state.nursery_most)
     size = min(max(state.nursery_size, _root_bytes()), state.nursery_share // 2)
     for each in machine.threads():
