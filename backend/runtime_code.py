@@ -20,6 +20,7 @@ from mlc.middle.application import application_functions
 from mlc.middle.flatten import to_stack_code
 from mlc.runtime import (
     black_holes,
+    blocking,
     blocks,
     comparison,
     failure,
@@ -41,7 +42,7 @@ from mlc.runtime import (
 def runtime_modules(for_jit: bool, is_threaded: bool) -> list[str]:
     """The last writes the observation log, and nothing in the others refers to it."""
     parts = [blocks, comparison, failure, hashing, heap, nursery, start, system, thunks]
-    parts += [black_holes, link, locks, packing, workers] if is_threaded else [host] * for_jit
+    parts += [black_holes, blocking, link, locks, packing, workers] if is_threaded else [host] * for_jit
     state = (
         state_declaration("")
         if for_jit

@@ -91,7 +91,9 @@ let rec odd_primes_from n =
   let rec no_divisor d = d * d > n || (n mod d <> 0 && no_divisor (d + 2)) in
   if no_divisor 3 then n :: odd_primes_from (n + 2) else odd_primes_from (n + 2)
 
-let speculative () = farm image (odd_primes_from 3)
+let lucky images = List.filter_map (function Image (p, numbers) -> Some (p, numbers) | Unlucky -> None) images
+
+let speculative () = as_many_as_needed fst 0. (lucky (farm image (odd_primes_from 3)))
 
 (* One more prime is let in for each that turns out unlucky. *)
 let conservative () =
@@ -104,11 +106,9 @@ let conservative () =
   in
   let count = List.length needed in
   let rec images = farm image (needed @ replacements count images (drop count primes)) in
-  images
+  lucky images
 
 let () =
-  let images = if Array.mem "conservative" Sys.argv then conservative () else speculative () in
-  let lucky = List.filter_map (function Image (p, numbers) -> Some (p, numbers) | Unlucky -> None) images in
-  let used = as_many_as_needed fst 0. lucky in
+  let used = if Array.mem "conservative" Sys.argv then conservative () else speculative () in
   let number i = combine (List.map (fun (p, numbers) -> (p, List.nth numbers i)) used) in
   for i = 1 to size do Printf.printf "x%d = %s / %s\n" i (number i) (number 0) done

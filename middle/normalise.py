@@ -23,6 +23,7 @@ _RANGES = {
     "bytes_fill": [(0, 1, 2)],
     "sys_read": [(1, 2, 3)],
 }
+_AWAY_FROM_HEAP = {"sys_read": "read_away", "sys_command": "command_away"}  # which may wait for long
 
 
 def normalise(program: c.Program) -> a.Function:
@@ -87,6 +88,7 @@ class _Normaliser:
         if self._is_threaded:  # a data race may have outdated the library's own check
             for places in _RANGES.get(expr.name, ()):
                 self.prim("check_range", [operands[place] if place < len(operands) else 1 for place in places])
+            return self.prim(_AWAY_FROM_HEAP.get(expr.name, expr.name), operands, expr.kind, expr.index)
         return self.prim(expr.name, operands, expr.kind, expr.index)
 
     def _named(self, binder: c.Binder, expr: c.Expr) -> Atom:

@@ -25,6 +25,8 @@ PRIMITIVES = {
     **declare("update_top", ">i", Effect.WRITES),
     **declare("fail_updates", "ip>i", Effect.WRITES),
     **declare("poll", ">i", Effect.WRITES, allocates=True),  # only checks the nursery's limit
+    **declare("read_away", "isii>i", Effect.WRITES, allocates=True),  # these two let other threads collect meanwhile
+    **declare("command_away", "s>i", Effect.WRITES, allocates=True),
     **declare("check_range", "sii>i", Effect.PURE, raises=True),
     # Once representations are chosen
     **declare("box", "f>p", Effect.PURE, allocates=True),
@@ -57,4 +59,6 @@ COLLECTING = frozenset(
     "unevaluated_in",
     "post",
     "receive",
+    "read_away",
+    "command_away",
 }

@@ -10,7 +10,7 @@ from mlc.runtime.failure import give_up, raise_exception
 from mlc.runtime.indirections import black_hole_running
 from mlc.runtime.layout import WORD
 from mlc.runtime.linux import HUGE_PAGE
-from mlc.runtime.native import Thread, cold, entry, libc, machine, own, state
+from mlc.runtime.native import Thread, cold, entry, libc, machine, own, seldom, state
 from mlc.runtime.nursery import empty_nursery, hand_in_noted
 from mlc.runtime.shared_nursery import copy_own_survivors, empty_nurseries, room_in_chunks
 from mlc.runtime.sifting import note_survival, sift_remembered
@@ -240,6 +240,7 @@ def is_large(size: int) -> bool:
     return size > max(state.nursery_size // 4, 256)
 
 
+@seldom
 def _allocate_old(roots_end: int, size: int) -> int:
     if state.verifying == AT_ALLOCATIONS:
         collect_garbage(roots_end, size)

@@ -62,7 +62,9 @@ def _copied(packing: int, value: int) -> int:
         return _packed(packing, settled(value))
     size, place = bytes_in(first), length_of(own.parcel) - HEADING_BYTES
     copy = lengthen(own.parcel, size)
-    for offset in range(0, size, WORD):
+    if not holds_pointers(first):
+        libc.memmove(copy, block, size)
+    for offset in range(0, size if holds_pointers(first) else 0, WORD):
         machine.store(copy + offset, machine.acquire(block + offset))
     if machine.acquire(block) != first:
         lengthen(own.parcel, -size)

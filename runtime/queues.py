@@ -6,7 +6,7 @@ from mlc.runtime.native import inline, libc, machine
 
 _MEMORY, _FRONT, _BACK, _ROOM = 0, WORD, 2 * WORD, 3 * WORD  # the last three count from the first
 _LEAST_ROOM = 512
-_MOST_KEPT = 4 << 20  # of the room of one that is empty
+_MOST_KEPT = 8192  # of the room of one that is empty; all that a hub keeps makes each fork slower
 
 
 def allocated(memory: int) -> int:

@@ -3,7 +3,7 @@
 from mlc.runtime import linux
 from mlc.runtime.layout import WORD
 from mlc.runtime.native import Code, libc, machine
-from mlc.runtime.queues import front_of, length_of, lengthen, take
+from mlc.runtime.queues import append, front_of, length_of, take
 
 READABLE, WRITABLE = 1, 4
 _LOCAL, _STREAM_CLOSED_ON_EXEC = 1, 0x80001
@@ -15,7 +15,7 @@ _DIE_WITH_PARENT = 1
 _HANG_UP, _INTERRUPT, _QUIT, _KILL, _TERMINATE, _CHILD = 1, 2, 3, 9, 15, 17
 _ENDINGS = 1 << _HANG_UP | 1 << _INTERRUPT | 1 << _QUIT | 1 << _TERMINATE
 _DEFAULT, _IGNORE = 0, 1
-_READ_BYTES = 64 * 1024
+_READ_BYTES = 32 * 1024  # half the least stack
 _READ_WRITE, _SHARED_ANONYMOUS = 3, 0x21
 
 
@@ -52,8 +52,10 @@ def _is_passing(count: int) -> bool:
 
 def read_some(file: int, queue: int) -> bool:
     """False once the other end has closed."""
-    count = libc.recv(file, lengthen(queue, _READ_BYTES), _READ_BYTES, _DO_NOT_WAIT)
-    lengthen(queue, max(count, 0) - _READ_BYTES)
+    buffer = machine.scratch(_READ_BYTES)
+    count = libc.recv(file, buffer, _READ_BYTES, _DO_NOT_WAIT)
+    if count > 0:
+        append(queue, buffer, count)
     return count > 0 or _is_passing(count)
 
 

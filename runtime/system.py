@@ -12,7 +12,7 @@ _PRECISION_FORM = 0x2A2E25  # "%.*", with the conversion letter to follow
 _FAR_EXPONENT = 99999
 
 
-def _outcome(result: int) -> int:
+def outcome_of(result: int) -> int:
     return (result if result >= 0 else -linux.error_number()) << 1
 
 
@@ -25,27 +25,27 @@ def _copy_text(roots_end: int, text: int) -> int:
 
 @leaf
 def sys_open(path: int, flags: int, permissions: int) -> int:
-    return _outcome(libc.open(path + FIELDS, flags >> 1, permissions >> 1))
+    return outcome_of(libc.open(path + FIELDS, flags >> 1, permissions >> 1))
 
 
 @leaf
 def sys_close(file: int) -> int:
-    return _outcome(libc.close(file >> 1))
+    return outcome_of(libc.close(file >> 1))
 
 
 @leaf
 def sys_read(file: int, buffer: int, first: int, count: int) -> int:
-    return _outcome(libc.read(file >> 1, buffer + FIELDS + (first >> 1), count >> 1))
+    return outcome_of(libc.read(file >> 1, buffer + FIELDS + (first >> 1), count >> 1))
 
 
 @leaf
 def sys_write(file: int, buffer: int, first: int, count: int) -> int:
-    return _outcome(libc.write(file >> 1, buffer + FIELDS + (first >> 1), count >> 1))
+    return outcome_of(libc.write(file >> 1, buffer + FIELDS + (first >> 1), count >> 1))
 
 
 @leaf
 def sys_seek(file: int, offset: int, whence: int) -> int:
-    return _outcome(libc.lseek(file >> 1, offset >> 1, whence >> 1))
+    return outcome_of(libc.lseek(file >> 1, offset >> 1, whence >> 1))
 
 
 def _copy_into(buffer: int, text: int) -> int:
@@ -58,50 +58,50 @@ def _copy_into(buffer: int, text: int) -> int:
 
 @leaf
 def sys_remove(path: int) -> int:
-    return _outcome(libc.unlink(path + FIELDS))
+    return outcome_of(libc.unlink(path + FIELDS))
 
 
 @leaf
 def sys_rename(old: int, new: int) -> int:
-    return _outcome(libc.rename(old + FIELDS, new + FIELDS))
+    return outcome_of(libc.rename(old + FIELDS, new + FIELDS))
 
 
 @leaf
 def sys_mkdir(path: int, permissions: int) -> int:
-    return _outcome(libc.mkdir(path + FIELDS, permissions >> 1))
+    return outcome_of(libc.mkdir(path + FIELDS, permissions >> 1))
 
 
 @leaf
 def sys_rmdir(path: int) -> int:
-    return _outcome(libc.rmdir(path + FIELDS))
+    return outcome_of(libc.rmdir(path + FIELDS))
 
 
 @leaf
 def sys_chdir(path: int) -> int:
-    return _outcome(libc.chdir(path + FIELDS))
+    return outcome_of(libc.chdir(path + FIELDS))
 
 
 @leaf
 def sys_getcwd(buffer: int) -> int:
     path = libc.getcwd(machine.scratch(linux.LONGEST_PATH), linux.LONGEST_PATH)
-    return _copy_into(buffer, path) if path else _outcome(-1)
+    return _copy_into(buffer, path) if path else outcome_of(-1)
 
 
 @leaf
 def sys_executable(buffer: int) -> int:
     if not state.is_executable:
         return -2
-    return _outcome(libc.readlink(b"/proc/self/exe", buffer + FIELDS, size_of(buffer)))
+    return outcome_of(libc.readlink(b"/proc/self/exe", buffer + FIELDS, size_of(buffer)))
 
 
 @leaf
 def sys_file_kind(path: int) -> int:
-    return _outcome(linux.file_kind(path + FIELDS))
+    return outcome_of(linux.file_kind(path + FIELDS))
 
 
 @leaf
 def sys_open_directory(path: int) -> int:
-    return _outcome(libc.opendir(path + FIELDS) or -1)
+    return outcome_of(libc.opendir(path + FIELDS) or -1)
 
 
 @leaf
@@ -112,7 +112,7 @@ def sys_next_entry(directory: int, buffer: int) -> int:
 
 @leaf
 def sys_close_directory(directory: int) -> int:
-    return _outcome(libc.closedir(directory >> 1))
+    return outcome_of(libc.closedir(directory >> 1))
 
 
 @leaf
@@ -128,7 +128,7 @@ def sys_getenv(name: int, buffer: int) -> int:
 @leaf
 def sys_command(command: int) -> int:
     status = libc.system(command + FIELDS)
-    return _outcome(-1 if status < 0 else 255 if status & 127 else status >> 8)
+    return outcome_of(-1 if status < 0 else 255 if status & 127 else status >> 8)
 
 
 @leaf

@@ -5,24 +5,19 @@ Are Tricky".
 """
 
 from mlc.runtime import linux
-from mlc.runtime.native import libc, machine, state
+from mlc.runtime.native import machine, state
 
 FOREVER = 0
 
 _FREE, _HELD, _WANTED = 0, 1, 2
 _SPINS = 1000  # some tens of microseconds, which is about what sleeping and waking cost
-_YIELDS = 100
 _EVERYONE = 1 << 30
 
 
 def is_still_patient(turn: int) -> bool:
     """Spends one turn of a short wait. With more threads than cores, spinning would only hold up what is awaited."""
-    spins = _SPINS if state.running <= state.cores else 0
-    if turn < spins:
-        machine.relax()
-    else:
-        libc.sched_yield()
-    return turn < spins + _YIELDS
+    machine.relax()
+    return turn < _SPINS and state.running <= state.cores
 
 
 def try_lock(lock: int) -> bool:

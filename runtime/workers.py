@@ -71,7 +71,7 @@ def _is_wanted() -> bool:
 
 def _finds_sparks() -> bool:
     turn = 0
-    while _is_wanted() and is_still_patient(turn):
+    while own.sparks_run and _is_wanted() and is_still_patient(turn):
         if are_sparks_waiting():
             return True
         turn += 1

@@ -31,7 +31,8 @@ let map_farm ?(processes = processors ()) (work : 'a -> 'b) (items : 'a list) : 
 (** Replicated workers: each holds [buffer] elements, and is given another as it finishes one. *)
 let map_rw ?(processes = processors ()) ?(buffer = 2) (work : 'a -> 'b) (items : 'a list) : 'b list =
   let count = _positive "Eden.map_rw" processes and buffer = _positive "Eden.map_rw" buffer in
-  _seq (count + buffer) (if Processes.are_real () then Skeletons.replicated count buffer work items else List.map work items)
+  _seq (count + buffer)
+    (if Processes.are_real () then Skeletons.replicated count buffer work items else List.map work items)
 
 (** [process], observing what the child uses and what it produces. *)
 let processObs (label : string) (work : 'a -> 'b) : ('a, 'b) process =

@@ -1,5 +1,6 @@
 """What threads do that a sequential run would not."""
 
+import os
 import re
 
 import pytest
@@ -41,6 +42,15 @@ def test_a_thread_that_waits_gives_up_its_core(build, execute):
         let () = par slow (); while not (Atomic.get started) do () done;
           par (lazy (Atomic.set go true)) (Lazy.force slow); print_string "done" """
     assert execute(build(program), MLC_THREADS="2").stdout == b"done"
+
+
+@pytest.mark.parametrize("wait", ['input_line (open_in "pipe")', 'string_of_int (Sys.command "cat pipe >/dev/null")'])
+def test_sparks_collect_while_a_thread_waits_for_the_system(wait, build, execute, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    program = f"""let writer = lazy (let out = open_out "pipe" in
+          for _ = 1 to 200 do Gc.minor () done; output_string out "0\\n"; close_out out)
+        let () = par writer (print_string ({wait}))"""
+    assert execute(build(program), MLC_THREADS="2").stdout == b"0"
 
 
 def test_a_spark_that_overflows_its_stack_or_the_heap_harms_only_its_own_value(build, execute):

@@ -95,9 +95,9 @@ let iter (table : 'a table) visit =
 (* Every use of the records is inside this, and waits for nothing there. *)
 let exclusively work =
   let ticket = Locks.take Locks.processes in
-  let result = work (here ()) in
-  Locks.release ticket;
-  result
+  match work (here ()) with
+  | result -> Locks.release ticket; result
+  | exception raised -> Locks.release ticket; raise raised
 
 let open_records parent =
   let table () = make buckets [] in
@@ -107,7 +107,11 @@ let open_records parent =
 
 let new_numbers count = exclusively (fun here -> here.numbers <- here.numbers + count; here.numbers - count)
 let new_hole () = field (boxed_hole ()) 0
-let in_thread task = if not (start_task task) then raise (Failure "Eden: no more threads can be started")
+
+(* Others would wait for ever for a thread that has failed, so its failure is the process's. *)
+let in_thread (task : unit -> unit) =
+  if not (start_task (delay (inspect (try task () with raised -> uncaught raised)))) then
+    uncaught (Failure "Eden: no more threads can be started")
 
 let expect from channel =
   let hole = new_hole () in
@@ -138,11 +142,12 @@ and fetch owner number =
   tell owner (Fetch (number, self (), channel));
   force hole
 
-and tell recipient message = exclusively (fun here -> here.outbox <- (recipient, message) :: here.outbox; keep_posting here)
+and tell recipient message =
+  exclusively (fun here -> here.outbox <- (recipient, message) :: here.outbox; keep_posting here)
 
 (* A thread posts what has gathered, one letter to each process. *)
 and keep_posting here =
-  if not here.is_posting then (in_thread (delay (inspect (post_all ()))); here.is_posting <- true)
+  if not here.is_posting then (in_thread post_all; here.is_posting <- true)
 
 (* When the outbox is empty. A process that has lent a thunk stays, in case that is fetched. *)
 and stop_posting here =

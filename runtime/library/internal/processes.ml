@@ -35,7 +35,8 @@ let pass_on here (probe : probe) =
   | Some output when output.sent = probe.received && probe.hops < most_hops ->
     iter here.inputs (fun channel { from; hole; received; _ } ->
         if is_awaited hole && waits_for output.demanded hole then
-          if channel <> probe.origin then tell from (Probe { probe with asked = channel; received; hops = probe.hops + 1 })
+          if channel <> probe.origin then
+            tell from (Probe { probe with asked = channel; received; hops = probe.hops + 1 })
           else if received = probe.origin_received then conclude here channel (inspect Suspensions.Undefined) true)
   | _ -> ()
 
@@ -57,7 +58,9 @@ let obey here = function
       | _ -> ())
   | Fetch (number, asker, channel) -> (
       match find here.lent number with
-      | Some thunk -> let output = open_output asker channel in in_thread (delay (inspect (send_outermost channel output thunk)))
+      | Some thunk ->
+        let output = open_output asker channel in
+        in_thread (fun () -> send_outermost channel output thunk)
       | None -> ())
   | Probe probe -> pass_on here probe
   | Done process -> forget here process
@@ -84,9 +87,7 @@ let rec read_letters pause due =
     read_letters (if pause < longest_pause then 2 * pause else pause) (now () + pause)
   end
 
-(* Nothing could go on without the reader, so its failure is the process's. *)
-let read_for_ever () =
-  try read_letters first_pause (now () + first_pause) with raised -> inspect (uncaught raised)
+let read_for_ever () : unit = read_letters first_pause (now () + first_pause)
 
 (* Starting *)
 
@@ -98,7 +99,7 @@ let be_child parent input output output_manner work argument =
   let argument = if input < 0 then argument else get (expect parent input) 0 in
   let result = delay ((assume (force work) : value -> value) argument) in
   start_sending output (open_output parent output) output_manner result;
-  read_for_ever ()
+  inspect (try read_for_ever () with raised -> uncaught raised)
 
 (* Gives a lazy value for the result. Without a manner, the argument is ready, and goes along with the function. *)
 let start child input_manner output_manner work argument =
@@ -106,7 +107,7 @@ let start child input_manner output_manner work argument =
   let is_first = is_int (process_value ()) in
   if is_first then open_records (-1);
   Locks.release ticket;
-  if is_first then in_thread (delay (read_for_ever ()));
+  if is_first then in_thread read_for_ever;
   let parent = self () and output = new_numbers 2 in
   let result = suspended (get (expect child output) 0) in
   exclusively (fun here -> add here.children child ());

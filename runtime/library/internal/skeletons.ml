@@ -13,7 +13,8 @@ let rec mapped work tasks =
   if is_int cell then cell
   else
     let task = head cell and rest = tail cell in
-    cons (delay ((assume (force work) : value -> value) (if _by_need then task else force task))) (delay (mapped work rest))
+    let result = delay ((assume (force work) : value -> value) (if _by_need then task else force task)) in
+    cons result (delay (mapped work rest))
 
 let worker work tasks =
   field (start (new_process ()) (Some Stream) Stream (inspect (fun tasks -> mapped work tasks)) tasks) 0
@@ -104,7 +105,7 @@ let replicated count buffer work tasks =
   let pool = { channel; listing; output = open_output (self ()) channel; tasks = inspect tasks; taken = 0 } in
   for place = 0 to (count * buffer) - 1 do
     match get replicas (place mod count) with
-    | Some replica -> in_thread (delay (inspect (serve pool replica)))
+    | Some replica -> in_thread (fun () -> serve pool replica)
     | None -> ()
   done;
   finished hole

@@ -22,7 +22,8 @@ let open_output target channel =
       if target = here.parent then here.owed <- here.owed + 1);
   output
 
-let open_gate output = match output.gate with Some hole -> output.gate <- None; fill hole (inspect 0) false | None -> ()
+let open_gate output =
+  match output.gate with Some hole -> output.gate <- None; fill hole (inspect 0) false | None -> ()
 
 let close_output here channel output =
   if output.is_open then begin
@@ -91,12 +92,12 @@ let rec send_on channel output manner thunk =
         let outputs = make (length manners) output in
         for i = 0 to length manners - 1 do set outputs i (open_output output.target (first + i)) done;
         finish channel output (Split (channel, first, length manners));
-        for i = 0 to length manners - 1 do start_sending (first + i) (get outputs i) (get manners i) (field tuple i) done
+        for i = 0 to length manners - 1 do
+          start_sending (first + i) (get outputs i) (get manners i) (field tuple i)
+        done
       | value, _ -> evaluate_fully output value; finish channel output (Last (channel, value)))
 
-and start_sending channel output manner thunk =
-  try in_thread (delay (inspect (send_on channel output manner thunk)))
-  with raised -> finish channel output (Failed (channel, raised))
+and start_sending channel output manner thunk = in_thread (fun () -> send_on channel output manner thunk)
 
 (* For a thunk that was lent, which goes as it is once it has a value. *)
 let send_outermost channel output thunk =

@@ -15,13 +15,15 @@ let rec sort = function
     let low = sort low and high = sort high in
     par (List.length high) (low @ (pivot :: high))
 
-let () = Printf.printf "\n%d\n" (List.fold_left (fun sum n -> ((sum * 31) + n) mod 1000003) 0 (sort (List.init 400 (fun i -> i * 7919 mod 401))))
+let sorted = sort (List.init 400 (fun i -> i * 7919 mod 401))
+let () = Printf.printf "\n%d\n" (List.fold_left (fun sum n -> ((sum * 31) + n) mod 1000003) 0 sorted)
 
 let () =
   let open Strategies in
   let rows = List.init 20 (fun i -> (List.init i succ, 100 / (i - 7))) in
   let rows = using rows (par_list_chunk 3 (par_pair rdeepseq rseq)) in
-  List.iter (fun (items, ratio) -> Printf.printf "%d:%s " (List.length items) (try string_of_int ratio with Division_by_zero -> "none")) rows
+  let shown ratio = try string_of_int ratio with Division_by_zero -> "none" in
+  List.iter (fun (items, ratio) -> Printf.printf "%d:%s " (List.length items) (shown ratio)) rows
 
 let rec a = List.nth primes 30 + b and b = List.nth primes 31 + a
 let () = par b (try print_int a with Lazy.Undefined -> print_endline "\nundefined")

@@ -11,7 +11,8 @@ let () = show (take 10 doubles)
 
 (* One part of a tuple is wanted, one raises, and one is fed back in. *)
 let () =
-  let rec results = remote (fun (items, least) -> (List.map (fun n -> n - least) items, List.fold_left min max_int items, 1 / 0)) ([ 5; 3; 9 ], second results)
+  let work (items, least) = (List.map (fun n -> n - least) items, List.fold_left min max_int items, 1 / 0) in
+  let rec results = remote work ([ 5; 3; 9 ], second results)
   and second (_, least, _) = least in
   let shifted, _, broken = results in
   show shifted;
@@ -21,7 +22,8 @@ let () =
 let () =
   let items = remote (fun () -> Some [ 1; raise Exit ] :: raise Not_found :: Some [ 3 ] :: failwith "spine") () in
   List.iter
-    (fun look -> print_endline (try string_of_int (look ()) with Exit -> "exit" | Not_found -> "not found" | Failure text -> text))
+    (fun look ->
+       print_endline (try string_of_int (look ()) with Exit -> "exit" | Not_found -> "not found" | Failure text -> text))
     [ (fun () -> List.hd (Option.get (List.hd items))); (fun () -> List.nth (Option.get (List.hd items)) 1);
       (fun () -> List.hd (Option.get (List.nth items 1))); (fun () -> List.hd (Option.get (List.nth items 2)));
       (fun () -> List.length items) ]

@@ -7,7 +7,8 @@ let () =
     table.(i) <-
       lazy
         (Atomic.incr computed;
-         if i < 2 then i else List.length (List.init 50 Fun.id) - 50 + Lazy.force table.(i - 1) + Lazy.force table.(i - 2))
+         if i < 2 then i
+         else List.length (List.init 50 Fun.id) - 50 + Lazy.force table.(i - 1) + Lazy.force table.(i - 2))
   done
 
 let () = for _ = 1 to 3 do for i = 59 downto 0 do par table.(i) () done done

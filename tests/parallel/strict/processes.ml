@@ -17,7 +17,9 @@ let () =
   Printf.printf "%d %b\n" back.value (back.next.next == back)
 
 let () =
-  let text, numbers, wide, later = remote (fun n -> (String.make n 'x', Array.make n 0.5, Int64.of_int n, lazy (n + 1))) 70_000 in
+  let text, numbers, wide, later =
+    remote (fun n -> (String.make n 'x', Array.make n 0.5, Int64.of_int n, lazy (n + 1))) 70_000
+  in
   Printf.printf "%d %g %Ld %d\n" (String.length text) (Array.fold_left ( +. ) 0. numbers) wide (Lazy.force later)
 
 let rec tree depth =
@@ -34,7 +36,10 @@ let _unwanted = Eden.spawn (Eden.process risky) 3
 
 let () =
   List.iter
-    (fun items -> attempt Eden.map_par items; attempt (Eden.map_farm ~processes:3) items; attempt (Eden.map_rw ~processes:2 ~buffer:3) items)
+    (fun items ->
+       attempt Eden.map_par items;
+       attempt (Eden.map_farm ~processes:3) items;
+       attempt (Eden.map_rw ~processes:2 ~buffer:3) items)
     [ []; [ 1; 2; 4; 5 ]; [ 1; 8; 3 ] ]
 
 let () = show [ List.fold_left ( + ) 0 (Eden.map_rw (fun n -> squares.(n mod 300)) (List.init 400 Fun.id)) ]

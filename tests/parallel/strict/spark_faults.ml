@@ -17,4 +17,5 @@ and third = lazy (work 4 + Lazy.force first)
 
 let () =
   par second (par third ());
-  List.iter (fun each -> try print_int (Lazy.force each) with Lazy.Undefined -> print_endline "undefined") [ first; second; third ]
+  let show each = try print_int (Lazy.force each) with Lazy.Undefined -> print_endline "undefined" in
+  List.iter show [ first; second; third ]
