@@ -70,21 +70,28 @@ let mourn here (process : int) status =
       if input.from = process then conclude here channel (inspect (death_of process status)) true);
   forget here process
 
-let first_pause = 50 (* milliseconds between two rounds of probes *)
-let longest_pause = 1600
+let first_pause = 20 (* milliseconds between two rounds of probes, which grows while nothing else comes *)
+let longest_pause = 1280
 let now () = System.clock System.steady_time / 1_000_000
 
+(* Tells whether there was anything but probes. *)
+let read_letter patience =
+  let rec each here is_news = function
+    | [] -> is_news
+    | message :: rest -> obey here message; each here (match message with Probe _ -> is_news | _ -> true) rest
+  in
+  match receive patience with
+  | Silence -> false
+  | Gone (process, status) -> exclusively (fun here -> mourn here process status); true
+  | Messages messages -> exclusively (fun here -> each here false messages)
+
 let rec read_letters pause due =
-  (match receive (due - now ()) with
-   | Silence -> ()
-   | Gone (process, status) -> exclusively (fun here -> mourn here process status)
-   | Messages messages ->
-     let rec each here = function [] -> () | message :: rest -> obey here message; each here rest in
-     exclusively (fun here -> each here messages));
-  if now () < due then read_letters pause due
+  let is_news = read_letter (due - now ()) in
+  let pause = if is_news then first_pause else pause and time = now () in
+  if time < due then read_letters pause (if time + pause < due then time + pause else due)
   else begin
     exclusively send_probes;
-    read_letters (if pause < longest_pause then 2 * pause else pause) (now () + pause)
+    read_letters (if pause < longest_pause then 2 * pause else pause) (time + pause)
   end
 
 let read_for_ever () : unit = read_letters first_pause (now () + first_pause)
