@@ -1,108 +1,21 @@
-"""The heap: where its parts lie, when each is collected, and how they grow.
-
-One reservation holds the old generation and, above it, a nursery for each thread. Compiled code checks its nursery's
-limit and then allocates without counting until its next call or loop, so there is spare room past the limit.
-"""
+"""When each generation is collected, and allocation by the runtime."""
 
 from mlc.runtime import linux
 from mlc.runtime.compaction import compact
 from mlc.runtime.failure import give_up, raise_exception
 from mlc.runtime.indirections import black_hole_running
 from mlc.runtime.layout import WORD
-from mlc.runtime.linux import HUGE_PAGE
-from mlc.runtime.native import Thread, cold, entry, libc, machine, own, seldom, state
+from mlc.runtime.native import cold, entry, machine, own, seldom, state
 from mlc.runtime.nursery import empty_nursery, hand_in_noted
 from mlc.runtime.shared_nursery import copy_own_survivors, empty_nurseries, room_in_chunks
 from mlc.runtime.sifting import note_survival, sift_remembered
+from mlc.runtime.spaces import OLD_LEAST, renew_nurseries, root_bytes, whole_pages
 from mlc.runtime.sparks import prune_sparks
 from mlc.runtime.statistics import note_heap_size, pause_clock, young_bytes
 from mlc.runtime.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor
 from mlc.runtime.world import finish_copying, resume_world, stop_for_collection
 
-MEBIBYTE = 1 << 20
-_NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
-_SHARED_NURSERY_LEAST = 8 * MEBIBYTE  # stopping several threads costs tens of microseconds
-_NURSERY_MOST = 16 * MEBIBYTE
-_SPARE_ROOM = 256 * MEBIBYTE  # more than the largest source file can allocate in a straight line
-_OLD_LEAST = 8 * MEBIBYTE
-_FEWEST_THREADS = 16
-_SPARK_WEIGHT = 8  # a spark costs a collection this many times what a root does
 _TOLERATED_SHARE = 6  # with less garbage than one part in this, moving everything would not pay
-
-
-def _whole_pages(size: int) -> int:
-    return size + HUGE_PAGE - 1 & -HUGE_PAGE
-
-
-def _reserve(cap: int, threads: int) -> int:
-    """Lays the heap out, and gives where, or 0."""
-    state.nursery_share = _whole_pages(min(cap // (32 if threads > 1 else 2) + 16 * MEBIBYTE, 2 * _SPARE_ROOM))
-    state.nursery_room, state.heap_cap, state.most_threads = threads * state.nursery_share, cap, threads
-    old_room = _whole_pages(cap + cap // 4 + 2 * state.nursery_share + (threads - 1) * _NURSERY_MOST)
-    table = _whole_pages((old_room + state.nursery_room) // 64 + WORD)
-    size = 2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE
-    base = linux.reserve(2 * size if threads > 1 else size)
-    if base and threads > 1:  # that much is then left for their stacks
-        libc.munmap(base + size, size)
-    state.old = state.old_top = state.old_touched = _whole_pages(base)
-    state.nursery = state.old + old_room
-    state.marks = state.nursery + state.nursery_room
-    state.offsets = state.marks + table
-    state.pending = state.pending_top = state.offsets + table
-    return base
-
-
-def _prefer_huge_pages(first: int, size: int) -> None:
-    """There may be hundreds of threads and processes, and most of them small."""
-    small = HUGE_PAGE if machine.is_threaded() else 0
-    linux.prefer_huge_pages(first + small, size - small)
-
-
-def give_nursery(thread: Thread, number: int) -> None:
-    thread.nursery = thread.nursery_start = thread.heap_pointer = state.nursery + number * state.nursery_share
-    thread.heap_limit = thread.nursery_end = thread.nursery + state.nursery_size
-    _prefer_huge_pages(thread.nursery, state.nursery_share)
-
-
-def create_heap(cap: int, nursery_size: int) -> None:
-    """A nursery size of 0 lets it size itself. Where address space is limited, it makes do with fewer threads, and
-    then with a lower cap."""
-    threads = max(state.most_threads, 1)
-    while _reserve(cap, threads) == 0:
-        if threads > _FEWEST_THREADS or (threads > 1 and cap <= _SPARE_ROOM // 4):
-            threads //= 2
-        else:
-            cap //= 2
-        if cap < MEBIBYTE:
-            give_up(b"Fatal error: there is not enough memory to start\n")
-    _prefer_huge_pages(state.old, state.nursery - state.old)
-    most = min(nursery_size or _NURSERY_MOST, min(state.heap_cap // 4, state.nursery_share // 2)) & -WORD
-    state.nursery_least, state.nursery_most = most if nursery_size else min(_NURSERY_LEAST, most), most
-    state.nursery_size = state.nursery_least
-    give_nursery(own, 0)
-    state.old_threshold = state.old + min(_OLD_LEAST, state.heap_cap)
-
-
-def _root_bytes() -> int:
-    size = 0
-    for each in machine.threads():
-        size += each.roots_end - each.roots + _SPARK_WEIGHT * each.sparks_kept
-    return size
-
-
-def _renew_nurseries(survived: int) -> None:
-    """They grow while much survives. They also keep up with the roots, which every collection scans, so that deep
-    recursion takes linear time."""
-    size, least = state.nursery_size, _SHARED_NURSERY_LEAST if state.stopped > 1 else state.nursery_least
-    if survived * 32 > size or size < least:
-        size = min(2 * size, state.nursery_most)
-    elif survived * 1024 < size:
-        size = max(size // 2 & -WORD, least)
-    state.nursery_size = min(size, state.nursery_most)
-    size = min(max(state.nursery_size, _root_bytes()), state.nursery_share // 2)
-    for each in machine.threads():
-        each.heap_pointer = each.nursery
-        each.heap_limit = each.nursery_end = each.nursery + size
 
 
 def _collect_old(wanted: int, paused: int) -> bool:
@@ -124,11 +37,11 @@ def _collect_old(wanted: int, paused: int) -> bool:
         state.old_threshold = state.old_top
         return False
     live += wanted
-    growth = max(live + _root_bytes(), _OLD_LEAST)
+    growth = max(live + root_bytes(), OLD_LEAST)
     state.old_threshold = state.old + live + min(growth, max(state.heap_cap - live, state.heap_cap // 16))
-    keep = _whole_pages(2 * state.old_threshold - state.old)
+    keep = whole_pages(2 * state.old_threshold - state.old)
     if state.old_touched > keep:
-        linux.release(keep, _whole_pages(state.old_touched) - keep)
+        linux.release(keep, whole_pages(state.old_touched) - keep)
         state.old_touched = keep
     return True
 
@@ -160,7 +73,7 @@ def _collect(wanted: int) -> bool:
     survived //= max(state.stopped, 1)
     if traced == 0:
         note_survival(survived)
-    _renew_nurseries(survived + traced)
+    renew_nurseries(survived + traced)
     pause = pause_clock() - began
     state.minor_time, state.longest_pause = state.minor_time + pause, max(state.longest_pause, pause)
     if state.verifying:

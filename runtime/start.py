@@ -2,10 +2,10 @@
 
 from mlc.runtime import linux
 from mlc.runtime.failure import give_up
-from mlc.runtime.heap import MEBIBYTE, create_heap
 from mlc.runtime.layout import FIELDS, WORD
 from mlc.runtime.native import leaf, libc, machine, own, state
 from mlc.runtime.settings import setting
+from mlc.runtime.spaces import MEBIBYTE, create_heap
 from mlc.runtime.stacks import LEAST_STACK, catch_overflows, create_stacks
 from mlc.runtime.statistics import read_statistics_setting
 from mlc.runtime.stress import read_verification_setting

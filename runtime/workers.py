@@ -7,7 +7,6 @@ kept when they fall idle.
 
 from mlc.runtime import linux
 from mlc.runtime.failure import give_up
-from mlc.runtime.heap import give_nursery
 from mlc.runtime.layout import (
     FIELDS,
     NOTED_SLOTS,
@@ -21,6 +20,7 @@ from mlc.runtime.layout import (
 from mlc.runtime.locks import LOCKS_BYTES, unlock_all
 from mlc.runtime.native import Thread, entry, leaf, libc, machine, own, state
 from mlc.runtime.settings import thread_setting
+from mlc.runtime.spaces import give_nursery
 from mlc.runtime.sparks import add_spark, are_sparks_waiting, take_spark, work_in
 from mlc.runtime.stacks import catch_overflows, create_stacks
 from mlc.runtime.thunks import fail_updates

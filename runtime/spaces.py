@@ -1,0 +1,95 @@
+"""Where the heap's parts lie, and how large each nursery is.
+
+One reservation holds the old generation and, above it, a nursery for each thread. Compiled code checks its nursery's
+limit and then allocates without counting until its next call or loop, so there is spare room past the limit.
+"""
+
+from mlc.runtime import linux
+from mlc.runtime.failure import give_up
+from mlc.runtime.layout import WORD
+from mlc.runtime.linux import HUGE_PAGE
+from mlc.runtime.native import Thread, libc, machine, own, state
+
+MEBIBYTE = 1 << 20
+_NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
+_SHARED_NURSERY_LEAST = 8 * MEBIBYTE  # stopping several threads costs tens of microseconds
+_NURSERY_MOST = 16 * MEBIBYTE
+_SPARE_ROOM = 256 * MEBIBYTE  # more than the largest source file can allocate in a straight line
+OLD_LEAST = 8 * MEBIBYTE
+_FEWEST_THREADS = 16
+_SPARK_WEIGHT = 8  # a spark costs a collection this many times what a root does
+
+
+def whole_pages(size: int) -> int:
+    return size + HUGE_PAGE - 1 & -HUGE_PAGE
+
+
+def _reserve(cap: int, threads: int) -> int:
+    """Lays the heap out, and gives where, or 0."""
+    state.nursery_share = whole_pages(min(cap // (32 if threads > 1 else 2) + 16 * MEBIBYTE, 2 * _SPARE_ROOM))
+    state.nursery_room, state.heap_cap, state.most_threads = threads * state.nursery_share, cap, threads
+    old_room = whole_pages(cap + cap // 4 + 2 * state.nursery_share + (threads - 1) * _NURSERY_MOST)
+    table = whole_pages((old_room + state.nursery_room) // 64 + WORD)
+    size = 2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE
+    base = linux.reserve(2 * size if threads > 1 else size)
+    if base and threads > 1:  # that much is then left for their stacks
+        libc.munmap(base + size, size)
+    state.old = state.old_top = state.old_touched = whole_pages(base)
+    state.nursery = state.old + old_room
+    state.marks = state.nursery + state.nursery_room
+    state.offsets = state.marks + table
+    state.pending = state.pending_top = state.offsets + table
+    return base
+
+
+def _prefer_huge_pages(first: int, size: int) -> None:
+    """There may be hundreds of threads and processes, and most of them small."""
+    small = HUGE_PAGE if machine.is_threaded() else 0
+    linux.prefer_huge_pages(first + small, size - small)
+
+
+def give_nursery(thread: Thread, number: int) -> None:
+    thread.nursery = thread.nursery_start = thread.heap_pointer = state.nursery + number * state.nursery_share
+    thread.heap_limit = thread.nursery_end = thread.nursery + state.nursery_size
+    _prefer_huge_pages(thread.nursery, state.nursery_share)
+
+
+def create_heap(cap: int, nursery_size: int) -> None:
+    """A nursery size of 0 lets it size itself. Where address space is limited, it makes do with fewer threads, and
+    then with a lower cap."""
+    threads = max(state.most_threads, 1)
+    while _reserve(cap, threads) == 0:
+        if threads > _FEWEST_THREADS or (threads > 1 and cap <= _SPARE_ROOM // 4):
+            threads //= 2
+        else:
+            cap //= 2
+        if cap < MEBIBYTE:
+            give_up(b"Fatal error: there is not enough memory to start\n")
+    _prefer_huge_pages(state.old, state.nursery - state.old)
+    most = min(nursery_size or _NURSERY_MOST, min(state.heap_cap // 4, state.nursery_share // 2)) & -WORD
+    state.nursery_least, state.nursery_most = most if nursery_size else min(_NURSERY_LEAST, most), most
+    state.nursery_size = state.nursery_least
+    give_nursery(own, 0)
+    state.old_threshold = state.old + min(OLD_LEAST, state.heap_cap)
+
+
+def root_bytes() -> int:
+    size = 0
+    for each in machine.threads():
+        size += each.roots_end - each.roots + _SPARK_WEIGHT * each.sparks_kept
+    return size
+
+
+def renew_nurseries(survived: int) -> None:
+    """They grow while much survives. They also keep up with the roots, which every collection scans, so that deep
+    recursion takes linear time."""
+    size, least = state.nursery_size, _SHARED_NURSERY_LEAST if state.stopped > 1 else state.nursery_least
+    if survived * 32 > size or size < least:
+        size = min(2 * size, state.nursery_most)
+    elif survived * 1024 < size:
+        size = max(size // 2 & -WORD, least)
+    state.nursery_size = min(size, state.nursery_most)
+    size = min(max(state.nursery_size, root_bytes()), state.nursery_share // 2)
+    for each in machine.threads():
+        each.heap_pointer = each.nursery
+        each.heap_limit = each.nursery_end = each.nursery + size
