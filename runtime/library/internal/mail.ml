@@ -34,6 +34,7 @@ type message =
   | Credit of int * int (* this weight of the stream has been used *)
   | Fetch of int * int * int (* a thunk that was lent, the process that asks, and the channel to answer on *)
   | Probe of probe
+  | Stay (* a descendant has lent a thunk, which may need the input that comes from here *)
   | Done of int (* that process wants nothing more *)
 
 (* As runtime/link.py makes them. *)
@@ -61,7 +62,7 @@ type process = {
   outputs : output table;
   lent : value table;
   children : unit table;
-  mutable has_lent : bool;
+  mutable must_stay : bool;
   mutable owed : int; (* channels to the parent that are not finished *)
   mutable numbers : int;
   mutable outbox : (int * message) list; (* newest first *)
@@ -102,8 +103,8 @@ let exclusively work =
 let open_records parent =
   let table () = make buckets [] in
   settle_here
-    { parent; inputs = table (); outputs = table (); lent = table (); children = table (); has_lent = false; owed = 0;
-      numbers = self () lsl 32; outbox = []; is_posting = false; is_leaving = false }
+    { parent; inputs = table (); outputs = table (); lent = table (); children = table (); must_stay = false;
+      owed = 0; numbers = self () lsl 32; outbox = []; is_posting = false; is_leaving = false }
 
 let new_numbers count = exclusively (fun here -> here.numbers <- here.numbers + count; here.numbers - count)
 let new_hole () = field (boxed_hole ()) 0
@@ -130,9 +131,13 @@ let rec send ?(spare = 1) recipient is_start value =
   let used = pack value stand_ins originals is_start in
   Locks.release ticket;
   if used < 0 then send ~spare:(8 * spare) recipient is_start value
+  else if used > 0 && not (here ()).must_stay then begin
+    if (here ()).parent >= 0 then send (here ()).parent false (inspect (Messages [ Stay ]));
+    (here ()).must_stay <- true;
+    send ~spare recipient is_start value
+  end
   else begin
-    exclusively (fun here ->
-        for i = 0 to used - 1 do here.has_lent <- true; add here.lent (first + i) (get originals i) done);
+    exclusively (fun here -> for i = 0 to used - 1 do add here.lent (first + i) (get originals i) done);
     post recipient is_start
   end
 
@@ -153,7 +158,7 @@ and keep_posting here =
 and stop_posting here =
   if here.is_leaving then leave finished_status;
   here.is_posting <- false;
-  if here.parent >= 0 && here.owed = 0 && not here.has_lent then begin
+  if here.parent >= 0 && here.owed = 0 && not here.must_stay then begin
     here.is_leaving <- true;
     iter here.children (fun child () -> tell child (Done (self ())));
     tell here.parent (Done (self ()))

@@ -63,6 +63,9 @@ let obey here = function
         in_thread (fun () -> send_outermost channel output thunk)
       | None -> ())
   | Probe probe -> pass_on here probe
+  | Stay ->
+    if here.parent >= 0 && not here.must_stay then tell here.parent Stay;
+    here.must_stay <- true
   | Done process -> forget here process
 
 let mourn here (process : int) status =

@@ -35,6 +35,12 @@ let () =
   let nth = remote (fun items -> fun n -> List.nth items n) (from 50) in
   show [ nth 0; nth 20 ]
 
+(* The same from a grandchild, whose input must go on coming after its parent has sent all that it had to. *)
+let () =
+  let slow = List.map (fun n -> seq (List.length (List.init 2000 Fun.id)) n) in
+  let nth = remote (fun first -> remote (fun items -> fun n -> List.nth items n) (slow (from first))) 7 in
+  show [ nth 39 ]
+
 (* Cyclic data inside a constructor. *)
 let () = show (take 5 (Option.get (remote (fun n -> let rec cycle = n :: (n + 1) :: cycle in Some cycle) 1)))
 
