@@ -160,6 +160,17 @@ let rec ( @ ) front back =
   | [] -> back
   | item :: rest -> item :: (rest @ back)
 
-(* Local exceptions are numbered above the built-in ones, and below those of any unit. *)
+(* Local exceptions are numbered above the built-in ones, and below those of any unit. Each of Eden's processes has
+   negative numbers of its own. *)
 let _exceptions_made = ref 100
-let _next_exception_number () = incr _exceptions_made; !_exceptions_made
+
+external _lock : int -> int = "lock" (* as in locks.ml, which comes after this *)
+external _unlock : int -> unit = "unlock"
+
+let _next_exception_number () =
+  _eagerly
+    (let ticket = _lock 2 in
+     let number = !_exceptions_made + 1 in
+     _exceptions_made := number;
+     _unlock ticket;
+     number)

@@ -103,6 +103,7 @@ let read_for_ever () : unit = read_letters first_pause (now () + first_pause)
 
 let be_child parent input output output_manner work argument =
   actions := [];
+  _exceptions_made := -(self () lsl 32);
   before_flushing := (fun () -> ());
   Channels._disown ();
   open_records parent;

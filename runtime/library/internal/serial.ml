@@ -12,6 +12,7 @@ external put : 'a array -> int -> 'a -> unit = "array_set"
 external count : 'a array -> int = "array_length"
 external empty_nursery : bool -> unit = "gc_collect"
 external gc_count : int -> int = "gc_count"
+external threads : unit -> int = "thread_count"
 external is_ready_at : value -> int -> bool = "is_ready_at"
 external force : value -> value = "force"
 external byte_at : string -> int -> int = "string_get"
@@ -59,7 +60,7 @@ let enter seen block number =
   put seen.slots (slot + 1) number
 
 (* How many blocks ago it was written, or 0 if this is the first time. *)
-let distance_back seen block =
+let rec distance_back seen block =
   let is_full = 4 * seen.total >= count seen.slots in
   if is_full || seen.epoch <> collections () then begin
     seen.slots <- new_array (count seen.slots * if is_full then 4 else 1) 0;
@@ -71,7 +72,8 @@ let distance_back seen block =
     enter_all (seen.total - 1) seen.blocks
   end;
   let slot = slot_of seen block in
-  if at seen.slots slot <> 0 then seen.total - at seen.slots (slot + 1)
+  if threads () > 0 && seen.epoch <> collections () then distance_back seen block (* another thread has collected *)
+  else if at seen.slots slot <> 0 then seen.total - at seen.slots (slot + 1)
   else (enter seen block seen.total; seen.total <- seen.total + 1; seen.blocks <- block :: seen.blocks; 0)
 
 let to_string ~sharing value =

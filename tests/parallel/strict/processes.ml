@@ -43,3 +43,9 @@ let () =
     [ []; [ 1; 2; 4; 5 ]; [ 1; 8; 3 ] ]
 
 let () = show [ List.fold_left ( + ) 0 (Eden.map_rw (fun n -> squares.(n mod 300)) (List.init 400 Fun.id)) ]
+
+(* Local exceptions of two processes are not taken for one another. *)
+let () =
+  let escaped = Eden.spawn (Eden.process (fun () -> let exception Theirs in raise Theirs)) () in
+  let exception Ours in
+  print_endline (try Lazy.force escaped with Ours -> "ours" | _ -> "theirs")

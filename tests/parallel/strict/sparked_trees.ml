@@ -28,3 +28,9 @@ let () =
 let () =
   let nested x = List.init 30 (fun i -> [ (x, i, [ string_of_int i ]) ]) in
   Strategies.par_map_chunk 3 (fun x -> compare (nested x) (nested 7)) (List.init 15 Fun.id) |> List.iter print_int
+
+(* Marshal knows blocks by their addresses, which another thread's collection may change. *)
+let () =
+  let shared seed = let tree = build 4 seed in [ tree; tree; build 3 seed ] in
+  Strategies.par_map (fun seed -> Gc.compact (); Hashtbl.hash (Marshal.to_string (shared seed) [])) (List.init 8 Fun.id)
+  |> List.iter (Printf.printf " %d")
