@@ -12,7 +12,7 @@ from mlc.measure import MLC
 
 _FOLDER = Path(__file__).with_name("parallel_programs")
 MLC_BUILD, GHC = "mlc build", "ghc -O2 -threaded"
-_GHC_NURSERY = "-A16m"  # as large as mlc's may grow; its default of 1 MiB is slower on each of these
+_GHC_NURSERY = "-A16m"  # as large as ours may grow
 
 
 @dataclass(frozen=True, slots=True)

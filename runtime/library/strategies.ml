@@ -18,7 +18,11 @@ let rforce (strategy : 'a t) : 'a lazy_t t =
   fun suspension -> let value = Lazy.force suspension in _seq value (strategy value)
 
 let seq_list (strategy : 'a t) : 'a list t = fun items -> List.iter strategy items
-let par_list (strategy : 'a t) : 'a list t = fun items -> List.iter (fun item -> par (lazy (strategy item)) ()) items
+
+(* The last is offered first, so other threads work from one end of the list and its consumer from the other. *)
+let _offer_each spark items = List.iter spark (List.rev items)
+
+let par_list (strategy : 'a t) : 'a list t = fun items -> _offer_each (fun item -> par (lazy (strategy item)) ()) items
 
 let seq_pair (first : 'a t) (second : 'b t) : ('a * 'b) t = fun (a, b) -> first a; second b
 let par_pair (first : 'a t) (second : 'b t) : ('a * 'b) t =
@@ -36,7 +40,7 @@ let par_list_chunk size (strategy : 'a t) : 'a list t = fun items -> par_list (s
 (** [List.map], with a spark that evaluates each element fully. *)
 let par_map work items =
   if _by_need then using (List.map work items) (par_list rdeepseq)
-  else List.map Lazy.force (using (List.map (fun item -> lazy (work item)) items) (List.iter (fun each -> par each ())))
+  else List.map Lazy.force (using (List.map (fun item -> lazy (work item)) items) (_offer_each (fun each -> par each ())))
 
 (** The same, with a spark for each run of [size] elements. *)
 let par_map_chunk size work items = List.concat (par_map (List.map work) (chunks size items))
