@@ -138,7 +138,7 @@ def test_a_damaged_log_never_crashes_the_reader(tmp_path):
     [
         (b"let x = 1\n" * 9, b"log is not an observation log"),
         (b"", b"log is empty, and so is not an observation log"),
-        (b"mlc-obs\n" + struct.pack("<II", 2, 0), b"log is a log of version 2, and this mlc reads up to version 1"),
+        (b"mlc-obs\n" + struct.pack("<II", 3, 0), b"log is a log of version 3, and this mlc reads up to version 2"),
         (None, b"cannot read log: No such file or directory"),
     ],
 )

@@ -24,6 +24,13 @@ let rec finish () =
 
 let exit status = finish (); leave status
 
+(* A new process has a copy of what its creator has yet to do, and must do none of it. *)
+let begin_anew process =
+  actions := [];
+  before_flushing := (fun () -> ());
+  _exceptions_made := -(process lsl 32);
+  Channels._disown ()
+
 let lazy_tag = 246
 let boxed_floats_tag = 247
 let string_tag = 252

@@ -102,10 +102,7 @@ let read_for_ever () : unit = read_letters first_pause (now () + first_pause)
 (* Starting *)
 
 let be_child parent input output output_manner work argument =
-  actions := [];
-  _exceptions_made := -(self () lsl 32);
-  before_flushing := (fun () -> ());
-  Channels._disown ();
+  begin_anew (self ());
   open_records parent;
   let argument = if input < 0 then argument else get (expect parent input) 0 in
   let result = delay ((assume (force work) : value -> value) argument) in
