@@ -16,8 +16,9 @@ from mlc.middle.primitives import COLLECTING, PRIMITIVES
 
 def add_polls(functions: list[a.Function]) -> None:
     for component in components(direct_callees(functions)):
+        cycle = set(component)
         for function in component:
-            _add_to(function.body, set(component))
+            _add_to(function.body, cycle)
 
 
 def _poll() -> a.Prim:

@@ -21,7 +21,7 @@ def raise_at(exception: int, heap: int) -> None:
 
 def _forget_heap_pointer() -> None:
     """The next allocation will collect, and so find a new one."""
-    own.heap_pointer = max(own.heap_limit, own.nursery_end) + WORD
+    own.heap_pointer = own.nursery_end + WORD
 
 
 def raise_anywhere(exception: int) -> None:

@@ -6,7 +6,7 @@ from mlc.runtime.native import Code, libc, machine
 PAGE = 4096
 HUGE_PAGE = 2 << 20
 
-_READ_WRITE = 3
+READ_WRITE = 3
 _PRIVATE_ANONYMOUS_UNRESERVED = 0x4022
 _DONT_NEED = 4
 _WANT_HUGE_PAGES = 14
@@ -14,12 +14,12 @@ _POPULATE_FOR_WRITING = 23
 _SHARED = 1
 _PHYSICAL_PAGES = 85
 _OPEN_FOR_MAPPING = 0o2004502  # read and write, create, never block, take no terminal, close on exec
-_DUPLICATE_FROM = 1030
+DUPLICATE_FROM = 1030
 _LOCK_OR_FAIL = 6
-_WOULD_BLOCK = 11
+WOULD_BLOCK = 11
 _FILE_TOO_LARGE = 25  # the signal
-_IGNORE = 1
-_INTERRUPT = 2
+IGNORE = 1
+INTERRUPT = 2
 _SEGMENTATION_FAULT = 11
 _WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED = 0x48000004
 _ACTION_BYTES = 152
@@ -43,7 +43,7 @@ SAVED_HANDLERS_BYTES = 2 * _ACTION_BYTES + 3 * WORD
 
 def reserve(size: int) -> int:
     """Address space that takes memory only as it is touched, or 0."""
-    address = libc.mmap(0, size, _READ_WRITE, _PRIVATE_ANONYMOUS_UNRESERVED, -1, 0)
+    address = libc.mmap(0, size, READ_WRITE, _PRIVATE_ANONYMOUS_UNRESERVED, -1, 0)
     return 0 if address == -1 else address
 
 
@@ -64,24 +64,24 @@ def open_for_mapping(path: int) -> int:
     first = libc.open(path, _OPEN_FOR_MAPPING, 0o666)
     if not 0 <= first <= 2:
         return first
-    moved = libc.fcntl(first, _DUPLICATE_FROM, 3)
+    moved = libc.fcntl(first, DUPLICATE_FROM, 3)
     libc.close(first)
     return moved
 
 
 def try_lock(file: int) -> bool:
     """True also where the file system has no locks."""
-    return libc.flock(file, _LOCK_OR_FAIL) == 0 or error_number() != _WOULD_BLOCK
+    return libc.flock(file, _LOCK_OR_FAIL) == 0 or error_number() != WOULD_BLOCK
 
 
 def map_file(file: int, size: int) -> int:
-    address = libc.mmap(0, size, _READ_WRITE, _SHARED, file, 0)
+    address = libc.mmap(0, size, READ_WRITE, _SHARED, file, 0)
     return 0 if address == -1 else address
 
 
 def allocate_file(file: int, first: int, size: int) -> int:
     """Gives an error number, or 0. Passing the limit on a file's size is such an error, and no signal."""
-    handler = libc.signal(_FILE_TOO_LARGE, _IGNORE)
+    handler = libc.signal(_FILE_TOO_LARGE, IGNORE)
     error = libc.posix_fallocate(file, first, size)
     libc.signal(_FILE_TOO_LARGE, handler)
     return error
@@ -155,18 +155,18 @@ def handle_faults(handler: Code, stack: int, size: int) -> None:
 
 
 def handle_interrupts(handler: Code) -> None:
-    _handle(_INTERRUPT, handler)
+    _handle(INTERRUPT, handler)
 
 
 def save_handlers(saved: int) -> None:
     libc.sigaction(_SEGMENTATION_FAULT, 0, saved)
-    libc.sigaction(_INTERRUPT, 0, saved + _ACTION_BYTES)
+    libc.sigaction(INTERRUPT, 0, saved + _ACTION_BYTES)
     libc.sigaltstack(0, saved + 2 * _ACTION_BYTES)
 
 
 def restore_handlers(saved: int) -> None:
     libc.sigaction(_SEGMENTATION_FAULT, saved, 0)
-    libc.sigaction(_INTERRUPT, saved + _ACTION_BYTES, 0)
+    libc.sigaction(INTERRUPT, saved + _ACTION_BYTES, 0)
     libc.sigaltstack(saved + 2 * _ACTION_BYTES, 0)
 
 

@@ -31,6 +31,13 @@ def note_store(slot: int, value: int) -> None:
             note_slot(slot)
 
 
+def store_field(slot: int, value: int) -> None:
+    """With the write barrier."""
+    if slot < state.nursery:
+        note_store(slot, value)
+    machine.store(slot, value)
+
+
 def note_slot(slot: int) -> None:
     """Threads gather these, so that they seldom meet at the one list."""
     machine.store(own.noted_top, slot)

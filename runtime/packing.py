@@ -25,7 +25,7 @@ from mlc.runtime.layout import (
 )
 from mlc.runtime.letters import HEADING_BYTES
 from mlc.runtime.native import entry, inline, leaf, libc, machine, own, state
-from mlc.runtime.nursery import note_store
+from mlc.runtime.nursery import store_field
 from mlc.runtime.queues import free_queue, front_of, length_of, lengthen, new_queue, take
 from mlc.runtime.visits import VISITS_BYTES, begin_visits, end_visits, visit
 
@@ -45,10 +45,7 @@ def _stand_in(packing: int, thunk: int) -> int:
     machine.store(packing + _USED, used + 1)
     if used >= size_of(machine.load(packing + _STAND_INS)):
         return 0
-    slot = machine.load(packing + _ORIGINALS) + FIELDS + used * WORD
-    if slot < state.nursery:
-        note_store(slot, thunk)
-    machine.store(slot, thunk)
+    store_field(machine.load(packing + _ORIGINALS) + FIELDS + used * WORD, thunk)
     return machine.load(machine.load(packing + _STAND_INS) + FIELDS + used * WORD)
 
 
@@ -198,7 +195,5 @@ def unevaluated_in(roots_end: int, value: int) -> int:
     array = allocate(roots_end + size, WORD + size)
     machine.store(array, header(size // WORD, 0))
     for offset in range(0, size, WORD):
-        if array < state.nursery:
-            note_store(array + WORD + offset, machine.load(roots_end + offset))
-        machine.store(array + WORD + offset, machine.load(roots_end + offset))
+        store_field(array + WORD + offset, machine.load(roots_end + offset))
     return array + 1

@@ -8,20 +8,20 @@ from mlc.runtime.queues import append, front_of, length_of, take
 READABLE, WRITABLE = 1, 4
 _LOCAL, _STREAM_CLOSED_ON_EXEC = 1, 0x80001
 _NO_SIGNAL, _DO_NOT_WAIT = 0x4000, 0x40
-_INTERRUPTED, _WOULD_BLOCK = 4, 11
-_DUPLICATE_FROM, _OUT_OF_THE_WAY = 1030, 200
+_INTERRUPTED = 4
+_OUT_OF_THE_WAY = 200
 _OPEN_FILES = 7
 _DIE_WITH_PARENT = 1
-_HANG_UP, _INTERRUPT, _QUIT, _KILL, _TERMINATE, _CHILD = 1, 2, 3, 9, 15, 17
-_ENDINGS = 1 << _HANG_UP | 1 << _INTERRUPT | 1 << _QUIT | 1 << _TERMINATE
-_DEFAULT, _IGNORE = 0, 1
+_HANG_UP, _QUIT, _KILL, _TERMINATE, _CHILD = 1, 3, 9, 15, 17
+_ENDINGS = 1 << _HANG_UP | 1 << linux.INTERRUPT | 1 << _QUIT | 1 << _TERMINATE
+_DEFAULT = 0
 _READ_BYTES = 32 * 1024  # half the least stack
-_READ_WRITE, _SHARED_ANONYMOUS = 3, 0x21
+_SHARED_ANONYMOUS = 0x21
 
 
 def shared_word() -> int:
     """One that the processes forked from here all see."""
-    return libc.mmap(0, linux.PAGE, _READ_WRITE, _SHARED_ANONYMOUS, -1, 0)
+    return libc.mmap(0, linux.PAGE, linux.READ_WRITE, _SHARED_ANONYMOUS, -1, 0)
 
 
 def connected_pair() -> int:
@@ -32,7 +32,7 @@ def connected_pair() -> int:
 
 def moved_aside(file: int) -> int:
     """So that it is not taken for a file that another process had open."""
-    moved = libc.fcntl(file, _DUPLICATE_FROM, _OUT_OF_THE_WAY)
+    moved = libc.fcntl(file, linux.DUPLICATE_FROM, _OUT_OF_THE_WAY)
     if moved < 0:
         return file
     libc.close(file)
@@ -47,7 +47,7 @@ def allow_many_files() -> None:
 
 
 def _is_passing(count: int) -> bool:
-    return count < 0 and (linux.error_number() == _INTERRUPTED or linux.error_number() == _WOULD_BLOCK)
+    return count < 0 and (linux.error_number() == _INTERRUPTED or linux.error_number() == linux.WOULD_BLOCK)
 
 
 def read_some(file: int, queue: int) -> bool:
@@ -84,8 +84,8 @@ def handle_endings(handler: Code) -> None:
     """Of the signals that end a program, those that it was not told to ignore. 0 is for the default."""
     libc.signal(_CHILD, _DEFAULT)  # or no status could be had
     for signal in range(1, _TERMINATE + 1, 1):
-        if _ENDINGS >> signal & 1 and libc.signal(signal, machine.code(handler)) == _IGNORE:
-            libc.signal(signal, _IGNORE)
+        if _ENDINGS >> signal & 1 and libc.signal(signal, machine.code(handler)) == linux.IGNORE:
+            libc.signal(signal, linux.IGNORE)
 
 
 def follow_parent(parent: int, ignores_terminal: bool) -> None:
@@ -95,8 +95,8 @@ def follow_parent(parent: int, ignores_terminal: bool) -> None:
         libc._exit(0)
     handle_endings(_DEFAULT)
     if ignores_terminal:
-        libc.signal(_INTERRUPT, _IGNORE)
-        libc.signal(_QUIT, _IGNORE)
+        libc.signal(linux.INTERRUPT, linux.IGNORE)
+        libc.signal(_QUIT, linux.IGNORE)
 
 
 def kill(process: int) -> None:

@@ -19,7 +19,7 @@ from mlc.runtime.layout import (
     tag_in,
 )
 from mlc.runtime.native import entry, leaf, machine, own, state
-from mlc.runtime.nursery import note_store
+from mlc.runtime.nursery import store_field
 from mlc.runtime.waiting import give_signal
 
 
@@ -38,9 +38,7 @@ def wake_all_for(block: int) -> None:
 
 def settle(block: int, tag: int, contents: int) -> None:
     """The header is written last, for any other thread that is looking."""
-    if block < state.nursery:
-        note_store(block + FIELDS, contents)
-    machine.store(block + FIELDS, contents)
+    store_field(block + FIELDS, contents)
     if not machine.is_threaded():
         machine.store(block - 1, header(1, tag))
     elif machine.exchange(block - 1, header(1, tag)) & AWAITED:

@@ -87,7 +87,7 @@ def _rest() -> None:
         own.next_idle, state.idle, own.is_hired = state.idle, own.address, False
         state.busy -= 1
         unlock_world()
-        _hire_if_needed()  # perhaps itself, for a spark that came just now
+        _hire_if_needed(False)  # perhaps itself, for a spark that came just now
         reading = reading_of(machine.place(own.alarm))
         while not machine.acquire(machine.place(own.is_hired)):
             sleep_for_signal(machine.place(own.alarm), reading, FOREVER)
@@ -168,9 +168,9 @@ def _may_create() -> bool:
     return state.thread_count < min(_THREADS_PER_CORE * state.capacity, state.most_threads)
 
 
-def _hire_if_needed() -> None:
+def _hire_if_needed(may_create: bool) -> None:
     if _is_short_handed() and are_sparks_waiting():
-        _hire(0, False)
+        _hire(0, may_create)
 
 
 def stand_down(roots_end: int) -> None:
@@ -178,8 +178,7 @@ def stand_down(roots_end: int) -> None:
     lock_world()
     state.busy -= 1
     unlock_world()
-    if _is_short_handed() and are_sparks_waiting():
-        _hire(0, _may_create())
+    _hire_if_needed(_may_create())
     leave_heap(roots_end)
 
 

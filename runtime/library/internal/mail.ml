@@ -73,6 +73,8 @@ type process = {
 external here : unit -> process = "process_value"
 external settle_here : process -> unit = "set_process_value"
 
+let rec reversed onto = function [] -> onto | item :: rest -> reversed (item :: onto) rest
+
 let buckets = 256
 let bucket number = (number + (number lsr 32)) land (buckets - 1)
 
@@ -117,7 +119,7 @@ let in_thread (task : unit -> unit) =
 let expect from channel =
   let hole = new_hole () in
   exclusively (fun here -> add here.inputs channel { from; hole; received = 0; credited = 0 });
-  [| hole |]
+  hole
 
 let finished_status = 113 (* as in runtime/letters.py *)
 let linger = 100 (* microseconds, in which the next letter can gather more *)
@@ -143,7 +145,7 @@ let rec send ?(spare = 1) recipient is_start value =
 
 and fetch owner number =
   let channel = new_numbers 1 in
-  let hole = get (expect owner channel) 0 in
+  let hole = expect owner channel in
   tell owner (Fetch (number, self (), channel));
   force hole
 
@@ -177,7 +179,6 @@ and post_all () =
     | (target, message) :: rest when target = recipient -> split recipient (message :: theirs) others rest
     | other :: rest -> split recipient theirs (other :: others) rest
   in
-  let rec reversed onto = function [] -> onto | item :: rest -> reversed (item :: onto) rest in
   let rec post_each = function
     | [] -> ()
     | (recipient, _) :: _ as all -> post_each (reversed [] (split recipient [] [] all))

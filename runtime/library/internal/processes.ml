@@ -104,7 +104,7 @@ let read_for_ever () : unit = read_letters first_pause (now () + first_pause)
 let be_child parent input output output_manner work argument =
   begin_anew (self ());
   open_records parent;
-  let argument = if input < 0 then argument else get (expect parent input) 0 in
+  let argument = if input < 0 then argument else expect parent input in
   let result = delay ((assume (force work) : value -> value) argument) in
   start_sending output (open_output parent output) output_manner result;
   inspect (try read_for_ever () with raised -> uncaught raised)
@@ -117,7 +117,7 @@ let start child input_manner output_manner work argument =
   Locks.release ticket;
   if is_first then in_thread read_for_ever;
   let parent = self () and output = new_numbers 2 in
-  let result = suspended (get (expect child output) 0) in
+  let result = suspended (expect child output) in
   exclusively (fun here -> add here.children child ());
   Channels.flush_all ();
   (match input_manner with

@@ -39,9 +39,7 @@ let rec every step skipped tasks =
 let rec in_turn waiting served =
   match waiting, served with
   | [], [] -> inspect 0
-  | [], _ ->
-    let rec reversed onto = function [] -> onto | stream :: rest -> reversed (stream :: onto) rest in
-    in_turn (reversed [] served) []
+  | [], _ -> in_turn (reversed [] served) []
   | stream :: waiting, _ ->
     let cell = force stream in
     if is_int cell then cell else let rest = tail cell in cons (head cell) (delay (in_turn waiting (rest :: served)))

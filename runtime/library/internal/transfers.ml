@@ -125,6 +125,6 @@ let split here channel first count =
   match find here.inputs channel with
   | Some input ->
     let tuple = make count (inspect 0) in
-    for i = 0 to count - 1 do set tuple i (get (expect input.from (first + i)) 0) done;
+    for i = 0 to count - 1 do set tuple i (expect input.from (first + i)) done;
     conclude here channel (inspect tuple) false
   | None -> ()
