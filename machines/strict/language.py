@@ -127,6 +127,10 @@ def short_function(function: Lam | Fix, legend: Legend) -> str:
     return legend.short("F", function, lambda write: write_expr(function, write, legend))
 
 
+def show_part(expr: Expr, legend: Legend) -> str:
+    return short_function(expr, legend) if isinstance(expr, Lam | Fix) else show_expr(expr, legend)
+
+
 def write_expr(expr: Expr, write: Write, legend: Legend | None = None, place: int = _OPEN, depth: int = 0) -> None:
     """With a legend, a long function inside it goes by a name, and what is very deep in it is cut."""
 

@@ -16,8 +16,7 @@ from mlc.machines.strict.language import (
     Lam,
     Not,
     Op,
-    short_function,
-    show_expr,
+    show_part,
     show_whole,
 )
 from mlc.machines.strict.normalise import PCF, normalise
@@ -98,8 +97,7 @@ def run(program: Program, trace: Trace) -> Answer:
 
 
 def _show(legend: Legend, checker: Checker | None, state: State) -> list[str]:
-    def part(expr: Expr) -> str:
-        return short_function(expr, legend) if isinstance(expr, Lam | Fix) else show_expr(expr, legend)
+    part = partial(show_part, legend=legend)
 
     def stack(write: Write) -> None:
         for frame in items(state.stack):

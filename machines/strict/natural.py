@@ -25,7 +25,7 @@ from mlc.machines.strict.language import (
     Var,
     short_function,
     show_constant,
-    show_expr,
+    show_part,
     show_whole,
 )
 from mlc.machines.strict.nameless import nameless
@@ -90,8 +90,7 @@ class _Semantics:
         raise Stuck(expr.reason if isinstance(expr, Fail) else "no rule applies")
 
     def _goal(self, env: Environment, expr: Expr) -> str:
-        legend = self._trace.legend
-        text = short_function(expr, legend) if isinstance(expr, Lam | Fix) else show_expr(expr, legend)
+        text = show_part(expr, self._trace.legend)
         return f"{self._environment(env)} ⊢ {text} ⇒"
 
     def _environment(self, env: Environment) -> str:

@@ -15,8 +15,8 @@ from mlc.machines.tracing.text import Write
 Item = TypeVar("Item")
 
 NATURALS = "naturals"  # the option
-_MOST_DIGITS = 1_000
-_TOO_LARGE = 10**_MOST_DIGITS
+MOST_DIGITS = 1_000
+_TOO_LARGE = 10**MOST_DIGITS
 
 
 def answer(value: object) -> Answer:
@@ -37,7 +37,7 @@ def calculate(operator: str, left: object, right: object, trace: Trace) -> Num |
 
 def unbounded(number: int) -> int:
     if abs(number) >= _TOO_LARGE:
-        raise OutOfFuel(f"a number has over {_MOST_DIGITS:,} digits")
+        raise OutOfFuel(f"a number has over {MOST_DIGITS:,} digits")
     return number
 
 

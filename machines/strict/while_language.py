@@ -17,6 +17,7 @@ from mlc.frontend.diagnostics import CompileError, Label
 from mlc.frontend.lexer import MAX_NESTING, too_deep
 from mlc.frontend.source import Source, Span, readable
 from mlc.machines.strict.code import Code, Instruction
+from mlc.machines.strict.values import MOST_DIGITS
 from mlc.machines.tracing.sharing import joined
 
 _SYNONYMS = {"≤": "<=", "≥": ">=", "≠": "<>", "!=": "<>", "==": "=", "¬": "not", "!": "not", "∧": "and", "&&": "and"}
@@ -31,7 +32,6 @@ _TOKEN = re.compile(
 _NAME = re.compile(r"[A-Za-z_][\w']*", re.ASCII)
 _KEYWORDS = {"skip", "if", "then", "else", "while", "do", "true", "false", "not", "and", "or", "begin", "end"}
 _BRACKETS = {"(": ")", "{": "}", "begin": "end"}
-_MOST_DIGITS = 1_000
 
 NUMBER, BOOLEAN = "a number", "a boolean"
 _COMPARISON = 3
@@ -182,8 +182,8 @@ class _Parser:
         if word in ("true", "false") and self._take(word):
             return _Phrase(span, BOOLEAN, _plain(word.upper()))
         if word.isascii() and word.isdigit() and self._take(word):
-            if len(word) > _MOST_DIGITS:
-                raise CompileError(span, f"this number has over {_MOST_DIGITS:,} digits")
+            if len(word) > MOST_DIGITS:
+                raise CompileError(span, f"this number has over {MOST_DIGITS:,} digits")
             return _Phrase(span, NUMBER, [Instruction("PUSH", (int(word),))])
         if _NAME.fullmatch(word) and word not in _KEYWORDS and self._take(word):
             return _Phrase(span, NUMBER, [Instruction("FETCH", (word,))])

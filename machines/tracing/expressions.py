@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from mlc.frontend import syntax as s
+from mlc.frontend.core import wrap_int
 from mlc.frontend.diagnostics import CompileError, Unbound
 from mlc.frontend.source import Span, readable
 from mlc.machines.tracing import processes
@@ -14,7 +15,6 @@ from mlc.machines.tracing.built_ins import ABSENT, ARITIES, PRINTERS, SYNONYMS, 
 from mlc.machines.tracing.declared import Declared, missing, no_machine_has, record_constructor
 from mlc.machines.tracing.definitions import Definition, effect, let, within
 from mlc.machines.tracing.notation import MU
-from mlc.machines.tracing.operators import wrapped
 
 
 class ExpressionReader:
@@ -152,7 +152,7 @@ class ExpressionReader:
     def term(self, expr: s.Expr) -> t.Term:
         match expr:
             case s.Literal(span, int(value), None):
-                return t.Integer(span, wrapped(value))
+                return t.Integer(span, wrap_int(value))
             case s.Variable():
                 return self.application(expr.span, expr, [])
             case s.Apply(span, function, arguments):

@@ -5,13 +5,8 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 
+from mlc.frontend.core import wrap_int
 from mlc.machines.tracing.outcomes import Stuck
-
-_SIGN = 1 << 62
-
-
-def wrapped(number: int) -> int:
-    return (number + _SIGN) % (2 * _SIGN) - _SIGN
 
 
 def _quotient(left: int, right: int) -> int:
@@ -43,7 +38,7 @@ def operate(name: str, left: object, right: object) -> int | bool:
         if name in _COMPARISONS:
             return _COMPARISONS[name](left, right)
         if not isinstance(left, bool):
-            return wrapped(ARITHMETIC[name](left, right))
+            return wrap_int(ARITHMETIC[name](left, right))
     wanted = "two numbers or two booleans" if name in _COMPARISONS else "two numbers"
     raise Stuck(f"`{name}` needs {wanted}, not {_described(left)} and {_described(right)}")
 
