@@ -12,6 +12,7 @@ from mlc.files import Refusal, read_source, write_executable, write_output
 from mlc.frontend.context import Dialect
 from mlc.measure import MLC, Run, measure
 from mlc.pipeline import build_executable
+from mlc.signals import tidying_up
 from mlc.stages import StageRunner, with_deep_stack
 
 
@@ -27,7 +28,7 @@ def compare_engines(path: str, arguments: list[str], timeout: float, is_lazy: bo
     run_it = [*MLC, "run", *["--lazy"] * is_lazy]
     _say(f"{'engine':<13}{'time':>10}{'CPU time':>12}{'ratio':>9}")
     runs: dict[str, Run] = {}
-    with tempfile.TemporaryDirectory() as folder:
+    with tidying_up(), tempfile.TemporaryDirectory() as folder:
         write_executable(built := os.path.join(folder, "program"), executable)
         for engine, command, program, note in [
             ("executable", [path], built, f"after {building:.2f} s to build it"),

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from mlc.frontend.diagnostics import CompileError, Message
 from mlc.frontend.source import MAX_SOURCE_BYTES, Source
+from mlc.signals import endings_delayed
 
 STANDARD_INPUT = "-"
 _SOURCE_SUFFIXES = (".ml", ".mli")
@@ -96,13 +97,21 @@ def write_file(output: str, content: bytes, mode: int = 0o666) -> None:
         raise Refusal(f"cannot write {output}: {error.strerror}") from None
 
 
+def make_private_folder(path: Path) -> None:
+    """With the folders above it that are missing. One that is there is left as it is."""
+    if not path.parent.exists():
+        make_private_folder(path.parent)
+    path.mkdir(0o700, exist_ok=True)
+
+
 def replace_file(path: Path, content: bytes, mode: int = 0o666) -> None:
     """Whatever happens, the file is either as it was or whole."""
     draft = path.with_name(f".mlc-{os.urandom(6).hex()}")
-    try:
-        with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
-            file.write(content)
-        os.replace(draft, path)
-    finally:
-        with suppress(OSError):
-            draft.unlink()
+    with endings_delayed():
+        try:
+            with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+                file.write(content)
+            os.replace(draft, path)
+        finally:
+            with suppress(OSError):
+                draft.unlink()

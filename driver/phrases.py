@@ -53,14 +53,14 @@ def margin_after(phrase: str) -> str:
 
 
 def is_finished(text: str) -> bool:
-    """Whether Enter should submit what was typed, with or without `;;`."""
-    found = list(significant(text))
+    """Whether Enter should submit what was typed. Any line may be continued, so that takes `;;` or an empty line."""
     while (length := first_phrase(text + "\n")) is not None:
         text = text[length:]
+    is_on_empty_line = not text.rpartition("\n")[2].strip()
+    if any(significant(text)) and not is_on_empty_line:
+        return False
     try:
         with_deep_stack(lambda: parse(Source("", text.encode(errors="replace")), library.parse_tables()))
-    except CompileError as error:  # any other error is shown at once
+    except CompileError as error:  # an empty line may be inside a comment, a string or a `struct`
         return not isinstance(error.errors[0], Unfinished)
-    lines = text.split("\n")
-    awaits_more = len(lines) > 1 and lines[-1].lstrip().startswith("|")  # more cases may follow
-    return not found or not (awaits_more or text.rstrip(" ").endswith(";"))
+    return True

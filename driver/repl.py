@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import gc
 import os
+import signal
+from contextlib import suppress
 
 from mlc import phrases
 from mlc.toplevel import Toplevel
@@ -13,16 +15,29 @@ def run_repl(is_lazy: bool) -> None:
     toplevel = Toplevel(is_lazy)
     gc.freeze()  # so that no phrase pays for scanning the compiler itself
     if os.isatty(0) and os.isatty(1):
-        from mlc.terminal import typed_phrases
-
-        for text in typed_phrases(toplevel):
-            toplevel.answer(text.encode(errors="surrogateescape").decode("latin-1") + "\n", "<input>")
+        _answer_terminal(toplevel)
     else:
         _answer_pipe(toplevel)
     toplevel.finish()
 
 
+def _answer_terminal(toplevel: Toplevel) -> None:
+    from mlc.terminal import phrase_reader
+
+    read_phrase = phrase_reader(toplevel)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    while True:
+        with suppress(KeyboardInterrupt):
+            try:
+                text = read_phrase()
+            except EOFError:
+                return
+            toplevel.answer(text.encode(errors="surrogateescape").decode("latin-1") + "\n", "<input>")
+
+
 def _answer_pipe(toplevel: Toplevel) -> None:
+    if signal.getsignal(signal.SIGINT) == signal.SIG_DFL:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
     waiting, number = "", 1
     while (line := toplevel.next_line()) is not None:
         waiting += line

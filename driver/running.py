@@ -13,6 +13,7 @@ from mlc.files import show_messages
 from mlc.front import compile_to_core, observes
 from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
+from mlc.signals import end_by, fatal_endings
 from mlc.stages import StageRunner, with_deep_stack
 from mlc.timings import Stopwatch
 
@@ -29,6 +30,8 @@ def run_program(
     )
 
     def run() -> int:
+        if hasattr(signal, "SIGXFSZ"):  # Python ignores it, and an executable does not
+            signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
         if engine == "interp":
             from mlc.interpreted import run_interpreted
 
@@ -46,31 +49,34 @@ def _run_and_report(run: Callable[[], int], name: str) -> int:
     from mlc.log_commands import RunningReport
     from mlc.machines.log import log_path
 
-    path, writer = os.path.abspath(log_path(name)), os.getpid()
-    if sys.platform != "linux":
-        status = run()
-    elif (writer := os.fork()) == 0:
-        import ctypes
-
-        ctypes.CDLL(None).prctl(_DIE_WITH_PARENT, signal.SIGKILL, 0, 0, 0)
-        return run()
-    else:
-        status = _wait_for(writer)
+    path = os.path.abspath(log_path(name))
+    writer, status = _run_in_child(run) if sys.platform == "linux" else (os.getpid(), run())
     RunningReport(path, writer).show_changes()
     if status < 0:
-        os.kill(os.getpid(), -status)
-    return status if status >= 0 else 128 - status
+        end_by(-status)
+    return status
 
 
-def _wait_for(child: int) -> int:
+def _run_in_child(run: Callable[[], int]) -> tuple[int, int]:
+    """Gives the id of the process that ran it, and its status, which is minus the signal that killed it."""
+    import ctypes
+
     def pass_on(number: int, _: object) -> None:
         with suppress(ProcessLookupError):
             os.kill(child, number)
 
-    endings = (signal.SIGINT, signal.SIGTERM)
+    signal.signal(signal.SIGCHLD, signal.SIG_DFL)  # or no status could be had
+    parent, endings = os.getpid(), fatal_endings()
+    try:
+        child = os.fork()
+    except OSError:  # there may be a limit on processes
+        return parent, run()
+    if child == 0:
+        ctypes.CDLL(None).prctl(_DIE_WITH_PARENT, signal.SIGKILL, 0, 0, 0)
+        sys.exit(run() if os.getppid() == parent else 0)
     for number in endings:
         signal.signal(number, pass_on)
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
     for number in endings:
         signal.signal(number, signal.SIG_DFL)
-    return status
+    return child, status

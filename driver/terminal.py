@@ -22,12 +22,14 @@ from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
 from mlc import library, phrases
+from mlc.files import make_private_folder
 from mlc.frontend.modules import Namespace
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import TUPLE, Applied, Type, arrow
 from mlc.toplevel import DIRECTIVES, Toplevel
 
-_BANNER = "Mini-ML, compiled as you type it. #help lists the directives; Tab completes; Ctrl-D leaves."
+_BANNER = """Mini-ML, compiled as you type it. End a phrase with ;; or an empty line.
+#help lists the directives; Tab completes; Ctrl-D leaves."""
 _INDENT = "  "
 _COLOURS = {
     "keyword": "ansiblue bold",
@@ -39,7 +41,8 @@ _COLOURS = {
 }
 
 
-def typed_phrases(toplevel: Toplevel) -> Iterator[str]:
+def phrase_reader(toplevel: Toplevel) -> Callable[[], str]:
+    """The reader raises KeyboardInterrupt for Ctrl-C, and EOFError for Ctrl-D."""
     session: PromptSession[str] = PromptSession(
         "# ",
         multiline=True,
@@ -53,13 +56,7 @@ def typed_phrases(toplevel: Toplevel) -> Iterator[str]:
         key_bindings=_keys(),
     )
     print(_BANNER, flush=True)
-    while True:
-        try:
-            yield session.prompt()
-        except KeyboardInterrupt:
-            continue
-        except EOFError:
-            return
+    return session.prompt
 
 
 class _History(FileHistory):
@@ -71,8 +68,8 @@ class _History(FileHistory):
 def _history() -> History:
     path = Path(os.environ.get("XDG_STATE_HOME") or os.path.expanduser("~/.local/state"), "mlc", "history")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.open("a+b").close()
+        make_private_folder(path.parent)
+        os.close(os.open(path, os.O_RDWR | os.O_CREAT, 0o600))
     except OSError:
         return InMemoryHistory()
     return _History(path)

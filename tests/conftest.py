@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 
@@ -11,6 +12,7 @@ from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.rendering import render
 from mlc.frontend.source import Source
 from mlc.pipeline import build_executable
+from mlc.signals import ENDINGS
 from mlc.stages import Emitted, StageRunner, with_deep_stack
 
 HANG_SECONDS = 200
@@ -18,6 +20,14 @@ HANG_SECONDS = 200
 
 def pytest_addoption(parser):
     parser.addoption("--refresh", action="store_true", help="rewrite the stages and messages that the tests expect")
+
+
+def pytest_configure():
+    """The programs that tests start inherit ignored and blocked signals, as from `nohup` or a shell's `&`."""
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, ENDINGS)
+    for number in ENDINGS:
+        if signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)  # a handler is not inherited
 
 
 def as_source(program):

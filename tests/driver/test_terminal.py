@@ -6,6 +6,8 @@ import sys
 import pexpect
 import pytest
 
+from mlc.phrases import is_finished
+
 PROMPT = "\x1b[?2004h"  # prompt_toolkit turns bracketed paste on as it starts to read
 
 
@@ -45,11 +47,27 @@ def terminal(tmp_path):
     assert opened.leave() == 0
 
 
-def test_a_complete_phrase_needs_no_semicolons(terminal):
-    terminal.says("6 * 7\r", "- : int = 42")
-    terminal.says("let double x =\r2 * x\r", "val double : int -> int = <fun>")
-    terminal.says("let name = function\r| 0 -> 'z'\r| _ -> 'n'\r\r", "val name : int -> char = <fun>")
-    terminal.says("name (double 1);;\r", "- : char = 'n'")
+def test_enter_waits_for_semicolons_or_an_empty_line(terminal):
+    terminal.says("6 * 7\r\r", "- : int = 42")
+    terminal.says("let x = 1\r+ 2;;\r", "val x : int = 3")
+    terminal.says("let rec f = function\r| 0 -> 1\r| n -> n * f (n - 1)\r\r", "val f : int -> int = <fun>")
+    terminal.says("f x;; f\r5;;\r", "- : int = 120")
+    terminal.says("#show f\r", "val f : int -> int")
+
+
+@pytest.mark.parametrize(
+    "text", ["", "1;;", "1;; (* one *)", "1\n", "1\n  ", "let x = )\n", "#quit", "1;; 2\n", "(* note *)", "f (;;"]
+)
+def test_what_enter_submits(text):
+    assert is_finished(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["1", "1;; 2", "type t = A\n| B", "let x = )", '"a;;', "1 (* ;; *)", "(* a", "1 (* a\n", '"a\n', "let x =\n"],
+)
+def test_what_enter_continues(text):
+    assert not is_finished(text)
 
 
 @pytest.mark.parametrize(
@@ -64,43 +82,43 @@ def test_a_complete_phrase_needs_no_semicolons(terminal):
     ],
 )
 def test_control_c_returns_to_the_prompt(endless, terminal):
-    terminal.says("let kept = List.init 3 string_of_int\r", "val kept")
-    terminal.process.send(f'print_endline ("run" ^ "ning"); {endless}\r')
+    terminal.says("let kept = List.init 3 string_of_int;;\r", "val kept")
+    terminal.process.send(f'print_endline ("run" ^ "ning"); {endless};;\r')
     terminal.sees("running")
     terminal.says("\x03", "Interrupted.")
-    terminal.says("List.rev kept\r", '["2"; "1"; "0"]')
+    terminal.says("List.rev kept;;\r", '["2"; "1"; "0"]')
 
 
 def test_a_lazy_value_that_control_c_cut_short_starts_again(tmp_path):
     terminal = Terminal(tmp_path, "repl", "--lazy")
-    terminal.says("let go = ref false\r", "val go")
+    terminal.says("let go = ref false;;\r", "val go")
     terminal.says(
-        'let waits = print_endline ("run" ^ "ning"); while not (Sys.opaque_identity !go) do () done; 7\r', "<lazy>"
+        'let waits = print_endline ("run" ^ "ning"); while not (Sys.opaque_identity !go) do () done; 7;;\r', "<lazy>"
     )
-    terminal.process.send("waits + 1\r")
+    terminal.process.send("waits + 1;;\r")
     terminal.sees("running")
     terminal.says("\x03", "Interrupted.")
-    terminal.says("go := true; waits + 1\r", "- : int = 8")
+    terminal.says("go := true; waits + 1;;\r", "- : int = 8")
     assert terminal.leave() == 0
 
 
 def test_errors_return_to_the_prompt(terminal):
-    terminal.says("let x = 5\r", "val x")
-    terminal.says('x + "a"\r', "but int was expected")
-    terminal.says("let rec f n = 1 + f n in f x\r", "Stack overflow")
-    terminal.says("x / 0\r", "Exception: Division_by_zero.")
+    terminal.says("let x = 5;;\r", "val x")
+    terminal.says('x + "a";;\r', "but int was expected")
+    terminal.says("let rec f n = 1 + f n in f x;;\r", "Stack overflow")
+    terminal.says("x / 0;;\r", "Exception: Division_by_zero.")
     terminal.says("half typed\x03", "")
-    terminal.says("x\r", "- : int = 5")
+    terminal.says("x;;\r", "- : int = 5")
 
 
 def test_completion_shows_types(terminal):
-    terminal.says("let counter_one = 1 and counter_two = [2.]\r", "val counter_two")
+    terminal.says("let counter_one = 1 and counter_two = [2.];;\r", "val counter_two")
     terminal.process.send("counter_\t")
     terminal.sees("float list")
     terminal.says("\x03", "")
     terminal.process.send("String.uppercase_a\t")
     terminal.sees("scii")
-    terminal.says(' "a"\r', '"A"')
+    terminal.says(' "a";;\r', '"A"')
 
 
 def test_keywords_are_coloured(terminal):
@@ -111,8 +129,9 @@ def test_keywords_are_coloured(terminal):
 
 def test_history_outlives_the_process(tmp_path):
     first = Terminal(tmp_path)
-    first.says("111 * 111\r", "12321")
+    first.says("111 * 111;;\r", "12321")
     assert first.leave() == 0
+    assert (tmp_path / "mlc" / "history").stat().st_mode & 0o077 == 0
     second = Terminal(tmp_path)
     second.process.send("\x1b[A")
     second.sees("111")

@@ -105,8 +105,7 @@ BUSY = """let rec spin n = if n = 0 then 0 else spin (n lor 1)
 def test_no_process_is_left_behind(ending, build):
     executable = build(REMOTE + BUSY)
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    restore = ["env", "--default-signal=INT"]  # a shell's background job ignores it
-    with subprocess.Popen([*restore, executable], start_new_session=True, **pipes) as program:
+    with subprocess.Popen([executable], start_new_session=True, **pipes) as program:
         wait_until(lambda: len(running(executable)) == 6)
         if ending == "Ctrl-C":
             os.killpg(program.pid, signal.SIGINT)
