@@ -1,0 +1,1 @@
+"""Compares which programs `mlc` and OCaml accept."""
