@@ -13,6 +13,7 @@ from mlc.frontend.annotations import translate
 from mlc.frontend.context import Context, failure_at
 from mlc.frontend.core import LAZY_TAG
 from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.evaluation_order import as_local, with_default
 from mlc.frontend.formats import check_format, is_format
 from mlc.frontend.infer_application import check_application, check_argument
 from mlc.frontend.infer_cases import check_cases
@@ -34,7 +35,6 @@ from mlc.frontend.types import (
     OPTION,
     TUPLE,
     UNIT,
-    Applied,
     Declaration,
     Type,
     Value,
@@ -189,7 +189,7 @@ class Inference:
             [present] = context.expect_shape(span, OPTION, 1, parameter, "parameter")
             if expr.default:
                 default = self.check(expr.default, present)
-                return _with_default(span, present, default, self._cases(expr, present, result)[0][0])
+                return with_default(expr, present, default, self._cases(expr, present, result)[0][0])
         return t.Function(span, parameter, self._cases(expr, parameter, result)[0])
 
     def _new_type(self, expr: s.NewType, expected: Type) -> t.Expr:
@@ -252,26 +252,9 @@ class Inference:
         mark, level = self.scope.mark(), self.context.level
         bindings: list[t.Binding] = []
         while isinstance(expr, s.Let):
-            bindings += self._declare(expr.item)
+            bindings += as_local(expr, self._declare(expr.item))
             expr = expr.body
         body = self.check(expr, expected)
         self.scope.restore(mark)
         self.context.level = level  # which a local module raises
         return t.Let(bindings, body) if bindings else body
-
-
-def _with_default(span: Span, type_: Type, default: t.Expr, case: t.Case) -> t.Function:
-    """As in OCaml, a default is evaluated only once the parameters that follow it have come too."""
-    given, present = Value("optional", Applied(OPTION, [type_])), Value("present", type_)
-    assert OPTION.constructors is not None
-    some = t.ConstructPattern(OPTION.constructors[1], [t.BindPattern(present, t.ANY)])
-    chosen = t.Match(span, t.use(given), [t.Case(some, None, t.use(present)), t.Case(t.ANY, None, default)], [])
-    function = t.lambda_of(span, given, case.body)
-    last = function.cases[0]
-    while isinstance(inner := last.body, t.Function):
-        if len(inner.cases) > 1 or inner.cases[0].guard:
-            argument = Value("argument", inner.parameter)
-            inner = last.body = t.lambda_of(span, argument, t.Match(inner.span, t.use(argument), inner.cases, []))
-        last = inner.cases[0]
-    last.body = t.Let([t.Bind(span, case.pattern, chosen)], last.body)
-    return function

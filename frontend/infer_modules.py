@@ -102,7 +102,7 @@ class ModuleInference:
                 return self._definition(item, is_local=False)
             case s.NewException() | s.Extension():
                 constructors = declare_extensions(context, item)
-                return [*constructors], [t.NewException(each, context.path + each.name) for each in constructors]
+                return [*constructors], [t.NewException(each, each.name) for each in constructors]
             case s.ExceptionAlias(_, name, path):
                 original = context.choose_constructor(path, EXN)
                 context.expect(path.span, original.result, EXN, "constructor")
@@ -121,7 +121,7 @@ class ModuleInference:
                     raise unsupported(span, "`external` declarations")
                 if primitive.partition(":")[0] not in PRIMITIVES.keys() | SPECIAL_FORMS:
                     raise CompileError(span, f"unknown primitive `{primitive}`")
-                return [Value(name, translate_scheme(context, type_), primitive=primitive)], []
+                return [Value(name, translate_scheme(context, type_), primitive=primitive, is_external=True)], []
             case _:
                 return self.signatures.specify(item), []
 

@@ -19,6 +19,7 @@ from mlc.frontend import typed as t
 from mlc.frontend.context import failure_at
 from mlc.frontend.core import Kind
 from mlc.frontend.descriptors import Descriptors
+from mlc.frontend.evaluation_order import part_by_part, tuple_parts
 from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.lower_match import Arm, Later, MatchLowering
@@ -28,11 +29,13 @@ from mlc.frontend.observed_names import CALL, ENTRY, VALUE
 from mlc.frontend.primitives import BY_NEED_FORM, DESCRIPTOR_FORM, OBSERVE_FORM, PAR_FORM
 from mlc.frontend.source import Span
 from mlc.frontend.types import ARROW, TUPLE, Applied, Type, Value, resolve
-from mlc.frontend.unification import as_arrow, head_of
+from mlc.frontend.unification import as_arrow
 
 _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static data
 _NEXT_EXCEPTION = "Basics._next_exception_number"
 _OFFER_SPARK = "Sparks.offer"
+# Given their operands one at a time, or declared by `val` in a signature, these are ordinary functions.
+_CONTROL_OPERATORS = ("and", "or", "apply", "reverse_apply")
 
 _OBSERVERS = {OBSERVE_FORM: "observe", VALUE: "observe", CALL: "watch_calls", ENTRY: "entry"}  # in observing.ml
 
@@ -116,12 +119,17 @@ class Lowering:
         return self.binder(value.name, self._kind(value.type), code)
 
     def _apply(self, function: t.Expr, arguments: list[t.Expr], kind: Kind, depth: int) -> c.Expr:
+        at_once = len(arguments)
         while isinstance(function, t.Apply):
+            at_once = len(function.arguments)
             arguments, function = function.arguments + arguments, function.function
         if not isinstance(function, t.Variable):
             return self._call(self.expr(function, depth), [], arguments, kind, depth)
         place = self._frame.locate(function.value)
         if isinstance(place, Value):
+            is_operator = function.value.is_external and at_once >= 2
+            if place.primitive in _CONTROL_OPERATORS and not is_operator:
+                return self._call(self._as_function(function, place, depth), [], arguments, kind, depth)
             return self._apply_external(function, place, arguments, kind, depth)
         hidden = self._setting.descriptors.arguments(function, self._frame, depth)
         callee = c.Global(place) if isinstance(place, str) else c.Var(depth - 1 - place)
@@ -141,16 +149,21 @@ class Lowering:
         name, _, index = external.primitive.partition(":")
         types, result = _split_arrows(function.type, external.type)
         if len(arguments) < len(types):
-            parameters = [Value(f"x{position}", type_) for position, type_ in enumerate(types)]
-            binders = [self._enter(value, level) for level, value in enumerate(parameters, depth)]
-            body = self._apply(function, [t.use(each) for each in parameters], self._kind(result), depth + len(types))
-            return self._call(c.Lambda(binders, body), [], arguments, kind, depth)
+            return self._call(self._as_function(function, external, depth), [], arguments, kind, depth)
         given, extra = arguments[: len(types)], arguments[len(types) :]
         if name in ("apply", "reverse_apply"):
             inner, argument = given if name == "apply" else reversed(given)
             return self._apply(inner, [argument, *extra], kind, depth)
         call = self._primitive(t.Primitive(name, given, result, int(index or 0)), depth, types)
         return self._call(call, [], extra, kind, depth)
+
+    def _as_function(self, function: t.Variable, external: Value, depth: int) -> c.Lambda:
+        types, result = _split_arrows(function.type, external.type)
+        parameters = [Value(f"x{position}", type_) for position, type_ in enumerate(types)]
+        binders = [self._enter(value, level) for level, value in enumerate(parameters, depth)]
+        operands: list[t.Expr] = [t.use(each) for each in parameters]
+        body = self._apply_external(function, external, operands, self._kind(result), depth + len(types))
+        return c.Lambda(binders, body)
 
     def _primitive(self, expr: t.Primitive, depth: int, types: list[Type] | None = None) -> c.Expr:
         """`types` are those of an external's operands."""
@@ -237,10 +250,14 @@ class Lowering:
         return self._destructure(binding, rest, depth)
 
     def _destructure(self, binding: t.Bind, rest: Later, depth: int) -> c.Expr:
+        if not self.has_thunks:
+            binding = part_by_part(binding)
+        matcher = self._matcher([Arm(binding.pattern, None, rest)], self._failure(binding.span))
+        if binding.is_match and not self.has_thunks and (parts := tuple_parts(binding.value)):
+            return self._name_each(parts, self.expr, depth, matcher.of_tuple)
         value = self.expr(binding.value, depth)
         if not t.bound_values(binding.pattern) and is_irrefutable(binding.pattern):
             return c.Seq(value, rest(depth))
-        matcher = self._matcher([Arm(binding.pattern, None, rest)], self._failure(binding.span))
         return c.Let(self._subject_binder(binding.value, value), value, matcher.of_value(depth, depth + 1))
 
     def packed(self, binding: t.Bind, depth: int) -> tuple[c.Expr, list[int]]:
@@ -259,9 +276,8 @@ class Lowering:
             label, code = next(self._setting.labels), self.expr(subject, depth)
             tried = c.Try(c.Exit(label, [code]), self._handlers(expr.handlers, depth))
             return c.Catch(label, tried, [self._subject_binder(subject, code)], matcher.of_value(depth, depth + 1))
-        if isinstance(subject, t.Primitive) and subject.name == "block" and head_of(subject.type) is TUPLE:
-            # Left to right, unlike other tuples.
-            return self._name_each(subject.operands, self.argument, depth, matcher.of_tuple)
+        if parts := tuple_parts(subject):  # left to right, unlike other tuples
+            return self._name_each(parts, self.argument, depth, matcher.of_tuple)
         lower = self.expr if always_demands(expr.cases[0].pattern) else self.argument
         return self._name_each([subject], lower, depth, lambda levels, inner: matcher.of_value(levels[0], inner))
 

@@ -17,6 +17,7 @@ from mlc.frontend import typed as t
 from mlc.frontend.core import Kind
 from mlc.frontend.described import choose_described
 from mlc.frontend.descriptors import Descriptors
+from mlc.frontend.exception_names import name_exceptions
 from mlc.frontend.infer import TypedUnit
 from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
@@ -62,6 +63,9 @@ def lower_unit(typed: TypedUnit, lowered: Lowered) -> None:
     lowered.observes |= typed.observes
     if lowered.observes:
         choose_described(typed.bindings)
+    for binding in typed.bindings:
+        if isinstance(binding, t.BindModule):
+            name_exceptions(binding.code, typed.unit.path)
     lowering = _UnitLowering(typed.unit.name, lowered)
     for step in unfold_modules(typed.bindings, Frame(typed.unit.source)):
         lowering.step(step)

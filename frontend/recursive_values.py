@@ -23,16 +23,17 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
         return [t.RecursiveValues([(value, expr) for _, value, expr in group])]
     members = {value for _, value, _ in group}
     before: list[t.Binding] = []
+    blocks: list[t.Binding] = []  # as in OCaml, these are built after all that is computed
     after: list[t.Binding] = []
     functions = []
     for span, value, expr in group:
         if isinstance(expr, t.Function):
             functions.append((value, expr))
             continue
-        if not _mentions(expr, members):
-            before.append(t.bind(span, value, expr))
-            continue
         result = _final(expr)
+        if not _mentions(expr, members) and not (after and _is_built(result) and _has_placeholder(result)):
+            (blocks if _is_built(result) else before).append(t.bind(span, value, expr))
+            continue
         if not _only_stores(expr, set(members)):
             raise _not_allowed(span)
         if isinstance(result, t.Function):
@@ -41,14 +42,33 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
             call = t.Apply(t.Primitive("mutable_field", [t.use(cell)], _UNKNOWN), [t.use(argument)], _UNKNOWN)
             functions.append((value, t.lambda_of(span, argument, call)))
             after.append(t.Bind(span, t.ANY, t.Primitive("set_field", [t.use(cell), expr], UNIT)))
-        elif isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and result.index != FLAT_TAG:
+        elif isinstance(result, t.Primitive) and _has_placeholder(result):
             blanks: list[t.Expr] = [t.Literal(0)] * len(result.operands)
             placeholder = t.Primitive("mutable_block", blanks, value.type, result.index)
             before.append(t.bind(span, value, t.Primitive("opaque", [placeholder], value.type)))
             after.append(t.Bind(span, t.ANY, t.Primitive("overwrite", [t.use(value), expr], UNIT)))
         else:
             raise _not_allowed(span)
-    return [*before, *([t.RecursiveFunctions(functions)] if functions else []), *after]
+    return [*before, *blocks, *([t.RecursiveFunctions(functions)] if functions else []), *after]
+
+
+def _has_placeholder(result: t.Expr) -> bool:
+    return isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and result.index != FLAT_TAG
+
+
+def _is_built(result: t.Expr) -> bool:
+    """Whether it is a closure or a block that is made at run time, and whose size is plain to see."""
+    if isinstance(result, t.Primitive) and result.name == "block":
+        return not _is_constant(result)
+    if isinstance(result, t.Primitive):
+        return result.name in ("mutable_block", "array") and bool(result.operands)
+    return isinstance(result, t.Function)
+
+
+def _is_constant(expr: t.Expr) -> bool:
+    if isinstance(expr, t.Primitive) and expr.name == "block":
+        return all(map(_is_constant, expr.operands))
+    return isinstance(expr, t.Literal)
 
 
 def _not_allowed(span: Span) -> CompileError:

@@ -110,7 +110,8 @@ class Substitution:
     def _copy_item(self, item: Item, source: Module, target: Module, strengthen: bool) -> Item | None:
         match item:
             case Value():
-                return Value(item.name, self.type(item.type), is_recent=item.is_recent, home=target)
+                type_ = self.type(item.type)
+                return Value(item.name, type_, is_external=item.is_external, is_recent=item.is_recent, home=target)
             case Constructor():
                 identity = Value(item.name, item.result, home=target)
                 return self._copy_constructor(item, identity, target, strengthen)

@@ -180,6 +180,7 @@ class Bind:
     span: Span
     pattern: Pattern
     value: Expr
+    is_match: bool = False  # it is evaluated in the order of `match value with pattern`
 
 
 @node
@@ -197,7 +198,7 @@ class RecursiveValues:
 @node
 class NewException:
     constructor: Constructor
-    shown: str  # with the modules around it
+    shown: str  # its name, to which exception_names.py may add a path
 
 
 @node

@@ -76,6 +76,7 @@ class Value:
     type: Type
     symbol: str | None = None  # set for top-level values: unique in the whole program
     primitive: str | None = None
+    is_external: bool = False  # it is a primitive, or a copy of one, and no `val` of a signature has hidden that
     is_recent: bool = False  # the library's, and newer than OCaml 4.13
     home: Module | None = None  # set if it is no binder, but whatever implements this module has under its name
     inner_type: Type | None = None  # as its own definition sees it, where an annotation may have made that a copy
