@@ -69,7 +69,7 @@ _STEPS = {
     "untag_thunk": [f"sub i64 {{0}}, {THUNK_BIT}"],
     "collections": [f"load i64, ptr {state_address('minor_collections')}", "shl i64 $, 1"],
     "recursion_limit": [f"load i64, ptr {state_address('recursion_limit')}{INVARIANT}"],
-    "opaque": ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'],
+    **{name: ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'] for name in ("opaque", "magic")},
 }
 _INTRINSICS = ("fabs", "copysign", "sqrt", "floor", "ceil")
 _C_MATH = frozenset(f"{UNARY_MATH} {BINARY_MATH} fma".split())

@@ -34,10 +34,16 @@ class Kind(Enum):
     INT64 = "int64"
     STRING = "string"
     FUNCTION = "function"
+    INT_ARRAY = "int array"
+    FLOAT_ARRAY = "float array"
+    POINTER_ARRAY = "pointer array"
     POINTER = "pointer"  # may be a pointer, but is not a float
     UNKNOWN = "unknown"
 
     __hash__ = object.__hash__  # Enum's own is slow
+
+
+SCALARS = frozenset([Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING])  # no other value is reached from one of these
 
 
 @node

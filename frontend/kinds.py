@@ -12,10 +12,11 @@ _BUILTIN = {
     **dict.fromkeys([types.INT.head, types.CHAR.head, types.BOOL.head, types.UNIT.head], Kind.INT),
     **dict.fromkeys([types.STRING.head, types.BYTES.head], Kind.STRING),
     **dict.fromkeys([types.INT32.head, types.INT64.head, types.NATIVEINT.head], Kind.INT64),
-    **dict.fromkeys([types.TUPLE, types.ARRAY, types.LAZY, types.LIST, types.OPTION], Kind.POINTER),
+    **dict.fromkeys([types.TUPLE, types.LAZY, types.LIST, types.OPTION], Kind.POINTER),
     types.FLOAT.head: Kind.FLOAT,
     types.ARROW: Kind.FUNCTION,
 }
+_ARRAYS = {Kind.INT: Kind.INT_ARRAY, Kind.FLOAT: Kind.FLOAT_ARRAY, Kind.UNKNOWN: Kind.POINTER}  # by their elements
 
 
 def kind_of(type_: Type, frame: Frame) -> Kind:
@@ -26,6 +27,8 @@ def kind_of(type_: Type, frame: Frame) -> Kind:
     head = type_.head
     if head in _BUILTIN:
         return _BUILTIN[head]
+    if head is types.ARRAY:
+        return _ARRAYS.get(kind_of(type_.arguments[0], frame), Kind.POINTER_ARRAY)
     if head.constructors is not None:
         return Kind.POINTER if any(each.arguments for each in head.constructors) else Kind.INT
     if head.fields is not None or head.extensible:

@@ -121,6 +121,7 @@ PRIMITIVES = {
     **declare("held_by", "aa>a", _READS),  # x, if the second is the first applied to x alone; else 0
     **declare("overwrite", "pp>i", _WRITES),  # fills a placeholder of `let rec` with the fields of another block
     **declare("opaque", "a>a", _WRITES),  # the identity, which the optimiser does not see through
+    **declare("magic", "a>a", _WRITES),  # the same, for a value that may be used at another type on each path
     **declare("import", ">a", _READS),  # a value that an earlier phrase left in the cell of this index
     **declare("export", "a>i", _WRITES),
     **declare("force", "a>a", _WRITES, raises=True, allocates=True),  # a thunk's value; anything else is its own

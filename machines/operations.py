@@ -197,7 +197,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
         "is_ready_at": lambda block, index: type(settled(block[index])) is not Thunk,
         "address": id,
         "retag": lambda block, tag: _store(block, -1, tag) or block,
-        "opaque": lambda value: value,
+        **dict.fromkeys(["opaque", "magic"], lambda value: value),
         "raise": _raise,
         "array": lambda *items: _array(list(items)),
         "array_length": lambda array: len(array) - 1,

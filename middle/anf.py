@@ -22,7 +22,7 @@ next_serial = count().__next__
 @node
 class Var:
     name: str
-    kind: Kind = Kind.UNKNOWN
+    kind: Kind = Kind.UNKNOWN  # true of its value on every path; see casts.py
     origin: Prim | Function | None = None  # what made it, where that tells something
     serial: int = field(default_factory=next_serial)  # the order of creation
     uses: int = 0  # this and the next two are set by the census
@@ -32,6 +32,7 @@ class Var:
     unboxed: Kind | None = None  # FLOAT or INT64, if it holds the number itself
     eventual: Kind = Kind.UNKNOWN  # once it is forced. What may be a thunk has no `kind`.
     is_evaluated: bool = False  # known to be no thunk, whatever its kind
+    is_polymorphic: bool = False  # its kind is only what its sources share, and they may be of several types
 
 
 @node
@@ -159,7 +160,9 @@ def kind_of(atom: Atom) -> Kind:
 
 
 def fresh(var: Var) -> Var:
-    return Var(var.name, var.kind, eventual=var.eventual, is_evaluated=var.is_evaluated)
+    return Var(
+        var.name, var.kind, eventual=var.eventual, is_evaluated=var.is_evaluated, is_polymorphic=var.is_polymorphic
+    )
 
 
 def is_evaluated(atom: Atom) -> bool:

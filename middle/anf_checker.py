@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mlc.frontend.core import SCALARS, Kind
 from mlc.middle import anf as a
 from mlc.middle.primitives import PRIMITIVES
 
@@ -10,6 +11,17 @@ def check_functions(functions: list[a.Function]) -> None:
     checker = _Checker()
     for function in functions:
         checker.function(function)
+
+
+def _check_kinds(prim: a.Prim) -> None:
+    """Only a cast may take a variable for more than its binder says."""
+    primitive, kind = PRIMITIVES[prim.name], prim.target.kind
+    assert primitive.result not in SCALARS or kind is primitive.result, f"{prim.name} gives no {kind.value}"
+    if primitive.operands is not None:
+        assert len(primitive.operands) == len(prim.operands), f"{prim.name} has the wrong operands"
+        for atom, wanted in zip(prim.operands, primitive.operands, strict=True):
+            if isinstance(atom, a.Var) and wanted in SCALARS:
+                assert atom.kind is wanted, f"{prim.name} takes {atom.name} for {wanted.value} without a cast"
 
 
 class _Checker:
@@ -42,8 +54,7 @@ class _Checker:
                 assert len(node.arguments) == len(node.label.parameters), f"{node.label.name} has the wrong arguments"
             match node:
                 case a.Prim():
-                    kinds = PRIMITIVES[node.name].operands
-                    assert kinds is None or len(kinds) == len(node.operands), f"{node.name} has the wrong operands"
+                    _check_kinds(node)
                     self._bind([node.target])
                 case a.Call():
                     assert node.direct is None or len(node.direct.parameters) == len(node.arguments)
@@ -51,6 +62,8 @@ class _Checker:
                 case a.Functions():
                     self._bind(a.outputs(node))
                     for function in node.functions:
+                        kind = function.name.kind
+                        assert kind is (Kind.UNKNOWN if function.is_thunk else Kind.FUNCTION), f"code is {kind.value}"
                         self.function(function)
                 case a.Jump():
                     assert node.label in labels, f"{node.label.name} is out of scope"

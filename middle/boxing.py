@@ -118,10 +118,10 @@ def _convert_operands(block: a.Block) -> None:
             node.operands = [convert(*each) for each in zip(node.operands, _wants_unboxed(node), strict=True)]
         elif isinstance(node, a.Call) and node.direct:
             node.arguments = pass_to(node.direct.parameters, node.arguments)
-        elif isinstance(node, a.Call):
-            node.arguments = [convert(atom, None) for atom in node.arguments]
         elif isinstance(node, a.Jump | a.Loop):
             node.arguments = pass_to(node.label.parameters, node.arguments)
+        else:  # code that never runs may even call, test or raise a float
+            a.replace_inputs(node, [convert(atom, None) for atom in a.inputs(node)])
         if isinstance(node, a.Statement):
             out.append(node)
     block.statements = out

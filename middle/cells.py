@@ -10,6 +10,7 @@ from __future__ import annotations
 from mlc.frontend.core import FLAT_TAG, Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Var
+from mlc.middle.casts import either
 
 _READS = ("field", "mutable_field", "flat_field", "mutable_flat_field")
 _WRITES = ("set_field", "set_flat_field")
@@ -48,15 +49,16 @@ def promote_cells(main: a.Function) -> None:
 
 
 def _promote(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
-    flat = record.index == FLAT_TAG
-    kinds = [Kind.FLOAT if flat else a.kind_of(each) for each in record.operands]
-    cells = [Var(record.target.name, kind if kind in (Kind.FLOAT, Kind.INT64) else Kind.UNKNOWN) for kind in kinds]
+    """A cell's kind covers all that is written to it. One that starts as a boxed number holds nothing else."""
+    kinds = [Kind.FLOAT if record.index == FLAT_TAG else a.kind_of(each) for each in record.operands]
+    for access in accesses:
+        if access.name in _WRITES and kinds[access.index] not in (Kind.FLOAT, Kind.INT64):
+            kinds[access.index] = either(kinds[access.index], a.kind_of(access.operands[1]))
+    cells = [Var(record.target.name, kind) for kind in kinds]
     for access in accesses:
         cell = cells[access.index]
         if access.name in _WRITES:
             access.name, access.operands = "assign", [cell, access.operands[1]]
         else:
             access.name, access.operands = "copy", [cell]
-            if cell.kind is Kind.UNKNOWN:  # what is read has the field's type; what is written may be just `[]`
-                cell.kind = access.target.kind
     return cells

@@ -77,7 +77,8 @@ class _Census:
                 if not uses and PRIMITIVES[statement.name].droppable:
                     continue
                 self._use(statement.operands)
-                self._size += 1 + len(statement.operands) // 4
+                if statement.name != "cast":
+                    self._size += 1 + len(statement.operands) // 4
                 if statement.name in _PROJECTIONS:
                     self._projections[statement.operands[0]] += 1
             elif isinstance(statement, a.Call):

@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mlc.frontend.core import Kind
+from mlc.frontend.core import SCALARS, Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Atom, Var
 from mlc.middle.entries import separate_entries
@@ -24,7 +24,6 @@ from mlc.middle.selectors import mark_selectors
 
 _MOST_ARGUMENTS = 9
 _MOST_PASSED_AROUND = 4  # by a recursive function, which saves each of them across its calls
-_FLAT_KINDS = (Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING)
 
 
 class _Plan(NamedTuple):
@@ -45,7 +44,7 @@ def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
             elif not isinstance(node, a.Loop):
                 for var in a.outputs(node):
                     is_cell = isinstance(node, a.Prim) and node.name == "copy"  # it may be assigned, and so be shared
-                    var.is_global = var in captured and (var in lasting or var.kind in _FLAT_KINDS or is_cell)
+                    var.is_global = var in captured and (var in lasting or var.kind in SCALARS or is_cell)
     plans: dict[Var, _Plan] = {}
     for group in a.groups(main):
         _plan(group, free, plans)

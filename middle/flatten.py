@@ -142,7 +142,7 @@ class _Flattener:
             if name == "force":
                 self._collecting(True)
                 self._code.append(s.Force())
-            elif name not in ("copy", "evaluated"):
+            elif name not in ("copy", "cast"):
                 self._code.append(s.Operate(name, len(operands), prim.index, self._collecting(name in COLLECTING)))
         self._result(prim.target)
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from mlc.frontend.core import Kind
+from mlc.frontend.core import SCALARS
 from mlc.frontend.primitives import THREAD_PRIMITIVES, Effect
 from mlc.middle import anf as a
 from mlc.middle.anf import Atom, Var
@@ -18,11 +18,10 @@ from mlc.middle.primitives import PRIMITIVES
 # Effects, as bits. Running for ever, or out of room, is not one.
 WRITES, RAISES = 1, 2
 
-_FLAT_KINDS = (Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING)
 _UNTYPED = frozenset(
-    ["opaque", "field_at", "import", "export", "on_uncaught", "retag", "duplicate", "held_by", "is_ready_at"]
+    ["opaque", "magic", "field_at", "import", "export", "on_uncaught", "retag", "duplicate", "held_by", "is_ready_at"]
 ) | (THREAD_PRIMITIVES.keys() - {"spark"})
-_ALL_ALIKE = frozenset(["force", "array_sub", "array_append", "array_blit", "overwrite"])
+_ALL_ALIKE = frozenset(["force", "cast", "array_sub", "array_append", "array_blit", "overwrite"])
 _FIELDS = frozenset(["field", "payload_field", "mutable_field"])
 _ELEMENT, _PARAMETER, _RESULT = "element", "parameter", "result"
 
@@ -57,6 +56,7 @@ class Flows:
         self._anything = _Class()
         self._classes: defaultdict[Var, _Class] = defaultdict(_Class)
         self._inspects = False
+        self._has_magic = False
         self._sparked: list[_Class] = []
         functions = a.all_functions(main)
         self._known = {function.name: function for function in functions if not function.is_thunk}
@@ -77,6 +77,10 @@ class Flows:
         """Whether the program might see if it has been evaluated."""
         return self._inspects and self._classes[var].root() is self._anything
 
+    def may_be_mistyped(self, atom: Atom) -> bool:
+        """Whether a thunk might take it for a type that it has only on the paths which force that thunk."""
+        return self._has_magic and self._of(atom).root() is self._anything
+
     def of_function(self, function: a.Function) -> int:
         return self._effects[function]
 
@@ -96,7 +100,7 @@ class Flows:
     # Classes
 
     def _of(self, atom: Atom) -> _Class:
-        return self._classes[atom] if type(atom) is Var and atom.kind not in _FLAT_KINDS else _Class()
+        return self._classes[atom] if type(atom) is Var and atom.kind not in SCALARS else _Class()
 
     def _part(self, whole: _Class, key: int | str) -> _Class:
         whole = whole.root()
@@ -117,7 +121,7 @@ class Flows:
                 pending.append((kept if kept is self._anything else kept.parts.setdefault(key, part), part))
 
     def _pass(self, atom: Atom, target: _Class) -> None:
-        if type(atom) is Var and atom.kind not in _FLAT_KINDS:
+        if type(atom) is Var and atom.kind not in SCALARS:
             self._join(target, self._classes[atom])
 
     def _apply(self, function: Atom, arguments: list[Var] | list[Atom], result: Var) -> list[_Class]:
@@ -153,6 +157,7 @@ class Flows:
                 self._pass(operand, self._part(whole, index))
         elif name in _UNTYPED or name in _ALL_ALIKE:
             self._inspects |= name == "is_ready_at"
+            self._has_magic |= name == "magic"
             shared = self._anything if name in _UNTYPED else _Class()
             for atom in (*operands, target):
                 self._pass(atom, shared)

@@ -42,6 +42,7 @@ _TAGS = {Kind.FLOAT: core.FLOAT_TAG, Kind.STRING: core.STRING_TAG, Kind.INT64: c
 _BY_KIND = {("tag", kind): tag for kind, tag in _TAGS.items()} | {("is_int", kind): 0 for kind in _TAGS}
 _BY_KIND["is_int", Kind.INT] = 1
 _FAMILIES = {Kind.FLOAT: "float", Kind.STRING: "string", Kind.INT64: "int64"}
+_ELEMENTS = {Kind.INT_ARRAY: Kind.INT, Kind.FLOAT_ARRAY: Kind.FLOAT, Kind.POINTER_ARRAY: Kind.POINTER}
 
 
 def shape_of(atom: Atom) -> Shape | None:
@@ -64,6 +65,15 @@ def specialise(name: str, operands: list[Atom]) -> str:
     return f"{_FAMILIES.get(kinds[0]) or _FAMILIES.get(kinds[1]) or 'value'}_{relation}"
 
 
+def result_kind(name: str, operands: list[Atom]) -> Kind:
+    """What the operands tell of it."""
+    if name == "force" and isinstance(operands[0], Var):
+        return operands[0].eventual
+    if name in ("array_get", "array_unsafe_get"):
+        return _ELEMENTS.get(kind_of(operands[0]), Kind.UNKNOWN)
+    return Kind.UNKNOWN
+
+
 def evaluate(name: str, operands: list[Atom], index: int) -> Atom | None:
     """The result, if it is known. Code that can never run may have operands of any sort."""
     constants = [operand for operand in operands if isinstance(operand, core.Constant)]
@@ -79,7 +89,7 @@ def evaluate(name: str, operands: list[Atom], index: int) -> Atom | None:
             return tag if name == "tag" else 0 if name == "is_int" else fields[index] if index < len(fields) else None
         return _BY_KIND.get((name, kind_of(operands[0])))
     if name == "payload_field" and (shape := shape_of(operands[0])) and shape[0] != core.EXCEPTION_TAG:
-        return shape[1][index]  # a variant's tag is a constant, so only its own case gets here
+        return shape[1][index] if index < len(shape[1]) else None
     if name in ("int_eq", "int_ne"):
         left, right = operands
         if left is right:

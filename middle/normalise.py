@@ -8,12 +8,15 @@ Invariant: a call in tail position is followed at once by a return.
 from __future__ import annotations
 
 from mlc.frontend import core as c
-from mlc.frontend.core import Kind
+from mlc.frontend.core import SCALARS, Kind
 from mlc.frontend.primitives import THREAD_PRIMITIVES
 from mlc.middle import anf as a
 from mlc.middle.anf import Atom, Block, Label, Var
+from mlc.middle.casts import cast_operands
+from mlc.middle.primitives import PRIMITIVES
 
 _TEMPORARY = "t"
+_UNNAMED = c.Binder(_TEMPORARY, Kind.UNKNOWN)
 _LONGEST_ARRAY = 64  # a longer literal is filled one element at a time, so that they are not all live at once
 
 # Of each range of bytes, which operands are the bytes, the first place and the count. The last is followed by a 1.
@@ -43,8 +46,15 @@ def normalise(program: c.Program) -> a.Function:
     return main
 
 
+def _variable(binder: c.Binder, kind: Kind = Kind.UNKNOWN) -> Var:
+    """`kind` is what the code that makes its value tells of it."""
+    if binder.is_delayed:
+        return Var(binder.name, kind, eventual=binder.kind)
+    return Var(binder.name, binder.kind if kind is Kind.UNKNOWN else kind)
+
+
 def _variables(binders: list[c.Binder]) -> list[Var]:
-    return [Var(each.name, eventual=each.kind) if each.is_delayed else Var(each.name, each.kind) for each in binders]
+    return list(map(_variable, binders))
 
 
 class _Normaliser:
@@ -67,7 +77,7 @@ class _Normaliser:
             self.block.statements.append(a.Functions(functions, True))
         else:
             binder = definition.binders[0]
-            self.globals[binder.name] = self._named(binder, definition.values[0])
+            self.globals[binder.name] = self._value(definition.values[0], binder)
             self._name_after(binder.name, self.globals[binder.name])
 
     def _name_after(self, owner: str, value: Atom) -> None:
@@ -77,30 +87,22 @@ class _Normaliser:
                 function.name = f"{owner}.{function.name}"
         self._made.clear()
 
-    def prim(self, name: str, operands: list[Atom], kind: Kind = Kind.INT, index: int = 0) -> Var:
-        target = Var(_TEMPORARY, kind)
+    def prim(self, name: str, operands: list[Atom], target: Var | None = None, index: int = 0) -> Var:
+        target, result = target or Var(_TEMPORARY), PRIMITIVES[name].result
+        if result in SCALARS:
+            target.kind = result
+        operands = cast_operands(name, operands, self.block.statements)
         self.block.statements.append(a.Prim(target, name, operands, index))
         return target
 
-    def _operate(self, expr: c.Prim, operands: list[Atom]) -> Atom:
+    def _operate(self, expr: c.Prim, operands: list[Atom], target: Var) -> Atom:
         if not self._is_threaded and expr.name in THREAD_PRIMITIVES:
             return 0
         if self._is_threaded:  # a data race may have outdated the library's own check
             for places in _RANGES.get(expr.name, ()):
                 self.prim("check_range", [operands[place] if place < len(operands) else 1 for place in places])
-            return self.prim(_AWAY_FROM_HEAP.get(expr.name, expr.name), operands, expr.kind, expr.index)
-        return self.prim(expr.name, operands, expr.kind, expr.index)
-
-    def _named(self, binder: c.Binder, expr: c.Expr) -> Atom:
-        atom = self._value(expr)
-        if isinstance(atom, Var):
-            if atom.name in (_TEMPORARY, "fun", "thunk"):
-                atom.name = binder.name
-            if binder.is_delayed and atom.eventual is Kind.UNKNOWN:
-                atom.eventual = binder.kind
-            elif not binder.is_delayed and atom.kind is Kind.UNKNOWN:
-                atom.kind = binder.kind
-        return atom
+            return self.prim(_AWAY_FROM_HEAP.get(expr.name, expr.name), operands, target, expr.index)
+        return self.prim(expr.name, operands, target, expr.index)
 
     def _values(self, exprs: list[c.Expr]) -> list[Atom]:
         return [self._value(expr) for expr in reversed(exprs)][::-1]
@@ -109,7 +111,7 @@ class _Normaliser:
         """Writes a leading chain of bindings and effects, and gives what is left."""
         while True:
             if isinstance(expr, c.Let):
-                self._names.append(self._named(expr.binder, expr.value))
+                self._names.append(self._value(expr.value, expr.binder))
                 expr = expr.body
             elif isinstance(expr, c.Seq):
                 self._value(expr.first)
@@ -122,7 +124,8 @@ class _Normaliser:
             else:
                 return expr
 
-    def _value(self, expr: c.Expr) -> Atom:
+    def _value(self, expr: c.Expr, binder: c.Binder = _UNNAMED) -> Atom:
+        """The binder names the variable that is made for the value. One that exists already is left as it is."""
         match expr:
             case c.Var():
                 return self._names[-1 - expr.index]
@@ -132,34 +135,43 @@ class _Normaliser:
                 return self.globals[expr.symbol]
             case c.Prim("force", [operand]):
                 atom = self._value(operand)
-                return atom if a.is_evaluated(atom) else a.mark_evaluated(self.prim("force", [atom], expr.kind))
+                if a.is_evaluated(atom):
+                    return atom
+                return a.mark_evaluated(self.prim("force", [atom], _variable(binder, expr.kind)))
             case c.Prim("array", operands) if len(operands) > _LONGEST_ARRAY:
-                array = self.prim("array_make", [len(operands), self._value(operands[-1])], expr.kind)
+                array = self.prim(
+                    "array_make", [len(operands), self._value(operands[-1])], _variable(binder, expr.kind)
+                )
                 for index in reversed(range(len(operands) - 1)):
                     self.prim("array_unsafe_set", [array, index, self._value(operands[index])])
                 return array
             case c.Prim() if expr.name != "raise":
-                return self._operate(expr, self._values(expr.operands))
+                return self._operate(expr, self._values(expr.operands), _variable(binder, expr.kind))
             case c.Apply():
                 function, *arguments = self._values([expr.function, *expr.arguments])
-                target = Var(_TEMPORARY, expr.kind)
+                target = _variable(binder, expr.kind)
                 self.block.statements.append(a.Call(target, function, arguments))
                 return target
-            case c.Lambda() | c.Delay():
-                name = Var("fun", Kind.FUNCTION) if isinstance(expr, c.Lambda) else Var("thunk", eventual=expr.kind)
+            case c.Lambda():
+                name = Var("fun" if binder is _UNNAMED else binder.name, Kind.FUNCTION)
+                self._functions([name], [expr], False)
+                return name
+            case c.Delay():
+                eventual = binder.kind if expr.kind is Kind.UNKNOWN and binder.is_delayed else expr.kind
+                name = Var("thunk" if binder is _UNNAMED else binder.name, eventual=eventual)
                 self._functions([name], [expr], False)
                 return name
             case c.Let() | c.Seq() | c.LetRec():
                 depth = len(self._names)
-                atom = self._value(self._bindings(expr))
+                atom = self._value(self._bindings(expr), binder)
                 del self._names[depth:]
                 return atom
             case _:
-                return self._joined(expr)
+                return self._joined(expr, binder)
 
-    def _joined(self, expr: c.Expr) -> Atom:
+    def _joined(self, expr: c.Expr, binder: c.Binder = _UNNAMED) -> Atom:
         """Its code has one way out, so parts.py can cut it, even in a loop."""
-        join = a.Join(Label("join", [Var(_TEMPORARY)]), Block())
+        join = a.Join(Label("join", [_variable(binder)]), Block())
         self.block.statements.append(join)
         self._finish(expr, join.label)
         self.block = join.body

@@ -18,7 +18,7 @@ PRIMITIVES = {
     **declare("arity", "p>i", Effect.PURE),
     **declare("settled", "a>a", Effect.READS),  # the value of a thunk that has been evaluated; else the same
     **declare("is_thunk", "a>i", Effect.PURE),
-    **declare("evaluated", "a>a", Effect.PURE),  # the identity, on what has just been found to be no thunk
+    **declare("cast", "a>a", Effect.PURE),  # the identity, where more is known: its kind, or that it is no thunk
     **declare("tag_thunk untag_thunk", "a>a", Effect.PURE),
     **declare("push_update", "p>i", Effect.WRITES),  # the index is the thunk's size
     **declare("update", "a>i", Effect.WRITES),

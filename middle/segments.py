@@ -7,7 +7,7 @@ Output:    the same, with the segments added. What one segment leaves for anothe
 
 from __future__ import annotations
 
-from mlc.frontend.core import Kind
+from mlc.frontend.core import SCALARS, Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Block, Var
 
@@ -31,7 +31,7 @@ def cut_main(functions: list[a.Function], is_lazy: bool) -> list[a.Function]:
     taken: dict[a.Function, dict[Var, Var]] = {}
     for var, segment in last_readers.items():
         var.is_global = True
-        if is_lazy and var.kind in (Kind.UNKNOWN, Kind.POINTER, Kind.FUNCTION):
+        if is_lazy and var.kind not in SCALARS:
             taken.setdefault(segment, {})[var] = a.fresh(var)
     for segment, copies in taken.items():
         _take_out(segment, copies)

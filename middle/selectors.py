@@ -22,9 +22,10 @@ def selection(thunk: a.Function) -> tuple[a.Atom, int] | None:
 
 
 def mark_selectors(captured: dict[a.Function, list[a.Var]], functions: list[a.Function]) -> None:
-    """Not in a program that can see what has been evaluated, since that would then depend on the collector."""
+    """Not in a program that can see what has been evaluated, since that would then depend on the collector.
+    Nor in one where a value may turn out to be no block."""
     nodes = (node for function in functions for node in a.all_nodes(function))
-    if not any(isinstance(node, a.Prim) and node.name == "is_ready_at" for node in nodes):
+    if not any(isinstance(node, a.Prim) and node.name in ("is_ready_at", "magic") for node in nodes):
         for function, variables in captured.items():
             found = selection(function) if function.is_thunk else None
             if found and variables == [found[0]] and found[1] < _MOST_FIELDS:

@@ -18,9 +18,10 @@ from mlc.frontend.nodes import node
 from mlc.middle import anf as a
 from mlc.middle import inlining
 from mlc.middle.anf import Atom, Block, Label, Var
+from mlc.middle.casts import cast, cast_operands
 from mlc.middle.census import take_census
 from mlc.middle.facts import Facts
-from mlc.middle.fold import evaluate, shape_of, specialise
+from mlc.middle.fold import evaluate, result_kind, shape_of, specialise
 
 # Old variables to atoms or to _Unread, and old labels to labels. A name that is absent is already a new one.
 Environment = dict[Var | Label, Any]
@@ -63,13 +64,10 @@ def simplify(main: a.Function, first_size: int, unroll: bool = False) -> tuple[a
     return result, simplifier.progressed
 
 
-def _bind(env: Environment, parameters: list[Var], arguments: list[Atom]) -> None:
+def _bind(env: Environment, parameters: list[Var], arguments: list[Atom], out: Block) -> None:
+    """Their binders vanish, so what they knew of a kind is kept by a cast."""
     for parameter, argument in zip(parameters, arguments, strict=True):
-        env[parameter] = argument
-        if type(argument) is Var and argument.kind is Kind.UNKNOWN:  # both have the same type
-            argument.kind = parameter.kind
-            if argument.eventual is Kind.UNKNOWN:
-                argument.eventual = parameter.eventual
+        env[parameter] = cast(argument, parameter.kind, out.statements)
 
 
 def _renamed(env: Environment, variables: list[Var]) -> list[Var]:
@@ -129,17 +127,21 @@ class _Simplifier:
 
     def _prim(self, prim: a.Prim, env: Environment, out: Block) -> None:
         operands = self._atoms(prim.operands, env)
+        if prim.name == "cast":
+            return _bind(env, [prim.target], operands, out)
         name = specialise(prim.name, operands)
+        if name != prim.name:
+            operands = cast_operands(name, operands, out.statements)
         known = evaluate(name, operands, prim.index)
         if known is None:
             new = a.Prim(a.fresh(prim.target), name, operands, prim.index)
-            if name == "force" and isinstance(operands[0], Var) and new.target.kind is Kind.UNKNOWN:
-                new.target.kind = operands[0].eventual
+            if new.target.kind is Kind.UNKNOWN:
+                new.target.kind = result_kind(name, operands)
             known = self._facts.share(new)
             if known is new.target:
                 new.target.origin = new
                 self._emit(new, out)
-        _bind(env, [prim.target], [known])
+        _bind(env, [prim.target], [known], out)
 
     # Functions
 
@@ -180,7 +182,7 @@ class _Simplifier:
         if isinstance(callee, _Unread):
             function, inner = callee.function, callee.env
             if inlining.allows_move(function, arguments, self._caller):
-                _bind(inner, function.parameters, arguments)
+                _bind(inner, function.parameters, arguments, out)
                 return function, inner
             self._define(a.Functions([function]), inner, out, may_wait=False)
             callee = inner[function.name]
@@ -198,7 +200,7 @@ class _Simplifier:
                 function = self._unrolling
             if function is self._unrolling or self._budget.allows_copy(function, arguments, self._caller, ancestry):
                 inner = {_ANCESTRY: (*ancestry, function.family)}
-                _bind(inner, function.parameters, arguments)
+                _bind(inner, function.parameters, arguments, out)
                 return function, inner
         [target] = _renamed(env, [call.target])
         self._emit(a.Call(target, callee, arguments, ancestry=ancestry), out)
@@ -278,7 +280,7 @@ class _Simplifier:
         jumps = self._jumps.pop(label, [])
         if len(jumps) == 1 and jumps[0][2] == self._fences:
             site, jump, _ = jumps[0]
-            _bind(rest.env, rest.parameters, jump.arguments)
+            _bind(rest.env, rest.parameters, jump.arguments, site)
             (self._write if site is anchor.block else self._nested)(rest.block, rest.start, rest.env, site)
             return
         self._facts.restore(anchor.facts)
@@ -295,7 +297,7 @@ class _Simplifier:
     def _at_each(self, jumps: list[tuple[Block, a.Jump, int]], rest: _Rest) -> None:
         fences = self._fences
         for site, jump, self._fences in jumps:
-            _bind(rest.env, rest.parameters, jump.arguments)
+            _bind(rest.env, rest.parameters, jump.arguments, site)
             self._nested(rest.block, rest.start, rest.env, site)
         self._fences = fences
 
@@ -326,7 +328,7 @@ class _Simplifier:
             if not old.uses:
                 rest.env[old] = 0
             elif all(atom is first for atom in column) and not (isinstance(first, Var) and first.serial > serial):
-                rest.env[old] = first
+                _bind(rest.env, [old], [first], body)
             elif old.uses == old.projections and len(shapes) == len(column) and _alike(shapes):
                 self.progressed = True
                 tag, fields = shapes[0]

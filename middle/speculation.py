@@ -17,7 +17,7 @@ from mlc.middle.flows import Flows
 from mlc.middle.primitives import PRIMITIVES
 
 _CHEAP = 24  # statements and endings
-_MAY_GIVE_THUNK = frozenset(["field", "payload_field", "field_at", "import", "opaque", "held_by"])
+_MAY_GIVE_THUNK = frozenset(["field", "payload_field", "field_at", "import", "opaque", "magic", "held_by"])
 
 
 def _cheap_nodes(thunk: a.Function, flows: Flows) -> list[a.Statement | a.Ending] | None:
@@ -28,6 +28,8 @@ def _cheap_nodes(thunk: a.Function, flows: Flows) -> list[a.Statement | a.Ending
         if len(nodes) > _CHEAP:
             return None
     for node in nodes:
+        if any(map(flows.may_be_mistyped, a.inputs(node))):
+            return None
         if isinstance(node, a.Prim) and node.name not in ("force", "mutable_block"):
             if PRIMITIVES[node.name].effect is not Effect.PURE or PRIMITIVES[node.name].raises:
                 return None
@@ -154,7 +156,7 @@ class _Trial:
                 found, is_thunk, ready = Var(target.name), Var("t", Kind.INT), Block()
                 out.statements += a.Prim(found, "settled", operands), a.Prim(is_thunk, "is_thunk", [found])
                 out.ending, out = a.if_else(is_thunk, Block([], self._give_up()), ready), ready
-                out.statements.append(a.Prim(self._fresh(target), "evaluated", [found]))
+                out.statements.append(a.Prim(self._fresh(target), "cast", [found]))
         if isinstance(ending, a.Switch):
             cases = [(number, self.copy(arm)) for number, arm in ending.cases]
             out.ending = a.Switch(self._atoms([ending.subject])[0], cases, self.copy(ending.default))

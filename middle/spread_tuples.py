@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from mlc.frontend.core import Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Var
 
@@ -28,11 +29,13 @@ def spread_tuples(main: a.Function) -> bool:
     before: dict[a.Statement | a.Ending, list[a.Prim]] = {}
     for parameters, body, sites in _receivers(functions, blocks):
         for position, parameter in reversed(list(enumerate(parameters))):
-            # Reading fields with no test of the tag shows that the type has one shape.
             if not parameter.uses or len(reads.get(parameter, ())) != parameter.uses:
                 continue
+            # Reading fields with no test of the tag shows that the type has one shape, if there is one type.
+            if parameter.kind is not Kind.POINTER or parameter.is_polymorphic:
+                continue
             sample = next((made[each] for site in sites if (each := site.arguments[position]) in made), None)
-            parts = {read.index: a.fresh(read.target) for read in reads[parameter]}
+            parts = {read.index: Var(read.target.name) for read in reads[parameter]}  # a read's kind is a use's
             if sample is None or len(parameters) + len(parts) - 1 > _MOST_PARAMETERS:
                 continue
             parameters[position : position + 1] = parts.values()

@@ -15,6 +15,7 @@ external gc_count : int -> int = "gc_count"
 external threads : unit -> int = "thread_count"
 external is_ready_at : value -> int -> bool = "is_ready_at"
 external force : value -> value = "force"
+external at_any_type : value -> 'a = "magic"
 external byte_at : string -> int -> int = "string_get"
 
 let magic = 0x8495A6BE
@@ -220,7 +221,7 @@ let of_string caller text first : 'a =
   in
   let root = item () in
   fill ();
-  assume root
+  at_any_type root
 
 let input channel =
   let first = make 1 (Channels.input_char channel) in
