@@ -24,6 +24,7 @@ lint: .venv/.has-lint
 
 fuzz: .venv/.has-test
 	$(BIN)/python -m fuzz.programs --count 10000 --seed $(SEED) --jobs $(JOBS)
+	$(BIN)/python -m fuzz.verdicts --count 20000 --seed $(SEED) --jobs $(JOBS)
 	$(BIN)/python -m fuzz.mutations --count 100000 --seed $(SEED)
 	$(BIN)/python -m fuzz.races --runs 1000 --seed $(SEED)
 
