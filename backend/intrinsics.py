@@ -11,6 +11,7 @@ IN_MEMORY, IN_STATE = ", !tbaa !2", ", !tbaa !4"
 PRELUDE = f"""{runtime_symbol("guard")} = external dso_local global i8
 declare dso_local void {runtime_symbol("abandon")}() noreturn nounwind
 declare dso_local void {runtime_symbol("unwind")}() noreturn nounwind
+declare dso_local void {runtime_symbol("switch_stacks")}() nounwind
 declare dso_local void {runtime_symbol("call_on_stack")}(i64, i64) nounwind
 !0 = !{{!"runtime"}}
 !1 = !{{!"memory", !0, i64 0}}
@@ -44,6 +45,7 @@ MACHINE = {
     ),
     "unwind": ("void", f"call void {runtime_symbol('unwind')}()"),
     "abandon": ("void", f"call void {runtime_symbol('abandon')}()"),
+    "switch_stacks": ("void", f"call void {runtime_symbol('switch_stacks')}()"),
     "is_stopping": ("i64", f"load volatile i64, ptr {state_address('stop')}"),
     "call": ("void", "inttoptr i64 {0} to ptr", "call void $()"),
     "call_c": ("i32", "inttoptr i64 {0} to ptr", f"call i32 $({', '.join(f'i64 {{{n}}}' for n in range(1, 8))})"),

@@ -11,15 +11,14 @@ import mmap
 import os
 from collections.abc import Iterable
 
-from llvmlite import binding as llvm
-
 from mlc.backend import target
+from mlc.backend.llvm_library import llvm
 from mlc.backend.llvm_text import RUNTIME_PREFIX, THREAD_FIELDS, state_cell
 from mlc.backend.machine_code import Compiler, Use
 from mlc.runtime.layout import WORD
 
 _RUNTIME = "runtime"
-_ENTRIES = ("host_prepare", "host_call", "host_remember", "host_finish")
+_ENTRIES = ("host_prepare", "host_call", "host_resume", "host_cancel", "host_remember", "host_finish", "host_forked")
 _ROOTS = 1 << 22
 _WORDS = 1 << 21
 _FIRST_ROOT = 1024  # after the runtime's state
@@ -32,13 +31,16 @@ class OutOfVariables(MemoryError):
 class Jit:
     def __init__(self, runtime: list[bytes], is_threaded: bool = False) -> None:
         flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | target.MAP_LOW
-        self._region = mmap.mmap(-1, (_ROOTS + _WORDS) * WORD, flags)
+        try:
+            self._region = mmap.mmap(-1, (_ROOTS + _WORDS) * WORD, flags)
+        except OSError:
+            raise MemoryError from None
         self.address = ctypes.addressof(ctypes.c_char.from_buffer(self._region))
         self.cells = memoryview(self._region).cast("q")  # the state, the roots, then other words
         self.roots = range(_FIRST_ROOT, _FIRST_ROOT)
         self._next_word = _ROOTS
-        self._orc = llvm.create_lljit_compiler(Compiler(False, Use.JIT).machine(False), use_jit_link=True)
-        self._libraries: list[llvm.ResourceTracker] = []  # a library is unloaded when its tracker goes
+        self._orc = llvm().create_lljit_compiler(Compiler(False, Use.JIT).machine(False), use_jit_link=True)
+        self._libraries: list[object] = []  # a library is unloaded when its tracker goes
         entries = ["start"] if is_threaded else _ENTRIES
         self.entries = self._link(_RUNTIME, runtime, [], [RUNTIME_PREFIX + name for name in entries])
 
@@ -75,7 +77,7 @@ class Jit:
         return name, self._link(name, [code], [_RUNTIME, *([after] if after else [])], list(exports))
 
     def _link(self, name: str, objects: list[bytes], libraries: list[str], exports: list[str]) -> list[int]:
-        builder = llvm.JITLibraryBuilder().add_current_process().import_symbol(f"{RUNTIME_PREFIX}state", self.address)
+        builder = llvm().JITLibraryBuilder().add_current_process().import_symbol(f"{RUNTIME_PREFIX}state", self.address)
         for code in objects:
             builder.add_object_img(code)
         for library in libraries:

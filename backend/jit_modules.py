@@ -12,6 +12,7 @@ from mlc.backend.statics import Statics
 from mlc.middle import stack_code as s
 
 ENTRY, FAILURES = "mlc.phrase", "mlc.failures"
+_ONLY_READS = "memory(read, inaccessiblemem: readwrite)"  # of what compiled code can reach
 
 
 class JitStatics(Statics):
@@ -48,8 +49,8 @@ class _InterruptTests(Probes):
     def _test(self, out: MemoryWriter) -> None:
         stop = out.value(f"load atomic i64, ptr {state_address('stop')} monotonic, align 8")
         out.block, going_on = out.fork(out.value(f"icmp ne i64 {stop}, 0"), UNLIKELY)
-        out.do(f"call void {runtime_symbol('host_stop')}()")
-        out.do("unreachable")
+        out.do(f"call preserve_mostcc void {runtime_symbol('pause')}()")
+        out.jump(going_on)
         out.block = going_on
 
 
@@ -57,7 +58,7 @@ def hosted_module(procedures: list[s.Procedure], jit: Jit) -> str:
     """Exports two words: the first procedure's address, and the exceptions that the runtime raises."""
     statics, prototypes = JitStatics(jit), Prototypes()
     code = [emit_procedure(each, statics, prototypes, probes=_InterruptTests()) for each in procedures]
-    statics.require(f"declare void {runtime_symbol('host_stop')}() cold noreturn nounwind")
+    statics.require(f"declare preserve_mostcc void {runtime_symbol('pause')}() cold nounwind {_ONLY_READS}")
     statics.require(f"@{ENTRY} = constant ptr {statics.code(procedures[0])}")
     statics.require(f"@{FAILURES} = constant i64 {statics.value(modules.FAILURES)}")
     return modules.assemble(statics, code)

@@ -5,14 +5,15 @@ from __future__ import annotations
 from collections.abc import Callable
 from enum import Enum
 from functools import cache
-from typing import NamedTuple
-
-from llvmlite import binding as llvm
+from typing import TYPE_CHECKING, NamedTuple
 
 from mlc.backend import target
+from mlc.backend.llvm_library import llvm
+
+if TYPE_CHECKING:
+    from llvmlite.binding import ModuleRef, TargetMachine
 
 _THIS_CPU = "native"
-_LEAST_JUMP_TABLE = 12  # cases; for fewer, a tree of tests is better predicted than an indirect jump
 
 
 class Use(Enum):
@@ -22,22 +23,17 @@ class Use(Enum):
 
 
 @cache
-def _initialise() -> None:
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    llvm.initialize_native_asmparser()
-    llvm.set_option("mlc", f"-min-jump-table-entries={_LEAST_JUMP_TABLE}")
-
-
-@cache
-def _machine(optimise: bool, is_fixed: bool, cpu: str) -> llvm.TargetMachine:
-    _initialise()
-    return llvm.Target.from_triple(target.TRIPLE).create_target_machine(
-        cpu=llvm.get_host_cpu_name() if cpu == _THIS_CPU else cpu,
-        features=llvm.get_host_cpu_features().flatten() if cpu == _THIS_CPU else "",
-        opt=2 if optimise else 0,
-        reloc="static" if is_fixed else "pic",
-        codemodel="small",
+def _machine(optimise: bool, is_fixed: bool, cpu: str) -> TargetMachine:
+    return (
+        llvm()
+        .Target.from_triple(target.TRIPLE)
+        .create_target_machine(
+            cpu=llvm().get_host_cpu_name() if cpu == _THIS_CPU else cpu,
+            features=llvm().get_host_cpu_features().flatten() if cpu == _THIS_CPU else "",
+            opt=2 if optimise else 0,
+            reloc="static" if is_fixed else "pic",
+            codemodel="small",
+        )
     )
 
 
@@ -47,7 +43,7 @@ class Compiler(NamedTuple):
     cpu: str = target.BASELINE_CPU
     small_frames: bool = False  # allocates registers well even at -O0, since a chain of thunks takes a frame for each
 
-    def machine(self, optimise: bool) -> llvm.TargetMachine:
+    def machine(self, optimise: bool) -> TargetMachine:
         return _machine(optimise, self.use is Use.EXECUTABLE, _THIS_CPU if self.use is Use.JIT else self.cpu)
 
     def to_assembly(self, text: str) -> str:
@@ -59,12 +55,12 @@ class Compiler(NamedTuple):
             when_optimised()
             return bytes(self.machine(self.optimise or self.small_frames).emit_object(module))
 
-    def _prepared(self, text: str) -> llvm.ModuleRef:
+    def _prepared(self, text: str) -> ModuleRef:
         processor = self.machine(self.optimise)
         heading = f'target datalayout = "{processor.target_data}"\ntarget triple = "{target.TRIPLE}"\n'
-        module = llvm.parse_assembly(heading + text, llvm.create_context())
+        module = llvm().parse_assembly(heading + text, llvm().create_context())
         module.verify()
         if self.optimise:
-            builder = llvm.create_pass_builder(processor, llvm.create_pipeline_tuning_options(speed_level=2))
+            builder = llvm().create_pass_builder(processor, llvm().create_pipeline_tuning_options(speed_level=2))
             builder.getModulePassManager().run(module, builder)
         return module

@@ -32,7 +32,7 @@ def main_function(statics: Statics, procedures: list[s.Procedure], roots: str, r
         *("i64 %wide", "ptr %arguments", f"ptr {statics.code(procedures[0])}", f"ptr {roots}", f"i64 {root_count}"),
         *(f"i64 {statics.value(FAILURES)}", f"i64 {int(is_executable)}"),
     ]
-    if statics.is_threaded and any(map(_posts, procedures)):
+    if statics.is_threaded and any(map(_needs_hub, procedures)):
         start = runtime_symbol("start_with_processes")
         operands += f"ptr {WORDS}", f"i64 {statics.word_count}"
     return f"""declare i64 {start}({", ".join(each.partition(" ")[0] for each in operands)})
@@ -44,8 +44,8 @@ define i32 @main(i32 %count, ptr %arguments) nounwind {{
 """
 
 
-def _posts(procedure: s.Procedure) -> bool:
-    return any(isinstance(step, s.Operate) and step.name == "post" for step in s.steps(procedure))
+def _needs_hub(procedure: s.Procedure) -> bool:
+    return any(isinstance(step, s.Operate) and step.name in ("post", "rank_count") for step in s.steps(procedure))
 
 
 def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) -> str:

@@ -102,7 +102,9 @@ class _Function:
         out.do("ret void" if result == "void" else "unreachable")
         (symbol, convention), decorator = self._translation.reference(self._function), _decorator(definition)
         heading = f"define {'dso_local' if decorator in _EXPORTED else 'internal'} {convention} {result} {symbol}"
-        attributes = "#0" + {"inline": " alwaysinline", "seldom": " noinline"}.get(decorator, "")
+        attributes = "#0" + {"inline": " alwaysinline", "seldom": " noinline", "cold": " noinline cold"}.get(
+            decorator, ""
+        )
         return out.text(f"{heading}({', '.join(map(' '.join, parameters))}) {attributes}")
 
     def _refuse(self, node: ast.AST) -> SyntaxError:

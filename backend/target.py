@@ -20,10 +20,11 @@ FLOAT_REGISTERS = 8
 
 # A guarded call leaves a record on the stack. Unwinding drops the frames below that record, and so returns from the
 # call; by a jump, since a `ret` would be mispredicted. No register is saved but the frame pointer, as the convention
-# promises no other. Abandoning returns from the call that switched stacks.
+# promises no other. Abandoning returns from the call that changed stacks. So does switching, but it leaves its
+# own place where that call left the host's, so that the next switch comes back.
 _ASSEMBLY = """
     .text
-    .globl mlc.guard, mlc.unwind, mlc.call_on_stack, mlc.abandon
+    .globl mlc.guard, mlc.unwind, mlc.call_on_stack, mlc.abandon, mlc.switch_stacks
     .p2align 4
 mlc.guard:
     .cfi_startproc
@@ -55,8 +56,13 @@ mlc.call_on_stack:
     .cfi_endproc
 mlc.abandon:
     movq {host_stack}, %rsp
+.Lreturn:
     popq %r15; popq %r14; popq %r13; popq %r12; popq %rbx; popq %rbp
     retq
+mlc.switch_stacks:
+    pushq %rbp; pushq %rbx; pushq %r12; pushq %r13; pushq %r14; pushq %r15
+    xchgq %rsp, {host_stack}
+    jmp .Lreturn
 """
 
 ENTRY_SYMBOL = "_start"

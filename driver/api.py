@@ -13,6 +13,7 @@ from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.rendering import render
 from mlc.frontend.source import Source
 from mlc.stages import StageRunner, with_deep_stack
+from mlc.turns import COMPILER
 
 Given = str | bytes | os.PathLike[str]
 
@@ -38,9 +39,12 @@ def build_to(given: Given, output: str) -> None:
 
     source = source_of(given)
     check_output(output, [] if isinstance(given, str | bytes) else [os.fspath(given)])
-    write_executable(output, with_deep_stack(lambda: build_executable([source], True, StageRunner())))
+    with COMPILER:
+        executable = with_deep_stack(lambda: build_executable([source], True, StageRunner()))
+    write_executable(output, executable)
 
 
 def signature_of(given: Given) -> str:
     source = source_of(given)
-    return with_deep_stack(lambda: show_signatures(check_sources([source], StageRunner())))
+    with COMPILER:
+        return with_deep_stack(lambda: show_signatures(check_sources([source], StageRunner())))

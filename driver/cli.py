@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import signal
+import sys
+
+_LEAST_ROOM = 48 << 20
 
 
 def main() -> None:
@@ -10,6 +13,12 @@ def main() -> None:
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job goes on ignoring it
         signal.signal(signal.SIGINT, signal.SIG_DFL)
+    from mlc.address_space import address_room, is_short_of, share_one_arena
+
+    if is_short_of(_LEAST_ROOM):  # an import would fail, in any of many ways
+        sys.exit("mlc: error: out of memory")
+    if address_room() is not None:
+        share_one_arena()
     from mlc.commands import run_command
 
     run_command()

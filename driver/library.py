@@ -35,7 +35,7 @@ _RECENT_MARKER = "_added_after_4_13"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
-_START_THREADS = ("Sparks.offer", "Mail.send")
+_START_THREADS = ("Sparks.offer", "Mail.send", "Processes.processors")
 _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc")
 
 # In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import pickle
 
+from mlc.address_space import is_short_of
 from mlc.backend import target
+from mlc.backend.llvm_library import LlvmMissing, llvm
 from mlc.backend.machine_code import Compiler, Use
 from mlc.backend.modules import program_module
 from mlc.cache import cached
@@ -30,6 +32,7 @@ from mlc.middle.update_frames import add_update_frames
 from mlc.stages import PASS, TEXT, Form, StageRunner
 
 _FUNCTIONS = Form(format_functions, check_functions)
+_LLVM_BYTES, _WORKING_BYTES = 192 << 20, 32 << 20  # of address space
 
 
 def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRunner) -> list[Procedure]:
@@ -82,10 +85,17 @@ def link_executable(
 
 
 def require_native_host() -> None:
+    advice = "try `mlc run --engine interp`"
     if host := target.unsupported_host():
-        raise Refusal(
-            f"native code needs Linux on x86-64 with glibc, and this is {host}; try `mlc run --engine interp`"
-        )
+        raise Refusal(f"native code needs Linux on x86-64 with glibc, and this is {host}; {advice}")
+    try:
+        llvm()
+    except LlvmMissing as missing:
+        if is_short_of(_LLVM_BYTES):
+            raise MemoryError from None
+        raise Refusal(f"cannot load LLVM ({missing}); reinstall llvmlite, or {advice}") from None
+    if is_short_of(_WORKING_BYTES):  # LLVM would abort
+        raise MemoryError
 
 
 def runtime_objects(use: Use, is_threaded: bool = False) -> list[bytes]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -22,14 +21,17 @@ from mlc.frontend.types import Type, Value
 from mlc.frontend.unification import as_arrow, generalise, head_of, restrict, substitute
 from mlc.session import Item, Pinned, Raised, Session
 from mlc.stages import StageRunner, with_deep_stack
+from mlc.turns import COMPILER, Turns
 
 _FLUSH = "Host.flush"
-_LOCK = threading.RLock()
+_HEAP = Turns()
+_is_running = False
 
 
 @cache
 def _definitions() -> Definitions:
-    return Definitions(Session(sys.argv, sys.maxsize, [_FLUSH]))
+    with COMPILER:
+        return Definitions(Session(sys.argv, sys.maxsize, [_FLUSH]))
 
 
 def _text(value: int, type_: Type) -> str:
@@ -38,19 +40,25 @@ def _text(value: int, type_: Type) -> str:
 
 @contextmanager
 def _running() -> Iterator[Session]:
+    global _is_running
+    if _is_running:  # the collector would not find what the outer call holds
+        raise RuntimeError("Mini-ML cannot be called from a signal's handler or a finaliser while it is running")
     with suppress(AttributeError, OSError, ValueError):
         sys.stdout.flush()  # so that what the two languages print stays in order
     try:
+        _is_running = True
         yield _definitions().session
     except Raised as raised:
         exception = raised.exception.value
         name = readable(heap.exception_name(exception))
         raise MiniMLError(name, _text(exception, types.EXN)) from None
+    finally:
+        _is_running = False
 
 
 class _Opaque(Handle):
     def __repr__(self) -> str:
-        with _LOCK:
+        with _HEAP:
             return f"<Mini-ML {show_type(self._type)}: {_text(self._pinned.value, self._type)}>"
 
     def __reduce__(self) -> Any:
@@ -62,7 +70,7 @@ class _Function(_Opaque):
     A keyword gives the parameter with that label."""
 
     def __call__(self, /, *arguments: object, **labelled: object) -> Any:
-        with _LOCK, _running() as session:
+        with _HEAP, _running() as session:
             encoder, result = Encoder(self._type), substitute(self._type, {}, CALL_LEVEL)
             items: list[Item] = []
             try:
@@ -109,7 +117,7 @@ class Program:
         value = vars(self).get("_Program__values", {}).get(name)
         if value is None:
             raise AttributeError(f"the Mini-ML program defines no value `{name}`", name=name, obj=self)
-        with _LOCK:
+        with _HEAP:
             converted = decode(_definitions().session.value(value[0]), value[1], _handle)
         if isinstance(converted, Handle):  # an array, though, is read afresh each time
             vars(self)[name] = converted
@@ -123,11 +131,13 @@ class Program:
 
 
 def load_program(source: Source) -> Program:
-    items = with_deep_stack(lambda: parse(source, library.parse_tables()))
-    with _LOCK, _running() as session:
-        _definitions().units.modules.clear()  # each program has its own files
-        unit = _definitions().check(items, source, None, StageRunner())
-        code, symbols = _definitions().compile(unit, unit.module.names.values.values(), StageRunner())
+    with COMPILER:
+        items = with_deep_stack(lambda: parse(source, library.parse_tables()))
+    with _HEAP, _running() as session:
+        with COMPILER:
+            _definitions().units.modules.clear()  # each program has its own files
+            unit = _definitions().check(items, source, None, StageRunner())
+            code, symbols = _definitions().compile(unit, unit.module.names.values.values(), StageRunner())
         try:
             _definitions().start(code)
         finally:

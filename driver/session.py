@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import atexit
 import ctypes
-import threading
+import os
 from array import array
 from dataclasses import dataclass, field
 
@@ -22,6 +22,7 @@ from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_obj
 from mlc.runtime.failure import EXITED
 from mlc.runtime.layout import WORD, header
 from mlc.settings import check_settings
+from mlc.signals import handled_signals
 from mlc.stages import TEXT, Form, StageRunner
 
 _ALLOCATE, _APPLY = "Host.allocate", "Host.apply"
@@ -88,11 +89,13 @@ class Session:
         self._cells: dict[str, int] = {}
         self._recompiled_size = recompiled_size
         self._arguments = c_arguments(arguments)
-        prepare, call, remember, finish = self.jit.entries
+        prepare, call, resume, cancel, remember, finish, forked = self.jit.entries
         self._finish = native_function(finish, 0)
         atexit.register(self.finish)
+        os.register_at_fork(after_in_child=native_function(forked, 0))
         self._prepare: ctypes._CFunctionType | None = native_function(prepare, 4)
         self._call, self._remember = native_function(call, 4), native_function(remember, 2)
+        self._resume, self._cancel = native_function(resume, 1), native_function(cancel, 0)
         aliases = [
             core.Definition([core.Binder(f"<{each}>", Kind.FUNCTION)], [core.Global(each)])
             for each in (_ALLOCATE, _APPLY, *preloaded)
@@ -109,7 +112,8 @@ class Session:
         code, failures = (ctypes.c_int64.from_address(each).value for each in words)
         if self._prepare:
             arguments, roots = self._arguments, self.jit.address_of(self.jit.roots.start)
-            self._prepare(len(arguments) - 1, ctypes.addressof(arguments), roots, failures)
+            if not self._prepare(len(arguments) - 1, ctypes.addressof(arguments), roots, failures):
+                raise MemoryError
             self._prepare = None
             self.jit.new_roots(0)
         return code
@@ -158,13 +162,19 @@ class Session:
         return self.jit.cells[self._cells[symbol]]
 
     def start(self, code: int, closure: int = 0, argument: int = 0) -> int:
-        """Raises Raised, KeyboardInterrupt or SystemExit if the code does not return."""
+        """If the code does not return, raises Raised, SystemExit, or what a signal's handler has raised."""
         while self.dropped_cells:
             self.free_cells.append(cell := self.dropped_cells.pop())
             self.jit.cells[cell] = 0
-        result: int = self._call(code, closure, argument, threading.current_thread() is threading.main_thread())
-        if stop := self.jit.state("stop"):
-            raise SystemExit(self.jit.state("exit_status") & 255) if stop == EXITED else KeyboardInterrupt
+        try:
+            result: int = self._call(code, closure, argument, handled_signals())
+            while self.jit.state("is_paused"):  # by here Python has run the handlers
+                result = self._resume(handled_signals())
+            if self.jit.state("stop") == EXITED:
+                raise SystemExit(self.jit.state("exit_status") & 255)
+        except BaseException:
+            self._cancel()
+            raise
         if exception := self.jit.own("exception"):
             raise Raised(Pinned(self, exception))
         return result

@@ -1,18 +1,36 @@
-"""Ctrl-C and its like end the `mlc` command at once. These are for the parts that must not end so."""
+"""Python's side of signals. Ctrl-C and its like end the `mlc` command at once, except where it says otherwise."""
 
 from __future__ import annotations
 
 import os
 import signal
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
+from importlib import import_module
 from typing import NoReturn
 
 ENDINGS = [signal.Signals[name] for name in ("SIGHUP", "SIGINT", "SIGQUIT", "SIGTERM") if hasattr(signal, name)]
+_FAULTS = ("SIGSEGV", "SIGBUS")  # the runtime handles these itself
+_handler_of = import_module("_signal").getsignal  # `signal.getsignal` is many times slower, and each call asks for all
 
 
 class _Ended(BaseException):
     pass
+
+
+def handled_signals() -> int:
+    """Has bit n - 1 set if this thread would run a Python function for signal n."""
+    if threading.current_thread() is not threading.main_thread():
+        return 0
+    return _as_bits(bytes(map(callable, map(_handler_of, range(1, signal.NSIG)))))
+
+
+@cache
+def _as_bits(is_handled: bytes) -> int:
+    faults = [signal.Signals[name] for name in _FAULTS]
+    return sum(1 << bit for bit, flag in enumerate(is_handled) if flag and bit + 1 not in faults)
 
 
 def end_by(number: int) -> NoReturn:

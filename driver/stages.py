@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import gc
-import sys
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from mlc.frontend.diagnostics import Message
+from mlc.threads import is_recursing, recursing, start_thread
 
 Result = TypeVar("Result")
 
@@ -58,34 +56,23 @@ class StageRunner:
 
 
 def with_deep_stack(work: Callable[[], Result]) -> Result:
-    """The stages recurse over the program, which may be far deeper than Python allows by default."""
+    """The stages recurse over the program."""
+    if is_recursing():
+        return work()
     results: list[Result] = []
     errors: list[BaseException] = []
 
     def attempt() -> None:
         try:
-            results.append(work())
+            with recursing():
+                results.append(work())
         except BaseException as error:
             errors.append(error)
 
-    limit, collecting = sys.getrecursionlimit(), gc.isenabled()
-    sys.setrecursionlimit(100_000_000)
-    gc.disable()  # the trees are large and live to the end
-    size = threading.stack_size(_THREAD_STACK_BYTES)
-    try:
-        thread = threading.Thread(target=attempt, daemon=True)
-        try:
-            thread.start()
-        except RuntimeError:  # address space is limited
-            attempt()
-        else:
-            thread.join()
-    finally:
-        threading.stack_size(size)
-        if results or errors:
-            sys.setrecursionlimit(limit)
-        if collecting:
-            gc.enable()
+    if thread := start_thread(attempt, _THREAD_STACK_BYTES):
+        thread.join()
+    else:
+        attempt()
     if errors:
         raise errors[0]
     return results[0]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import ctypes
 import os
-import threading
 import time
 from contextlib import suppress
 from typing import NoReturn
@@ -16,6 +15,7 @@ from mlc.backend.tiers import TieredProgram
 from mlc.frontend import core
 from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
 from mlc.stages import StageRunner, with_deep_stack
+from mlc.threads import start_thread
 from mlc.timings import Stopwatch
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.02  # seconds between two looks at the counters
@@ -66,9 +66,7 @@ def run_tiered(
     else:
         program = with_deep_stack(first_tier)
         main = program.main
-        threading.stack_size(_COMPILER_STACK_BYTES)
-        with suppress(RuntimeError):  # with no thread to be had, the first tier does it all
-            threading.Thread(target=watch, daemon=True).start()
+        start_thread(watch, _COMPILER_STACK_BYTES)  # with no thread to be had, the first tier does it all
     vector = c_arguments(arguments)
     native_function(main, 2)(len(arguments), ctypes.addressof(vector))
     os._exit(0)  # the other thread may be inside LLVM

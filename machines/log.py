@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import stat
 import struct
@@ -26,6 +27,15 @@ def _warn(text: str) -> None:
         os.write(2, os.fsencode(f"mlc: warning: {text}\n"))
 
 
+def _is_log_or_blank(file: int) -> bool:
+    piece = os.read(file, len(f.MAGIC))
+    if f.MAGIC.startswith(piece):
+        return True
+    while piece and not piece.strip(b"\0"):
+        piece = os.read(file, 1 << 16)
+    return not piece
+
+
 def _claim(file: int) -> None:
     if not stat.S_ISREG(os.fstat(file).st_mode):
         raise OSError(0, "it is not a plain file")
@@ -38,10 +48,20 @@ def _claim(file: int) -> None:
             raise OSError(0, "another program is writing it") from None
         except OSError:
             pass  # the file system has no locks
-    if not f.MAGIC.startswith(os.read(file, len(f.MAGIC))):
+    if not _is_log_or_blank(file):
         raise OSError(0, "it holds something other than a log")
     os.ftruncate(file, 0)
     os.lseek(file, 0, os.SEEK_SET)
+
+
+def _check_size(size: int) -> None:
+    """Trying to pass the limit on a file's size would bring a signal."""
+    if sys.platform != "win32":
+        import resource
+
+        limit, _ = resource.getrlimit(resource.RLIMIT_FSIZE)
+        if limit != resource.RLIM_INFINITY and size > limit:
+            raise OSError(errno.EFBIG, os.strerror(errno.EFBIG))
 
 
 class LogWriter:
@@ -69,8 +89,10 @@ class LogWriter:
             file = os.open(self._path, flags, 0o666)
             try:
                 _claim(file)
+                _check_size(f.HEADER_BYTES)
                 self._file = file
-                self._write(f.MAGIC + struct.pack("<II", f.VERSION, os.getpid()))
+                self._size = self._length = os.write(file, f.MAGIC + struct.pack("<II", f.VERSION, os.getpid()))
+                self._write(b"")
             except OSError:
                 self._file = None
                 os.close(file)
@@ -80,10 +102,16 @@ class LogWriter:
             _warn(f"cannot write observations to {self._path}: {error.strerror}")
         return 0
 
+    def _is_cut(self) -> bool:
+        return self._file is not None and os.fstat(self._file).st_size < self._length
+
     def _write(self, content: bytes, spare: int = f.SPARE_BYTES) -> None:
         """Zeros are written ahead, so that there is always room for the last records."""
         assert self._file is not None
+        if self._is_cut():
+            raise OSError(0, "another program has cut it short")
         while self._size + len(content) + spare > self._length:
+            _check_size(self._length + f.LEAST_LIMIT + len(content))
             os.lseek(self._file, self._length, os.SEEK_SET)
             self._length += os.write(self._file, bytes(f.LEAST_LIMIT + len(content)))
             os.lseek(self._file, self._size, os.SEEK_SET)
@@ -116,5 +144,6 @@ class LogWriter:
         if self._file is not None:
             self._stop(f.END)
             with suppress(OSError):
-                os.ftruncate(self._file, self._size)
+                if not self._is_cut():
+                    os.ftruncate(self._file, self._size)
             os.close(self._file)

@@ -1,7 +1,7 @@
 """Polymorphic comparison."""
 
 from mlc.runtime.blocks import size_of
-from mlc.runtime.failure import abandon, raise_anywhere
+from mlc.runtime.failure import pause, raise_anywhere
 from mlc.runtime.indirections import contents_of_lazy
 from mlc.runtime.layout import (
     CLOSURE_TAG,
@@ -88,9 +88,9 @@ def compare_values(a: int, b: int, total: bool) -> int:
                 verdict = _order(machine.load(a + FIELDS), machine.load(b + FIELDS))
             elif tag >= FLOAT_TAG:
                 verdict = _compare_flat(a, b, size, total)
-            elif machine.is_stopping():  # cyclic data has no end
-                abandon()
             else:
+                if machine.is_stopping():  # cyclic data has no end
+                    pause()
                 if left < end:
                     top = _put_off(top, left, right, end)
                 left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + size * WORD

@@ -1,9 +1,9 @@
 """Raising an exception, and giving up."""
 
 from mlc.runtime.layout import WORD
-from mlc.runtime.native import Text, leaf, libc, machine, own
+from mlc.runtime.native import Text, cold, leaf, libc, machine, own, state
 
-INTERRUPTED, EXITED = 1, 2  # reasons to stop
+SIGNALLED, EXITED = 1, 2  # reasons to stop
 
 
 @leaf
@@ -19,21 +19,29 @@ def raise_at(exception: int, heap: int) -> None:
     raise_exception(exception)
 
 
-def _forget_heap_pointer() -> None:
+def forget_heap_pointer() -> None:
     """The next allocation will collect, and so find a new one."""
     own.heap_pointer = own.nursery_end + WORD
 
 
 def raise_anywhere(exception: int) -> None:
     """For where the heap pointer is not known."""
-    _forget_heap_pointer()
+    forget_heap_pointer()
     raise_exception(exception)
 
 
 def abandon() -> None:
     """Goes back to the host, past every handler."""
-    _forget_heap_pointer()
+    forget_heap_pointer()
     machine.abandon()
+
+
+@cold
+def pause() -> None:
+    """Goes back to the host, which may have it go on from here."""
+    machine.probe_stack()
+    state.is_paused = True
+    machine.switch_stacks()
 
 
 def complain(text: Text) -> None:

@@ -18,11 +18,11 @@ from mlc.runtime.letters import (
     process_numbered,
     write_heading,
 )
+from mlc.runtime.limits import read_limits
 from mlc.runtime.native import entry, leaf, libc, machine, own, state
 from mlc.runtime.packing import unpack
 from mlc.runtime.queues import front_of, length_of, new_queue, take
-from mlc.runtime.stacks import catch_overflows
-from mlc.runtime.start import prepare, start
+from mlc.runtime.start import prepare_process, start
 from mlc.runtime.waiting import release_lock, take_lock
 from mlc.runtime.workers import evaluate, stand_down, stand_up
 
@@ -127,12 +127,13 @@ def start_with_processes(
     word_count: int,
 ) -> int:
     state.is_executable, state.words, state.words_end = is_executable, words, words + word_count * WORD
+    state.first_folder = libc.getcwd(0, 0)
+    read_limits()
     run_hub()
     state.inbox = new_queue()
     if state.process == ROOT:
         return start(argument_count, arguments, program, globals_, count, failures, is_executable)
-    prepare(argument_count, arguments, globals_, count, failures)
+    prepare_process(argument_count, arguments, globals_, count, failures)
     state.started = 0  # only the root reports statistics
-    catch_overflows()
     machine.call_on_stack(_run_child, own.roots)
     return 0

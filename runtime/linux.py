@@ -1,32 +1,35 @@
 """The numbers and structures of Linux's system interface. What else depends on the platform is in backend/target.py."""
 
 from mlc.runtime.layout import WORD
-from mlc.runtime.native import Code, libc, machine
+from mlc.runtime.native import Code, Text, libc, machine
 
 PAGE = 4096
-HUGE_PAGE = 2 << 20
+MEBIBYTE = 1 << 20
+HUGE_PAGE = 2 * MEBIBYTE
+UNLIMITED = 1 << 60
 
 READ_WRITE = 3
 _PRIVATE_ANONYMOUS_UNRESERVED = 0x4022
+_FIXED = 0x10
 _DONT_NEED = 4
 _WANT_HUGE_PAGES = 14
 _POPULATE_FOR_WRITING = 23
 _SHARED = 1
 _PHYSICAL_PAGES = 85
 _OPEN_FOR_MAPPING = 0o2004502  # read and write, create, never block, take no terminal, close on exec
+_OPEN_FOR_READING = 0o2000000  # and close on exec
 DUPLICATE_FROM = 1030
 _LOCK_OR_FAIL = 6
 WOULD_BLOCK = 11
-_FILE_TOO_LARGE = 25  # the signal
-IGNORE = 1
-INTERRUPT = 2
-_SEGMENTATION_FAULT = 11
-_WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED = 0x48000004
-_ACTION_BYTES = 152
-_ACTION_FLAGS = 136
+_FILE_TOO_LARGE = 27
+DEFAULT, IGNORE = 0, 1  # a signal's action
+_FILE_SIZE, DATA_SPACE, ADDRESS_SPACE = 1, 2, 9  # resources
+_NUMBERS_BYTES = 256
 
 _STAT, _STAT_BYTES, _STAT_MODE = 4, 144, 24
 _DIRECTORY, _PLAIN_FILE = 4, 8
+FOLDER_KIND, PLAIN_KIND = 1, 2
+FROM_END = 2
 
 _ARCH_PRCTL, _SET_GS = 158, 0x1001
 _FUTEX, _FUTEX_WAIT, _FUTEX_WAKE = 202, 128, 129
@@ -38,13 +41,16 @@ _SECOND = 1_000_000_000
 TIME_OF_DAY, STEADY_CLOCK = 0, 1
 ENTRY_NAME = 19  # within what readdir gives
 LONGEST_PATH = 4096
-SAVED_HANDLERS_BYTES = 2 * _ACTION_BYTES + 3 * WORD
 
 
 def reserve(size: int) -> int:
     """Address space that takes memory only as it is touched, or 0."""
     address = libc.mmap(0, size, READ_WRITE, _PRIVATE_ANONYMOUS_UNRESERVED, -1, 0)
     return 0 if address == -1 else address
+
+
+def replace_mapping(address: int, size: int) -> None:
+    libc.mmap(address, size, READ_WRITE, _PRIVATE_ANONYMOUS_UNRESERVED | _FIXED, -1, 0)
 
 
 def forbid(address: int, size: int) -> None:
@@ -79,17 +85,42 @@ def map_file(file: int, size: int) -> int:
     return 0 if address == -1 else address
 
 
-def allocate_file(file: int, first: int, size: int) -> int:
-    """Gives an error number, or 0. Passing the limit on a file's size is such an error, and no signal."""
-    handler = libc.signal(_FILE_TOO_LARGE, IGNORE)
-    error = libc.posix_fallocate(file, first, size)
-    libc.signal(_FILE_TOO_LARGE, handler)
-    return error
+def size_error(size: int) -> int:
+    """The error number for a file of that size, or 0. Trying it instead would bring a signal."""
+    return _FILE_TOO_LARGE if size > resource_limit(_FILE_SIZE) else 0
 
 
 def populate(address: int, size: int) -> None:
     """One call is cheaper than a fault for each page. An older kernel refuses it, and takes the faults."""
     libc.madvise(address & -PAGE, size, _POPULATE_FOR_WRITING)
+
+
+def read_text(path: Text, buffer: int, size: int) -> None:
+    """As much as fits, with a NUL after it. A file that cannot be read counts as empty."""
+    file, length = libc.open(path, _OPEN_FOR_READING), 0
+    if file >= 0:
+        count = 1
+        while count > 0:
+            count = libc.read(file, buffer + length, size - 1 - length)
+            length += max(count, 0)
+        libc.close(file)
+    libc.memset(buffer + length, 0, 1)
+
+
+def number_in_file(path: Text, position: int) -> int:
+    """Of a short file of numbers. It is 0 if it is missing or negative."""
+    text, rest, number = machine.scratch(_NUMBERS_BYTES), machine.scratch(WORD), 0
+    read_text(path, text, _NUMBERS_BYTES)
+    for _ in range(0, position + 1, 1):
+        number = libc.strtol(text, rest, 10)
+        text = machine.load(rest)
+    return max(number, 0)
+
+
+def resource_limit(resource: int) -> int:
+    limits = machine.scratch(2 * WORD)
+    is_set = libc.getrlimit(resource, limits) == 0 and machine.below(machine.load(limits), UNLIMITED)
+    return machine.load(limits) if is_set else UNLIMITED
 
 
 def physical_memory() -> int:
@@ -137,54 +168,13 @@ def wake(address: int, count: int) -> None:
     libc.syscall(_FUTEX, address, _FUTEX_WAKE, count)
 
 
-def _handle(signal: int, handler: Code) -> None:
-    record = machine.scratch(_ACTION_BYTES)
-    libc.memset(record, 0, _ACTION_BYTES)
-    machine.store(record, handler)
-    machine.store(record + _ACTION_FLAGS, _WITH_ADDRESS_ON_OWN_STACK_UNBLOCKED)
-    libc.sigaction(signal, record, 0)
-
-
-def handle_faults(handler: Code, stack: int, size: int) -> None:
-    record = machine.scratch(3 * WORD)
-    machine.store(record, stack)
-    machine.store(record + WORD, 0)
-    machine.store(record + 2 * WORD, size)
-    libc.sigaltstack(record, 0)
-    _handle(_SEGMENTATION_FAULT, handler)
-
-
-def handle_interrupts(handler: Code) -> None:
-    _handle(INTERRUPT, handler)
-
-
-def save_handlers(saved: int) -> None:
-    libc.sigaction(_SEGMENTATION_FAULT, 0, saved)
-    libc.sigaction(INTERRUPT, 0, saved + _ACTION_BYTES)
-    libc.sigaltstack(0, saved + 2 * _ACTION_BYTES)
-
-
-def restore_handlers(saved: int) -> None:
-    libc.sigaction(_SEGMENTATION_FAULT, saved, 0)
-    libc.sigaction(INTERRUPT, saved + _ACTION_BYTES, 0)
-    libc.sigaltstack(saved + 2 * _ACTION_BYTES, 0)
-
-
-def stop_handling_faults() -> None:
-    libc.signal(_SEGMENTATION_FAULT, 0)
-
-
-def fault_address(information: int) -> int:
-    return machine.load(information + 2 * WORD)
-
-
 def file_kind(path: int) -> int:
-    """1 for a directory, 2 for a plain file, 0 for anything else, and -1 on failure. Older glibcs export no `stat`."""
+    """0 if it is neither a folder nor a plain file, and -1 on failure. Older glibcs export no `stat`."""
     record = machine.scratch(_STAT_BYTES)
     if libc.syscall(_STAT, path, record) < 0:
         return -1
     kind = machine.load(record + _STAT_MODE) >> 12 & 15
-    return 1 if kind == _DIRECTORY else 2 if kind == _PLAIN_FILE else 0
+    return FOLDER_KIND if kind == _DIRECTORY else PLAIN_KIND if kind == _PLAIN_FILE else 0
 
 
 def error_number() -> int:

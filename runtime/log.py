@@ -1,7 +1,8 @@
 """Writes the observation log. Only a program that observes is linked with this.
 
 The file is mapped, so an event costs no system call and outlives a kill. Its room is allocated before it is touched, so
-a full disk is an error here and not a signal. A record's first word is stored last.
+a full disk is an error here and not a signal. A record's first word is stored last. If another program cuts the file
+short, the log stops, and the file is not touched again.
 
 In a threaded program each record has a time, each process has a log, and the caller holds the log's lock. A line that
 is given out has its process in its upper half, since an observed value may be copied to another.
@@ -10,6 +11,7 @@ is given out has its process in its upper half, since an observed value may be c
 from mlc.runtime import linux
 from mlc.runtime.blocks import size_of
 from mlc.runtime.failure import complain
+from mlc.runtime.faults import detach_log
 from mlc.runtime.layout import FIELDS, WORD
 from mlc.runtime.log_files import child_path, claim, remove_children_logs, root_path
 from mlc.runtime.log_format import (
@@ -38,6 +40,7 @@ _STOPPED = -2  # the line -1, as a value
 _FIRST_STEP = 64 << 10
 _LARGEST_STEP = 4 << 20
 _TIME_BYTES = WORD
+_WAS_CUT = b"another program has cut it short"
 
 
 def _warn(reason: Text) -> None:
@@ -48,16 +51,46 @@ def _warn(reason: Text) -> None:
     complain(b"\n")
 
 
+def _is_cut() -> bool:
+    """Not every cut brings a fault, since the page that is being written may be left."""
+    is_short = libc.lseek(state.log_file, 0, linux.FROM_END) < state.log_size
+    if is_short or libc.memcmp(state.log, MAGIC, WORD) != 0:
+        detach_log()
+    return state.is_log_detached
+
+
 def _grow(size: int) -> Text:
     """Makes the file at least that long, or gives the reason that it cannot be."""
+    if _is_cut():
+        return _WAS_CUT
     before = state.log_size
     after = min(max(size, before + min(max(before, _FIRST_STEP), _LARGEST_STEP)), state.log_limit)
-    error = linux.allocate_file(state.log_file, before, after - before)
+    error = linux.size_error(after) or libc.posix_fallocate(state.log_file, before, after - before)
     if error:
         return libc.strerror(error)
     linux.populate(state.log + before, after - before)
     state.log_size, state.log_end = after, state.log + after - SPARE_BYTES
-    return 0
+    return _WAS_CUT if _is_cut() else 0
+
+
+def _write_header() -> Text:
+    """Before the file grows, so that it is known for a log wherever the program is killed."""
+    header, version = machine.scratch(HEADER_BYTES), PARALLEL_VERSION if machine.is_threaded() else VERSION
+    libc.memmove(header, MAGIC, WORD)
+    machine.store(header + WORD, version | (state.launcher or libc.getpid()) << 32)
+    error = linux.size_error(HEADER_BYTES)
+    if not error and libc.pwrite(state.log_file, header, HEADER_BYTES, 0) < 0:
+        error = linux.error_number()
+    return error and libc.strerror(error)
+
+
+def _map() -> Text:
+    """Where address space is limited, it makes do with a lower limit."""
+    state.log = linux.map_file(state.log_file, state.log_limit)
+    while state.log == 0 and state.log_limit >= 2 * LEAST_LIMIT:
+        state.log_limit //= 2
+        state.log = linux.map_file(state.log_file, state.log_limit)
+    return 0 if state.log else libc.strerror(linux.error_number())
 
 
 def _start() -> Text:
@@ -65,11 +98,9 @@ def _start() -> Text:
     state.log_file = linux.open_for_mapping(state.log_path)
     if state.log_file < 0:
         return libc.strerror(linux.error_number())
-    reason = claim(state.log_file, state.log_path)
-    if not reason:
-        state.log = linux.map_file(state.log_file, state.log_limit)
-        reason = _grow(LEAST_LIMIT) if state.log else libc.strerror(linux.error_number())
+    reason = claim(state.log_file, state.log_path) or _write_header() or _map() or _grow(LEAST_LIMIT)
     if reason:
+        state.log_end = 0
         libc.close(state.log_file)
     return reason
 
@@ -81,10 +112,13 @@ def _last_record(kind: int, payload_bytes: int) -> None:
 
 
 def _close() -> None:
-    _last_record(END, 0)
-    libc.ftruncate(state.log_file, state.log_top - state.log)
+    if not _is_cut():
+        _last_record(END, 0)
+        libc.ftruncate(state.log_file, state.log_top - state.log)
+    elif state.log_end:
+        _warn(_WAS_CUT)
     libc.close(state.log_file)
-    state.at_exit = 0
+    state.at_exit = state.log_end = 0
 
 
 def _open(path: int) -> bool:
@@ -93,14 +127,11 @@ def _open(path: int) -> bool:
     if reason:
         _warn(reason)
         return False
-    version = PARALLEL_VERSION if machine.is_threaded() else VERSION
-    machine.store(state.log + WORD, version | (state.launcher or libc.getpid()) << 32)
     state.log_top = state.log + HEADER_BYTES
     if machine.is_threaded():
         state.run = state.run or linux.nanoseconds(linux.TIME_OF_DAY)
         machine.store(state.log_top + RECORD_BYTES, state.run)
         _note(PROCESS, state.process, WORD)
-    libc.memmove(state.log, MAGIC, WORD)
     state.at_exit = machine.code(_close)
     return True
 

@@ -27,15 +27,24 @@ def root_path() -> int:
     return path
 
 
+def _is_log_or_blank(file: int) -> bool:
+    """Zeros are what is left of a log whose pages never reached the disk."""
+    piece = machine.scratch(linux.PAGE)
+    count = libc.read(file, piece, WORD)
+    if count > 0 and libc.memcmp(piece, MAGIC, count) == 0:
+        return True
+    while count > 0 and machine.load_byte(piece) == 0 and libc.memcmp(piece, piece + 1, count - 1) == 0:
+        count = libc.read(file, piece, linux.PAGE)
+    return count == 0
+
+
 def claim(file: int, path: int) -> Text:
     """Empties the file, or gives the reason not to."""
-    if linux.file_kind(path) != 2:
+    if linux.file_kind(path) != linux.PLAIN_KIND:
         return b"it is not a plain file"
     if not linux.try_lock(file):
         return b"another program is writing it"
-    start = machine.scratch(WORD)
-    count = libc.read(file, start, WORD)
-    if count > 0 and libc.memcmp(start, MAGIC, count) != 0:
+    if not _is_log_or_blank(file):
         return b"it holds something other than a log"
     return libc.strerror(linux.error_number()) if libc.ftruncate(file, 0) < 0 else 0
 
@@ -52,7 +61,13 @@ def _children_prefix(root: int) -> int:
 
 
 def child_path(process: int) -> int:
-    path = _children_prefix(root_path())
+    """Beside the root's, wherever this process has moved to."""
+    root = root_path()
+    if state.first_folder and machine.load_byte(root) != ord("/"):
+        size = libc.strlen(state.first_folder) + libc.strlen(root) + 2
+        relative, root = root, libc.malloc(size)
+        libc.snprintf(root, size, b"%s/%s", state.first_folder, relative)
+    path = _children_prefix(root)
     libc.snprintf(path + libc.strlen(path), _NUMBER_BYTES + libc.strlen(SUFFIX), b"%ld%s", process, SUFFIX)
     return path
 
@@ -65,7 +80,7 @@ def _is_number_and_suffix(text: int) -> bool:
 
 
 def _remove_if_log(path: int) -> None:
-    file = linux.open_for_mapping(path) if linux.file_kind(path) == 2 else -1
+    file = linux.open_for_mapping(path) if linux.file_kind(path) == linux.PLAIN_KIND else -1
     if file >= 0:
         if not claim(file, path):
             libc.unlink(path)

@@ -1,8 +1,7 @@
 """Reads the environment variables that size a program."""
 
-from mlc.runtime import linux
 from mlc.runtime.failure import complain, give_up
-from mlc.runtime.native import Text, libc, machine
+from mlc.runtime.native import Text, libc, machine, state
 
 _LARGEST_SETTING = 1 << 42
 MOST_BUSY_THREADS = 256
@@ -29,7 +28,7 @@ def setting(name: Text, default: int) -> int:
 def thread_setting() -> int:
     text = libc.getenv(b"MLC_THREADS")
     if text == 0 or machine.load_byte(text) == 0:
-        return min(linux.available_cores(), MOST_BUSY_THREADS)
+        return min(state.cores, MOST_BUSY_THREADS)
     count = 0
     while machine.below(machine.load_byte(text) - ord("0"), 10) and count <= MOST_BUSY_THREADS:
         count, text = 10 * count + machine.load_byte(text) - ord("0"), text + 1

@@ -12,9 +12,8 @@ _INTERRUPTED = 4
 _OUT_OF_THE_WAY = 200
 _OPEN_FILES = 7
 _DIE_WITH_PARENT = 1
-_HANG_UP, _QUIT, _KILL, _TERMINATE, _CHILD = 1, 3, 9, 15, 17
-_ENDINGS = 1 << _HANG_UP | 1 << linux.INTERRUPT | 1 << _QUIT | 1 << _TERMINATE
-_DEFAULT = 0
+_HANG_UP, _INTERRUPT, _QUIT, _KILL, _TERMINATE, _CHILD = 1, 2, 3, 9, 15, 17
+_ENDINGS = 1 << _HANG_UP | 1 << _INTERRUPT | 1 << _QUIT | 1 << _TERMINATE
 _READ_BYTES = 32 * 1024  # half the least stack
 _SHARED_ANONYMOUS = 0x21
 
@@ -80,12 +79,21 @@ def wait_for(watched: int, count: int, nanoseconds: int) -> int:
     return libc.ppoll(watched, count, linux.write_time(machine.scratch(2 * WORD), nanoseconds), 0)
 
 
+def _handle_unless_ignored(signal: int, handler: Code) -> None:
+    if libc.signal(signal, machine.code(handler)) == linux.IGNORE:
+        libc.signal(signal, linux.IGNORE)
+
+
 def handle_endings(handler: Code) -> None:
-    """Of the signals that end a program, those that it was not told to ignore. 0 is for the default."""
-    libc.signal(_CHILD, _DEFAULT)  # or no status could be had
+    """Of the signals that end a program, those that it was not told to ignore."""
+    libc.signal(_CHILD, linux.DEFAULT)  # or no status could be had
     for signal in range(1, _TERMINATE + 1, 1):
-        if _ENDINGS >> signal & 1 and libc.signal(signal, machine.code(handler)) == linux.IGNORE:
-            libc.signal(signal, linux.IGNORE)
+        if _ENDINGS >> signal & 1:
+            _handle_unless_ignored(signal, handler)
+
+
+def _leave_to_hub(_: int) -> None:
+    """Unlike ignoring a signal, this is not inherited by the commands that the process runs."""
 
 
 def follow_parent(parent: int, ignores_terminal: bool) -> None:
@@ -93,10 +101,10 @@ def follow_parent(parent: int, ignores_terminal: bool) -> None:
     libc.prctl(_DIE_WITH_PARENT, _KILL, 0, 0, 0)
     if libc.getppid() != parent:
         libc._exit(0)
-    handle_endings(_DEFAULT)
+    handle_endings(linux.DEFAULT)
     if ignores_terminal:
-        libc.signal(linux.INTERRUPT, linux.IGNORE)
-        libc.signal(_QUIT, linux.IGNORE)
+        _handle_unless_ignored(_INTERRUPT, _leave_to_hub)
+        _handle_unless_ignored(_QUIT, _leave_to_hub)
 
 
 def kill(process: int) -> None:
@@ -115,7 +123,7 @@ def status_of(process: int) -> int:
 def end_with(status: int, tidies_up: bool) -> None:
     """As the process that gave this status did."""
     if status & 127:
-        libc.signal(status & 127, _DEFAULT)
+        libc.signal(status & 127, linux.DEFAULT)
         libc.kill(libc.getpid(), status & 127)
     code = status >> 8 or (status & 127 and 128 + (status & 127))
     if tidies_up:

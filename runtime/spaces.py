@@ -5,12 +5,11 @@ limit and then allocates without counting until its next call or loop, so there 
 """
 
 from mlc.runtime import linux
-from mlc.runtime.failure import give_up
 from mlc.runtime.layout import WORD
-from mlc.runtime.linux import HUGE_PAGE
-from mlc.runtime.native import Thread, libc, machine, own, state
+from mlc.runtime.limits import address_room
+from mlc.runtime.linux import HUGE_PAGE, MEBIBYTE
+from mlc.runtime.native import Thread, machine, own, state
 
-MEBIBYTE = 1 << 20
 _NURSERY_LEAST = MEBIBYTE // 2  # fits a second-level cache
 _SHARED_NURSERY_LEAST = 8 * MEBIBYTE  # stopping several threads costs tens of microseconds
 _NURSERY_MOST = 16 * MEBIBYTE
@@ -24,16 +23,14 @@ def whole_pages(size: int) -> int:
     return size + HUGE_PAGE - 1 & -HUGE_PAGE
 
 
-def _reserve(cap: int, threads: int) -> int:
-    """Lays the heap out, and gives where, or 0."""
+def _reserve(cap: int, threads: int, room: int) -> int:
+    """Lays the heap out in at most that room, and gives where, or 0."""
     state.nursery_share = whole_pages(min(cap // (32 if threads > 1 else 2) + 16 * MEBIBYTE, 2 * _SPARE_ROOM))
     state.nursery_room, state.heap_cap, state.most_threads = threads * state.nursery_share, cap, threads
     old_room = whole_pages(cap + cap // 4 + 2 * state.nursery_share + (threads - 1) * _NURSERY_MOST)
     table = whole_pages((old_room + state.nursery_room) // 64 + WORD)
     size = 2 * old_room + 2 * table + state.nursery_room + HUGE_PAGE
-    base = linux.reserve(2 * size if threads > 1 else size)
-    if base and threads > 1:  # that much is then left for their stacks
-        libc.munmap(base + size, size)
+    base = size <= room and linux.reserve(size)
     state.old = state.old_top = state.old_touched = whole_pages(base)
     state.nursery = state.old + old_room
     state.marks = state.nursery + state.nursery_room
@@ -54,23 +51,26 @@ def give_nursery(thread: Thread, number: int) -> None:
     _prefer_huge_pages(thread.nursery, state.nursery_share)
 
 
-def create_heap(cap: int, nursery_size: int) -> None:
+def create_heap(cap: int, nursery_size: int) -> bool:
     """A nursery size of 0 lets it size itself. Where address space is limited, it makes do with fewer threads, and
-    then with a lower cap."""
-    threads = max(state.most_threads, 1)
-    while _reserve(cap, threads) == 0:
+    then with a lower cap. Some is left for libc and the log, and half for Python or for other threads' stacks."""
+    threads, room = max(state.most_threads, 1), address_room()
+    room -= room // 8 if state.is_executable and not machine.is_threaded() else room // 2
+    while _reserve(cap, threads, room) == 0:
         if threads > _FEWEST_THREADS or (threads > 1 and cap <= _SPARE_ROOM // 4):
             threads //= 2
         else:
-            cap //= 2
+            cap -= cap // 16
         if cap < MEBIBYTE:
-            give_up(b"Fatal error: there is not enough memory to start\n")
+            return False
     _prefer_huge_pages(state.old, state.nursery - state.old)
-    most = min(nursery_size or _NURSERY_MOST, min(state.heap_cap // 4, state.nursery_share // 2)) & -WORD
+    affordable = min(state.heap_cap // 4, state.memory // 8 // max(state.capacity, 1))
+    most = min(nursery_size or _NURSERY_MOST, min(affordable, state.nursery_share // 2)) & -WORD
     state.nursery_least, state.nursery_most = most if nursery_size else min(_NURSERY_LEAST, most), most
     state.nursery_size = state.nursery_least
     give_nursery(own, 0)
     state.old_threshold = state.old + min(OLD_LEAST, state.heap_cap)
+    return True
 
 
 def root_bytes() -> int:

@@ -2,9 +2,10 @@
 Stack_overflow."""
 
 from mlc.runtime import linux
-from mlc.runtime.failure import raise_anywhere
+from mlc.runtime.limits import address_room
 from mlc.runtime.linux import HUGE_PAGE, PAGE
-from mlc.runtime.native import Thread, libc, machine, own, state
+from mlc.runtime.native import Thread, libc, machine, own
+from mlc.runtime.signals import set_handlers_stack
 
 LEAST_STACK = 64 * 1024
 _GUARD = 8 << 20  # more than any frame
@@ -12,11 +13,13 @@ _FAULT_STACK = 64 * 1024
 _THREADS_SPARED = 15
 
 
-def _on_fault(_: int, information: int) -> None:
-    address = linux.fault_address(information)
-    if machine.below(own.stack - 1 - address, _GUARD) or machine.below(address - own.roots - own.stack_size, _GUARD):
-        raise_anywhere(state.stack_overflow)
-    linux.stop_handling_faults()
+def is_in_guard(address: int) -> bool:
+    return machine.below(own.stack - 1 - address, _GUARD) or machine.below(address - own.roots - own.stack_size, _GUARD)
+
+
+def affordable_stack() -> int:
+    """The size at which the stacks leave most of a limited address space to the heap, and to other threads."""
+    return address_room() // (64 if machine.is_threaded() else 8)
 
 
 def create_stacks(thread: Thread, size: int) -> bool:
@@ -47,5 +50,5 @@ def create_stacks(thread: Thread, size: int) -> bool:
     return True
 
 
-def catch_overflows() -> None:
-    linux.handle_faults(_on_fault, own.roots + own.stack_size + _GUARD, _FAULT_STACK)
+def use_fault_stack(earlier: int) -> None:
+    set_handlers_stack(own.roots + own.stack_size + _GUARD, _FAULT_STACK, earlier)

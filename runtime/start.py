@@ -1,19 +1,20 @@
 """Starts a program: reads its settings, makes its stacks and heap, and sees to an exception that nothing handles."""
 
-from mlc.runtime import linux
 from mlc.runtime.failure import give_up
+from mlc.runtime.faults import catch_faults
 from mlc.runtime.layout import FIELDS, WORD
+from mlc.runtime.limits import default_heap, default_stack, read_limits
+from mlc.runtime.linux import MEBIBYTE
 from mlc.runtime.native import leaf, libc, machine, own, state
 from mlc.runtime.settings import setting
-from mlc.runtime.spaces import MEBIBYTE, create_heap
-from mlc.runtime.stacks import LEAST_STACK, catch_overflows, create_stacks
+from mlc.runtime.spaces import create_heap
+from mlc.runtime.stacks import LEAST_STACK, affordable_stack, create_stacks, use_fault_stack
 from mlc.runtime.statistics import read_statistics_setting
 from mlc.runtime.stress import read_verification_setting
 from mlc.runtime.system import run_exit_hook
 from mlc.runtime.thunks import fail_updates
 from mlc.runtime.workers import become_main_thread
 
-_DEFAULT_STACK = 1024 * MEBIBYTE
 _LEAST_HEAP = 2 * MEBIBYTE
 _FRAME_BYTES = 32  # what a call that became a turn of a loop counts for
 
@@ -32,8 +33,8 @@ def _run() -> None:
     own.heap_pointer = own.returned_heap
 
 
-def prepare(argument_count: int, arguments: int, globals_: int, count: int, failures: int) -> None:
-    """`failures` is a block of the exceptions that the runtime raises."""
+def prepare(argument_count: int, arguments: int, globals_: int, count: int, failures: int) -> bool:
+    """`failures` is a block of the exceptions that the runtime raises. Tells whether there was the memory."""
     state.argument_count, state.arguments = argument_count, arguments
     state.globals, state.globals_end = globals_, globals_ + count * WORD
     state.out_of_memory, state.stack_overflow = machine.load(failures + FIELDS), machine.load(failures + FIELDS + WORD)
@@ -41,25 +42,33 @@ def prepare(argument_count: int, arguments: int, globals_: int, count: int, fail
         machine.load(failures + FIELDS + 2 * WORD),
         machine.load(failures + FIELDS + 3 * WORD),
     )
+    read_limits()
     if machine.is_threaded():
         become_main_thread()
-    if not create_stacks(own, max(setting(b"MLC_STACK", _DEFAULT_STACK), LEAST_STACK)):
-        give_up(b"Fatal error: there is not enough memory to start\n")
+    if not create_stacks(own, max(min(setting(b"MLC_STACK", default_stack()), affordable_stack()), LEAST_STACK)):
+        return False
     state.recursion_limit = own.stack_size // _FRAME_BYTES << 1
-    cap = max(setting(b"MLC_HEAP", linux.physical_memory() // 4 * 3), _LEAST_HEAP)
-    create_heap(cap, setting(b"MLC_NURSERY", 0))
+    if not create_heap(max(setting(b"MLC_HEAP", default_heap()), _LEAST_HEAP), setting(b"MLC_NURSERY", 0)):
+        return False
     read_verification_setting()
     read_statistics_setting()
+    return True
+
+
+def prepare_process(argument_count: int, arguments: int, globals_: int, count: int, failures: int) -> None:
+    """For a program that has the process to itself."""
+    if not prepare(argument_count, arguments, globals_, count, failures):
+        give_up(b"Fatal error: there is not enough memory to start\n")
+    use_fault_stack(0)
+    catch_faults()
 
 
 @leaf
 def start(
     argument_count: int, arguments: int, program: int, globals_: int, count: int, failures: int, is_executable: bool
 ) -> int:
-    prepare(argument_count, arguments, globals_, count, failures)
-    state.is_executable = is_executable
-    catch_overflows()
-    state.program = program
+    state.program, state.is_executable = program, is_executable
+    prepare_process(argument_count, arguments, globals_, count, failures)
     machine.call_on_stack(_run, own.roots)
     run_exit_hook(own.roots)
     if machine.is_threaded():  # libc must not tidy up while other threads run

@@ -22,7 +22,7 @@ from mlc.runtime.native import Thread, entry, leaf, libc, machine, own, state
 from mlc.runtime.settings import thread_setting
 from mlc.runtime.spaces import give_nursery
 from mlc.runtime.sparks import add_spark, are_sparks_waiting, take_spark, work_in
-from mlc.runtime.stacks import catch_overflows, create_stacks
+from mlc.runtime.stacks import create_stacks, use_fault_stack
 from mlc.runtime.thunks import fail_updates
 from mlc.runtime.waiting import FOREVER, give_signal, is_still_patient, reading_of, sleep_for_signal
 from mlc.runtime.world import enter_heap, is_called_to_collect, leave_heap, lock_world, unlock_world
@@ -46,8 +46,7 @@ def become_main_thread() -> None:
     if state.threads == 0 or not linux.set_thread_record(state.threads):
         give_up(b"Fatal error: this system cannot run threads\n")
     state.thread_count = state.running = state.busy = 1
-    state.most_threads, state.cores = _MOST_THREADS, linux.available_cores()
-    state.capacity = thread_setting()
+    state.most_threads, state.capacity = _MOST_THREADS, thread_setting()
 
 
 def evaluate(thunk: int) -> None:
@@ -109,7 +108,7 @@ def _work() -> None:
 
 def _begin(record: int) -> int:
     linux.set_thread_record(record)
-    catch_overflows()
+    use_fault_stack(0)
     machine.call_on_stack(_work, own.roots)
     return 0
 

@@ -65,9 +65,14 @@ let make_formatter out_string out_flush =
   formatter
 
 let pp_set_formatter_out_channel formatter channel =
+  formatter._layout.is_shared <- true;
   _send_to formatter (output_substring channel) (fun () -> flush channel)
 
-let formatter_of_out_channel channel = make_formatter (output_substring channel) (fun () -> flush channel)
+let formatter_of_out_channel channel =
+  let formatter = make_formatter (fun _ _ _ -> ()) ignore in
+  pp_set_formatter_out_channel formatter channel;
+  formatter
+
 let formatter_of_buffer buffer = make_formatter (Buffer.add_substring buffer) ignore
 
 (* Boxes and breaks *)

@@ -22,7 +22,7 @@ type token =
   | Mark of (unit -> string)
 
 (* While [size] is unknown, it is minus the total that had been queued before the token. *)
-type entry = { token : token; length : int; mutable size : int }
+type entry = { token : token; length : int; mutable size : int; process : int }
 
 type output = {
   out_string : string -> int -> int -> unit;
@@ -34,6 +34,7 @@ type output = {
 
 type t = {
   mutable output : output;
+  mutable is_shared : bool; (* whether a copy in another Eden process prints to the same place *)
   queue : entry Queue.t;
   mutable unsized : (int * entry) list; (* each with the total queued up to its end *)
   mutable boxes : (kind * int) list; (* those being printed, with the room that a new line has in each *)
@@ -124,23 +125,29 @@ let print state size token =
   | Mark marker, _, _ -> write state (marker ())
   | _ -> ()
 
+(* Whether another process, from which it was copied, will print it. *)
+let is_anothers state { token; process; _ } =
+  state.is_shared && process <> !Ending.process
+  && match token with Open _ | Close | Open_tabs | Close_tabs | Set_tab -> false | _ -> true
+
 let rec advance state =
   match Queue.peek_opt state.queue with
-  | Some { token; length; size } when size >= 0 || state.queued - state.printed >= state.room ->
-    ignore (Queue.take state.queue);
-    print state (if size >= 0 then size else unbounded) token;
+  | Some { token; length; size; _ } when size >= 0 || state.queued - state.printed >= state.room ->
+    if not (is_anothers state (Queue.take state.queue)) then print state (if size >= 0 then size else unbounded) token;
     state.printed <- state.printed + length;
     advance state
   | _ -> ()
+
+let new_entry token length size = { token; length; size; process = !Ending.process }
 
 let enqueue state entry =
   state.queued <- state.queued + entry.length;
   Queue.add entry state.queue
 
 let is_shown state = state.depth < state.max_boxes
-let add_now state length token = enqueue state { token; length; size = length }; advance state
+let add_now state length token = enqueue state (new_entry token length length); advance state
 let add state length token = if is_shown state then add_now state length token
-let add_later state token = enqueue state { token; length = 0; size = 0 }
+let add_later state token = enqueue state (new_entry token 0 0)
 
 (* What the newest unsized token governs ends here, if it is of the sort that [box] says. *)
 let settle state ~box =
@@ -152,7 +159,7 @@ let settle state ~box =
   | _ -> ()
 
 let add_unsized state length token =
-  let entry = { token; length; size = -state.queued } in
+  let entry = new_entry token length (-state.queued) in
   enqueue state entry;
   (match token with Open _ -> () | _ -> settle state ~box:false);
   state.unsized <- (state.queued, entry) :: state.unsized
@@ -191,7 +198,7 @@ let create output =
   let state =
     { output; queue = Queue.create (); unsized = []; boxes = []; tabs = []; margin = 78; max_indent = 68;
       least_room = 10; room = 78; indent = 0; at_line_start = true; printed = 1; queued = 1; depth = 0;
-      max_boxes = max_int; ellipsis = "." }
+      max_boxes = max_int; ellipsis = "."; is_shared = false }
   in
   restart state;
   state

@@ -24,11 +24,13 @@ let rec finish () =
 
 let exit status = finish (); leave status
 
+let process = ref 0
+
 (* A new process has a copy of what its creator has yet to do, and must do none of it. *)
-let begin_anew process =
+let begin_anew number =
   actions := [];
-  before_flushing := (fun () -> ());
-  _exceptions_made := -(process lsl 32);
+  process := number;
+  _exceptions_made := -(number lsl 32);
   Channels._disown ()
 
 let lazy_tag = 246

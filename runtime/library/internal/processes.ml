@@ -101,8 +101,15 @@ let read_for_ever () : unit = read_letters first_pause (now () + first_pause)
 
 (* Starting *)
 
-let be_child parent input output output_manner work argument =
+external change_folder : string -> int = "sys_chdir"
+external copy_folder : bytes -> int = "sys_getcwd"
+
+let current_folder () = match System.text_from copy_folder with Ok path -> path | Error _ -> "."
+
+(* Another machine may not have the parent's folder. The process then stays where its rank began. *)
+let be_child parent folder input output output_manner work argument =
   begin_anew (self ());
+  let _ = change_folder folder in
   open_records parent;
   let argument = if input < 0 then argument else expect parent input in
   let result = delay ((assume (force work) : value -> value) argument) in
@@ -116,15 +123,15 @@ let start child input_manner output_manner work argument =
   if is_first then open_records (-1);
   Locks.release ticket;
   if is_first then in_thread read_for_ever;
-  let parent = self () and output = new_numbers 2 in
+  let parent = self () and output = new_numbers 2 and folder = current_folder () in
   let result = suspended (expect child output) in
   exclusively (fun here -> add here.children child ());
   Channels.flush_all ();
   (match input_manner with
-   | None -> send child true (delay (be_child parent (-1) output output_manner work argument))
+   | None -> send child true (delay (be_child parent folder (-1) output output_manner work argument))
    | Some manner ->
      let sender = open_output child (output + 1) in
-     send child true (delay (be_child parent (output + 1) output output_manner work (inspect 0)));
+     send child true (delay (be_child parent folder (output + 1) output output_manner work (inspect 0)));
      start_sending (output + 1) sender manner argument);
   result
 

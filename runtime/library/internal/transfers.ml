@@ -34,7 +34,9 @@ let close_output here channel output =
     keep_posting here (* which is also how a process comes to end *)
   end
 
+(* What Format holds in a process is printed before its last result arrives. *)
 let finish channel output message =
+  if output.target = (here ()).parent && (here ()).owed = 1 then (try !before_flushing () with _ -> ());
   exclusively (fun here -> if output.is_open then (tell output.target message; close_output here channel output))
 
 let await_credit output =
