@@ -1,4 +1,5 @@
-"""What an executable tells the dynamic loader: the functions that it takes from libc and libm."""
+"""What an executable tells the dynamic loader: the functions that it takes from libc and libm, and where it holds
+addresses of its own."""
 
 from __future__ import annotations
 
@@ -7,21 +8,21 @@ import struct
 from mlc.backend import elf, target
 from mlc.backend.elf import Section
 
+# The tags of the dynamic section
 _NEEDED, _HASH, _STRINGS, _SYMBOLS, _RELOCATIONS, _RELOCATIONS_SIZE, _RELOCATION_SIZE = 1, 4, 5, 6, 7, 8, 9
-_STRINGS_SIZE, _SYMBOL_SIZE, _DEBUG, _VERSIONS, _VERSIONS_NEEDED, _VERSIONS_NEEDED_COUNT = (
-    10,
-    11,
-    21,
-    0x6FFFFFF0,
-    0x6FFFFFFE,
-    0x6FFFFFFF,
-)
+_STRINGS_SIZE, _SYMBOL_SIZE, _DEBUG, _FLAGS = 10, 11, 21, 30
+_VERSIONS, _POINTER_COUNT, _MORE_FLAGS = 0x6FFFFFF0, 0x6FFFFFF9, 0x6FFFFFFB
+_VERSIONS_NEEDED, _VERSIONS_NEEDED_COUNT = 0x6FFFFFFE, 0x6FFFFFFF
+_MOST_TAGS = 20
+
+_BIND_NOW, _NOW_AND_POSITION_INDEPENDENT = 8, 0x08000001
 _ANY_VERSION, _MATH_VERSION = 1, 2
-_MOST_TAGS = 18
 
 
-def _section(content: bytes, flags: int = elf.ALLOCATED) -> Section:
-    return Section(elf.PROGRAM_BITS, flags, 16, len(content), bytearray(content))
+def _read_only(name: bytes, type_: int, content: bytes | bytearray, link: Section | None = None) -> Section:
+    section = elf.section_of(name, type_, elf.ALLOCATED, content)
+    section.link = link
+    return section
 
 
 def _hash(name: bytes) -> int:
@@ -35,43 +36,51 @@ def _hash(name: bytes) -> int:
 class Imports:
     """Each has an entry in the global offset table, which the loader fills, and a stub that jumps through it."""
 
-    def __init__(self, names: list[bytes]) -> None:
+    def __init__(self, names: list[bytes], pointer_count: int) -> None:
         self._numbers = {name: number for number, name in enumerate(names)}
         strings = elf.StringTable()
         self._libraries = [strings.add(target.C_LIBRARY), strings.add(target.MATH_LIBRARY)]
         self._libraries += [strings.add(library) for name, library in target.OTHER_LIBRARIES.items() if name in names]
         version, versioned = target.math_versions()
         versions = [_MATH_VERSION if name.decode() in versioned else _ANY_VERSION for name in names]
-        self._is_versioned = _MATH_VERSION in versions
-        self._versions = _section(struct.pack(f"<{len(names) + 1}H", 0, *versions))
         needed = struct.pack(
             "<HHIIIIHHII", 1, 1, self._libraries[1], 16, 0, _hash(version), 0, _MATH_VERSION, strings.add(version), 0
         )
-        self._needed = _section(needed)
-        symbols = [elf.SYMBOL.pack(strings.add(name), elf.GLOBAL_FUNCTION, 0, 0, 0, 0) for name in names]
-        self._symbols = _section(bytes(elf.SYMBOL.size) + b"".join(symbols))
-        self._strings = _section(bytes(strings.content))
-        self._hash = _section(struct.pack("<II", 1, len(names) + 1) + bytes(4 * (len(names) + 2)))  # it exports nothing
-        self._relocations = _section(bytes(elf.RELOCATION.size * len(names)))
-        self._stubs = _section(bytes(target.STUB_BYTES * len(names)), elf.ALLOCATED | elf.EXECUTABLE)
-        self._table = _section(bytes(8 * len(names)))
-        self.dynamic = _section(bytes(16 * _MOST_TAGS))
-        self.interpreter = _section(target.INTERPRETER + b"\0")
+        symbols = b"".join(elf.SYMBOL.pack(strings.add(name), elf.GLOBAL_FUNCTION, 0, 0, 0, 0) for name in names)
+        no_exports = struct.pack("<II", 1, len(names) + 1) + bytes(4 * (len(names) + 2))
+        relocations = bytes(elf.RELOCATION.size * (pointer_count + len(names)))
 
-    @property
-    def sections(self) -> list[Section]:
-        return [each for each in vars(self).values() if isinstance(each, Section)]
+        self.interpreter = _read_only(b".interp", elf.PROGRAM_BITS, target.INTERPRETER + b"\0")
+        self._strings = _read_only(b".dynstr", elf.STRINGS, strings.content)
+        self._symbols = _read_only(b".dynsym", elf.DYNAMIC_SYMBOLS, bytes(elf.SYMBOL.size) + symbols, self._strings)
+        self._symbols.info = 1  # the first that is global
+        self._hash = _read_only(b".hash", elf.HASH, no_exports, self._symbols)
+        self._relocations = _read_only(b".rela.dyn", elf.RELOCATIONS, relocations, self._symbols)
+        self._versioning: dict[int, Section] = {}
+        if _MATH_VERSION in versions:
+            by_symbol = struct.pack(f"<{len(names) + 1}H", 0, *versions)
+            self._versioning[_VERSIONS] = _read_only(b".gnu.version", elf.VERSIONS, by_symbol, self._symbols)
+            self._versioning[_VERSIONS_NEEDED] = _read_only(b".gnu.version_r", elf.NEEDED, needed, self._strings)
+            self._versioning[_VERSIONS_NEEDED].info = 1  # library
+        tables = self._hash, self._symbols, self._strings, *self._versioning.values(), self._relocations
+        self.read_only = [self.interpreter, *tables]
+
+        code, data = elf.ALLOCATED | elf.EXECUTABLE, elf.ALLOCATED | elf.WRITABLE
+        self.stubs = elf.section_of(b".plt.got", elf.PROGRAM_BITS, code, bytes(target.STUB_BYTES * len(names)))
+        self.table = elf.section_of(b".got", elf.PROGRAM_BITS, data, bytes(8 * len(names)))
+        self.dynamic = elf.section_of(b".dynamic", elf.DYNAMIC, data, bytes(elf.TAG.size * _MOST_TAGS))
+        self.dynamic.link = self._strings
 
     def stub(self, name: bytes) -> int:
-        return self._stubs.address + target.STUB_BYTES * self._numbers[name]
+        return self.stubs.address + target.STUB_BYTES * self._numbers[name]
 
-    def finish(self) -> None:
-        """Fills in what depends on addresses."""
-        entries = [(name, number, self._table.address + 8 * number) for name, number in self._numbers.items()]
-        self._stubs.content[:] = b"".join(target.import_stub(self.stub(name), entry) for name, _, entry in entries)
-        self._relocations.content[:] = b"".join(
-            elf.RELOCATION.pack(entry, (number + 1) << 32 | target.GOT_RELOCATION, 0) for _, number, entry in entries
-        )
+    def finish(self, pointers: list[tuple[int, int]]) -> None:
+        """Fills in what depends on addresses. Each pointer is a place, and the address in the file that it holds."""
+        entries = [(name, number, self.table.address + 8 * number) for name, number in self._numbers.items()]
+        self.stubs.content[:] = b"".join(target.import_stub(self.stub(name), entry) for name, _, entry in entries)
+        relocations = [(place, target.POINTER_RELOCATION, address) for place, address in pointers]
+        relocations += [(entry, (number + 1) << 32 | target.GOT_RELOCATION, 0) for _, number, entry in entries]
+        self._relocations.content[:] = b"".join(elf.RELOCATION.pack(*each) for each in relocations)
         tags = [
             *((_NEEDED, library) for library in self._libraries),
             (_HASH, self._hash.address),
@@ -82,13 +91,13 @@ class Imports:
             (_RELOCATIONS, self._relocations.address),
             (_RELOCATIONS_SIZE, self._relocations.size),
             (_RELOCATION_SIZE, elf.RELOCATION.size),
+            (_POINTER_COUNT, len(pointers)),
+            (_FLAGS, _BIND_NOW),
+            (_MORE_FLAGS, _NOW_AND_POSITION_INDEPENDENT),
             (_DEBUG, 0),
+            *((tag, section.address) for tag, section in self._versioning.items()),
         ]
-        if self._is_versioned:
-            tags += (
-                (_VERSIONS, self._versions.address),
-                (_VERSIONS_NEEDED, self._needed.address),
-                (_VERSIONS_NEEDED_COUNT, 1),
-            )
+        if self._versioning:
+            tags.append((_VERSIONS_NEEDED_COUNT, 1))
         for position, tag in enumerate(tags):
-            struct.pack_into("<QQ", self.dynamic.content, 16 * position, *tag)
+            elf.TAG.pack_into(self.dynamic.content, elf.TAG.size * position, *tag)

@@ -1,6 +1,10 @@
-"""Links object files into a dynamically linked executable, at a fixed address. llvmlite has no linker.
+"""Links object files into a dynamically linked, position-independent executable. llvmlite has no linker.
 
-There are two segments: the code, then all the data. The symbols and unwind tables are kept, for `perf` and `gdb`.
+There are three segments: what the loader and debuggers read, the code, and the data. The data begins with what holds
+addresses, which the loader makes read-only once it has filled them in (RELRO). An address is also a place in the file.
+
+Everything lies in a named section, since `strip` and `objcopy` lay the file out afresh from those. The symbols and
+unwind tables are kept, for `perf` and `gdb`.
 """
 
 from __future__ import annotations
@@ -11,65 +15,91 @@ from mlc.backend import elf, target
 from mlc.backend.elf import Section, Symbol
 from mlc.backend.imports import Imports
 
-_EXECUTABLE_FILE = 2
-_LOAD, _DYNAMIC, _INTERPRETER, _HEADERS, _STACK = 1, 2, 3, 6, 0x6474E551
+_SHARED_OBJECT = 3  # the type of a position-independent file
+_LOAD, _DYNAMIC, _INTERPRETER, _HEADERS, _STACK, _RELRO = 1, 2, 3, 6, 0x6474E551, 0x6474E552
 _READ, _READ_EXECUTE, _READ_WRITE = 4, 5, 6
-_SEGMENT_COUNT = 6
+_SEGMENT_COUNT = 8
 _HEADERS_END = elf.FILE_HEADER.size + _SEGMENT_COUNT * elf.SEGMENT_HEADER.size
-_BASE = target.LOAD_ADDRESS
+_DATA = elf.ALLOCATED | elf.WRITABLE
 
 
 def link(objects: list[bytes]) -> bytes:
-    sections: list[Section] = []
+    inputs: list[Section] = []
     symbols: list[Symbol] = []
     for content in objects:
         more_sections, more_symbols = elf.read_object(content)
-        sections += more_sections
+        inputs += more_sections
         symbols += more_symbols
+    merged = unwind, text, addresses, data, zeros = _merge(inputs, symbols)
     defined = {symbol.name: symbol for symbol in symbols if symbol.section and symbol.is_global}
-    wanted = [symbol for section in sections for _, _, symbol, _ in section.relocations if not symbol.section]
-    imports = Imports(sorted({symbol.name for symbol in wanted} - defined.keys()))
-    sections += imports.sections
+    relocations = [(section, *relocation) for section in merged for relocation in section.relocations]
+    wanted = {symbol.name for _, _, _, symbol, _ in relocations if not symbol.section}
+    pointer_count = sum(1 for _, _, type_, _, _ in relocations if type_ == target.ABSOLUTE_RELOCATION)
+    imports = Imports(sorted(wanted - defined.keys()), pointer_count)
 
-    code = [each for each in sections if each.flags & elf.EXECUTABLE]
-    code_end = _place(code, _BASE + _HEADERS_END)
-    data_start = _aligned(code_end, target.PAGE)
-    unwind_end = _place([each for each in sections if each.type == target.UNWIND_TABLES], data_start)
-    data = [each for each in sections if each not in code and each.type not in (elf.NO_BITS, target.UNWIND_TABLES)]
-    data_end = _place(data, unwind_end)
-    end = _place([each for each in sections if each.type == elf.NO_BITS], data_end)
-    imports.finish()
+    read_only, code = [*imports.read_only, unwind], [imports.stubs, text]
+    relro, writable = [addresses, imports.dynamic, imports.table], [data, zeros]
+    end = _place(read_only, _HEADERS_END)
+    for group in (code, relro, writable):
+        end = _place(group, _aligned(end, target.PAGE))
 
     def address_of(symbol: Symbol) -> int:
         symbol = symbol if symbol.section else defined.get(symbol.name, symbol)
         return symbol.section.address + symbol.offset if symbol.section else imports.stub(symbol.name)
 
-    image = bytearray(data_end - _BASE)
-    for section in sections:
-        for place, type_, symbol, addend in section.relocations:
-            packing, relative = target.RELOCATIONS[type_]
-            value = address_of(symbol) + addend - relative * (section.address + place)
-            struct.pack_into(packing, section.content, place, value)
-        if section.content:
-            image[section.address - _BASE : section.address - _BASE + section.size] = section.content
+    pointers = []
+    for section, offset, type_, symbol, addend in relocations:
+        place, address = section.address + offset, address_of(symbol) + addend
+        if type_ == target.ABSOLUTE_RELOCATION:
+            pointers.append((place, address))
+        else:
+            struct.pack_into(target.RELATIVE_RELOCATIONS[type_], section.content, offset, address - place)
+    imports.finish(pointers)
 
     segments = [
-        _segment(_HEADERS, _READ, _BASE + elf.FILE_HEADER.size, _HEADERS_END - elf.FILE_HEADER.size),
-        _segment(_INTERPRETER, _READ, imports.interpreter.address, imports.interpreter.size),
-        _segment(_LOAD, _READ_EXECUTE, _BASE, code_end - _BASE),
-        _segment(_LOAD, _READ_WRITE, data_start, data_end - data_start, end - data_end),
-        _segment(_DYNAMIC, _READ_WRITE, imports.dynamic.address, imports.dynamic.size),
-        elf.SEGMENT_HEADER.pack(_STACK, _READ_WRITE, 0, 0, 0, 0, 0, 16),
+        _segment(_HEADERS, _READ, elf.FILE_HEADER.size, _HEADERS_END),
+        _segment(_INTERPRETER, _READ, imports.interpreter.address, imports.interpreter.end),
+        _segment(_LOAD, _READ, 0, unwind.end),
+        _segment(_LOAD, _READ_EXECUTE, imports.stubs.address, text.end),
+        _segment(_LOAD, _READ_WRITE, addresses.address, data.end, zeros.end - data.end),
+        _segment(_DYNAMIC, _READ_WRITE, imports.dynamic.address, imports.dynamic.end),
+        _segment(_STACK, _READ_WRITE, 0, 0),
+        _segment(_RELRO, _READ, addresses.address, data.address),
     ]
-    named = [(each.name, address_of(each), each.size) for each in symbols if each.name and each.section in code]
-    table, count = _append_symbols(image, named, range(code[0].address, code_end), range(data_start, unwind_end))
+    loaded = [*read_only, *code, *relro, *writable]
+    functions = [symbol for symbol in symbols if symbol.name and symbol.section is text]
     entry = address_of(defined[target.ENTRY_SYMBOL.encode()])
-    sizes = elf.FILE_HEADER.size, elf.SEGMENT_HEADER.size, len(segments), elf.SECTION_HEADER.size, count
-    header = elf.FILE_HEADER.pack(
-        elf.IDENTITY, _EXECUTABLE_FILE, target.ELF_MACHINE, 1, entry, elf.FILE_HEADER.size, table, 0, *sizes, count - 1
-    )
-    image[:_HEADERS_END] = header + b"".join(segments)
-    return bytes(image)
+    return _write(loaded + _symbol_table(functions, loaded.index(text) + 1, text.address), segments, entry)
+
+
+def _merge(inputs: list[Section], symbols: list[Symbol]) -> list[Section]:
+    """Joins the sections of each sort, and moves the symbols along with them."""
+    merged = unwind, text, addresses, data, zeros = [
+        Section(b".eh_frame", elf.PROGRAM_BITS, elf.ALLOCATED),
+        Section(b".text", elf.PROGRAM_BITS, elf.ALLOCATED | elf.EXECUTABLE),
+        Section(b".data.rel.ro", elf.PROGRAM_BITS, _DATA),
+        Section(b".data", elf.PROGRAM_BITS, _DATA),
+        Section(b".bss", elf.NO_BITS, _DATA),
+    ]
+    homes: dict[Section, tuple[Section, int]] = {}
+    for part in inputs:
+        if part.flags & elf.EXECUTABLE:
+            home = text
+        elif part.type == elf.NO_BITS:
+            home = zeros
+        else:  # literals are writable, as `Bytes.unsafe_of_string` finds them in OCaml
+            home = next((each for each in (unwind, addresses) if part.name.startswith(each.name)), data)
+        offset = _aligned(home.size, part.alignment)
+        homes[part] = home, offset
+        if home is not zeros:
+            home.content += bytes(offset - home.size) + part.content
+        home.size, home.alignment = offset + part.size, max(home.alignment, part.alignment)
+        home.relocations += [(offset + each[0], *each[1:]) for each in part.relocations]
+    for symbol in symbols:
+        if symbol.section and symbol.section in homes:
+            symbol.section, offset = homes[symbol.section]
+            symbol.offset += offset
+    return merged
 
 
 def _aligned(address: int, alignment: int) -> int:
@@ -79,38 +109,43 @@ def _aligned(address: int, alignment: int) -> int:
 def _place(sections: list[Section], address: int) -> int:
     for section in sections:
         section.address = _aligned(address, section.alignment)
-        address = section.address + section.size
+        address = section.end
     return address
 
 
-def _segment(type_: int, access: int, address: int, size: int, zeros: int = 0) -> bytes:
-    alignment = target.PAGE if type_ == _LOAD else 8
-    return elf.SEGMENT_HEADER.pack(type_, access, address - _BASE, address, address, size, size + zeros, alignment)
+def _segment(type_: int, access: int, start: int, end: int, zeros: int = 0) -> bytes:
+    alignment = {_LOAD: target.PAGE, _STACK: 16, _INTERPRETER: 1, _RELRO: 1}.get(type_, 8)
+    return elf.SEGMENT_HEADER.pack(type_, access, start, start, start, end - start, end - start + zeros, alignment)
 
 
-def _extent(addresses: range) -> tuple[int, int, int]:
-    return addresses.start, addresses.start - _BASE, len(addresses)
-
-
-def _append_symbols(
-    image: bytearray, functions: list[tuple[bytes, int, int]], code: range, unwind: range
-) -> tuple[int, int]:
-    """Gives the offset of the section headers, and their number. The last section holds the names."""
+def _symbol_table(functions: list[Symbol], home: int, start: int) -> list[Section]:
+    """Of functions that all lie in the section with the number `home`, whose address is `start`."""
     names = elf.StringTable()
-    text, eh_frame, symtab, strtab = map(names.add, (b".text", b".eh_frame", b".symtab", b".strtab"))
-    table = bytes(elf.SYMBOL.size) + b"".join(
-        elf.SYMBOL.pack(names.add(name), elf.FUNCTION, 0, 1, address, size) for name, address, size in functions
-    )
+    rows = [elf.SYMBOL.pack(names.add(f.name), elf.FUNCTION, 0, home, start + f.offset, f.size) for f in functions]
+    strings = elf.section_of(b".strtab", elf.STRINGS, 0, names.content)
+    table = elf.section_of(b".symtab", elf.SYMBOLS, 0, bytes(elf.SYMBOL.size) + b"".join(rows))
+    table.link, table.info = strings, len(rows) + 1  # they are all local
+    return [table, strings]
 
-    def append(content: bytes) -> int:
-        image.extend(bytes(-len(image) % 8) + content)
-        return len(image) - len(content)
 
-    headers = [
-        (0,) * 10,
-        (text, elf.PROGRAM_BITS, elf.ALLOCATED | elf.EXECUTABLE, *_extent(code), 0, 0, 1, 0),
-        (eh_frame, elf.PROGRAM_BITS, elf.ALLOCATED, *_extent(unwind), 0, 0, 8, 0),
-        (symtab, elf.SYMBOLS, 0, 0, append(table), len(table), 4, len(functions) + 1, 8, elf.SYMBOL.size),
-        (strtab, elf.STRINGS, 0, 0, append(bytes(names.content)), len(names.content), 0, 0, 1, 0),
-    ]
-    return append(b"".join(elf.SECTION_HEADER.pack(*header) for header in headers)), len(headers)
+def _write(sections: list[Section], segments: list[bytes], entry: int) -> bytes:
+    names = elf.StringTable()
+    sections = [*sections, names_section := Section(b".shstrtab", elf.STRINGS, 0)]
+    name_places = [names.add(section.name) for section in sections]
+    names_section.content, names_section.size = names.content, len(names.content)
+
+    image, headers = bytearray(_HEADERS_END), [bytes(elf.SECTION_HEADER.size)]
+    for section, name in zip(sections, name_places, strict=True):
+        offset = section.address if section.flags & elf.ALLOCATED else _aligned(len(image), section.alignment)
+        image += bytes(offset - len(image)) + section.content
+        link = sections.index(section.link) + 1 if section.link else 0
+        place = section.address, offset, section.size
+        details = link, section.info, section.alignment, elf.ROW_SIZES.get(section.type, 0)
+        headers.append(elf.SECTION_HEADER.pack(name, section.type, section.flags, *place, *details))
+
+    image += bytes(-len(image) % 8)
+    tables = elf.FILE_HEADER.size, len(image)
+    sizes = elf.FILE_HEADER.size, elf.SEGMENT_HEADER.size, len(segments), elf.SECTION_HEADER.size, len(headers)
+    heading = elf.IDENTITY, _SHARED_OBJECT, target.ELF_MACHINE, 1, entry
+    image[:_HEADERS_END] = elf.FILE_HEADER.pack(*heading, *tables, 0, *sizes, len(sections)) + b"".join(segments)
+    return bytes(image) + b"".join(headers)

@@ -17,13 +17,13 @@ _THIS_CPU = "native"
 
 
 class Use(Enum):
-    EXECUTABLE = "executable"  # at a fixed address
-    JIT = "jit"  # for this processor, at any address
+    EXECUTABLE = "executable"
+    JIT = "jit"  # for this processor
     JIT_RUNTIME = "jit runtime"  # for any processor, since it is cached
 
 
 @cache
-def _machine(optimise: bool, is_fixed: bool, cpu: str) -> TargetMachine:
+def _machine(optimise: bool, cpu: str) -> TargetMachine:
     return (
         llvm()
         .Target.from_triple(target.TRIPLE)
@@ -31,7 +31,7 @@ def _machine(optimise: bool, is_fixed: bool, cpu: str) -> TargetMachine:
             cpu=llvm().get_host_cpu_name() if cpu == _THIS_CPU else cpu,
             features=llvm().get_host_cpu_features().flatten() if cpu == _THIS_CPU else "",
             opt=2 if optimise else 0,
-            reloc="static" if is_fixed else "pic",
+            reloc="pic",
             codemodel="small",
         )
     )
@@ -44,7 +44,7 @@ class Compiler(NamedTuple):
     small_frames: bool = False  # allocates registers well even at -O0, since a chain of thunks takes a frame for each
 
     def machine(self, optimise: bool) -> TargetMachine:
-        return _machine(optimise, self.use is Use.EXECUTABLE, _THIS_CPU if self.use is Use.JIT else self.cpu)
+        return _machine(optimise, _THIS_CPU if self.use is Use.JIT else self.cpu)
 
     def to_assembly(self, text: str) -> str:
         with self._prepared(text) as module:

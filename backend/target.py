@@ -87,24 +87,16 @@ RELAX = "call void @llvm.x86.sse2.pause()"
 MAP_LOW = 0x40  # has mmap give an address that fits in an instruction
 
 ELF_MACHINE = 62
-LOAD_ADDRESS = 0x400000
 PAGE = 0x1000
 INTERPRETER = b"/lib64/ld-linux-x86-64.so.2"
 C_LIBRARY, MATH_LIBRARY = b"libc.so.6", b"libm.so.6"
 OTHER_LIBRARIES = {b"pthread_create": b"libpthread.so.0", b"dlopen": b"libdl.so.2"}  # part of libc since glibc 2.34
-GOT_RELOCATION = 6  # R_X86_64_GLOB_DAT
 STUB_BYTES = 8
-UNWIND_TABLES = 0x70000001  # a type of section
 
-# By relocation type: how the value is packed, and whether it is relative to its own place.
-RELOCATIONS = {
-    1: ("<Q", False),
-    2: ("<i", True),
-    4: ("<i", True),
-    10: ("<I", False),
-    11: ("<i", False),
-    24: ("<q", True),
-}
+ABSOLUTE_RELOCATION = 1  # R_X86_64_64, which the linker passes on to the loader as the next
+POINTER_RELOCATION = 8  # R_X86_64_RELATIVE
+GOT_RELOCATION = 6  # R_X86_64_GLOB_DAT
+RELATIVE_RELOCATIONS = {2: "<i", 4: "<i", 24: "<q"}  # PC32, PLT32 and PC64, with how the distance is packed
 
 
 def assembly(is_linked: bool, is_threaded: bool) -> str:

@@ -55,7 +55,7 @@ def _answer(code: int, first: int, second: int) -> int:
 
 
 def join_job() -> None:
-    """If an executable was started by `mpiexec`. Under the JIT, ranks would not agree on where code lies."""
+    """If an executable was started by `mpiexec`. Under the JIT, ranks would not agree on how code is laid out."""
     state.ranks = 1
     if _size_given_by(b"OMPI_COMM_WORLD_SIZE") > 1:
         give_up(b"Fatal error: Eden needs MPICH's mpiexec, and this is Open MPI's\n")

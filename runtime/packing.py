@@ -1,8 +1,8 @@
 """Copies a value out of one process's heap, and into another's, with its sharing and its cycles.
 
-An image is the run's number, the value, the count of global words and those words, and then the blocks. All processes
-have the same code and constants at the same addresses, so only a pointer to the heap is changed: it becomes a place in
-the image, made negative.
+An image is the run's number, where the sender's code lies, the value, the count of global words and those words, and
+then the blocks. A pointer to the heap becomes a place in the image, made negative. Code and constants are not copied,
+since all processes have them, but another MPI rank has them at other addresses.
 """
 
 from mlc.runtime.blocks import size_of
@@ -11,10 +11,12 @@ from mlc.runtime.indirections import settled
 from mlc.runtime.layout import (
     BLACK_HOLE_TAG,
     BOXED_FLOATS_TAG,
+    CLOSURE_TAG,
     EVALUATED_TAG,
     FAILED_TAG,
     FIELDS,
     LAZY_TAG,
+    PENDING_TAG,
     RUNNING_TAG,
     WORD,
     bytes_in,
@@ -29,7 +31,7 @@ from mlc.runtime.nursery import store_field
 from mlc.runtime.queues import free_queue, front_of, length_of, lengthen, new_queue, take
 from mlc.runtime.visits import VISITS_BYTES, begin_visits, end_visits, visit
 
-_RUN, _VALUE, _GLOBALS_BYTES, _GLOBALS = 0, WORD, 2 * WORD, 3 * WORD
+_RUN, _CODE, _VALUE, _GLOBALS_BYTES, _GLOBALS = 0, WORD, 2 * WORD, 3 * WORD, 4 * WORD
 _PLACE = -1 << 62
 _STAND_INS, _ORIGINALS, _USED = 0, WORD, 2 * WORD  # what one packing keeps, before its table of visits
 _TABLE = 4 * WORD
@@ -101,6 +103,7 @@ def _begin_image(value: int, has_globals: bool) -> int:
     size = has_globals * (_roots_bytes() + state.words_end - state.words)
     image = lengthen(own.parcel, HEADING_BYTES + _GLOBALS + size) + HEADING_BYTES
     machine.store(image + _RUN, state.run)
+    machine.store(image + _CODE, machine.code(pack))
     machine.store(image + _VALUE, value)
     machine.store(image + _GLOBALS_BYTES, size)
     for offset in range(0, size, WORD):
@@ -130,27 +133,39 @@ def pack(value: int, stand_ins: int, originals: int, has_globals: int) -> int:
 
 
 @inline
-def _placed(word: int, base: int) -> int:
-    return word - _PLACE + base if word & 1 and word < 0 else word
+def _placed(word: int, base: int, shift: int) -> int:
+    """`shift` leads from the sender's code and constants to this process's."""
+    if word & 1 == 0:
+        return word
+    return word - _PLACE + base if word < 0 else word + shift
+
+
+@inline
+def _holds_code(first: int) -> bool:
+    return CLOSURE_TAG <= tag_in(first) < EVALUATED_TAG or tag_in(first) >= PENDING_TAG
 
 
 def unpack(roots_end: int, image: int, size: int) -> int:
     """The blocks are allocated as one. They point only at one another, so they need no write barrier."""
     skipped = _GLOBALS + machine.load(image + _GLOBALS_BYTES)
+    shift = machine.code(pack) - machine.load(image + _CODE)
     first = block = allocate(roots_end, size - skipped)
     libc.memmove(first, image + skipped, size - skipped)
     while block < first + size - skipped:
-        end = block + bytes_in(machine.load(block))
-        for slot in range(block + WORD, end if holds_pointers(machine.load(block)) else block, WORD):
-            machine.store(slot, _placed(machine.load(slot), first - skipped))
+        end, values = block + bytes_in(machine.load(block)), block + WORD
+        if _holds_code(machine.load(block)):
+            machine.store(values, machine.load(values) + shift)
+            values += WORD
+        for slot in range(values, end if holds_pointers(machine.load(block)) else block, WORD):
+            machine.store(slot, _placed(machine.load(slot), first - skipped, shift))
         block = end
     if skipped > _GLOBALS:
         state.run = machine.load(image + _RUN)
         for offset in range(0, _roots_bytes(), WORD):
             word = machine.load(image + _GLOBALS + offset)
-            machine.store(state.globals + WORD + offset, _placed(word, first - skipped))
+            machine.store(state.globals + WORD + offset, _placed(word, first - skipped, shift))
         libc.memmove(state.words, image + _GLOBALS + _roots_bytes(), state.words_end - state.words)
-    return _placed(machine.load(image + _VALUE), first - skipped)
+    return _placed(machine.load(image + _VALUE), first - skipped, shift)
 
 
 def _walk_data(value: int, thunks: int) -> int:
