@@ -161,7 +161,9 @@ class _RunCommand(click.Command):
 
 @commands.command(cls=_RunCommand)
 @_takes_sources
-@click.option("--engine", type=click.Choice(["jit", "interp"]), default="jit", show_default=True, help="What runs it.")
+@click.option(
+    "--engine", type=click.Choice(["jit", "interp", "stack"]), default="jit", show_default=True, help="What runs it."
+)
 @click.option("--jit-log", is_flag=True, help="Report what the JIT promotes, and what that costs.")
 @_takes_timings
 @_takes_lazy

@@ -37,6 +37,12 @@ def run_program(
 
             stopwatch.show()
             return run_interpreted(program, arguments)
+        if engine == "stack":
+            from mlc.interpreted import run_stack_code, stack_code_of
+
+            procedures = with_deep_stack(lambda: stack_code_of(program, StageRunner(lap=stopwatch.lap)))
+            stopwatch.show()
+            return run_stack_code(procedures, arguments)
         from mlc.tiered import run_tiered
 
         stopwatch.lap("start-up")

@@ -18,7 +18,8 @@ from mlc.backend.jit import Jit, c_arguments, native_function
 from mlc.backend.machine_code import Compiler, Use
 from mlc.frontend import core
 from mlc.frontend.core import Kind
-from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
+from mlc.middle_end import compile_to_stack_code
+from mlc.pipeline import require_native_host, runtime_objects
 from mlc.runtime.failure import EXITED
 from mlc.runtime.layout import WORD, header
 from mlc.settings import check_settings

@@ -13,7 +13,8 @@ from mlc.backend.machine_code import Use
 from mlc.backend.modules import program_module
 from mlc.backend.tiers import TieredProgram
 from mlc.frontend import core
-from mlc.pipeline import compile_to_stack_code, require_native_host, runtime_objects
+from mlc.middle_end import compile_to_stack_code
+from mlc.pipeline import require_native_host, runtime_objects
 from mlc.stages import StageRunner, with_deep_stack
 from mlc.threads import start_thread
 from mlc.timings import Stopwatch

@@ -23,7 +23,8 @@ from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
 from mlc.interpreted import run_interpreted
 from mlc.middle.stack_code import Procedure
-from mlc.pipeline import compile_to_stack_code, link_executable, runtime_objects
+from mlc.middle_end import compile_to_stack_code
+from mlc.pipeline import link_executable, runtime_objects
 from mlc.stages import StageRunner
 
 _FILE, _LOG = "generated.ml", "observations"

@@ -12,33 +12,23 @@ from collections.abc import Callable
 from mlc.frontend import core as c
 from mlc.frontend.primitives import OUT_OF_MEMORY
 from mlc.machines import steps, thunks
-from mlc.machines.log import LogWriter
-from mlc.machines.operations import Operation, indexed_operation, operations
+from mlc.machines.operations import Operation, indexed_operation
 from mlc.machines.steps import Code, Direct
-from mlc.machines.system import Exited
 from mlc.machines.values import Closure, Frame, Raised, Step, Thunk, Value, value_of
 
 _FRAME_BYTES = 96  # what a frame counts for against the stack's limit
 
 
-def interpret(program: c.Program, arguments: list[str], stack_bytes: int, log_limit: int | None) -> int:
-    """Runs the program on this process's standard streams, and gives its exit status."""
-    log = LogWriter(arguments[0], log_limit)
-    translator = _Translator(operations(arguments, log), stack_bytes // _FRAME_BYTES, program.is_lazy)
+def interpret(program: c.Program, operations: dict[str, Operation], stack_bytes: int) -> None:
+    translator = _Translator(operations, stack_bytes // _FRAME_BYTES, program.is_lazy)
     last_uses = {symbol: each for each in program.definitions for symbol in c.globals_used(each)}
     try:
-        try:
-            for definition in program.definitions:
-                translator.define(definition, last_uses, program.uncaught)
-        except Raised as raised:
-            assert program.uncaught is not None
-            handler = translator.globals[program.uncaught]
-            _run(handler.body, (raised.args[0], handler.environment))
-    except Exited as exited:
-        return int(exited.args[0])
-    finally:
-        log.close()
-    return 0
+        for definition in program.definitions:
+            translator.define(definition, last_uses, program.uncaught)
+    except Raised as raised:
+        assert program.uncaught is not None
+        handler = translator.globals[program.uncaught]
+        _run(handler.body, (raised.args[0], handler.environment))
 
 
 def _run(step: Step | None, subject: Value) -> Value:

@@ -73,7 +73,9 @@ def value_of(constant: Constant) -> Value:
 def tag_of(value: Value) -> int:
     if isinstance(value, list):
         return int(value[-1])
-    return {Closure: CLOSURE_TAG, float: FLOAT_TAG, Int64: INT64_TAG}.get(type(value), STRING_TAG)
+    if isinstance(value, Closure):
+        return CLOSURE_TAG
+    return {float: FLOAT_TAG, Int64: INT64_TAG}.get(type(value), STRING_TAG)
 
 
 def compare(first: Value, second: Value, total: bool) -> int:

@@ -8,7 +8,7 @@ MAY_IMPORT = {
     "frontend": set(),
     "runtime": set(),
     "middle": {"frontend"},
-    "machines": {"frontend", "runtime"},  # of the runtime, only the log's format
+    "machines": {"frontend", "middle", "runtime"},  # only stack code and the log's format, of the last two
     "backend": {"middle", "runtime", "frontend"},
 }
 

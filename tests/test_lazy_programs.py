@@ -26,6 +26,7 @@ def test_every_engine_prints_and_logs_the_same(program, build, execute, mlc, tmp
     run = ("run", *["--lazy"] * lazy, program.name)
     engines = {
         "interpreter": lambda: mlc(*run, "--engine", "interp", MLC_OBSERVE_LOG="log"),
+        "stack machine": lambda: mlc(*run, "--engine", "stack", MLC_OBSERVE_LOG="log"),
         "JIT": lambda: mlc(*run, MLC_OBSERVE_LOG="log", MLC_NURSERY="4K"),
         "optimised": lambda: execute(build(program, lazy=lazy), MLC_OBSERVE_LOG="log"),
         "tiny nursery": lambda: execute(tmp_path / "optimised", MLC_OBSERVE_LOG="log", MLC_NURSERY="64"),

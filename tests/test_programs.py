@@ -8,6 +8,7 @@ import pytest
 PROGRAMS = sorted(Path(__file__).with_name("programs").glob("*.ml"))
 TOO_LONG_TO_INTERPRET = {"tail_calls", "gc_live_values", "gc_old_to_young", "exception_handling", "stack_machine"}
 TOO_LONG_TO_INTERPRET |= {"tail_many_args", "deep_recursion"}
+QUICK_TO_INTERPRET = [program for program in PROGRAMS if program.stem not in TOO_LONG_TO_INTERPRET]
 
 
 def each(programs):
@@ -38,10 +39,16 @@ def test_jit(program, mlc, tmp_path):
     assert_as_ocamlopt(mlc("run", program.name, stdin=beside(program, ".in"), MLC_NURSERY="4K"), program)
 
 
-@each([program for program in PROGRAMS if program.stem not in TOO_LONG_TO_INTERPRET])
+@each(QUICK_TO_INTERPRET)
 def test_interpreter(program, mlc, tmp_path):
     shutil.copy(program, tmp_path)
     assert_as_ocamlopt(mlc("run", "--engine", "interp", program.name, stdin=beside(program, ".in")), program)
+
+
+@each(QUICK_TO_INTERPRET[::4])
+def test_stack_machine(program, mlc, tmp_path):
+    shutil.copy(program, tmp_path)
+    assert_as_ocamlopt(mlc("run", "--engine", "stack", program.name, stdin=beside(program, ".in")), program)
 
 
 @pytest.mark.skipif(not shutil.which("ocamlopt"), reason="needs ocamlopt")

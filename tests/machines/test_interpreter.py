@@ -1,10 +1,10 @@
 import pytest
 
 
-@pytest.fixture
-def interpret(mlc):
+@pytest.fixture(params=["interp", "stack"])
+def interpret(mlc, request):
     return lambda program, *arguments, **settings: mlc(
-        "run", "--engine", "interp", "-e", program, *arguments, **settings
+        "run", "--engine", request.param, "-e", program, *arguments, **settings
     )
 
 

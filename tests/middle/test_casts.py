@@ -9,7 +9,8 @@ from mlc.frontend.core import Kind
 from mlc.frontend.source import Source
 from mlc.middle import anf
 from mlc.middle.anf_checker import check_functions
-from mlc.pipeline import compile_to_stack_code, link_executable
+from mlc.middle_end import compile_to_stack_code
+from mlc.pipeline import link_executable
 from mlc.stages import StageRunner
 
 PRELUDE = """let magic x = raise Exit

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import pytest
 
-from mlc import pipeline
+from mlc import middle_end
 from mlc.front import compile_to_core
 from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
@@ -49,12 +49,12 @@ def test_no_pass_goes_unchecked(optimising, lazy, monkeypatch):
 
         monkeypatch.setattr(module, name, recorded)
 
-    for module in (pipeline, optimise):
+    for module in (middle_end, optimise):
         for name in passes_in(module):
             record(module, name)
     record(flatten, "choose_representations")
     run = Recording(check=True)
-    pipeline.compile_to_stack_code(compile_to_core([Source("test.ml", PROGRAM)], run, Dialect(lazy)), optimising, run)
+    middle_end.compile_to_stack_code(compile_to_core([Source("test.ml", PROGRAM)], run, Dialect(lazy)), optimising, run)
     assert events[:2] == ["check_core", "normalise"]
     assert events[-2:] == ["to_stack_code", "check_procedures"]
     assert ("simplify" in events) == optimising

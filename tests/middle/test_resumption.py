@@ -1,7 +1,7 @@
 from mlc.front import compile_to_core
 from mlc.frontend.source import Source
 from mlc.middle.resumption import Resumptions
-from mlc.pipeline import compile_to_stack_code
+from mlc.middle_end import compile_to_stack_code
 from mlc.stages import StageRunner
 
 NESTED = b"""let () =
