@@ -52,8 +52,14 @@ class Grammar:
 
 def _alternative(line: str) -> Alternative:
     ((weight, text), *_) = _WEIGHTED.findall(line)
-    symbols = _SYMBOL.findall(text)
-    needs = {name for new, name, _ in symbols if name and not new} - {name for new, name, _ in symbols if new}
+    needs, declared, visible = set[str](), set[str](), set[str]()
+    for is_new, name, number in _SYMBOL.findall(text):
+        if not name:  # `$.` or `;;`
+            visible |= declared
+        elif is_new:
+            declared |= {name, name + number}
+        elif name not in visible and not (number and name + number in declared):
+            needs.add(name)
     return Alternative(int(weight or 1), "" if text == "(nothing)" else text, frozenset(needs))
 
 

@@ -44,15 +44,15 @@ _REWRITES = (
     (r"^(let \w+ = )((?:(?! and | let ).)+)$", r"\1Fun.id (\2)"),
 )
 _SURROUNDINGS = (
-    "include struct {} end",
-    "open struct {} end",
-    "module Z = struct {} end open Z",
-    "module Z = struct {} end module Y = Z include Y",
-    "module Z = struct {} end include (Z : module type of Z)",
-    "module Z = struct {} end include (Z : module type of struct include Z end)",
-    "module Z (_ : sig end) = struct {} end include Z (Int)",
-    "module Z (_ : sig end) = struct {} end include Z (struct end)",
-    "module Z () = struct {} end include Z ()",
+    "include struct {items} end",
+    "open struct {items} end",
+    "module {Z} = struct {items} end open {Z}",
+    "module {Z} = struct {items} end module {Z}Y = {Z} include {Z}Y",
+    "module {Z} = struct {items} end include ({Z} : module type of {Z})",
+    "module {Z} = struct {items} end include ({Z} : module type of struct include {Z} end)",
+    "module {Z} (_ : sig end) = struct {items} end include {Z} (Int)",
+    "module {Z} (_ : sig end) = struct {items} end include {Z} (struct end)",
+    "module {Z} () = struct {items} end include {Z} ()",
 )
 
 
@@ -70,7 +70,8 @@ def _surrounded(lines: list[str], random: Random) -> list[str]:
     """The later lines then see some definitions only through a module."""
     start = random.randrange(len(lines))
     end = random.randint(start + 1, len(lines))
-    return [*lines[:start], random.choice(_SURROUNDINGS).format(" ".join(lines[start:end])), *lines[end:]]
+    line = random.choice(_SURROUNDINGS).format(Z=f"Z{random.randrange(100)}", items=" ".join(lines[start:end]))
+    return [*lines[:start], line, *lines[end:]]
 
 
 def _with_another_word(text: str, random: Random) -> str:

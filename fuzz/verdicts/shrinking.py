@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import time
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -14,13 +15,15 @@ _TOKEN = re.compile(r'"[^"\n]*" *|[`\'~?#]?[\w.]+ *|\[[|<>]? *|\|\] *|[-+*<>=:|&
 _OPENERS, _CLOSERS = {"(", "[", "[|", "[<", "[>", "{", "struct", "sig"}, {")", "]", "|]", "}", "end"}
 _STARTS = {"let", "type", "val", "module", "include", "open", "exception", "and", "with", "|", ";", ":", "->", "*"}
 _ATOMS = ("() ", "int ", "_ ")
+_MOST_SECONDS = 30  # of CPU time, which only a program that hangs the checker uses up
 
 
 def shrunk(found: Disagreement, attempts: int, folder: Path) -> Disagreement:
     """After a success it goes on from the same place in the list of changes, until a whole round finds nothing."""
     tried, place, in_vain = {found.program}, 0, 0
     smaller = list(_smaller(found.program))
-    while in_vain < len(smaller) and len(tried) <= attempts:
+    deadline = time.process_time() + _MOST_SECONDS
+    while in_vain < len(smaller) and len(tried) <= attempts and time.process_time() < deadline:
         program = smaller[place % len(smaller)]
         if program not in tried and (better := _still(found, program, folder)):
             found, smaller, in_vain = better, list(_smaller(program)), 0
