@@ -8,13 +8,14 @@ from typing import Any, TypeGuard
 
 from mlc import heap
 from mlc.frontend import types
+from mlc.frontend.generalisation import Snapshot
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import Applied, Type, Variable
-from mlc.frontend.unification import Mismatch, Snapshot, expand, head_of, substitute, unify
+from mlc.frontend.unification import Mismatch, expand, head_of, substitute, unify
 from mlc.runtime.layout import FLAT_TAG, FLOAT_TAG, INT64_TAG, STRING_TAG, padded_string
 from mlc.session import Image, Item, Pinned
 
-CALL_LEVEL = 1  # of the type variables that one call chooses
+CALL_LEVEL = types.GENERIC - 1  # of the type variables that one call chooses
 
 _SCALARS = {bool: types.BOOL, int: types.INT, float: types.FLOAT, str: types.STRING, bytes: types.BYTES}
 _WIDTHS = {types.INT32.head: 32, types.INT64.head: 64, types.NATIVEINT.head: 64}

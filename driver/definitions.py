@@ -39,6 +39,7 @@ class Definitions:
         self._phrases += 1
         name = self.units.new_symbol(f"Toplevel{self._phrases}")
         unit = Unit(name, source, opened=[] if names else [STDLIB], inherited=names, dialect=self.units.dialect)
+        unit.level = self._phrases
         run("syntax", Form(show_syntax), items)
         with self.units.reading(source):
             typed = with_deep_stack(lambda: infer_types(items, unit, self.units))

@@ -20,7 +20,7 @@ from mlc.frontend.parser import parse
 from mlc.frontend.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS
 from mlc.frontend.scope import STDLIB
 from mlc.frontend.source import Evaluation, Source, Span
-from mlc.frontend.types import BUILTIN_TYPES, Constructor, Declaration, Value, arrow_head
+from mlc.frontend.types import BUILTIN_TYPES, Constructor, Declaration, Value, Variance, arrow_head
 from mlc.stages import with_deep_stack
 
 
@@ -36,6 +36,7 @@ _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
 _START_THREADS = ("Sparks.offer", "Mail.send", "Processes.processors")
+_OPAQUE_VARIANCE = Variance.UNKNOWN | Variance.WEAK | Variance.INJECTIVE  # that of `type !'a t`
 _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc")
 
 # In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.
@@ -188,7 +189,8 @@ def _hide_internals(module: Module) -> None:
         if isinstance(item, TypeGroup):
             item.declarations = [each for each in item.declarations if each.name[0] != "_"]
             for each in item.declarations:
-                each.opaque = each.fields is not None and each.fields[0].name[0] == "_"
+                if each.fields is not None and each.fields[0].name[0] == "_":
+                    each.opaque, each.variance = True, [_OPAQUE_VARIANCE] * len(each.parameters)
         elif isinstance(item, Submodule | NamedSignature) and module.owns(item.module.parent):
             _hide_internals(item.module)
         if item.declarations if isinstance(item, TypeGroup) else item.name[0] != "_" or item.name.endswith("__"):

@@ -14,11 +14,12 @@ from mlc.definitions import Definitions
 from mlc.errors import MiniMLError
 from mlc.frontend import types
 from mlc.frontend.diagnostics import counted
+from mlc.frontend.generalisation import generalise, restrict
 from mlc.frontend.layout import one_line
 from mlc.frontend.parser import parse
 from mlc.frontend.source import Source, readable
 from mlc.frontend.types import Type, Value
-from mlc.frontend.unification import as_arrow, generalise, head_of, restrict, substitute
+from mlc.frontend.unification import as_arrow, head_of, substitute
 from mlc.session import Item, Pinned, Raised, Session
 from mlc.stages import StageRunner, with_deep_stack
 from mlc.turns import COMPILER, Turns
@@ -91,8 +92,8 @@ class _Function(_Opaque):
                 encoder.undo()
                 reason = error if isinstance(error, TypeError) else "it is nested too deep"
                 raise TypeError(f"argument {len(items) + 1} of {show_type(self._type)}: {reason}") from None
-            restrict(result, 0)
-            generalise(result, 0)
+            restrict(result, CALL_LEVEL - 1)
+            generalise(result, CALL_LEVEL - 1)
             return decode(session.apply(self._pinned, items, encoder.image), result, _handle)
 
 

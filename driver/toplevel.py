@@ -15,6 +15,7 @@ from mlc.definitions import Definitions
 from mlc.files import Refusal, complain, read_source, show_messages, write_output
 from mlc.frontend import syntax, types
 from mlc.frontend.diagnostics import CompileError, errors_in
+from mlc.frontend.generalisation import Snapshot, weak_variables
 from mlc.frontend.infer import TypedUnit
 from mlc.frontend.layout import Box, Break, Document, lay_out
 from mlc.frontend.lexer import tokenise
@@ -24,7 +25,7 @@ from mlc.frontend.signature import describe_item, describe_name
 from mlc.frontend.source import Source, readable
 from mlc.frontend.type_printer import TypePrinter
 from mlc.frontend.types import Value, Variable
-from mlc.frontend.unification import Snapshot, as_arrow, has_weak_variables
+from mlc.frontend.unification import as_arrow
 from mlc.session import Pinned, Raised, Session
 from mlc.stages import STAGES, StageRunner, with_deep_stack
 from mlc.value_printer import Unevaluated
@@ -259,7 +260,7 @@ class Toplevel:
         self.names = unit.names
         self.names.values.pop(_RESULT, None)
         added = [value.type for value in unit.module.all_values()]
-        self._weak_types = [each for each in self._weak_types + added if has_weak_variables(each)]
+        self._weak_types = [each for each in self._weak_types + added if weak_variables(each)]
         for item in unit.module.items:
             shown: list[Document] = [Break(), "<fun>"] if isinstance(item, Value) else []
             if isinstance(item, Value) and item in symbols:

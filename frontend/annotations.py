@@ -4,92 +4,152 @@ from __future__ import annotations
 
 from mlc.frontend import syntax as s
 from mlc.frontend.context import Context
-from mlc.frontend.diagnostics import CompileError, counted, unsupported
-from mlc.frontend.types import GENERIC, OPTION, TUPLE, Applied, Row, Type, Variable, arrow, tag_number
-from mlc.frontend.unification import generalise, row_of
+from mlc.frontend.diagnostics import CompileError, counted
+from mlc.frontend.generalisation import generalise, is_free
+from mlc.frontend.source import Span
+from mlc.frontend.types import GENERIC, OPTION, TUPLE, Applied, Row, Type, Variable, arrow, resolve, tag_number
+from mlc.frontend.unification import is_unknown, row_of, variables
 
-Parameters = dict[str, Type] | None  # in a declaration, the only variables that may be named
-
-
-def translate(context: Context, type_: s.Type, parameters: Parameters = None) -> Type:
-    match type_:
-        case s.TypeVariable(span, name):
-            if parameters is not None:
-                if name not in parameters:
-                    raise CompileError(span, f"the type variable `{name}` is not a parameter of this declaration")
-                return parameters[name]
-            if name == "_":
-                return context.fresh()
-            return context.type_variables.setdefault(name, Variable(context.item_level, name=name))
-        case s.ArrowType(_, written, result, label):
-            parameter = translate(context, written, parameters)
-            if label and label[0] == "?":
-                parameter = Applied(OPTION, [parameter])
-            return arrow(parameter, translate(context, result, parameters), label or "")
-        case s.TupleType(_, items):
-            return Applied(TUPLE, [translate(context, item, parameters) for item in items])
-        case s.NamedType():
-            return _named(context, type_, parameters)
-        case s.RowType():
-            return _row(context, type_, parameters)
-        case s.AliasedType(span, inner, name):
-            if parameters is None:
-                variable = translate(context, s.TypeVariable(span, name))
-            elif name in parameters:
-                raise unsupported(span, "type constraints")
-            else:
-                variable = parameters[name] = Variable(GENERIC)
-            context.expect(span, translate(context, inner, parameters), variable, "type")
-            return variable
+Named = dict[str, Type]  # type variables, by name
 
 
-def translate_scheme(context: Context, type_: s.Type) -> Type:
+def translate(context: Context, written: s.Type, quantified: Named | None = None) -> Type:
+    """An annotation. A name that it does not quantify means one variable throughout the top-level definition."""
+    translation = _Translation(context, context.level, quantified or {})
+    type_ = translation.type(written)
+    _require_universal(written.span, context, quantified or {})
+    for name, variable in translation.named.items():
+        if name not in (quantified or ()):
+            shared = context.type_variables.setdefault(name, Variable(context.item_level, name=name))
+            context.expect(written.span, variable, shared, "type")
+    return type_
+
+
+def translate_scheme(context: Context, written: s.Type) -> Type:
     """With all its variables quantified."""
-    context.start_item()
-    context.level += 1
-    scheme = translate(context, type_)
-    context.level -= 1
+    scheme = _Translation(context, context.level + 1, {}).type(written)
     generalise(scheme, context.level)
     return scheme
 
 
-def _named(context: Context, type_: s.NamedType, parameters: Parameters) -> Type:
-    path, arguments = type_.name, type_.arguments
-    if not arguments and str(path) in context.type_variables:  # bound by `type a.`
-        return context.type_variables[path.text]
-    head = context.scope.type(path)
-    if len(arguments) == 1 and isinstance(arguments[0], s.TypeVariable) and arguments[0].name == "_":
-        arguments = arguments * max(1, len(head.parameters))
-    if len(arguments) != len(head.parameters):
-        wanted = counted(len(head.parameters), "argument")
-        raise CompileError(type_.span, f"the type `{path}` takes {wanted}, but is given {len(arguments)} here")
-    return Applied(head, [translate(context, argument, parameters) for argument in arguments])
+def translate_declared(context: Context, written: s.Type, parameters: Named, quantified: Named | None = None) -> Type:
+    """A part of a declaration, which has no variables but those that are given."""
+    given = parameters | (quantified or {})
+    type_ = _Translation(context, GENERIC, given).type(written)
+    _require_universal(written.span, context, quantified or {})
+    allowed = {each for parameter in given.values() for each in variables(parameter)}
+    for variable in variables(type_):
+        if variable not in allowed and is_free(variable):
+            raise _not_a_parameter(written, variable)
+    return type_
 
 
-def _row(context: Context, written: s.RowType, parameters: Parameters) -> Type:
-    tags: dict[str, Type | None] = {}
-    abbreviation = None
-    for field in written.fields:
-        found: list[tuple[str, Type | None]]
-        if isinstance(field, s.RowTag):
-            found = [(field.name, translate(context, each, parameters)) for each in field.arguments]
-            found = found or [(field.name, None)]
-        elif (inherited := row_of(translate(context, field, parameters))) and inherited.is_fixed:
-            found, abbreviation = list(inherited.tags.items()), inherited.abbreviation
-        else:
-            raise CompileError(field.span, "this is not a polymorphic variant type with a fixed set of tags")
-        for tag, argument in found:
-            earlier = tags.setdefault(tag, argument)
-            if earlier and argument:
-                context.expect(field.span, argument, earlier, "tag's argument")
-            elif earlier is not argument:
-                raise CompileError(field.span, f"the tag `{tag} is given both with and without an argument")
-    if len(set(map(tag_number, tags))) < len(tags):
-        raise CompileError(written.span, "two of these tags have the same hash value; rename one")
-    required = frozenset(tags if written.required is None else written.required)
-    row = Row(tags, required, written.closed, abbreviation if len(written.fields) == 1 else None)
-    if stray := row.required - tags.keys():
-        raise CompileError(written.span, f"the tag `{min(stray)} is required, but is not among those allowed")
-    if parameters is not None and not row.is_fixed:
-        raise CompileError(written.span, "this variant has a type variable that is not a parameter of the declaration")
-    return Variable(context.level if parameters is None else GENERIC, row=row)
+def new_variable(span: Span, name: str, level: int = GENERIC) -> Variable:
+    if name.startswith("'_"):
+        raise CompileError(span, f"the name of a type variable cannot begin with `_`, as `{name}` does")
+    return Variable(level, name=name)
+
+
+def _not_a_parameter(written: s.Type, variable: Variable) -> CompileError:
+    name = variable.name or "_"
+    for part in sorted(s.nodes_in(written), key=lambda each: getattr(each, "span", written.span)):
+        if variable.row and isinstance(part, s.RowType) and (part.required is not None or not part.closed):
+            message = "this variant has a type variable that is not a parameter of the declaration"
+            return CompileError(part.span, message)
+        if not variable.row and isinstance(part, s.TypeVariable) and part.name == name:
+            written = part
+            break
+    return CompileError(written.span, f"the type variable `{name}` is not a parameter of this declaration")
+
+
+def _require_universal(span: Span, context: Context, quantified: Named) -> None:
+    found: set[Type] = set()
+    for name, variable in quantified.items():
+        variable = resolve(variable)
+        if not isinstance(variable, Variable) or not is_free(variable) or variable in found:
+            raise CompileError(span, f"`{name}` cannot be quantified, since `as` makes it {context.show(variable)}")
+        found.add(variable)
+
+
+class _Translation:
+    def __init__(self, context: Context, level: int, named: Named) -> None:
+        self.named = dict(named)
+        self._context = context
+        self._level = level
+
+    def type(self, written: s.Type) -> Type:
+        match written:
+            case s.TypeVariable(span, name):
+                return Variable(self._level) if name == "_" else self._variable(span, name)
+            case s.ArrowType(_, written_parameter, result, label):
+                parameter = self.type(written_parameter)
+                if label and label[0] == "?":
+                    parameter = Applied(OPTION, [parameter])
+                return arrow(parameter, self.type(result), label or "")
+            case s.TupleType(_, items):
+                return Applied(TUPLE, [self.type(item) for item in items])
+            case s.NamedType():
+                return self._applied(written)
+            case s.RowType():
+                return Variable(self._level, row=self._row(written))
+            case s.AliasedType(span, inner, name):
+                variable = self._variable(span, name)
+                self._context.expect(span, self.type(inner), variable, "type")
+                return variable
+
+    def _variable(self, span: Span, name: str) -> Type:
+        if name not in self.named:
+            self.named[name] = new_variable(span, name, self._level)
+        return self.named[name]
+
+    def _applied(self, written: s.NamedType) -> Type:
+        path, arguments = written.name, written.arguments
+        if not arguments and not path.modules and path.text in self.named:  # bound by `type a.`
+            return self.named[path.text]
+        head = self._context.scope.type(path)
+        if len(arguments) == 1 and isinstance(arguments[0], s.TypeVariable) and arguments[0].name == "_":
+            arguments = arguments * len(head.parameters)
+        if len(arguments) != len(head.parameters):
+            wanted = counted(len(head.parameters), "argument")
+            raise CompileError(written.span, f"the type `{path}` takes {wanted}, but is given {len(arguments)} here")
+        return Applied(head, [self.type(argument) for argument in arguments])
+
+    def _row(self, written: s.RowType) -> Row:
+        row = Row({}, set(), written.closed)
+        for field in written.fields:
+            if isinstance(field, s.RowTag):
+                arguments = [self.type(each) if each else None for each in field.arguments]
+                self._add_tag(row, field.span, field.name, arguments)
+                continue
+            inherited = self._inherited(field)
+            for tag, argument in inherited.tags.items():
+                self._add_tag(row, field.span, tag, [argument])
+            row.abbreviation = inherited.abbreviation if len(written.fields) == 1 else None
+        if len(set(map(tag_number, row.tags))) < len(row.tags):
+            raise CompileError(written.span, "two of these tags have the same hash value; rename one")
+        row.required = set(row.tags if written.required is None else written.required)
+        if stray := row.required - row.tags.keys():
+            raise CompileError(written.span, f"the tag `{min(stray)} is required, but is not among those allowed")
+        if joined := row.required & row.conjuncts.keys():
+            raise CompileError(written.span, f"the tag `{min(joined)} is required, so its argument cannot have `&`")
+        return row
+
+    def _inherited(self, written: s.Type) -> Row:
+        type_ = self.type(written)
+        if (row := row_of(type_)) and row.is_fixed:
+            return row
+        notes = ["a type variable does not tell its tags"] if is_unknown(type_) else []
+        raise CompileError(written.span, "this is not a polymorphic variant type with a fixed set of tags", *notes)
+
+    def _add_tag(self, row: Row, span: Span, tag: str, arguments: list[Type | None]) -> None:
+        if tag not in row.tags:
+            row.tags[tag] = arguments[0]
+            if arguments[1:]:
+                row.conjuncts[tag] = arguments[1:]
+            return
+        earlier = row.conjunction(tag)
+        if [each is None for each in earlier] != [each is None for each in arguments]:
+            raise CompileError(span, f"the tag `{tag} is given both with and without an argument")
+        for one, other in zip(arguments, earlier, strict=True):
+            if one and other:
+                self._context.expect(span, one, other, "tag's argument")

@@ -20,8 +20,8 @@ from mlc.frontend.review import Review
 from mlc.frontend.scope import Scope
 from mlc.frontend.source import Source, Span
 from mlc.frontend.type_printer import TypePrinter
-from mlc.frontend.types import Applied, Constructor, Declaration, Field, Type, Variable, resolve
-from mlc.frontend.unification import Mismatch, expand, head_of, substitute, unify
+from mlc.frontend.types import UNIT, Applied, Constructor, Declaration, Field, Type, Variable, resolve
+from mlc.frontend.unification import Mismatch, concrete_head, expand, head_of, substitute, unify
 
 _LONGEST_DECLARATION = 200
 
@@ -44,6 +44,7 @@ class Context:
         self.review = Review(source)
         self.trail: Trail = {}
         self.weak: dict[Type, str] = {}  # variables that the value restriction kept, and the definitions that have them
+        self.matched_tags: list[tuple[Span, t.VariantPattern]] = []
         self.demand: Demand | None = None
         self.written: list[s.Item] = []  # of the structure that is being checked
         self.defining: list[s.Definition] = []  # around this point, without `rec`
@@ -55,8 +56,8 @@ class Context:
         self.module = module  # the one being checked
         self.path = path  # what goes before the names of its exceptions
         self.unit_path = path
-        self.level = 0
-        self.item_level = 1  # where the type variables that annotations name live
+        self.level = module.level
+        self.item_level = self.level + 1  # where the type variables that annotations name live
         self.type_variables: dict[str, Type] = {}
 
     def fresh(self) -> Variable:
@@ -117,27 +118,26 @@ class Context:
         """The arguments of `expected`, which must be `head` applied to `count` types."""
         known = expand(expected)
         if isinstance(known, Applied) and known.head is head and len(known.arguments) == count:
+            if known.guess:
+                unify(known.guess, UNIT)
             return known.arguments
         arguments: list[Type] = [self.fresh() for _ in range(count)]
         self.expect(span, Applied(head, arguments), expected, what)
         return arguments
 
-    def expect_constructor(self, span: Span, constructor: Constructor, expected: Type, what: str) -> list[Type]:
-        """Gives the types of its result and its arguments."""
+    def expect_constructor(
+        self, span: Span, constructor: Constructor, expected: Type, what: str, copies: dict[Type, Type]
+    ) -> list[Type]:
+        """Gives the types of its result and its arguments. `copies` may choose its existential types."""
         known, declared = resolve(expected), constructor.result
-        if (
-            not isinstance(known, Applied)
-            or known.head is not declared.head
-            or known.head.alias
-            or constructor.identity
-        ):
-            result, *arguments = self.instantiate(declared, *constructor.arguments)
-            self.expect(span, result, expected, what)
-            return [result, *arguments]
-        copies: dict[Type, Type] = {declared: expected}  # as above, but with no occurs check, which could take long
-        for parameter, argument in zip(declared.arguments, known.arguments, strict=True):
-            copies[parameter] = variable = Variable(self.level, argument)
-            self.trail[variable] = span, what, argument, expected
+        if not isinstance(known, Applied) or known.head is not declared.head or known.head.alias:
+            known = substitute(declared, copies, self.level)
+            self.expect(span, known, expected, what)
+        else:  # as above, but with no occurs check, which could take long
+            copies[declared] = expected
+            for parameter, argument in zip(declared.arguments, known.arguments, strict=True):
+                copies[parameter] = variable = Variable(self.level, argument)
+                self.trail[variable] = span, what, argument, expected
         return [known, *(substitute(each, copies, self.level) for each in constructor.arguments)]
 
     def choose_constructor(self, name: s.Name, expected: Type) -> Constructor:
@@ -153,30 +153,44 @@ class Context:
         in_scope = () if name.modules else self.scope.names.constructors.get(name.text, ())
         if len(in_scope) > 1 and head is None and self.log.is_in_doubt:
             raise Cascade(name.span)
-        if in_scope and (head is None or in_scope[0].result.head is head):
-            return in_scope[0]
-        if head and head.constructors and not head.opaque and not name.modules:
-            for constructor in head.constructors:
+        for constructor in in_scope:
+            if head is None or constructor.result.head is head or head_of(constructor.result) is head:
+                return constructor
+        if not name.modules and (variant := concrete_head(expected)):
+            for constructor in variant.constructors or ():
                 if constructor.name == name.text:
                     return constructor
         candidates = self.scope.constructors(name)
         return next((each for each in candidates if head_of(each.result) is head), candidates[0])
 
-    def choose_fields(self, names: list[s.Name], expected: Type, complete: bool = False) -> list[Field]:
-        """Fields of one record: the expected one, else the newest that has them all (and, if `complete`, no more)."""
-        wanted, record = {name.text for name in names}, head_of(expected)
+    def _record_for(self, name: s.Name, wanted: set[str], expected: Type, complete: bool) -> Declaration:
+        """The expected record, else the newest that has all the `wanted` fields (and, if `complete`, no more)."""
+        head = head_of(expected)
 
         def fitness(candidate: Field) -> tuple[bool, bool, bool]:
             present = {each.name for each in candidate.record.head.fields or ()}
-            return head_of(candidate.record) is record, wanted <= present, complete and wanted == present
+            return head_of(candidate.record) is head, wanted <= present, complete and wanted == present
 
-        qualified = next((name for name in names if name.modules), names[0])
-        is_known = record and not record.opaque and any(each.name == qualified.text for each in record.fields or ())
-        if record is None or not is_known or qualified.modules:
-            candidates = self.scope.fields(qualified)
-            if record is None and len(candidates) > 1 and self.log.is_in_doubt:
-                raise Cascade(qualified.span)
-            record = max(candidates, key=fitness).record.head
+        record = None if name.modules else concrete_head(expected)
+        if record and any(each.name == name.text for each in record.fields or ()):
+            in_scope = self.scope.names.fields.get(name.text, ())
+            return next((each.record.head for each in in_scope if head_of(each.record) is head), record)
+        candidates = self.scope.fields(name)
+        if head is None and len(candidates) > 1 and self.log.is_in_doubt:
+            raise Cascade(name.span)
+        return max(candidates, key=fitness).record.head
+
+    def choose_fields(self, names: list[s.Name], expected: Type, complete: bool = False) -> list[Field]:
+        """Fields of one record."""
+        wanted = {name.text for name in names}
+        first, *qualified = [name for name in names if name.modules] or names[:1]
+        record = self._record_for(first, wanted, expected, complete)
+        itself = Applied(record, record.parameters)
+        for name in qualified:
+            other = self._record_for(name, wanted, itself, complete)
+            if head_of(Applied(other, other.parameters)) is not head_of(itself):
+                message = f"the field `{name}` does not belong to the record type {self.show(itself)}"
+                raise CompileError(name.span, message, f"that is the type of the field `{first}`")
         by_name = {each.name: each for each in record.fields or ()}
         chosen: dict[str, Field] = {}
         for name in names:
@@ -189,18 +203,24 @@ class Context:
             chosen[name.text] = by_name[name.text]
         return list(chosen.values())
 
-    def require_public(self, span: Span, type_: Applied, action: str) -> None:
-        head = type_.head.inlined_in.result.head if type_.head.inlined_in else type_.head
-        if head.private:
-            shown = self.show(Applied(head, head.parameters))
-            raise CompileError(span, f"the type {shown} is private: only its own module can {action} its values")
+    def require_public(self, span: Span, made: Constructor | Declaration, action: str) -> None:
+        """`made` is a constructor or a record."""
+        if isinstance(made, Declaration):
+            made = made.inlined_in or made
+        if isinstance(made, Constructor) and not made.identity:
+            made = made.result.head
+        if made.private:
+            shown = f"constructor `{made.name}`"
+            if isinstance(made, Declaration):
+                shown = f"type {self.show(Applied(made, made.parameters))}"
+            raise CompileError(span, f"the {shown} is private: only its own module can {action} its values")
 
 
 def failure_at(source: Source, span: Span, exception: str) -> Block:
     """`Match_failure` or `Assert_failure` with its place."""
-    return builtin_exception(
-        exception, Block(0, [source.name.encode(errors="surrogateescape"), *source.locate(span[0])])
-    )
+    name, line = source.origin(span[0])
+    file = name.encode(errors="surrogateescape")
+    return builtin_exception(exception, Block(0, [file, line, source.locate(span[0])[1]]))
 
 
 def wrong_arity(context: Context, span: Span, constructor: Constructor, given: int) -> CompileError:

@@ -14,6 +14,11 @@ Parameters = list[s.TypeParameter]
 Shape = dict[str, Any]  # the fields of a TypeDefinition that follow its last `=`
 
 
+def _require_overriding(span: Span, mark: str) -> None:
+    if mark != "!":
+        raise CompileError(span, "syntax error: expected a module name after `open`")
+
+
 class DeclarationBuilder:
     # Lists and names
 
@@ -104,7 +109,10 @@ class DeclarationBuilder:
         return s.NamedType(span, name, arguments)
 
     def row_tag(self, span: Span, name: str, arguments: list[s.Type] | None = None) -> s.RowTag:
-        return s.RowTag(span, name, arguments or [])
+        return s.RowTag(span, name, [*arguments] if arguments else [None])
+
+    def constant_row_tag(self, span: Span, name: str, arguments: list[s.Type]) -> s.RowTag:
+        return s.RowTag(span, name, [None, *arguments])
 
     def exact_row(self, span: Span, fields: list[s.RowTag | s.Type]) -> s.Type:
         return s.RowType(span, fields, True, None)
@@ -119,7 +127,6 @@ class DeclarationBuilder:
 
     extension = s.Extension
     new_exception = s.NewException
-    exception_alias = s.ExceptionAlias
     alias_definition = s.TypeDefinition
 
     def recursive_types(self, span: Span, definitions: list[s.TypeDefinition]) -> s.Item:
@@ -131,10 +138,10 @@ class DeclarationBuilder:
     def variance(self, span: Span, mark: str = "") -> str | None:
         if mark.replace("!", "", 1) not in ("+", "-", ""):
             raise CompileError(span, f"syntax error: expected a type, but found `{mark}`")
-        return mark.replace("!", "") or None
+        return mark or None
 
-    def type_parameter(self, span: Span, variance: str | None, name: str = "_") -> s.TypeParameter:
-        return s.TypeParameter(name, variance)
+    def type_parameter(self, span: Span, marks: str | None, name: str = "_") -> s.TypeParameter:
+        return s.TypeParameter(name, marks)
 
     def type_definition(
         self, span: Span, parameters: Parameters, name: str, shape: Shape | None = None
@@ -171,6 +178,27 @@ class DeclarationBuilder:
     def record_constructor(self, span: Span, name: s.Name, fields: list[s.FieldDefinition]) -> s.ConstructorDefinition:
         return s.ConstructorDefinition(span, name.text, [], fields)
 
+    def constant_with_result(self, span: Span, name: s.Name, result: s.Type) -> s.ConstructorDefinition:
+        return s.ConstructorDefinition(span, name.text, [], result=result)
+
+    def constructor_with_result(
+        self, span: Span, name: s.Name, arguments: list[s.Type], result: s.Type
+    ) -> s.ConstructorDefinition:
+        return s.ConstructorDefinition(span, name.text, arguments, result=result)
+
+    def record_with_result(
+        self, span: Span, name: s.Name, fields: list[s.FieldDefinition], result: s.Type
+    ) -> s.ConstructorDefinition:
+        return s.ConstructorDefinition(span, name.text, [], fields, result)
+
+    def rebinding(self, span: Span, name: s.Name, original: s.Name) -> s.ConstructorDefinition:
+        return s.ConstructorDefinition(span, name.text, [], original=original)
+
+    def private_extension(
+        self, span: Span, parameters: Parameters, type_: s.Name, constructors: list[s.ConstructorDefinition]
+    ) -> s.Item:
+        return s.Extension(span, parameters, type_, constructors, private=True)
+
     def field_definition(self, span: Span, name: str, type_: s.Type) -> s.FieldDefinition:
         return s.FieldDefinition(span, name, False, type_)
 
@@ -183,6 +211,7 @@ class DeclarationBuilder:
     # Modules
 
     open = s.Open
+    open_path = s.OpenPath
     include = s.Include
     module_definition = s.ModuleDefinition
     structure = s.Structure
@@ -192,9 +221,12 @@ class DeclarationBuilder:
     constrained = s.Constrained
 
     def open_overriding(self, span: Span, mark: str, module: s.ModuleExpr) -> s.Item:
-        if mark != "!":
-            raise CompileError(span, "syntax error: expected a module name after `open`")
+        _require_overriding(span, mark)
         return s.Open(span, module)
+
+    def open_path_overriding(self, span: Span, mark: str, module: s.Path) -> s.Item:
+        _require_overriding(span, mark)
+        return s.OpenPath(span, module)
 
     def external(self, span: Span, name: s.Name, type_: s.Type, primitive: bytes) -> s.Item:
         return s.External(span, name.text, type_, primitive.decode("latin-1"))
@@ -212,6 +244,7 @@ class DeclarationBuilder:
     module_specification = s.ModuleSpecification
     module_substitution = s.ModuleSubstitution
     include_signature = s.IncludeSignature
+    type_substitution = s.TypeSubstitution
 
     def abstract_signature(self, span: Span, name: str) -> s.Item:
         raise unsupported(span, "abstract module types")
@@ -235,6 +268,3 @@ class DeclarationBuilder:
 
     def polymorphic_specification(self, span: Span, name: s.Name, quantified: list[str], type_: s.Type) -> s.Item:
         return s.ValueSpecification(span, name.text, type_)
-
-    def type_substitution(self, span: Span, parameters: Parameters, name: str, alias: s.Type) -> s.Item:
-        return s.TypeSubstitution(span, s.TypeDefinition(span, parameters, name, alias))

@@ -1,22 +1,24 @@
-"""Type and exception declarations."""
+"""Declarations of types, and of the constructors that extend them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
 from mlc.frontend import syntax as s
-from mlc.frontend.annotations import translate
+from mlc.frontend.abbreviations import require_finite, require_regular
+from mlc.frontend.annotations import Named, new_variable, translate_declared, translate_scheme
 from mlc.frontend.context import Context
 from mlc.frontend.core import MAX_CONSTRUCTORS
 from mlc.frontend.diagnostics import CompileError, unsupported
-from mlc.frontend.inclusion import declaration_fault
 from mlc.frontend.modules import Namespace, TypeGroup
+from mlc.frontend.nodes import replace
+from mlc.frontend.representations import attributes_after, require_representation
 from mlc.frontend.source import Span
 from mlc.frontend.substitution import Substitution
+from mlc.frontend.type_inclusion import declaration_fault
 from mlc.frontend.types import (
     EXN,
     FLOAT,
-    GENERIC,
     Applied,
     Constructor,
     Declaration,
@@ -24,37 +26,56 @@ from mlc.frontend.types import (
     Type,
     Value,
     Variable,
+    Variance,
     resolve,
 )
-from mlc.frontend.unification import head_of, invariant_variables, is_unknown, parts_of, variables
+from mlc.frontend.unification import head_of
+from mlc.frontend.variance import infer_variance, require_extension_variance
 
 EXTENSION_HEADER = 2  # the fields before the arguments of an exception
 
 
 def declare_types(context: Context, definitions: list[s.TypeDefinition], recursive: bool) -> TypeGroup:
     _require_distinct("type", [(each.span, each.name) for each in definitions])
+    context.level += 1  # so that no variable from before can stand for them
     declared = {each: _outline(context, each) for each in definitions}
-    mark = context.scope.mark()
+    group, mark = list(declared.values()), context.scope.mark()
     if recursive:
-        context.scope.open(Namespace(types={each.name: each for each in declared.values()}))
-    for definition, declaration in declared.items():
-        _define(context, definition, declaration)
+        context.scope.open(Namespace(types={each.name: each for each in group}))
+    aliases = [_define(context, *each) for each in declared.items()]
     context.scope.restore(mark)
+    for (definition, declaration), alias in zip(declared.items(), aliases, strict=True):
+        if definition.private and not declaration.is_concrete:
+            declaration.private_alias = alias
+        else:
+            declaration.alias, declaration.private = alias, definition.private
     for definition, declaration in declared.items():
-        _require_finite(definition.span, declaration)
-    while any([_refine_variance(declaration) for declaration in declared.values()]):  # noqa: C419 (visit them all)
-        pass
-    for declaration in declared.values():
-        fields = declaration.fields
-        declaration.flat = fields is not None and all(_is_float(field.type) for field in fields)
+        require_finite(definition.span, declaration)
     for definition, declaration in declared.items():
-        _require_as_written(definition, declaration)
-    return TypeGroup(recursive, list(declared.values()))
+        require_regular(definition.span, declaration, group)
+        require_representation(definition.span, declaration)
+        declaration.flat = declaration.fields is not None and all(map(_is_float, declaration.fields))
+    infer_variance(declared)
+    for definition, declaration in declared.items():
+        if declaration.alias and declaration.is_concrete and (fault := repetition_fault(declaration, Substitution())):
+            raise CompileError(definition.span, "this definition does not match the type that it repeats", fault)
+    return TypeGroup(recursive, group)
 
 
-def _is_float(type_: Type) -> bool:
-    head = head_of(type_)
-    return head is FLOAT.head or bool(head and head.private_alias and _is_float(head.private_alias))
+def repetition_fault(declaration: Declaration, substitution: Substitution) -> str | None:
+    """For `type t = M.t = A | B`, why that is not what `M.t` is, if it is not."""
+    assert declaration.alias
+    original = resolve(declaration.alias)
+    if not isinstance(original, Applied) or list(map(resolve, original.arguments)) != declaration.parameters:
+        return "it is not that type applied to the same parameters"
+    return declaration_fault(original.head, declaration, substitution)
+
+
+def _is_float(field: Field) -> bool:
+    head = head_of(field.type)
+    while head and head.private_alias:
+        head = head_of(head.private_alias)
+    return head is FLOAT.head
 
 
 def _require_distinct(what: str, names: Iterable[tuple[Span, str]]) -> None:
@@ -65,36 +86,37 @@ def _require_distinct(what: str, names: Iterable[tuple[Span, str]]) -> None:
         seen.add(name)
 
 
+def _parameters(span: Span, written: list[s.TypeParameter]) -> list[Type]:
+    _require_distinct("type parameter", [(span, each.name) for each in written])
+    return [new_variable(span, each.name) for each in written]
+
+
+def _new_declaration(context: Context, name: str, parameters: list[Type], variance: Variance) -> Declaration:
+    module = context.module
+    return module.born(Declaration(name, parameters, module, context.level, [variance] * len(parameters)))
+
+
 def _outline(context: Context, definition: s.TypeDefinition) -> Declaration:
-    written = definition.parameters
-    _require_distinct("type parameter", [(definition.span, each.name) for each in written])
-    is_abstract = definition.alias is None and definition.constructors is None and definition.fields is None
-    covariant = [each.variance == "+" or not is_abstract for each in written]
-    parameters: list[Type] = [Variable(GENERIC, name=each.name) for each in written]
-    return Declaration(
-        definition.name, parameters, context.module, context.level, covariant, extensible=definition.extensible
-    )
+    parameters = _parameters(definition.span, definition.parameters)
+    declaration = _new_declaration(context, definition.name, parameters, Variance.UNUSED)
+    declaration.extensible = definition.extensible
+    declaration.attributes = attributes_after(context.source, definition.span)
+    return declaration
 
 
-def _by_name(parameters: list[Type]) -> dict[str, Type]:
+def _by_name(parameters: list[Type]) -> Named:
     return {each.name: each for each in parameters if isinstance(each, Variable) and each.name and each.name != "_"}
 
 
-def _define(context: Context, definition: s.TypeDefinition, declaration: Declaration) -> None:
-    itself = Applied(declaration, declaration.parameters)
-    is_concrete = definition.fields is not None or definition.constructors is not None or definition.extensible
-    if definition.private and not is_concrete:
-        assert definition.alias is not None
-        if isinstance(definition.alias, s.RowType) and (
-            definition.alias.required is not None or not definition.alias.closed
-        ):
-            raise unsupported(definition.span, "private row types")
-        declaration.private_alias = translate(context, definition.alias, _by_name(itself.arguments))
-    elif definition.alias is not None:
-        declaration.alias = translate(context, definition.alias, _by_name(itself.arguments))
-    declaration.private = definition.private and is_concrete
+def _define(context: Context, definition: s.TypeDefinition, declaration: Declaration) -> Type | None:
+    """Gives what it abbreviates, which the others of its group may not look into yet."""
+    itself, named = Applied(declaration, declaration.parameters), _by_name(declaration.parameters)
+    written = definition.alias
+    if definition.private and isinstance(written, s.RowType) and (written.required is not None or not written.closed):
+        raise unsupported(definition.span, "private row types")
+    alias = translate_declared(context, written, named) if written else None
     if definition.fields is not None:
-        declaration.fields = _fields(context, definition.fields, itself, 0)
+        declaration.fields = _fields(context, definition.fields, itself, named, 0)
     elif definition.constructors is not None:
         _require_distinct("constructor", [(each.span, each.name) for each in definition.constructors])
         declaration.constructors = []
@@ -106,104 +128,96 @@ def _define(context: Context, definition: s.TypeDefinition, declaration: Declara
             declaration.constructors.append(constructor)
             if next_tag[True] > MAX_CONSTRUCTORS:
                 raise CompileError(each.span, f"a type may have at most {MAX_CONSTRUCTORS} constructors with arguments")
+    _require_unconstrained(definition.span, declaration.parameters)
+    return alias
 
 
-def _fields(context: Context, definitions: list[s.FieldDefinition], record: Applied, first: int) -> list[Field]:
+def _require_unconstrained(span: Span, parameters: list[Type]) -> None:
+    """`as` can give a parameter a type."""
+    found = [each for each in map(resolve, parameters) if isinstance(each, Variable) and each.row is None]
+    if len(set(found)) < len(parameters):
+        raise unsupported(span, "type constraints")
+    parameters[:] = found
+
+
+def _fields(
+    context: Context, definitions: list[s.FieldDefinition], record: Applied, named: Named, first: int
+) -> list[Field]:
     _require_distinct("field", [(each.span, each.name) for each in definitions])
     fields = []
     for index, each in enumerate(definitions, first):
-        quantified: list[Type] = [Variable(GENERIC, name=name) for name in each.quantified or ()]
-        type_ = translate(context, each.type, _by_name(record.arguments + quantified))
-        fields.append(Field(each.name, type_, record, index, each.mutable, tuple(quantified)))
+        quantified: Named = {name: new_variable(each.span, name) for name in each.quantified or ()}
+        type_ = translate_declared(context, each.type, named, quantified)
+        fields.append(Field(each.name, type_, record, index, each.mutable, tuple(map(resolve, quantified.values()))))
     return fields
 
 
 def _constructor(
     context: Context, definition: s.ConstructorDefinition, result: Applied, identity: Value | None
 ) -> Constructor:
-    parameters = result.arguments
-    arguments = [translate(context, argument, _by_name(parameters)) for argument in definition.arguments]
-    constructor = Constructor(definition.name, arguments, result, identity=identity)
+    constructor, named = Constructor(definition.name, [], result, identity=identity), _by_name(result.arguments)
+    if definition.result:
+        named = _named_by_result(context, definition.result, result)
+        hidden = {name: new_variable(definition.span, name) for name in _mentioned(definition) if name not in named}
+        constructor.existentials, named = tuple(hidden.values()), named | hidden
+    constructor.arguments = [translate_declared(context, each, named) for each in definition.arguments]
     if definition.fields is not None:
-        name = f"{result.head.name}.{definition.name}"
-        record = Declaration(name, parameters, context.module, context.level, [False] * len(parameters))
+        parameters = [*result.arguments, *(constructor.existentials or ())]
+        record = _new_declaration(context, f"{result.head.name}.{definition.name}", parameters, Variance.INVARIANT)
         record.inlined_in, constructor.arguments = constructor, [itself := Applied(record, parameters)]
-        record.fields = _fields(context, definition.fields, itself, EXTENSION_HEADER if identity else 0)
+        record.fields = _fields(context, definition.fields, itself, named, EXTENSION_HEADER if identity else 0)
     return constructor
 
 
-def _exposed(type_: Type, by_head: dict[Declaration, set[Type]]) -> set[Type]:
-    """The parts that appear outside any variant as abbreviations unfold."""
-    type_ = resolve(type_)
-    found = {type_}
-    if isinstance(type_, Applied):
-        head, arguments = type_.head, type_.arguments
-        if body := head.alias or head.private_alias:
-            if head not in by_head:
-                by_head[head] = set()
-                by_head[head] = _exposed(body, by_head)
-            found |= by_head[head]
-            arguments = [each for each, name in zip(arguments, head.parameters, strict=True) if name in by_head[head]]
-        for argument in arguments:
-            inner = _exposed(argument, by_head)
-            found, fewer = (inner, found) if len(inner) > len(found) else (found, inner)
-            found |= fewer
-    return found
+def _named_by_result(context: Context, written: s.Type, result: Applied) -> Named:
+    """The names that a constructor's own result type gives to the parameters."""
+    if not isinstance(written, s.NamedType) or context.scope.type(written.name) is not result.head:
+        raise CompileError(written.span, f"this constructor's result must be the type `{result.head.name}`")
+    names = [each.name for each in written.arguments if isinstance(each, s.TypeVariable)]
+    named = [name for name in names if name != "_"]
+    if len(names) < len(written.arguments) or len(set(named)) < len(named):
+        raise unsupported(written.span, "GADTs")
+    translate_scheme(context, written)  # for the number of its arguments
+    return {name: parameter for name, parameter in zip(names, result.arguments, strict=False) if name != "_"}
 
 
-def _require_finite(span: Span, declaration: Declaration) -> None:
-    if not (body := declaration.alias or declaration.private_alias):
-        return
-    if any(isinstance(part, Applied) and part.head is declaration for part in _exposed(body, {})):
-        hint = "recursion must pass through a constructor, a record or a polymorphic variant"
-        raise CompileError(span, f"the type abbreviation `{declaration.name}` is cyclic", hint)
-    pending, seen = [body], {declaration}
-    while pending:
-        for part in (each for each in parts_of(pending.pop()) if isinstance(each, Applied)):
-            if part.head is declaration and not all(map(is_unknown, part.arguments)):
-                raise CompileError(span, f"the abbreviation `{declaration.name}` must recur with its own parameters")
-            if part.head.alias and part.head not in seen:
-                seen.add(part.head)
-                pending.append(part.head.alias)
-
-
-def _refine_variance(declaration: Declaration) -> bool:
-    """Marks the parameters that are used other than covariantly; true if that is news."""
-    constructors = declaration.constructors or []
-    records = [declaration, *(each.record for each in constructors if each.record)]
-    fields = [field for record in records for field in record.fields or ()]
-    parts = [declaration.alias, declaration.private_alias, *(field.type for field in fields)]
-    parts += [argument for each in constructors if not each.record for argument in each.arguments]
-    invariant: set[Type] = {variable for field in fields if field.mutable for variable in variables(field.type)}
-    invariant.update(variable for part in parts if part for variable in invariant_variables(part))
-    before = declaration.covariant
-    declaration.covariant = [
-        was and parameter not in invariant for was, parameter in zip(before, declaration.parameters, strict=True)
-    ]
-    return declaration.covariant != before
-
-
-def _require_as_written(definition: s.TypeDefinition, declaration: Declaration) -> None:
-    for written, covariant in zip(definition.parameters, declaration.covariant, strict=True):
-        if written.variance == "+" and not covariant:
-            raise CompileError(definition.span, f"the parameter `{written.name}` is marked `+`, but is not covariant")
-    if declaration.alias and (declaration.constructors is not None or declaration.fields or declaration.extensible):
-        original = resolve(declaration.alias)
-        fault: str | None = "it is not that type applied to the same parameters"
-        if isinstance(original, Applied) and list(map(resolve, original.arguments)) == declaration.parameters:
-            fault = declaration_fault(original.head, declaration, Substitution())
-        if fault:
-            raise CompileError(definition.span, "this definition does not match the type that it repeats", fault)
+def _mentioned(definition: s.ConstructorDefinition) -> list[str]:
+    """The type variables of its arguments, from the left. Each `_` is given a name that no source can have."""
+    names: list[str] = []
+    parts: list[tuple[s.Type, list[str]]] = [(each, []) for each in definition.arguments]
+    for written, quantified in parts + [(each.type, each.quantified or []) for each in definition.fields or ()]:
+        for part in reversed(list(s.nodes_in(written))):
+            if isinstance(part, s.TypeVariable) and part.name not in quantified:
+                part.name = f"'{len(names)}" if part.name == "_" else part.name
+                names.append(part.name)
+    return names
 
 
 def declare_extensions(context: Context, item: s.NewException | s.Extension) -> list[Constructor]:
     """An exception is an extension of the type exn."""
     if isinstance(item, s.NewException):
-        result, definitions = EXN, [item.definition]
-    else:
-        head, definitions = context.scope.type(item.type), item.constructors
-        if not head.extensible or len(head.parameters) != len(item.parameters):
-            raise CompileError(item.type.span, f"`{item.type}` is not an extensible type with these parameters")
-        result = Applied(head, [Variable(GENERIC, name=each.name) for each in item.parameters])
-        context.require_public(item.span, result, "extend")
-    return [_constructor(context, each, result, Value(each.name, EXN)) for each in definitions]
+        return [_extension(context, item.definition, EXN, private=False)]
+    head = context.scope.type(item.type)
+    if not head.extensible or len(head.parameters) != len(item.parameters):
+        raise CompileError(item.type.span, f"`{item.type}` is not an extensible type with these parameters")
+    _require_distinct("constructor", [(each.span, each.name) for each in item.constructors])
+    result = Applied(head, _parameters(item.span, item.parameters))
+    constructors = [_extension(context, each, result, item.private) for each in item.constructors]
+    _require_unconstrained(item.span, result.arguments)
+    for constructor in constructors:
+        require_extension_variance(item.span, item.parameters, constructor)
+    return constructors
+
+
+def _extension(context: Context, definition: s.ConstructorDefinition, result: Applied, private: bool) -> Constructor:
+    if definition.original is None:
+        constructor = _constructor(context, definition, result, Value(definition.name, EXN))
+        constructor.private = private
+        return constructor
+    name = definition.original
+    original = context.choose_constructor(name, result)
+    if original.identity is None or head_of(original.result) is not head_of(result):
+        raise CompileError(name.span, f"`{name}` is not a constructor that extends the type {context.show(result)}")
+    if original.private and not private:
+        raise CompileError(name.span, f"the constructor `{name}` is private, and so must its other names be")
+    return replace(original, name=definition.name, private=private)

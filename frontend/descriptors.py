@@ -55,7 +55,7 @@ class _Shapes:
         return given[type_]
 
     def _applied(self, head: Declaration, frame: Frame, arguments: list[_Shape]) -> _Shape:
-        key = (head, frame if head.home and head.home.level else None, *arguments)
+        key = (head, frame if head.home and head.home.is_local else None, *arguments)
         if key in self._known:
             return self._known[key]
         depth = 1 + max([each.depth for each in arguments], default=0)

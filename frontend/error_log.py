@@ -100,7 +100,7 @@ class ErrorLog:
                 values = [item.name]
             case s.ModuleDefinition():
                 modules = [item.name]
-            case s.Open() | s.Include() | s.IncludeSignature():
+            case s.Open() | s.OpenPath() | s.Include() | s.IncludeSignature():
                 self._has_lost_open = True
             case _:
                 self._lost_names.update(_declared_names(item))
@@ -112,5 +112,5 @@ def bound_names(pattern: s.Pattern) -> list[str]:
 
 
 def _declared_names(item: s.Item) -> list[str]:
-    sorts = s.TypeDefinition | s.ConstructorDefinition | s.FieldDefinition | s.ExceptionAlias | s.SignatureDefinition
+    sorts = s.TypeDefinition | s.ConstructorDefinition | s.FieldDefinition | s.SignatureDefinition
     return [each.name for each in s.nodes_in(item) if isinstance(each, sorts)]

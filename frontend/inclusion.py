@@ -5,13 +5,13 @@ from __future__ import annotations
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.layout import one_line
 from mlc.frontend.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
+from mlc.frontend.nodes import replace
 from mlc.frontend.signature import describe_item
 from mlc.frontend.source import Span
-from mlc.frontend.substitution import Substitution, instantiate_functor
-from mlc.frontend.types import GENERIC, Applied, Constructor, Declaration, Type, Value, Variable
-from mlc.frontend.unification import Mismatch, Promise, substitute, unify
+from mlc.frontend.substitution import Substitution, applied_path, instantiate_functor
+from mlc.frontend.type_inclusion import declaration_fault, extension_fault, is_instance
+from mlc.frontend.types import Applied, Constructor, Value
 
-_TRIAL = GENERIC - 1  # the level of the variables that a comparison makes
 _LONGEST_SHOWN = 400  # characters of an item
 
 
@@ -30,91 +30,6 @@ def require_argument(span: Span, functor: Module, argument: Module | None) -> Fu
     return functor.functor
 
 
-def declaration_fault(actual: Declaration, formal: Declaration, substitution: Substitution) -> str | None:
-    """Why `actual` cannot stand for `formal`, if it cannot."""
-    if len(actual.parameters) != len(formal.parameters):
-        return "they take different numbers of parameters"
-    same = _Equality(actual.parameters, formal.parameters, substitution)
-    itself = Applied(actual, actual.parameters)
-    if formal.alias and not same.types(itself, formal.alias):
-        return "they stand for different types"
-    if formal.private_alias and not (
-        same.types(actual.private_alias or itself, formal.private_alias) or _hides(actual, formal, same)
-    ):
-        return "they stand for different types"
-    is_concrete = not formal.opaque and (formal.constructors is not None or formal.fields is not None)
-    if is_concrete or formal.extensible:
-        if actual.opaque or formal.extensible != actual.extensible or not same.representations(actual, formal):
-            return "their constructors or fields differ, in name, order or type"
-        if actual.private and not formal.private:
-            return "a private type would be revealed"
-    if formal.alias or is_concrete or formal.private_alias:
-        return None
-    is_wrong = any(wanted and not found for wanted, found in zip(formal.covariant, actual.covariant, strict=True))
-    return "a parameter is not covariant" if is_wrong else None
-
-
-def _hides(actual: Declaration, formal: Declaration, same: _Equality) -> bool:
-    """Whether `actual` abbreviates a private abbreviation like `formal`."""
-    inner = actual.alias
-    while isinstance(inner, Applied) and inner.head.alias:
-        inner = inner.head.alias
-    hidden = inner.head.private_alias if isinstance(inner, Applied) else None
-    return bool(hidden and formal.private_alias and same.types(hidden, formal.private_alias))
-
-
-class _Equality:
-    """Compares the parts of two declarations, with the parameters of one standing for those of the other."""
-
-    def __init__(self, actual: list[Type], formal: list[Type], substitution: Substitution) -> None:
-        self._parameters = list(zip(actual, formal, strict=True))
-        self._substitution = substitution
-
-    def types(self, actual: Type, formal: Type, quantified: tuple[tuple[Type, Type], ...] = ()) -> bool:
-        pairs = [*self._parameters, *quantified]
-        shared: list[Type] = [Variable(_TRIAL) for _ in pairs]
-        promise = Promise(shared)
-        left, right = ({pair[side]: each for pair, each in zip(pairs, shared, strict=True)} for side in (0, 1))
-        one, other = substitute(actual, left, _TRIAL), substitute(self._substitution.type(formal), right, _TRIAL)
-        return _unifies(one, other) and promise.is_kept(_TRIAL - 1)
-
-    def representations(self, actual: Declaration, formal: Declaration) -> bool:
-        if (_outline(actual), actual.flat) != (_outline(formal), formal.flat):
-            return False
-        fields = zip(actual.fields or (), formal.fields or (), strict=True)
-        return all(
-            self.types(one.type, other.type, tuple(zip(one.quantified, other.quantified, strict=True)))
-            for one, other in fields
-        ) and all(map(self.constructors, actual.constructors or (), formal.constructors or ()))
-
-    def constructors(self, actual: Constructor, formal: Constructor) -> bool:
-        if actual.record and formal.record:
-            return self.representations(actual.record, formal.record)
-        return len(actual.arguments) == len(formal.arguments) and all(
-            map(self.types, actual.arguments, formal.arguments)
-        )
-
-
-def _outline(declaration: Declaration) -> object:
-    fields = [(each.name, each.mutable, len(each.quantified)) for each in declaration.fields or ()]
-    return fields, declaration.constructors is None, [each.name for each in declaration.constructors or ()]
-
-
-def _unifies(actual: Type, formal: Type) -> bool:
-    try:
-        unify(actual, formal)
-    except Mismatch:
-        return False
-    return True
-
-
-def _is_instance(general: Type, wanted: Type) -> bool:
-    copies: dict[Type, Type] = {}
-    instance = substitute(wanted, copies, _TRIAL)
-    promise = Promise([copy for original, copy in copies.items() if copy is not original])
-    return _unifies(substitute(general, {}, _TRIAL), instance) and promise.is_kept(_TRIAL - 1)
-
-
 class _Inclusion:
     def __init__(self, span: Span, what: str, substitution: Substitution) -> None:
         self._span = span
@@ -123,7 +38,7 @@ class _Inclusion:
 
     def modules(self, actual: Module, formal: Module, path: str) -> None:
         if actual.functor and formal.functor:
-            return self._functors(actual.functor, formal.functor, path)
+            return self._functors(actual, actual.functor, formal.functor, path)
         if actual.functor or formal.functor:
             found, wanted = ("a functor", "a structure") if actual.functor else ("a structure", "a functor")
             raise self._error(f"{f'`{path[:-1]}`' if path else 'it'} is {found}, but {wanted} is needed")
@@ -138,14 +53,17 @@ class _Inclusion:
         for item in items:
             self._item(item, actual, formal, path)
 
-    def _functors(self, actual: Functor, formal: Functor, path: str) -> None:
+    def _functors(self, module: Module, actual: Functor, formal: Functor, path: str) -> None:
         if (actual.parameter is None) != (formal.parameter is None):
             raise self._error("only one of the two functors takes `()`")
-        argument = formal.parameter and self._substitution.copy(formal.parameter, Module(formal.parameter.name))
-        if argument and actual.parameter:
-            what = f"{self._what} is a functor, and the argument that it would be given"
-            require_inclusion(self._span, argument, actual.parameter, what)
-        self.modules(instantiate_functor(actual, argument, Module()), formal.result, path)
+        if formal.parameter is None or actual.parameter is None:
+            result = instantiate_functor(actual, None, module.local("", None, actual.result.level))
+            return self.modules(result, formal.result, path)
+        level = max(actual.result.level, module.level + 1)  # which no weak variable from outside the functor has
+        argument = self._substitution.copy(formal.parameter, module.local(formal.parameter.name, None, level))
+        what = f"{self._what} is a functor, and the argument that it would be given"
+        require_inclusion(self._span, argument, actual.parameter, what)
+        self.modules(applied_path(module, argument), formal.result, path)
 
     def _item(self, item: Item, actual: Module, formal: Module, path: str) -> None:
         sort, name, found = _counterpart(item, actual)
@@ -169,30 +87,41 @@ class _Inclusion:
         fits = True
         match item, found:
             case Value() as wanted, Value() as given:
-                fits = _is_instance(given.type, substitution.type(wanted.type))
+                fits = is_instance(given.type, substitution.type(wanted.type))
             case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]):
                 if formal.owns(wanted_type.home):
                     return declaration_fault(given_type, wanted_type, substitution)
-                equation = Declaration("", wanted_type.parameters, alias=Applied(wanted_type, wanted_type.parameters))
+                itself = Applied(wanted_type, wanted_type.parameters)  # as `include` gives a type
+                equation = replace(wanted_type, alias=itself, private_alias=None)
                 return declaration_fault(given_type, equation, substitution)
             case Constructor() as one, Constructor() as other:
-                fits = len(one.result.arguments) == len(other.result.arguments)
-                if fits:
-                    same = _Equality(other.result.arguments, one.result.arguments, substitution)
-                    fits = same.types(other.result, one.result) and same.constructors(other, one)
-            case Submodule(name, module), Submodule(_, given_module):
-                if formal.owns(module.parent) and module.name == name:
+                return extension_fault(other, one, substitution)
+            case Submodule(name, module) as inner, Submodule(_, given_module):
+                if formal.has_own(inner) and module.original is None:
                     self.modules(given_module, module, f"{path}{name}.")
                 else:
-                    fits = substitution.module(module) is given_module
+                    fits = substitution.module(module.canonical).canonical is given_module.canonical
             case NamedSignature(name, module), NamedSignature(_, given_module):
                 pair = Substitution().copy(given_module, Module()), substitution.copy(module, Module())
                 for first, second in (pair, pair[::-1]):
                     _Inclusion(self._span, self._what, Substitution()).modules(first, second, f"{path}{name}.")
+                if _layout(module) != _layout(given_module):
+                    return "their values, exceptions and modules must come in the same order"
         return None if fits else ""
 
     def _error(self, fault: str, *notes: str) -> CompileError:
         return CompileError(self._span, f"{self._what} does not match its signature: {fault}", *notes)
+
+
+def _layout(module: Module) -> object:
+    """What a module of this type holds, in order."""
+    if functor := module.functor:
+        return functor.parameter and _layout(functor.parameter), _layout(functor.result)
+    return [
+        (item.name, _layout(item.module) if isinstance(item, Submodule) else None)
+        for item in module.current_items()
+        if isinstance(item, Value | Constructor) or (isinstance(item, Submodule) and module.has_own(item))
+    ]
 
 
 def _one_by_one(item: Item) -> list[Item]:

@@ -11,7 +11,9 @@ from mlc.frontend import typed as t
 from mlc.frontend.context import Context, Dialect
 from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.error_log import ErrorLog, TooManyErrors
+from mlc.frontend.generalisation import keep_weak
 from mlc.frontend.inclusion import require_inclusion
+from mlc.frontend.infer_cases import require_matched_tags
 from mlc.frontend.infer_modules import ModuleInference
 from mlc.frontend.modules import Module, Namespace
 from mlc.frontend.nodes import node
@@ -30,6 +32,7 @@ class Unit:
     in_library: bool = False
     inherited: Namespace | None = None  # what earlier phrases left in scope
     dialect: Dialect = field(default_factory=Dialect)
+    level: int = 0  # each phrase of a session has a higher one than those before it
 
 
 @node
@@ -59,7 +62,7 @@ def infer_types(items: list[s.Item], unit: Unit, units: Units, syntax_errors: Se
 
 
 def _infer(items: list[s.Item], unit: Unit, scope: Scope, log: ErrorLog) -> TypedUnit:
-    module = Module(unit.shown)
+    module = Module(unit.shown, level=unit.level)
     for name in unit.opened:
         scope.open(scope.contents((0, 0), scope.units.internal(name)).names)
     context = Context(unit.source, scope, module, unit.path, unit.dialect, log)
@@ -72,6 +75,10 @@ def _infer(items: list[s.Item], unit: Unit, scope: Scope, log: ErrorLog) -> Type
         else:
             bindings.append(t.BindModule(module, t.Structure(module, inference.items(items))))
     log.raise_any(unit.source)
+    with errors_in(unit.source):
+        require_matched_tags(context)
+    keep_weak(context.weak, unit.level)
+    module.settle(unit.level)
     return TypedUnit(unit, scope.names, module, module, bindings, context.review, context.observes)
 
 

@@ -9,12 +9,13 @@ from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context
 from mlc.frontend.diagnostics import INDEXING_ADVICE, Cascade, CompileError, Label, counted
 from mlc.frontend.nodes import node
+from mlc.frontend.primitives import OBSERVE_FORM
 from mlc.frontend.provenance import Demand, Role
 from mlc.frontend.recovery import check_under
 from mlc.frontend.review import Dropped
 from mlc.frontend.source import Span
-from mlc.frontend.types import ARROW, OPTION, Applied, Type, Value, arrow
-from mlc.frontend.unification import as_arrow, expand, head_of, is_unknown
+from mlc.frontend.types import ARROW, OPTION, Applied, Type, Value, Variable, arrow
+from mlc.frontend.unification import as_arrow, expand, head_of, is_guessed, is_unknown
 
 _NONE = t.Literal(0)
 _PIPES = {"reverse_apply": 1, "apply": 0}  # where the function stands among their operands
@@ -48,18 +49,25 @@ def check_application(context: Context, check: Check, expr: s.Apply, expected: T
                 is_wrong = context.log.clashes > clashes  # so may all that is known of the other arguments be
                 slot.checked = _argument(context, check, demand, slot, context.fresh() if is_wrong else None)
 
+    is_in_order = False  # labels may come in any order only as far as the function's type was known at the call
     while remaining:
         if is_unknown(result):  # an argument so far, such as a format, may settle what follows
             check_slots()
+            is_in_order |= not _passes_on(function)
         if is_unknown(result):
             label = remaining[0].label
             parameter: Type = Applied(OPTION, [context.fresh()]) if label[:1] == "?" else context.fresh()
-            context.expect(expr.span, arrow(parameter, context.fresh(), label), result, "callee")
+            guessed = arrow(parameter, context.fresh(), label)
+            guessed.guess = Variable(0)
+            context.expect(expr.span, guessed, result, "callee")
         if not (parts := as_arrow(result)):
             if context.log.clashes > clashes:
                 raise Cascade(expr.span)
             raise _no_parameter_for(context, expr, whole, remaining[0], slots)
+        is_in_order |= is_guessed(result)
         label, parameter, result = parts
+        if is_in_order and label != remaining[0].label and (label[:1] != "?" or remaining[0].label):
+            raise _out_of_order(context, whole, remaining[0], label)
         wanted = "" if positional and label[:1] != "?" else label[1:]
         slots.append(slot := _Slot(label, parameter))
         slot.written = next((each for each in remaining if each.label[1:] == wanted), None)
@@ -77,6 +85,11 @@ def check_application(context: Context, check: Check, expr: s.Apply, expected: T
     if context.log.clashes == clashes:
         context.expect(expr.span, result, expected, "call")
     return call
+
+
+def _passes_on(function: t.Expr) -> bool:
+    """`observe "f" f ~y ~x` is as good as `f ~y ~x`. OCaml has none of these, and so no rule for them."""
+    return isinstance(function, t.Variable) and function.value.primitive in (OBSERVE_FORM, "seq", "par")
 
 
 def _is_ignore(context: Context, function: t.Expr) -> bool:
@@ -161,6 +174,12 @@ def _call(context: Context, span: Span, function: t.Expr, slots: list[_Slot], re
     rest = [_Slot(each.label, each.type, None, each.checked) for each in slots]
     rest[gap].checked = t.use(parameter)
     return t.Let(bindings, t.lambda_of(span, parameter, _call(context, span, t.use(callee), rest, result)))
+
+
+def _out_of_order(context: Context, type_: Type, argument: s.Labelled, label: str) -> CompileError:
+    wanted = f"the argument {label}" if label else "an argument without a label"
+    hint = "where its type is only inferred from calls, each must give the same labels in the same order"
+    return CompileError(argument.span, f"the function takes {wanted} here", f"its type is {context.show(type_)}", hint)
 
 
 def _no_parameter_for(

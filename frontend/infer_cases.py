@@ -7,12 +7,14 @@ from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.error_log import bound_names
+from mlc.frontend.generalisation import generalise
 from mlc.frontend.infer_patterns import PatternInference, require_same_variables
 from mlc.frontend.provenance import Role
 from mlc.frontend.recovery import check_under
 from mlc.frontend.review import Cases, Matcher
-from mlc.frontend.rows import close_rows
+from mlc.frontend.rows import close_rows, loosened
 from mlc.frontend.types import BOOL, EXN, Type, Value
+from mlc.frontend.unification import row_of, variables
 
 Sides = list[tuple[t.Pattern, bool]]  # a case's patterns, and whether each is for an exception
 
@@ -22,12 +24,19 @@ def check_cases(
 ) -> tuple[list[t.Case], list[t.Case]]:
     """The cases for values and those for exceptions; `None | exception Not_found -> e` is one of each."""
     context.review.note_nesting(owner)
-    patterns = _check_patterns(context, owner, subject)  # all first, since they say most about the subject
+    context.level += 1  # of what the patterns introduce: variables to generalise, and types that must stay inside
+    is_bounded = any(each.row and each.row.closed and not each.row.is_fixed for each in variables(subject))
+    matched = loosened(subject, context.level, {}) if is_bounded else subject
+    patterns = _check_patterns(context, owner, matched)  # all first, since they say most about the subject
     for handling in (False, True):
         pairs = zip(owner.cases, patterns, strict=True)
         if arms := [(case, pattern) for case, (sides, _) in pairs for pattern, raised in sides if raised is handling]:
             close_rows([pattern for _, pattern in arms])
             context.review.matches.append(Cases(owner, arms, not handling and not isinstance(owner, s.Try)))
+    if matched is not subject:
+        context.expect(owner.cases[0].pattern.span, matched, subject, "pattern")
+    for value in (value for _, bound in patterns for value in bound):
+        generalise(value.type, context.level - 1)
     checked: tuple[list[t.Case], list[t.Case]] = [], []
     for case, (sides, bound) in zip(owner.cases, patterns, strict=True):
         mark, guard = context.scope.mark(), None
@@ -45,7 +54,17 @@ def check_cases(
         context.scope.restore(mark)
         for pattern, raised in sides or [(t.ANY, False)]:
             checked[raised].append(t.Case(pattern, guard, body))
+    context.level -= 1
     return checked
+
+
+def require_matched_tags(context: Context) -> None:
+    """A match only allows its tags, so later uses of the subject may settle its type without one of them."""
+    for span, pattern in context.matched_tags:
+        row = row_of(pattern.type)
+        if row and (row.is_fixed or row.rigid) and pattern.tag not in row.tags:
+            message = f"the type {context.show(pattern.type)} does not allow the tag `{pattern.tag}"
+            raise CompileError(span, message, "the code after this pattern gives the matched value that type")
 
 
 def _check_patterns(context: Context, owner: Matcher, subject: Type) -> list[tuple[Sides, list[Value]]]:
@@ -56,7 +75,7 @@ def _check_patterns(context: Context, owner: Matcher, subject: Type) -> list[tup
         mark, level = context.scope.mark(), context.level
         try:
             if log.clashes == clashes:
-                found.append(_check_pattern(context, case.pattern, subject, isinstance(owner, s.Match)))
+                found.append(_check_pattern(context, case, subject, isinstance(owner, s.Match)))
                 continue
         except CompileError as error:
             from mlc.frontend.explanations import report_in_pattern
@@ -68,14 +87,18 @@ def _check_patterns(context: Context, owner: Matcher, subject: Type) -> list[tup
     return found
 
 
-def _check_pattern(context: Context, pattern: s.Pattern, subject: Type, may_raise: bool) -> tuple[Sides, list[Value]]:
+def _check_pattern(context: Context, case: s.Case, subject: Type, may_raise: bool) -> tuple[Sides, list[Value]]:
+    pattern = case.pattern
     sides: Sides = []
     first: PatternInference | None = None
     for side, raised in _split_exceptions(pattern) if may_raise else [(pattern, False)]:
         inference = PatternInference(context, first.bound if first else None)
         sides.append((inference.check(side, EXN if raised else subject), raised))
+        context.matched_tags += inference.tags
         first = first or inference
         require_same_variables(pattern.span, first, inference)
+    if case.guard and len({raised for _, raised in sides}) > 1:
+        raise CompileError(pattern.span, "a case with `when` cannot match both a value and an exception")
     return sides, list(first.bound.values()) if first else []
 
 

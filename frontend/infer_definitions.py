@@ -4,26 +4,29 @@ from __future__ import annotations
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
-from mlc.frontend.annotations import translate
+from mlc.frontend.annotations import new_variable, translate
 from mlc.frontend.context import Check, Context
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.diagnostics import CompileError, Label
 from mlc.frontend.expansiveness import is_expansive
+from mlc.frontend.generalisation import Promise, generalise, is_free, restrict, weak_variables
 from mlc.frontend.infer_patterns import PatternInference
+from mlc.frontend.nodes import node
 from mlc.frontend.observed_names import observe_by_name
+from mlc.frontend.outlines import outline
 from mlc.frontend.recursive_values import order_recursive
 from mlc.frontend.review import Dropped
 from mlc.frontend.rows import close_rows
-from mlc.frontend.types import GENERIC, OPTION, Applied, Type, Value, Variable, arrow, resolve
-from mlc.frontend.unification import (
-    MAX_TYPE_NODES,
-    Promise,
-    generalise,
-    is_unknown,
-    restrict,
-    unify,
-    variables,
-    written_size,
-)
+from mlc.frontend.types import Type, Value, Variable, resolve
+from mlc.frontend.unification import MAX_TYPE_NODES, is_unknown, lower, substitute, variables, written_size
+
+
+@node
+class _Expected:
+    """What a binding's value is checked against."""
+
+    type: Type
+    promise: Promise | None = None  # of the variables that its annotation quantifies, as in `let f : 'a. 'a -> 'a`
+    scheme: Type | None = None  # with those variables generic: what a recursive call sees
 
 
 def check_definition(
@@ -33,20 +36,23 @@ def check_definition(
     written, recursive = definition.bindings, definition.recursive
     context.level += 1
     inference = PatternInference(context)
-    quantified = [_binding_type(context, binding, context.level) for binding in written]
+    expected = [_expected(context, binding, recursive) for binding in written]
     patterns = []
-    for binding, (type_, _) in zip(written, quantified, strict=True):
-        patterns.append(inference.check(binding.pattern, type_))
+    for binding, wanted in zip(written, expected, strict=True):
+        patterns.append(inference.check(binding.pattern, wanted.type))
         close_rows(patterns[-1:])
         if (recursive or binding.scheme) and not t.plain_name(patterns[-1]):
             raise CompileError(binding.pattern.span, "only a name can be defined here, not a pattern")
+    if inference.unpacks and (not is_local or len(written) > 1):
+        message = "this constructor hides a type, so it needs a `match`, or a local `let` without `and`"
+        raise CompileError(inference.unpacks, message)
     names = list(inference.bound.values())
     mark = context.scope.mark()
     if recursive:
-        for binding, name in zip(written, names, strict=True):
-            _prepare_recursive(context, binding, name)
+        for binding, name, wanted in zip(written, names, expected, strict=True):
+            _prepare_recursive(context, binding, name, wanted)
     context.defining += [] if recursive else [definition]
-    values = [check(binding.value, type_) for binding, (type_, _) in zip(written, quantified, strict=True)]
+    values = [_value(context, check, binding.value, wanted) for binding, wanted in zip(written, expected, strict=True)]
     del context.defining[len(context.defining) - (not recursive) :]
     context.review.used.difference_update(names)  # their own definitions do not count
     context.scope.restore(mark)
@@ -57,16 +63,18 @@ def check_definition(
         for bound in [names] if recursive else map(t.bound_values, patterns):
             context.review.locals.append({name: inference.spans[name] for name in bound})
     is_restricted = False
-    for binding, pattern, value, (type_, _) in zip(written, patterns, values, quantified, strict=True):
-        _note_for_warnings(context, binding, pattern, type_)
+    for binding, pattern, value, wanted in zip(written, patterns, values, expected, strict=True):
+        _note_for_warnings(context, binding, pattern, wanted.type)
         if is_expansive(value):
-            restrict(type_, context.level)
+            restrict(wanted.type, context.level)
             is_restricted = True
-    _generalise(context, written, quantified, names, notes_weak=is_restricted and not is_local)
+    _generalise(context, written, expected, names, notes_weak=is_restricted and not is_local)
+    if inference.unpacks:  # until the `let` ends
+        context.level += 1
     if context.log.doubts > doubts:  # what is missing can only have made them more general
         return [context.log.stand_ins([name.name])[0] if any(variables(name.type)) else name for name in names], []
-    for name, (type_, _) in zip(names, quantified, strict=True) if recursive else ():
-        name.inner_type = type_
+    for name, wanted in zip(names, expected, strict=True) if recursive else ():
+        name.inner_type = wanted.type
     before = observe_by_name(context, definition, patterns, values) if context.dialect.observed else []
     if recursive:
         group = list(zip([each.value.span for each in written], names, values, strict=True))
@@ -75,28 +83,35 @@ def check_definition(
     return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
 
 
+def _value(context: Context, check: Check, expr: s.Expr, wanted: _Expected) -> t.Expr:
+    if wanted.promise is None:
+        return check(expr, wanted.type)
+    context.level += 1
+    checked = check(expr, wanted.type)
+    context.level -= 1
+    return checked
+
+
 def _generalise(
-    context: Context,
-    written: list[s.Binding],
-    quantified: list[tuple[Type, Promise | None]],
-    names: list[Value],
-    notes_weak: bool,
+    context: Context, written: list[s.Binding], expected: list[_Expected], names: list[Value], notes_weak: bool
 ) -> None:
-    for binding, (type_, promise) in zip(written, quantified, strict=True):
-        if written_size(type_, {}) > MAX_TYPE_NODES:
+    for binding, wanted in zip(written, expected, strict=True):
+        if written_size(wanted.type, {}) > MAX_TYPE_NODES:
             raise CompileError(binding.pattern.span, f"this type is over the limit of {MAX_TYPE_NODES:,} nodes")
+        if wanted.promise and not wanted.promise.is_kept(context.level + 1):
+            assert binding.scheme
+            message = f"this has type {context.show(wanted.type)}, which is less general than its annotation"
+            listed = " and ".join(binding.scheme[0])
+            label = Label(binding.scheme[1].span, f"this must hold for every {listed}, whatever other types are")
+            raise CompileError(binding.value.span, message, labels=[label])
+    generalised = {resolve(wanted.type) for wanted in expected}
+    for type_ in generalised:
         generalise(type_, context.level)
-        if promise and not promise.is_kept(context.level):
-            shown = context.show(type_)
-            raise CompileError(binding.value.span, f"this has type {shown}, which is less general than its annotation")
-    generalised = {resolve(type_) for type_, _ in quantified}
     for name in names:  # an alias or a polymorphic field has a type of its own
         if resolve(name.type) not in generalised:
             generalise(name.type, context.level)
-        if notes_weak:
-            for each in variables(name.type):
-                if each.level != GENERIC:
-                    context.weak.setdefault(each, name.name)
+        for each in weak_variables(name.type) if notes_weak else ():
+            context.weak.setdefault(each, name.name)
 
 
 def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern, type_: Type) -> None:
@@ -106,39 +121,35 @@ def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern,
         context.review.bindings.append((binding.pattern.span, pattern))
 
 
-def _binding_type(context: Context, binding: s.Binding, level: int) -> tuple[Type, Promise | None]:
-    """A type for the binding. The variables of its `'a.` annotation are made at `level`."""
+def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expected:
+    """Quantified variables are one level deeper than all others, so it shows if they are unified with any of those."""
     if binding.scheme is None:
-        return context.fresh(), None
-    names, annotation = binding.scheme
-    promised: list[Type] = [Variable(level, name="'" + name.lstrip("'")) for name in names]
-    outer = {name: context.type_variables.get(name) for name in names}
-    context.type_variables.update(zip(names, promised, strict=True))
-    around, context.level = context.level, level
-    type_ = translate(context, annotation)
-    context.level = around
-    for name, shadowed in outer.items():
-        if shadowed is None:
-            del context.type_variables[name]
-        else:
-            context.type_variables[name] = shadowed
-    return type_, Promise(promised)
+        return _Expected(context.fresh())
+    (names, annotation), level = binding.scheme, context.level
+    context.level += 1
+    named: dict[str, Type] = {name: new_variable(annotation.span, "'" + name.lstrip("'"), level + 1) for name in names}
+    type_ = translate(context, annotation, named)
+    context.level -= 1
+    quantified = set(map(resolve, named.values()))
+    for each in filter(is_free, variables(type_)):
+        if quantified.isdisjoint(variables(each)):
+            lower(each, level)
+        elif recursive:  # a variant around a quantified variable is copied with it, and so may not change
+            quantified.add(each)
+    if not recursive:
+        return _Expected(type_, Promise(quantified))
+    generalise(type_, level)
+    copies: dict[Type, Type] = {}
+    instance = substitute(type_, copies, level + 1)
+    for original, copy in copies.items():
+        if isinstance(original, Variable) and isinstance(copy, Variable):
+            copy.name = original.name
+    return _Expected(instance, Promise(copies[each] for each in quantified if each in copies), type_)
 
 
-def _prepare_recursive(context: Context, binding: s.Binding, name: Value) -> None:
-    if binding.scheme is not None:  # polymorphic in its own body
-        name.type, _ = _binding_type(context, binding, GENERIC)
+def _prepare_recursive(context: Context, binding: s.Binding, name: Value, wanted: _Expected) -> None:
+    if wanted.scheme:
+        name.type = wanted.scheme
     elif is_unknown(name.type):
-        unify(name.type, _outline(context, binding.value))
+        context.expect(binding.value.span, outline(context, binding.value), name.type)
     context.scope.add_value(name)
-
-
-def _outline(context: Context, expr: s.Expr) -> Type:
-    """The arrows of a function's type, known before its body is checked so that early calls are held to them."""
-    if isinstance(expr, s.NewType | s.Let):
-        return _outline(context, expr.body)
-    if not isinstance(expr, s.Function):
-        return context.fresh()
-    label = expr.label or ""
-    parameter = Applied(OPTION, [context.fresh()]) if label[:1] == "?" else context.fresh()
-    return arrow(parameter, _outline(context, expr.cases[0].body), label)

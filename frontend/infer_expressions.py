@@ -14,18 +14,20 @@ from mlc.frontend.context import Context, failure_at
 from mlc.frontend.core import LAZY_TAG
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.evaluation_order import as_local, with_default
+from mlc.frontend.expansiveness import is_expansive
 from mlc.frontend.formats import check_format, is_format
+from mlc.frontend.generalisation import restrict
 from mlc.frontend.infer_application import check_application, check_argument
 from mlc.frontend.infer_cases import check_cases
 from mlc.frontend.infer_patterns import typed_literal
-from mlc.frontend.infer_records import check_construct, check_field, check_record, check_variant
+from mlc.frontend.infer_records import check_construct, check_field, check_record, check_variant, is_inline_record
 from mlc.frontend.modules import Namespace
 from mlc.frontend.primitives import DESCRIPTOR_FORM, LOCATION_FORM, OBSERVE_FORM
 from mlc.frontend.provenance import Role
 from mlc.frontend.recovery import check_under, recover
 from mlc.frontend.review import Dropped
 from mlc.frontend.source import Span
-from mlc.frontend.subtyping import coerce
+from mlc.frontend.subtyping import coerce, require_subtype
 from mlc.frontend.types import (
     ARRAY,
     BOOL,
@@ -97,6 +99,9 @@ class Inference:
                 context.review.used.add(value)
                 if context.log.is_untyped(value):
                     return t.Variable(value, expected)
+                if is_inline_record(value.type):
+                    hint = f"use its fields, as in `{name}.field`, or put it back in its constructor"
+                    raise CompileError(span, f"`{name}` is an inline record, and cannot be used by itself", hint)
                 [type_] = context.instantiate(value.type)
                 context.expect(span, type_, expected)
                 context.observes |= value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM) or bool(value.described)
@@ -174,8 +179,8 @@ class Inference:
 
     def _location(self, span: Span, name: str) -> t.Expr:
         source = self.context.source
-        (line, first), width = source.locate(span[0]), span[1] - span[0]
-        file = source.name.encode(errors="surrogateescape")
+        (origin, line), first, width = source.origin(span[0]), source.locate(span[0])[1], span[1] - span[0]
+        file = origin.encode(errors="surrogateescape")
         if name == "__POS__":
             return t.Primitive("block", [t.Literal(each) for each in (file, line, first, first + width)], Variable(0))
         place = b'File "%s", line %d, characters %d-%d' % (file, line, first, first + width)
@@ -209,12 +214,17 @@ class Inference:
     def _coerced(self, expr: s.Coerced, expected: Type) -> t.Expr:
         context = self.context
         actual = translate(context, expr.source) if expr.source else context.fresh()
-        checked, target = self.check(expr.inner, actual), translate(context, expr.target)
+        target = translate(context, expr.target)
+        checked = None if expr.source else self.check(expr.inner, actual)
         try:
-            coerce(actual, target, context.level)
+            if expr.source:
+                require_subtype(actual, target)
+            else:
+                coerce(actual, target, context.level)
         except Mismatch as mismatch:
             message = f"the type {context.show(actual)} is not a subtype of {context.show(target)}"
             raise CompileError(expr.span, message, *[mismatch.reason] * bool(mismatch.reason)) from None
+        checked = checked or self._argument(expr.inner, actual)
         context.expect(expr.span, target, expected)
         return checked
 
@@ -240,9 +250,13 @@ class Inference:
         return t.For(counter, first, last, expr.step, body)
 
     def _match(self, expr: s.Match, expected: Type) -> t.Expr:
-        context, type_ = self.context, self.context.fresh()
-        clashes = context.log.clashes
-        checked = self.check(expr.subject, type_)
+        """Its variables are as polymorphic as those of a `let`."""
+        context, clashes = self.context, self.context.log.clashes
+        context.level += 1
+        checked = self.check(expr.subject, type_ := context.fresh())
+        context.level -= 1
+        if is_expansive(checked):
+            restrict(type_, context.level)
         cases, handlers = self._cases(expr, type_ if context.log.clashes == clashes else context.fresh(), expected)
         if not cases:
             raise CompileError(expr.span, "this `match` has only exception cases", "use `try ... with` for those")

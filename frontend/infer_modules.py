@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
+from itertools import islice
 
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
@@ -11,16 +12,18 @@ from mlc.frontend.annotations import translate_scheme
 from mlc.frontend.context import Context
 from mlc.frontend.declarations import declare_extensions
 from mlc.frontend.diagnostics import Cascade, CompileError, unsupported
+from mlc.frontend.generalisation import keep_weak
+from mlc.frontend.hidden_types import eliminate
 from mlc.frontend.inclusion import require_argument, require_inclusion
 from mlc.frontend.infer_definitions import check_definition
 from mlc.frontend.infer_expressions import Inference
-from mlc.frontend.infer_signatures import SignatureInference, require_new_names
-from mlc.frontend.modules import Item, Module, Submodule
+from mlc.frontend.infer_signatures import SignatureInference
+from mlc.frontend.modules import Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.primitives import PRIMITIVES, SPECIAL_FORMS
 from mlc.frontend.recovery import recover
-from mlc.frontend.substitution import Substitution, applied_path, instantiate_functor
-from mlc.frontend.types import EXN, GENERIC, Constructor, Value
-from mlc.frontend.unification import variables
+from mlc.frontend.substitution import Substitution, alias, applied_path, instantiate_functor
+from mlc.frontend.types import Constructor, Value
+from mlc.frontend.unique_names import UniqueNames, described
 
 Checked = tuple[list[Item], list[t.Binding]]
 
@@ -32,13 +35,15 @@ class ModuleInference:
         self.signatures = SignatureInference(context, lambda expr, place: self._module(expr, place)[0])
         self._in_library = in_library
         self._in_expression = False
+        self._in_applicative = False  # the body of a functor that takes a module
+        self._sealed_paths: dict[Module, Module] = {}  # for `(M : S)`, the path M
         self._check = Inference(context, self._local).check
 
     def items(self, written: list[s.Item]) -> list[t.Binding]:
         """Adds them to the current module, and to the scope."""
         context = self.context
         bindings: list[t.Binding] = []
-        defined: set[tuple[str, str]] = set()
+        unique = UniqueNames(context.module)
         outer, context.written = context.written, written
         for each in written:
             context.start_item()
@@ -46,17 +51,22 @@ class ModuleInference:
                 context.log.start_item(each.span)
             if context.module.parent is None:
                 self.scope.keep_all()
-            items, made = self._surviving(each, partial(self._new_item, each, defined))
+            items, made = self._surviving(each, partial(self._new_item, each, unique))
             self.scope.add(*items)
             bindings += made
             for item in items:
                 context.module.add(item, each.span)
         context.written = outer
+        if error := unique.hidden_type_error():
+            recover(context, error)
         return bindings
 
-    def _new_item(self, item: s.Item, defined: set[tuple[str, str]]) -> Checked:
-        require_new_names(item, defined)
-        return self._item(item)
+    def _new_item(self, item: s.Item, unique: UniqueNames) -> Checked:
+        items, bindings = self._item(item)
+        unique.add(item, items)
+        if isinstance(item, s.Open) and bindings and isinstance(bindings[0], t.BindModule):
+            unique.hide(item.span, bindings[0].module)
+        return items, bindings
 
     def _surviving(self, item: s.Item, check: Callable[[], Checked]) -> Checked:
         restore = self.context.checkpoint()
@@ -74,9 +84,10 @@ class ModuleInference:
                 assert isinstance(value, Value)
                 self.scope.add_value(value)
         else:
-            outer, self._in_expression = self._in_expression, True
+            outer = self._in_expression, self._in_applicative
+            self._in_expression, self._in_applicative = True, False
             items, bindings = self._surviving(item, partial(self._local_declaration, item))
-            self._in_expression = outer
+            self._in_expression, self._in_applicative = outer
             self.scope.add(*items)
         return bindings
 
@@ -88,9 +99,8 @@ class ModuleInference:
         context = self.context
         if isinstance(item, s.Open) and isinstance(item.module, s.Name):
             return self._item(item)
-        context.level += isinstance(item, s.Open | s.ModuleDefinition)  # so that its types cannot leave the `let`
         outer = context.module, context.path
-        context.module, context.path = Module("", context.module, context.level), ""
+        context.module, context.path = context.module.local("", context.module, context.level), ""
         checked = self._item(item)
         context.module, context.path = outer
         return checked
@@ -102,19 +112,21 @@ class ModuleInference:
                 return self._definition(item, is_local=False)
             case s.NewException() | s.Extension():
                 constructors = declare_extensions(context, item)
-                return [*constructors], [t.NewException(each, each.name) for each in constructors]
-            case s.ExceptionAlias(_, name, path):
-                original = context.choose_constructor(path, EXN)
-                context.expect(path.span, original.result, EXN, "constructor")
-                return [Constructor(name, original.arguments, EXN, identity=original.identity)], []
+                written = item.constructors if isinstance(item, s.Extension) else [item.definition]
+                new = [each for each, definition in zip(constructors, written, strict=True) if not definition.original]
+                if new and new[0].result.head.private:
+                    raise CompileError(
+                        item.span, f"the type {context.show(new[0].result)} is private, and cannot be extended"
+                    )
+                return [*constructors], [t.NewException(each, each.name) for each in new]
             case s.ModuleDefinition():
                 return self._define(item)
             case s.Open(span, expr):
-                module, bindings = self._bind(expr, context.module.child())
+                module, bindings = self._bind(expr)
                 self.scope.open(self.scope.contents(span, module).names)
                 return [], bindings
             case s.Include(span, expr):
-                module, bindings = self._bind(expr, context.module.child())
+                module, bindings = self._bind(expr)
                 return self._include(self.scope.contents(span, module), bindings)
             case s.External(span, name, type_, primitive):
                 if not self._in_library:
@@ -128,28 +140,36 @@ class ModuleInference:
     def _define(self, item: s.ModuleDefinition) -> Checked:
         context, path = self.context, self.context.path
         context.path = f"{path}{item.name}."
-        place = context.module.child(item.name)
-        module, bindings = self._bind(item.body, place)
+        module, bindings = self._bind(item.body, item.name)
         context.path = path
-        if module is not place and module.level:  # a copy of the module around it could not follow an alias
-            module, bindings = Substitution().copy(module, place, True), [t.BindModule(place, module)]
-        return [Submodule(item.name, module)] * (item.name != "_"), bindings
+        defined = Submodule(item.name, module)
+        if isinstance(item.body, s.Name):
+            defined, bindings = self._alias(item.name, module)
+        return [] if item.name == "_" else [defined], bindings
 
-    def _bind(self, expr: s.ModuleExpr, place: Module) -> tuple[Module, list[t.Binding]]:
-        """A module that programs can reach at run time: the one that is named, or else `place`."""
+    def _alias(self, name: str, module: Module) -> tuple[Submodule, list[t.Binding]]:
+        item = alias(name, module, self.context.module)
+        return item, [] if item.module is module else [t.BindModule(item.module, module)]
+
+    def _bind(self, expr: s.ModuleExpr, name: str = "") -> tuple[Module, list[t.Binding]]:
+        """A module that programs can reach at run time: the one that is named, or else a new one."""
         if isinstance(expr, s.Name):
             return self.scope.module(expr), []
-        return place, [t.BindModule(place, self._fill(expr, place))]
+        context, level, earlier = self.context, self.context.level, len(self.context.weak)
+        place = context.module.child(name)
+        place.level = context.level = level + 1  # so that no variable from before can stand for its types
+        code = self._fill(expr, place)
+        keep_weak(islice(reversed(context.weak), len(context.weak) - earlier), level)  # nor any of its own, from now
+        return place, [t.BindModule(place, code)]
 
     def _include(self, module: Module, bindings: list[t.Binding]) -> Checked:
-        """Items are shared with their source, but for the submodules that cannot be aliases."""
-        own = self.context.module.names
-        items = [each for each in module.current_items() if not self.scope.withholds(each, own)]
+        """Items are shared with their source. Its submodules become aliases, if it has a path."""
+        owner = self.context.module
+        items = [each for each in module.current_items() if not self.scope.withholds(each, owner.names)]
         for position, item in enumerate(items):
-            if isinstance(item, Submodule) and item.module.level and not self.context.module.owns(item.module.parent):
-                copy = Substitution().copy(item.module, self.context.module.child(item.name), True)
-                items[position] = Submodule(item.name, copy)
-                bindings.append(t.BindModule(copy, item.module))
+            if isinstance(item, Submodule) and not (module.is_anonymous and owner.owns(item.module.parent)):
+                items[position], bound = self._alias(item.name, item.module)
+                bindings += bound
         return items, bindings
 
     def _fill(self, expr: s.ModuleExpr, place: Module) -> t.ModuleCode:
@@ -177,14 +197,18 @@ class ModuleInference:
                 except CompileError as error:  # the rest of the program sees only the signature
                     is_whole = isinstance(inner, s.Structure) and context.log.doubts == doubts
                     recover(context, error if is_whole or not context.log.has_losses else Cascade(inner.span))
+                if not module.is_anonymous or module in self._sealed_paths:
+                    self._sealed_paths[place] = self._sealed_paths.get(module, module)
                 return place, code
             case s.Functor(_, parameter, body):
-                path = context.path
-                context.path = path and f"{path[:-1]}({parameter.name if parameter.type else ''})."
-                with self.signatures.functor(parameter, place) as functor:
-                    code = self._fill(body, functor.result)
-                context.path = path
-                _keep_weak(functor.result, context.level)
+                outer = context.path, self._in_applicative
+                context.path = context.path and f"{context.path[:-1]}({parameter.name if parameter.type else ''})."
+                self._in_applicative = parameter.type is not None
+                try:
+                    with self.signatures.functor(parameter, place) as functor:
+                        code = self._fill(body, functor.result)
+                finally:
+                    context.path, self._in_applicative = outer
                 return place, t.Functor(context.source, functor.parameter, code)
             case s.FunctorApplication():
                 return self._apply(expr, place)
@@ -197,15 +221,36 @@ class ModuleInference:
             functor = require_argument(span, module, argument)
         except CompileError as error:
             raise Cascade(span) if self.context.log.has_losses else error from None
+        if functor.parameter is None and self._in_applicative and _makes_types(functor.result):
+            hint = "its applications to one module all have the same types; let it take `()` too"
+            raise CompileError(expr.span, "a functor that takes a module cannot make new types like this", hint)
         code = t.ApplyFunctor(expr.span, functor_code, argument_code)
-        if module.is_anonymous or argument.is_anonymous:
-            return instantiate_functor(functor, argument, place), code
-        return applied_path(module, argument), code
+        argument = self._sealed_paths.get(argument, argument)
+        if not module.is_anonymous and not argument.is_anonymous:
+            return applied_path(module, argument), code
+        instantiate_functor(functor, argument, place)
+        if argument.is_anonymous and (need := eliminate(place, lambda head: _is_from(head.home, argument))):
+            item, hidden = need
+            message = f"{described(item)} of the result needs the type `{hidden.name}` of an argument that has no name"
+            raise CompileError(expr.span, message, "define the argument first, as `module Name = ...`")
+        return place, code
 
 
-def _keep_weak(module: Module, level: int) -> None:
-    """A variable that was not generalised inside a functor must not be generalised outside it either."""
-    for value in module.all_values():
-        for variable in variables(value.type):
-            if variable.level != GENERIC:
-                variable.level = min(variable.level, level)
+def _is_from(home: Module | None, module: Module) -> bool:
+    return home is not None and home.depends_on(module)
+
+
+def _makes_types(module: Module) -> bool:
+    if module.functor:
+        return _makes_types(module.functor.result)
+    for item in module.current_items():
+        match item:
+            case TypeGroup(_, declarations) if any(not each.alias and module.owns(each.home) for each in declarations):
+                return True
+            case Submodule(_, inner, False) if _makes_types(inner):
+                return True
+            case NamedSignature():
+                return True
+            case Constructor() if item.record:
+                return True
+    return False

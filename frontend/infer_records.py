@@ -8,36 +8,74 @@ from mlc.frontend.context import Check, Context, wrong_arity
 from mlc.frontend.core import EXCEPTION_TAG, FLAT_TAG
 from mlc.frontend.diagnostics import Cascade, CompileError, listed
 from mlc.frontend.expansiveness import is_expansive
+from mlc.frontend.generalisation import Promise, restrict
 from mlc.frontend.matching import field_reader
 from mlc.frontend.provenance import Role
 from mlc.frontend.recovery import check_under
-from mlc.frontend.types import INT, STRING, UNIT, Constructor, Field, Row, Type, Value, Variable, tag_number
-from mlc.frontend.unification import Promise, head_of, is_unknown, restrict, row_of, substitute
+from mlc.frontend.types import (
+    INT,
+    STRING,
+    UNIT,
+    Applied,
+    Constructor,
+    Field,
+    Row,
+    Type,
+    Value,
+    Variable,
+    resolve,
+    tag_number,
+)
+from mlc.frontend.unification import head_of, is_unknown, row_of, substitute
 
 
 def check_construct(context: Context, check: Check, expr: s.Construct, expected: Type) -> t.Expr:
     constructor = context.choose_constructor(expr.name, expected)
-    context.require_public(expr.span, constructor.result, "make")
+    context.require_public(expr.span, constructor, "make")
     items = [expr.argument] if expr.argument else []
     if isinstance(expr.argument, s.Tuple) and len(constructor.arguments) > 1:
         items = expr.argument.items
     if len(items) != len(constructor.arguments):
         raise wrong_arity(context, expr.span, constructor, len(items))
-    result, *types = context.expect_constructor(expr.span, constructor, expected, "expression")
+    result, *types = context.expect_constructor(expr.span, constructor, expected, "expression", {})
+    if constructor.record:
+        return _inline_record(context, check, constructor, items[0], types[0])
     context.review.note_list(expr, items, types)
     operands, clashes = [], context.log.clashes
     for item, type_, declared in zip(items, types, constructor.arguments, strict=True):
         role = Role.ELEMENT if constructor.name == "::" or is_unknown(declared) else Role.CONSTRUCTOR
         wanted = type_ if context.log.clashes == clashes else context.fresh()
         operands.append(check_under(context, context.demand_of(role, expr, item.span), check, item, wanted))
-    if constructor.record:
-        return operands[0]
     if operands:
         return _block("block", constructor, operands, result)
     return t.use(constructor.identity) if constructor.identity else t.Literal(constructor.tag)
 
 
-def _block(builder: str, constructor: Constructor, operands: list[t.Expr], type_: Type) -> t.Expr:
+def is_inline_record(type_: Type) -> bool:
+    known = resolve(type_)
+    return isinstance(known, Applied) and known.head.inlined_in is not None
+
+
+def _inline_record(context: Context, check: Check, constructor: Constructor, expr: s.Expr, expected: Type) -> t.Expr:
+    if isinstance(expr, s.Record) and (expr.base is None or isinstance(expr.base, s.Variable)):
+        return check_record(context, check, expr, expected)
+    if not (isinstance(expr, s.Variable) and is_inline_record(context.scope.value(expr.name).type)):
+        raise CompileError(expr.span, f"the constructor `{constructor.name}` takes its record written out: `{{ ... }}`")
+    return _record_operand(context, check, expr, expected)
+
+
+def _record_operand(context: Context, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
+    """Only in such a place may a name stand for an inline record, which is no value by itself."""
+    value = context.scope.names.values.get(str(expr.name)) if isinstance(expr, s.Variable) else None
+    if value is None or not is_inline_record(value.type):
+        return check(expr, expected)
+    context.review.used.add(value)
+    [type_] = context.instantiate(value.type)
+    context.expect(expr.span, type_, expected)
+    return t.Variable(value, type_)
+
+
+def _block(builder: str, constructor: Constructor, operands: list[t.Expr], type_: Type) -> t.Primitive:
     if constructor.identity is None:
         return t.Primitive(builder, operands, type_, constructor.tag)
     identity = t.use(constructor.identity)
@@ -49,7 +87,7 @@ def check_variant(context: Context, check: Check, expr: s.Variant, expected: Typ
     """A tag is its number, or a pair of its number and its argument."""
     known = row_of(expected)
     argument = ((known.tags.get(expr.tag) if known else None) or context.fresh()) if expr.argument else None
-    type_ = Variable(context.level, row=Row({expr.tag: argument}, frozenset([expr.tag]), False))
+    type_ = Variable(context.level, row=Row({expr.tag: argument}, {expr.tag}, False))
     operand = check(expr.argument, argument) if expr.argument and argument else None
     context.expect(expr.span, type_, expected)
     number = t.Literal(tag_number(expr.tag))
@@ -59,11 +97,16 @@ def check_variant(context: Context, check: Check, expr: s.Variant, expected: Typ
 def check_record(context: Context, check: Check, expr: s.Record, expected: Type) -> t.Expr:
     span = expr.span
     base = Value("record", context.fresh())
-    bindings: list[t.Binding] = [t.bind(span, base, check(expr.base, base.type))] if expr.base else []
+    bindings: list[t.Binding] = []
+    if expr.base:
+        bindings.append(t.bind(span, base, _record_operand(context, check, expr.base, base.type)))
     known = expected if head_of(expected) else base.type
     given = context.choose_fields([name for name, _ in expr.fields], known, complete=expr.base is None)
     declared = given[0].record
-    context.require_public(span, declared, "make")
+    if declared.head.inlined_in and not is_inline_record(expected):
+        name = declared.head.inlined_in.name
+        raise CompileError(span, "an inline record cannot be made by itself", f"write `{name} {{ ... }}`")
+    context.require_public(span, declared.head, "make")
     fields = declared.head.fields or []
     copies: dict[Type, Type] = {}
     record = substitute(declared, copies, context.level)
@@ -89,8 +132,9 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
         made = _block(builder, constructor, operands, record)
     else:
         made = t.Primitive(builder, operands, record, FLAT_TAG if declared.head.flat else 0)
+    made.copies_state = not any(field.mutable for field in given)
     if bindings and context.dialect.is_lazy:  # as in Haskell; or each field would keep the whole original
-        made = t.Sequence(t.use(base), made)
+        return t.Let(bindings, t.Sequence(t.use(base), made))
     return t.Let(bindings, made) if bindings else made
 
 
@@ -105,8 +149,9 @@ def _stored(context: Context, check: Check, expr: s.Expr, field: Field, copies: 
     if not field.quantified:
         return check(expr, substitute(field.type, copies, context.level))
     context.level += 1
-    promised: dict[Type, Type] = {each: context.fresh() for each in field.quantified}
-    promise, type_ = Promise(list(promised.values())), substitute(field.type, copies | promised, context.level)
+    copies = copies.copy()
+    type_ = substitute(field.type, copies, context.level)
+    promise = Promise(copies[each] for each in field.quantified if each in copies)
     checked = check(expr, type_)
     context.level -= 1
     if is_expansive(checked):
@@ -119,7 +164,7 @@ def _stored(context: Context, check: Check, expr: s.Expr, field: Field, copies: 
 
 def check_field(context: Context, check: Check, expr: s.GetField | s.SetField, expected: Type) -> t.Expr:
     actual, clashes, doubts = context.fresh(), context.log.clashes, context.log.doubts
-    record = check(expr.record, actual)
+    record = _record_operand(context, check, expr.record, actual)
     if context.log.clashes > clashes or (context.log.doubts > doubts and is_unknown(actual)):
         raise Cascade(expr.span)
     [field] = context.choose_fields([expr.name], actual)
@@ -132,7 +177,7 @@ def check_field(context: Context, check: Check, expr: s.GetField | s.SetField, e
     if not field.mutable:
         hint = f"declare it as `mutable {field.name}`, or copy the record with `{{ ... with {field.name} = ... }}`"
         raise CompileError(expr.span, f"the field `{field.name}` is not mutable", hint)
-    context.require_public(expr.span, field.record, "change")
+    context.require_public(expr.span, field.record.head, "change")
     value = _stored(context, _as_field(context, check, expr, expr.name), expr.value, field, copies)
     context.expect(expr.span, UNIT, expected)
     return t.Primitive("set_flat_field" if field.record.head.flat else "set_field", [record, value], UNIT, field.index)

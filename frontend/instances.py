@@ -94,7 +94,9 @@ class Frame:
             return own
         outer = self.meaning(module.parent)
         inner = outer.module.names.modules.get(module.name) if isinstance(outer, Instance) else None
-        return outer.frame.meaning(inner) if outer and inner and inner is not module else None
+        if outer is None or inner is None or (inner is module and outer.frame is self):
+            return None
+        return outer.frame.meaning(inner)  # which may be the same module, in another instance of its functor
 
 
 @node

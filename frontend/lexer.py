@@ -9,11 +9,12 @@ import re
 import unicodedata
 
 from mlc.frontend.diagnostics import CompileError, Label, Unfinished, unsupported
-from mlc.frontend.source import Span, readable
+from mlc.frontend.source import Attributes, Directives, Span, readable
 
 Token = tuple[str, object, int, int]  # kind, value, start, end
 
 MAX_NESTING = 10_000
+_LONGEST_LINE_NUMBER = 18  # digits
 
 END = "$END"
 ERROR = "$ERROR"  # its value is the CompileError
@@ -46,6 +47,7 @@ _TOKEN = re.compile(
     | (?P<comment>\(\*)
     | (?P<quoted>\{{[a-z_]*\|)
     | (?P<attribute>\[@{{1,3}})
+    | (?P<directive>(?<![^\n])\#[ \t]*(?P<line>[0-9]+)[ \t]*"(?P<file>[^"\r\n]*)"[^\n]*)
     | (?P<punctuation>\[[|<>]|\|\]|;;|:[:>]|\.\.|[()\[\]{{}},;.`\#]|:(?!=))
     | (?P<number>0[xX][0-9a-fA-F][0-9a-fA-F_]*(?:\.[0-9a-fA-F_]*)?(?:[pP][+-]?[0-9][0-9_]*)?[\w']*
         | [0-9][0-9_]*(?:\.[0-9_]*)?(?:[eE][+-]?[0-9][0-9_]*)?[\w']*)
@@ -80,8 +82,8 @@ _LOOKALIKES = {  # what typesetting makes of a program
 }
 
 
-def tokenise(text: str, attributes: list[Span] | None = None) -> list[Token]:
-    """Attributes are skipped, and are listed in `attributes`."""
+def tokenise(text: str, attributes: Attributes | None = None, directives: Directives | None = None) -> list[Token]:
+    """Attributes and line directives are skipped, and are noted in those arguments."""
     tokens: list[Token] = []
     depth = 0
     position = len(text.partition("\n")[0]) if text.startswith("#!") else 0
@@ -127,7 +129,14 @@ def tokenise(text: str, attributes: list[Span] | None = None) -> list[Token]:
                 case "attribute":
                     position = _skip_nested(text, span, _ATTRIBUTE_PART, "[", "]", "attribute")
                     if attributes is not None:
-                        attributes.append((start, position))
+                        attributes.setdefault(tokens[-1][3] if tokens else 0, []).append((start, position))
+                    continue
+                case "directive":
+                    if len(found["line"]) > _LONGEST_LINE_NUMBER:
+                        raise CompileError(span, "the line number of this directive is too large")
+                    if directives is not None:
+                        name = found["file"].encode("latin-1").decode(errors="surrogateescape")
+                        directives.append((position + 1, name, int(found["line"])))
                     continue
                 case "extension":
                     raise unsupported(span, "extension nodes")

@@ -9,7 +9,7 @@ and from the outside in, as Haskell does (Wadler, "Efficient Compilation of Patt
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import field
 
@@ -117,13 +117,13 @@ def field_reader(field: Field) -> str:
     return ("mutable_" if field.mutable else "") + ("flat_field" if field.record.head.flat else "field")
 
 
-def is_complete(sample: t.Pattern, heads: int) -> bool:
-    """Whether that many different patterns, of which this is one, cover their type."""
+def is_complete(sample: t.Pattern, heads: Collection[object]) -> bool:
+    """Whether the patterns that have these keys, of which this is one, cover their type."""
     if isinstance(sample, t.VariantPattern):
         row = row_of(sample.type)
-        return row is not None and row.is_fixed and heads == len(row.tags)
+        return row is not None and row.is_fixed and all(tag in heads for tag in row.tags)
     if isinstance(sample, t.ConstructPattern):
-        return heads == len(_siblings(sample.constructor))
+        return len(heads) == len(_siblings(sample.constructor))
     return isinstance(sample, t.ProductPattern | t.LazyPattern)
 
 
@@ -293,7 +293,7 @@ class _Compiler:
                 if key not in branches:
                     branches[key] = pattern, others.copy()
                 branches[key][1].append(specialised)
-        complete = is_complete(rows[0].tests[place], len(branches))
+        complete = is_complete(rows[0].tests[place], branches)
         decided = [(pattern, self.decide(branch)) for pattern, branch in branches.values()]
         return Test(place, decided, None if complete else self.decide(others))
 

@@ -8,11 +8,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import field
-from typing import Any
+from typing import Any, TypeVar
 
 from mlc.frontend.nodes import node
 from mlc.frontend.source import Span
 from mlc.frontend.types import Constructor, Declaration, Field, Value
+
+Born = TypeVar("Born", bound="Declaration | Module")
 
 
 @node
@@ -24,7 +26,8 @@ class TypeGroup:
 @node
 class Submodule:
     name: str
-    module: Module  # an alias, if it belongs to another module
+    module: Module
+    is_alias: bool = False  # `module` then belongs to another module, or is a copy of one that does
 
 
 @node
@@ -46,6 +49,7 @@ class Namespace:
     signatures: dict[str, Module] = field(default_factory=dict)
     constructors: dict[str, tuple[Constructor, ...]] = field(default_factory=dict)
     fields: dict[str, tuple[Field, ...]] = field(default_factory=dict)
+    aliases: dict[str, bool] = field(default_factory=dict)  # whether each of the modules is one
 
     @staticmethod
     def of(items: Iterable[Item]) -> Namespace:
@@ -55,14 +59,14 @@ class Namespace:
         return names
 
     def tables(self) -> list[dict[str, Any]]:
-        return [self.values, self.types, self.modules, self.signatures, self.constructors, self.fields]
+        return [self.values, self.types, self.modules, self.signatures, self.constructors, self.fields, self.aliases]
 
     def add(self, item: Item) -> None:
         match item:
             case Value():
                 self.values[item.name] = item
             case Submodule():
-                self.modules[item.name] = item.module
+                self.modules[item.name], self.aliases[item.name] = item.module, item.is_alias
             case NamedSignature():
                 self.signatures[item.name] = item.module
             case Constructor():
@@ -91,12 +95,15 @@ class Functor:
 class Module:
     name: str = ""  # empty if it has none, or if it is always open
     parent: Module | None = None
-    level: int = 0  # above 0 inside a functor or an expression
+    level: int = 0  # of its types
+    is_local: bool = False  # inside a functor or an expression
+    births: list[Declaration | Module] = field(default_factory=list)  # one list for a whole unit: see `settle`
     argument: Module | None = None  # set if it is the path `parent(argument)`
     items: list[Item] = field(default_factory=list)
     names: Namespace = field(default_factory=Namespace)
     functor: Functor | None = None
     declared: Module | None = None  # the named module type that it was given
+    original: Module | None = None  # set on the copy that stands for an alias of a local module
     applications: dict[Module, Module] = field(default_factory=dict)  # by argument
     spans: dict[object, Span] = field(default_factory=dict)  # where each value, exception and type was written
     internal: Module | None = None  # one of the library's as the library itself sees it
@@ -112,7 +119,37 @@ class Module:
         self.items, self.names = items, Namespace.of(items)
 
     def child(self, name: str = "") -> Module:
-        return Module(name, self, self.level)
+        return self.born(Module(name, self, self.level, self.is_local, self.births))
+
+    def local(self, name: str, parent: Module | None, level: int) -> Module:
+        """A module of the same unit that is inside a functor or an expression. A parameter has no parent."""
+        return self.born(Module(name, parent, level, True, self.births))
+
+    def born(self, thing: Born) -> Born:
+        self.births.append(thing)
+        return thing
+
+    def settle(self, level: int) -> None:
+        """Levels order a unit's types among its own variables. To later units, all are of one age."""
+        for each in self.births:
+            each.level = level
+        self.births.clear()
+
+    @property
+    def canonical(self) -> Module:
+        """The same for all the aliases of one module."""
+        return self.original.canonical if self.original else self
+
+    @property
+    def parameter(self) -> Module | None:
+        """The functor's parameter that it is, or is a part of."""
+        *_, outermost = self.lineage()
+        return outermost if outermost.is_local and outermost.parent is None else None
+
+    def depends_on(self, other: Module) -> bool:
+        """Whether its path mentions that module."""
+        steps = [each for each in (self.parent, self.argument) if each]
+        return self is other or any(each.depends_on(other) for each in steps)
 
     @property
     def is_anonymous(self) -> bool:
@@ -130,6 +167,10 @@ class Module:
         while home is not None and home is not self and home.is_anonymous:
             home = home.parent
         return home is self
+
+    def has_own(self, item: Submodule) -> bool:
+        """False if the module belongs to another."""
+        return self.owns(item.module.parent) and item.module.name == item.name
 
     def all_values(self) -> Iterator[Value]:
         """Also those of its own submodules, and of a functor's result."""

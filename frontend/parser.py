@@ -19,7 +19,6 @@ _NESTING = {
     "else": -1,
 }
 _REFUSED = {
-    "refuse_gadt": "GADTs",
     "refuse_object": "objects",
     "refuse_object_type": "object types",
     "refuse_first_class": "first-class modules",
@@ -27,7 +26,6 @@ _REFUSED = {
     "refuse_index_operator": "Bigarray and user-defined indexing operators",
     "refuse_directive": "`#` directives in a source file",
     "refuse_signature_constraint": "`with module type` constraints",
-    "refuse_rebinding": "second names for extension constructors",
     "refuse_refutation": "refutation cases",
 }
 
@@ -46,7 +44,8 @@ def parse(source: Source, tables: ParseTables, tokens: list[Token] | None = None
 
 def parse_past_errors(source: Source, tables: ParseTables, tokens: list[Token] | None = None) -> ParsedFile:
     marker: list[Token] = [("INTERFACE", "", 0, 0)] * source.is_interface
-    tokens = marker + (tokens or tokenise(source.text))
+    source.attributes, source.directives = {}, []
+    tokens = marker + (tokens or tokenise(source.text, source.attributes, source.directives))
     parser = _Parser(tokens, tables)
     recovery = None
     while True:

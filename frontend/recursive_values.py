@@ -9,6 +9,7 @@ from __future__ import annotations
 from mlc.frontend import typed as t
 from mlc.frontend.core import FLAT_TAG
 from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.recursion_modes import Mode, as_builder, worst_use
 from mlc.frontend.source import Span
 from mlc.frontend.types import GENERIC, UNIT, Type, Value, Variable
 
@@ -30,11 +31,11 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
         if isinstance(expr, t.Function):
             functions.append((value, expr))
             continue
-        result = _final(expr)
-        if not _mentions(expr, members) and not (after and _is_built(result) and _has_placeholder(result)):
+        result, use = _final(expr), worst_use(expr, members)
+        if use is Mode.IGNORE and not (after and _is_built(result) and _has_placeholder(result)):
             (blocks if _is_built(result) else before).append(t.bind(span, value, expr))
             continue
-        if not _only_stores(expr, set(members)):
+        if use > Mode.GUARD:
             raise _not_allowed(span)
         if isinstance(result, t.Function):
             cell, argument = Value(f"{value.name}_cell", _UNKNOWN), Value("argument", _UNKNOWN)
@@ -44,16 +45,30 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
             after.append(t.Bind(span, t.ANY, t.Primitive("set_field", [t.use(cell), expr], UNIT)))
         elif isinstance(result, t.Primitive) and _has_placeholder(result):
             blanks: list[t.Expr] = [t.Literal(0)] * len(result.operands)
-            placeholder = t.Primitive("mutable_block", blanks, value.type, result.index)
+            tag = 0 if result.index == FLAT_TAG else result.index  # until it holds floats
+            placeholder = t.Primitive("mutable_block", blanks, value.type, tag)
             before.append(t.bind(span, value, t.Primitive("opaque", [placeholder], value.type)))
             after.append(t.Bind(span, t.ANY, t.Primitive("overwrite", [t.use(value), expr], UNIT)))
+        elif constant := _constant_of(result):
+            before.append(t.bind(span, value, constant))
+            after.append(t.Bind(span, t.ANY, expr))
         else:
             raise _not_allowed(span)
     return [*before, *blocks, *([t.RecursiveFunctions(functions)] if functions else []), *after]
 
 
 def _has_placeholder(result: t.Expr) -> bool:
-    return isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and result.index != FLAT_TAG
+    return isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and bool(result.operands)
+
+
+def _constant_of(result: t.Expr) -> t.Expr | None:
+    """Its value, if that is known before it runs."""
+    match result:
+        case t.Literal() | t.Primitive("array", []):
+            return result
+        case t.While() | t.For() | t.Primitive("set_field" | "set_flat_field"):
+            return t.Literal(0)
+    return None
 
 
 def _is_built(result: t.Expr) -> bool:
@@ -82,59 +97,17 @@ def _final(expr: t.Expr) -> t.Expr:
     while True:
         if isinstance(expr, t.Let):
             for binding in expr.bindings:
-                if isinstance(binding, t.RecursiveFunctions):
-                    named.update(binding.functions)
-                elif isinstance(binding, t.Bind) and isinstance(binding.pattern, t.BindPattern):
-                    named[binding.pattern.value] = binding.value
+                match binding:
+                    case t.RecursiveFunctions(functions):
+                        named.update(functions)
+                    case t.Bind(_, t.BindPattern(value), contents):
+                        named[value] = contents
+                    case t.Bind(_, _, t.Primitive("overwrite", [t.Variable(value), contents])):  # an inner `let rec`
+                        named[value] = contents
             expr = expr.body
         elif isinstance(expr, t.Sequence):
             expr = expr.second
         elif isinstance(expr, t.Variable) and expr.value in named:
             expr = named[expr.value]
         else:
-            return _as_builder(expr)
-
-
-def _as_builder(expr: t.Expr) -> t.Expr:
-    """Sees `ref x` as the record that it makes."""
-    match expr:
-        case t.Apply(t.Variable(Value(primitive="mutable_block")), [operand], type_):
-            return t.Primitive("mutable_block", [operand], type_)
-    return expr
-
-
-def _mentions(expr: t.Expr, values: set[Value]) -> bool:
-    pending = [expr]
-    while pending:
-        part = pending.pop()
-        if isinstance(part, t.Variable) and part.value in values:
-            return True
-        pending += t.subexpressions(part)
-    return False
-
-
-def _only_stores(expr: t.Expr, unfinished: set[Value]) -> bool:
-    """Whether `expr` can be evaluated without looking inside an unfinished value. Adds the names that hold one."""
-    match _as_builder(expr):
-        case t.Variable() | t.Function() | t.Primitive("delay"):
-            return True
-        case t.Primitive(name, operands, _, tag) if name in _BUILDERS and tag != FLAT_TAG:
-            return all(_only_stores(operand, unfinished) for operand in operands)
-        case t.Primitive("array", operands):
-            return all(_only_stores(operand, unfinished) for operand in operands)
-        case t.Sequence(first, second):
-            return _only_stores(first, unfinished) and _only_stores(second, unfinished)
-        case t.Let(bindings, body):
-            for binding in bindings:
-                if not any(_mentions(value, unfinished) for value in t.right_hand_sides(binding)):
-                    continue
-                match binding:
-                    case t.RecursiveFunctions(functions):
-                        unfinished.update(value for value, _ in functions)
-                    case t.Bind(_, t.BindPattern(value, t.AnyPattern()), stored) if _only_stores(stored, unfinished):
-                        unfinished.add(value)
-                    case _:
-                        return False
-            return _only_stores(body, unfinished)
-        case _:
-            return not _mentions(expr, unfinished)
+            return as_builder(expr)

@@ -16,7 +16,7 @@ def as_data(message: Message) -> dict[str, object]:
     source = message.source
     assert source is not None
     return {
-        "file": source.name,
+        "file": source.origin(message.span[0])[0],
         **_place(source, message.span),
         "severity": message.severity,
         "message": message.message,
@@ -37,22 +37,23 @@ def render(message: Message, colour: bool = False) -> str:
     def painted(role: str, text: str) -> str:
         return f"\x1b[{_COLOURS[role]}m{text}\x1b[0m" if colour else text
 
-    number, column = source.position(message.span[0])
-    heading = f"{painted('place', f'{source.name}:{number}:{column}:')} {painted(severity, f'{severity}:')}"
+    name, (line, column) = source.origin(message.span[0])[0], source.position(message.span[0])
+    number = source.locate(message.span[0])[0]
+    heading = f"{painted('place', f'{_printable(name)}:{line}:{column}:')} {painted(severity, f'{severity}:')}"
     lines, last = [f"{heading} {_printable(message.message)}"], ""
     labels = sorted(message.labels, key=lambda label: source.locate(label.span[0])[0] != number)
     marks = [(message.span, "^", severity, ""), *((span, "-", "label", f" {text}") for span, text in labels)]
-    digits = max(len(str(source.locate(span[0])[0])) for span, *_ in marks)
+    digits = max(len(str(source.origin(span[0])[1])) for span, *_ in marks)
     margin = " " * digits
     for span, sign, role, text in marks:
         before, marked, after = _excerpt(source, span)
-        shown = f" {source.locate(span[0])[0]:{digits}} | {_printable(before + marked + after)}"
+        shown = f" {source.origin(span[0])[1]:{digits}} | {_printable(before + marked + after)}"
         lines += [shown] * (shown != last)
         underline = painted(role, sign * max(1, _width(marked)) + _printable(text))
         lines.append(f" {margin} | {' ' * _width(before)}{underline}")
         last = shown
     for note in message.notes:
-        lines += [f" {margin} {' ' if n else '='} {_printable(line)}" for n, line in enumerate(note.split("\n"))]
+        lines += [f" {margin} {' ' if n else '='} {_printable(part)}" for n, part in enumerate(note.split("\n"))]
     return "\n".join(lines)
 
 

@@ -113,6 +113,15 @@ class Scope:
             raise Cascade(span)
         return module
 
+    def is_through_alias(self, name: Name) -> bool:
+        """The library's modules are aliases too, in OCaml."""
+        names, path = self.names, (*name.modules, name.text)
+        for length, step in enumerate(map(str, path), 1):
+            if names.aliases.get(step, self.units.library(step) is not None and step != STDLIB):
+                return True
+            names = self.follow(name.span, path[:length]).names
+        return False
+
     def _missing(self, span: Span, name: str) -> Module:
         if name == "Effect":
             raise unsupported(span, "effects")

@@ -7,10 +7,11 @@ from collections.abc import Mapping
 from mlc.frontend.layout import Box, Break, Document, joined, lay_out
 from mlc.frontend.modules import Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
 from mlc.frontend.type_printer import TypePrinter
-from mlc.frontend.types import EXN, Applied, Constructor, Declaration, Field, Value, Variable
+from mlc.frontend.types import EXN, Applied, Constructor, Declaration, Field, Value, Variable, Variance
 
 Weak = dict[Variable, str]  # numbers the weak type variables, across calls
 
+_MARKS = {Variance.MAY_GIVE: "+", Variance.MAY_TAKE: "-"}
 _WORD_OPERATORS = {"mod", "land", "lor", "lxor", "lsl", "lsr", "asr", "or"}
 
 
@@ -34,10 +35,12 @@ def describe_item(
             printer = TypePrinter([item.result], inside=inside)
             if item.result.head is EXN.head:
                 return [Box(2, ["exception ", _constructor(item, printer)])]
-            return [Box(2, ["type ", printer.document(item.result), " +=", Break(), _constructor(item, printer)], True)]
+            sign = " += private" if item.private else " +="
+            return [Box(2, ["type ", printer.document(item.result), sign, Break(), _constructor(item, printer)], True)]
         case Submodule(name, module):
-            if inside and not (inside.owns(module.parent) and module.name == name):
-                return [Box(2, [f"module {name} =", Break(), TypePrinter([], inside=inside).prefix(module)[:-1]])]
+            if inside and item.is_alias:
+                path = TypePrinter([], inside=inside).prefix(module.original or module)[:-1]
+                return [Box(2, [f"module {name} =", Break(), path])]
             return [Box(2, [f"module {name} :", Break(), _module_type(module, inside, weak)])]
         case NamedSignature(name, module):
             return [Box(2, [f"module type {name} =", Break(), _module_type(module, inside, weak)])]
@@ -81,11 +84,12 @@ def _module_type(module: Module, inside: Module | None, weak: Weak) -> Document:
 
 def _constructor(constructor: Constructor, printer: TypePrinter) -> Document:
     name = "(::)" if constructor.name == "::" else constructor.name
-    if constructor.record:
-        return Box(2, [f"{name} of", Break(), "{", *_fields(constructor.record.fields or [], printer)])
-    if not constructor.arguments:
-        return name
-    return Box(2, [f"{name} of", Break(), *printer.factors(constructor.arguments)])
+    record = constructor.record
+    arguments = ["{", *_fields(record.fields or [], printer)] if record else printer.factors(constructor.arguments)
+    if constructor.existentials is not None:
+        before: list[Document] = [*arguments, " ->", Break()] if arguments else []
+        return Box(2, [f"{name} :", Break(), *before, printer.document(constructor.result)])
+    return Box(2, [f"{name} of", Break(), *arguments]) if arguments else name
 
 
 def _fields(fields: list[Field], printer: TypePrinter) -> list[Document]:
@@ -120,11 +124,13 @@ def _declaration(keyword: str, declaration: Declaration, inside: Module | None) 
         parts += [f" = {private}{{", *_fields(declaration.fields, printer)]
     elif declaration.extensible:
         parts.append(f" = {private}..")
-    return Box(2, [f"{keyword} ", _heading(declaration, printer, "", not parts), *parts], together=True)
+    is_marked = not parts or declaration.private or declaration.private_alias is not None or declaration.extensible
+    return Box(2, [f"{keyword} ", _heading(declaration, printer, "", is_marked), *parts], together=True)
 
 
 def _heading(declaration: Declaration, printer: TypePrinter, prefix: str, with_variance: bool) -> str:
-    pairs = zip(declaration.parameters, declaration.covariant, strict=True)
-    names = ["+" * (with_variance and covariant) + printer.text(parameter) for parameter, covariant in pairs]
+    pairs = zip(declaration.parameters, declaration.variance, strict=True)
+    marks = _MARKS if with_variance else {}
+    names = [marks.get(variance & Variance.UNKNOWN, "") + printer.text(parameter) for parameter, variance in pairs]
     listed = f"({', '.join(names)})" if names[1:] else "".join(names)
     return f"{listed} {prefix}{declaration.name}".lstrip()

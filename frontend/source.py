@@ -13,6 +13,8 @@ from functools import cached_property
 from itertools import accumulate
 
 Span = tuple[int, int]  # byte offsets: the first, and one past the last
+Attributes = dict[int, list[Span]]  # by the end of the token before them
+Directives = list[tuple[int, str, int]]  # where the line after each `# 12 "file"` starts, and that file and number
 
 MAX_SOURCE_BYTES = 16 * 1024 * 1024
 
@@ -31,6 +33,8 @@ class Source:
     def __init__(self, name: str, content: bytes, evaluation: Evaluation = Evaluation.LAZY) -> None:
         self.name = name
         self.evaluation = evaluation
+        self.attributes: Attributes = {}  # these two are found as it is parsed
+        self.directives: Directives = []
         if encoding := _wide_encoding(content):
             content = content.decode(encoding, "replace").encode()
         if content.count(b"\r") > 1 and b"\n" not in content:
@@ -50,10 +54,18 @@ class Source:
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1]
 
+    def origin(self, offset: int) -> tuple[str, int]:
+        """The file and line to report, which in generated code are those that it was made from."""
+        line, passed = self.locate(offset)[0], bisect_right(self.directives, offset, key=lambda each: each[0])
+        if not passed:
+            return self.name, line
+        start, name, first = self.directives[passed - 1]
+        return name, first + line - self.locate(start)[0]
+
     def position(self, offset: int) -> tuple[int, int]:
-        """The line and the character within it, both from 1."""
+        """The line to report, and the character within it, from 1."""
         line, byte = self.locate(offset)
-        return line, len(readable(self.line(line)[:byte])) + 1
+        return self.origin(offset)[1], len(readable(self.line(line)[:byte])) + 1
 
     def indentation(self, offset: int) -> int:
         """Of the line that it is in."""

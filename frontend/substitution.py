@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from mlc.frontend.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.nodes import replace
-from mlc.frontend.types import GENERIC, Applied, Constructor, Declaration, Type, Value, Variable, resolve
-from mlc.frontend.unification import map_row
+from mlc.frontend.types import GENERIC, Applied, Constructor, Declaration, Field, Type, Value, Variable, resolve
 
 
 def instantiate_functor(functor: Functor, argument: Module | None, target: Module) -> Module:
@@ -17,11 +18,34 @@ def instantiate_functor(functor: Functor, argument: Module | None, target: Modul
 
 def applied_path(functor: Module, argument: Module) -> Module:
     """Functors are applicative: `F(X)` has the same types wherever it is written."""
+    functor, argument = functor.canonical, argument.canonical
     if argument not in functor.applications:
         assert functor.functor is not None
-        path = functor.applications[argument] = Module("", functor, max(functor.level, argument.level), argument)
+        younger = max(argument, functor, key=lambda each: each.level)
+        path = Module("", functor, younger.level, functor.is_local or argument.is_local, younger.births, argument)
+        functor.applications[argument] = younger.born(path)
         instantiate_functor(functor.functor, argument, path)
     return functor.applications[argument]
+
+
+def alias(name: str, module: Module, owner: Module) -> Submodule:
+    """Another name for a module. A local one is copied, since a copy of what is around it could not follow an alias.
+
+    As in OCaml, a functor's parameter has no true alias: the copy has the same types, but is another path.
+    """
+    if not module.is_local:
+        return Submodule(name, module, is_alias=True)
+    copy = Substitution().copy(module, owner.child(name), strengthen=True)
+    if module.parameter in (None, *owner.lineage()):
+        _note_originals(copy, module)
+    return Submodule(name, copy, is_alias=copy.original is not None)
+
+
+def _note_originals(copy: Module, original: Module) -> None:
+    copy.original = original
+    for name, inner in copy.names.modules.items():
+        if inner.parent is copy:
+            _note_originals(inner, original.names.modules[name])
 
 
 class Substitution:
@@ -83,10 +107,10 @@ class Substitution:
         if type_ not in known:
             if isinstance(type_, Applied):
                 arguments = [self.type(argument, known) for argument in type_.arguments]
-                known[type_] = Applied(self.declaration(type_.head), arguments)
+                known[type_] = Applied(self.declaration(type_.head), arguments, type_.guess)
             elif type_.row and (type_.level == GENERIC or type_.row.is_fixed):
                 copy = known[type_] = Variable(type_.level, name=type_.name)
-                copy.row = map_row(type_.row, lambda part: self.type(part, known))
+                copy.row = type_.row.mapped(lambda part: self.type(part, known))
             else:
                 return type_
         return known[type_]
@@ -99,13 +123,25 @@ class Substitution:
         elif source.declared:
             target.declared = self.module(source.declared)
         if source.functor:
-            formal, level = source.functor.parameter, target.level + 1
-            parameter = formal and self.copy(formal, Module(formal.name, None, level))
-            target.functor = Functor(parameter, self.copy(source.functor.result, Module("", target, level)))
+            target.functor = self._copy_functor(source, source.functor, target, strengthen)
+        for item in self.copy_items(source, target, strengthen):
+            target.add(item)
+        return target
+
+    def copy_items(self, source: Module, target: Module, strengthen: bool = False) -> Iterator[Item]:
+        """They belong to `target`, but are not added to it."""
+        self._modules[source] = target
         for item in list(source.current_items()):
             if copy := self._copy_item(item, source, target, strengthen):
-                target.add(copy)
-        return target
+                yield copy
+
+    def _copy_functor(self, source: Module, functor: Functor, target: Module, strengthen: bool) -> Functor:
+        formal, level = functor.parameter, target.level + 1
+        parameter = formal and self.copy(formal, target.local(formal.name, None, level))
+        result = target.local("", target, level)
+        if strengthen and parameter and not source.is_anonymous:  # its results are those of the original
+            return Functor(parameter, Substitution().copy(applied_path(source, parameter), result, strengthen=True))
+        return Functor(parameter, self.copy(functor.result, result))
 
     def _copy_item(self, item: Item, source: Module, target: Module, strengthen: bool) -> Item | None:
         match item:
@@ -114,49 +150,49 @@ class Substitution:
                 return Value(item.name, type_, is_external=item.is_external, is_recent=item.is_recent, home=target)
             case Constructor():
                 identity = Value(item.name, item.result, home=target)
-                return self._copy_constructor(item, identity, target, strengthen)
+                return self._copy_constructor(item, identity, target)
             case TypeGroup():
                 own = [each for each in item.declarations if source.owns(each.home)]
                 self._copy_declarations(own, target, strengthen)
                 return TypeGroup(item.recursive, [self.declaration(each) for each in item.declarations])
             case NamedSignature():
                 return NamedSignature(item.name, self.copy(item.module, target.child(item.name)))
-            case Submodule(name, module) if module in self._replaced:
+            case Submodule(name, module) if module in self._replaced and source.has_own(item):
                 by, destructive = self._replaced[module]
                 self.pair(module, by if destructive else Substitution().copy(by, target.child(name), True))
                 return None if destructive else Submodule(name, self._modules[module])
             case Submodule(name, module):
-                if source.owns(module.parent) and module.name == name:
-                    return Submodule(name, self.copy(module, target.child(name), strengthen))
-                return Submodule(name, self.module(module))
+                if not source.has_own(item):
+                    return Submodule(name, self.module(module), item.is_alias)
+                copy = self.copy(module, target.child(name), strengthen)
+                copy.original = module.original and self.module(module.original)
+                return Submodule(name, copy, item.is_alias)
 
     def _copy_declarations(self, group: list[Declaration], home: Module, strengthen: bool) -> None:
         copies = {each: replace(each, home=home, level=home.level) for each in group if each not in self._declarations}
         self._declarations |= copies
         for original, copy in copies.items():
-            itself = Applied(copy, copy.parameters)
+            itself = Applied(home.born(copy), copy.parameters)
             copy.alias = original.alias and self.type(original.alias)
             copy.private_alias = original.private_alias and self.type(original.private_alias)
             if strengthen and copy.alias is None:
                 copy.alias, copy.private_alias = Applied(original, copy.parameters), None
             if original.fields is not None:
-                copy.fields = [replace(each, type=self.type(each.type), record=itself) for each in original.fields]
+                copy.fields = [self._copy_field(each, itself) for each in original.fields]
             if original.constructors is not None:
-                copy.constructors = [
-                    self._copy_constructor(each, None, home, strengthen) for each in original.constructors
-                ]
+                copy.constructors = [self._copy_constructor(each, None, home) for each in original.constructors]
 
-    def _copy_constructor(
-        self, original: Constructor, identity: Value | None, home: Module, strengthen: bool
-    ) -> Constructor:
-        if original.record:
-            self._declarations.pop(original.record, None)  # two names of one exception each need their own
-            self._copy_declarations([original.record], home, strengthen)
-        result = self.type(original.result)
-        assert isinstance(result, Applied)
-        copy = Constructor(
-            original.name, [self.type(each) for each in original.arguments], result, original.tag, identity
-        )
+    def _copy_field(self, original: Field, record: Applied) -> Field:
+        copies: dict[Type, Type] = {}
+        quantified = tuple(self.type(each, copies) for each in original.quantified)
+        return replace(original, type=self.type(original.type, copies), record=record, quantified=quantified)
+
+    def _copy_constructor(self, original: Constructor, identity: Value | None, home: Module) -> Constructor:
+        if original.record:  # no other type can be equal to it, and two names of one exception each need their own
+            self._declarations.pop(original.record, None)
+            self._copy_declarations([original.record], home, strengthen=False)
+        arguments = [self.type(each) for each in original.arguments]
+        copy = replace(original, arguments=arguments, result=self.type(original.result), identity=identity)
         if copy.record:
             copy.record.inlined_in = copy
         return copy

@@ -64,7 +64,7 @@ class TupleType:
 class RowTag:
     span: Span
     name: str
-    arguments: list[Type]  # several are a conjunction
+    arguments: list[Type | None]  # several are a conjunction; None stands for no argument
 
 
 @node
@@ -451,6 +451,8 @@ class ConstructorDefinition:
     name: str
     arguments: list[Type]
     fields: list[FieldDefinition] | None = None  # an inline record
+    result: Type | None = None  # as in `Pack : 'a -> t`
+    original: Name | None = None  # the extension that it is another name for
 
 
 @node
@@ -465,7 +467,7 @@ class FieldDefinition:
 @node
 class TypeParameter:
     name: str
-    variance: str | None = None  # "+" or "-"
+    marks: str | None = None  # any of "+", "-" and "!"
 
 
 @node
@@ -494,18 +496,12 @@ class NewException:
 
 
 @node
-class ExceptionAlias:
-    span: Span
-    name: str
-    original: Name
-
-
-@node
 class Extension:
     span: Span
     parameters: list[TypeParameter]
     type: Name
     constructors: list[ConstructorDefinition]
+    private: bool = False
 
 
 @node
@@ -568,14 +564,20 @@ class IncludeSignature:
 @node
 class TypeSubstitution:
     span: Span
-    definition: TypeDefinition
+    definitions: list[TypeDefinition]
 
 
 @node
 class ModuleSubstitution:
     span: Span
     name: str
-    module: Name
+    module: Path
+
+
+@node
+class OpenPath:
+    span: Span
+    module: Path
 
 
 @node
@@ -595,7 +597,6 @@ Item = (
     | Types
     | Extension
     | NewException
-    | ExceptionAlias
     | Open
     | Include
     | External
@@ -606,6 +607,7 @@ Item = (
     | IncludeSignature
     | TypeSubstitution
     | ModuleSubstitution
+    | OpenPath
 )
 
 

@@ -86,7 +86,7 @@ class SyntaxFault:
                 text[end : end + 1] not in " \t\r\n;,)]}|^"
                 or (text[end - 2] in " ([" and isinstance(self._tokens[-2][1], Unfinished))
             ):
-                line = self._source.locate(end)[0]
+                line = self._source.origin(end)[1]
                 return Label((start, start + 1), f"this string runs on to line {line}: is its closing quote missing?")
         return None
 

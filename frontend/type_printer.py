@@ -31,6 +31,7 @@ class TypePrinter:
         self._weak = weak  # when given, variables that are not quantified are numbered through it
         self._taken: set[str] = set()
         self._next_letter = 0
+        self._unfolded: dict[tuple[object, ...], Type] = {}
         self._shared_rows: dict[Variable, bool] = {}  # those that need `as`, and whether each has been written
         for type_ in types:
             for variable in variables(type_):
@@ -70,7 +71,10 @@ class TypePrinter:
     def _shown(self, type_: Type) -> Type:
         type_ = resolve(type_)
         while isinstance(type_, Applied) and type_.head.alias and self.is_nameless(type_.head):
-            type_ = unfold(type_)
+            head, key = type_.head, (type_.head, *map(resolve, type_.arguments))
+            type_ = self._unfolded.setdefault(key, unfold(type_))
+            if isinstance(type_, Variable) and type_.row and _is_recursive(head):
+                self._shared_rows.setdefault(type_, False)
         if isinstance(type_, Variable) and type_.row and type_.row.abbreviation and type_.row.is_fixed:
             abbreviation = resolve(type_.row.abbreviation)
             if isinstance(abbreviation, Applied) and not self.is_nameless(abbreviation.head):
@@ -133,17 +137,29 @@ class TypePrinter:
                 return Box(0, [Box(1, ["(", *listed, ")"]), Break(), name])
 
     def _row(self, variable: Variable, row: Row) -> Document:
-        tags: list[Document] = [
-            Box(2, [f"`{tag} of", Break(), self._aliased(argument)], True) if argument else f"`{tag}"
-            for tag, argument in sorted(row.tags.items())
-        ]
-        tags = [self._simple(row.abbreviation)] if row.abbreviation and not row.is_fixed else tags
+        tags = [self._tag(row, tag) for tag in sorted(row.tags)]
+        if row.abbreviation and not row.is_fixed and all(len(self._conjuncts(row, tag)) == 1 for tag in row.conjuncts):
+            tags = [self._simple(row.abbreviation)]
         parts: list[Document] = [Box(0, joined([Break(-2), "| "], tags), True)]
         if row.closed and row.required and not row.is_fixed:
             parts += [Break(-2), "> ", Box(0, joined([Break()], [f"`{tag}" for tag in sorted(row.required)]))]
         is_weak = self._weak is not None and variable.level != GENERIC and not row.is_fixed
         opener = "[ " if row.is_fixed else "[< " if row.closed else "[> "
         return Box(0, ["_" * is_weak + opener, Box(0, parts, True), " ]"])
+
+    def _conjuncts(self, row: Row, tag: str) -> list[Document]:
+        """Each that looks different. Having no argument is an empty one."""
+        shown = [self._aliased(each) if each else "" for each in row.conjunction(tag)]
+        return sorted({one_line(each): each for each in shown}.values(), key=bool) if shown[1:] else shown
+
+    def _tag(self, row: Row, tag: str) -> Document:
+        match self._conjuncts(row, tag):
+            case [""]:
+                return f"`{tag}"
+            case ["", *arguments]:
+                return Box(2, [f"`{tag} of &", Break(), *joined([" &", Break()], arguments)], True)
+            case arguments:
+                return Box(2, [f"`{tag} of", Break(), *joined([" &", Break()], arguments)], True)
 
     def _name(self, variable: Variable) -> str:
         if self._weak is not None and variable.level != GENERIC and not variable.row:
@@ -157,6 +173,17 @@ class TypePrinter:
             if name not in self._taken:
                 self._names[variable] = name
         return self._names[variable]
+
+
+def _is_recursive(abbreviation: Declaration) -> bool:
+    reached: set[Declaration] = set()
+    pending = [abbreviation]
+    while pending:
+        if body := pending.pop().alias:
+            heads = {part.head for part in parts_of(body) if isinstance(part, Applied)} - reached
+            reached |= heads
+            pending += heads
+    return abbreviation in reached
 
 
 def _shared_rows(type_: Type) -> list[Variable]:

@@ -108,6 +108,7 @@ class Primitive:
     operands: list[Expr]
     type: Type
     index: int = 0
+    copies_state: bool = False  # a record whose mutable fields all come from the one before `with`
 
 
 @node

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import field
+from enum import Flag, auto
 from functools import cache
 from typing import TYPE_CHECKING
 
@@ -14,9 +16,30 @@ if TYPE_CHECKING:
 GENERIC = 1 << 40  # the level of a quantified variable
 
 
+class Variance(Flag):
+    """How a type uses a parameter (Garrigue, "On Variance, Injectivity, and Abstraction").
+
+    An abstract type hides its uses, so there are two bounds: how it may use the parameter, and how it surely does.
+    """
+
+    UNUSED = 0
+    MAY_GIVE = auto()  # in a positive place, as a function's result
+    MAY_TAKE = auto()  # in a negative place, as a function's parameter
+    GIVES = auto()
+    TAKES = auto()
+    HOLDS = auto()  # it surely cannot vary, as in a mutable field
+    INJECTIVE = auto()  # equal types have equal arguments here
+    WEAK = auto()  # the value restriction applies: it may be taken, or an abbreviation has it left of any arrow
+
+    UNKNOWN = MAY_GIVE | MAY_TAKE
+    COVARIANT = MAY_GIVE | GIVES | INJECTIVE
+    CONTRAVARIANT = MAY_TAKE | TAKES | INJECTIVE | WEAK
+    INVARIANT = COVARIANT | CONTRAVARIANT | HOLDS
+
+
 @node
 class Variable:
-    level: int  # the depth of the outermost `let` whose scope mentions it
+    level: int  # it rises at each `let` and each declaration of types; this is the least at which it is mentioned
     link: Type | None = None
     name: str | None = None  # from an annotation
     row: Row | None = None  # a polymorphic variant is a variable with this constraint; a type's cycles pass through one
@@ -24,10 +47,15 @@ class Variable:
 
 @node
 class Row:
+    """It belongs to one variable, and unification changes it in place."""
+
     tags: dict[str, Type | None]  # each with its argument
-    required: frozenset[str]
+    required: set[str]
     closed: bool  # to other tags
     abbreviation: Type | None = None  # that has the same tags; for people only
+    conjuncts: dict[str, list[Type | None]] = field(default_factory=dict)  # what follows `&` in `A of int & string
+    rigid: bool = False  # it stands for every row within its bounds, so unification may not narrow them
+    by_number: dict[int, str] | None = None  # the tags, once any has been added
 
     @property
     def is_fixed(self) -> bool:
@@ -35,7 +63,17 @@ class Row:
 
     @property
     def arguments(self) -> list[Type]:
-        return [argument for argument in self.tags.values() if argument]
+        """The first of each tag, and then the conjuncts."""
+        found = [argument for argument in self.tags.values() if argument]
+        return found + [each for more in self.conjuncts.values() for each in more if each]
+
+    def conjunction(self, tag: str) -> list[Type | None]:
+        return [self.tags[tag], *self.conjuncts.get(tag, ())]
+
+    def mapped(self, change: Callable[[Type], Type]) -> Row:
+        tags = {tag: argument and change(argument) for tag, argument in self.tags.items()}
+        conjuncts = {tag: [each and change(each) for each in more] for tag, more in self.conjuncts.items()}
+        return Row(tags, set(self.required), self.closed, self.abbreviation and change(self.abbreviation), conjuncts)
 
 
 @node
@@ -44,6 +82,8 @@ class Applied:
 
     head: Declaration
     arguments: list[Type]
+    guess: Variable | None = None  # on an arrow that only a call has shown; bound once a definition confirms its label
+    variant: Variable | None = None  # what an abbreviation without parameters unfolds to, kept since it may be large
 
 
 Type = Variable | Applied
@@ -55,7 +95,7 @@ class Declaration:
     parameters: list[Type]
     home: Module | None = None
     level: int = 0  # no variable of a lower level may stand for it: the type would leave its scope
-    covariant: list[bool] = field(default_factory=list)
+    variance: list[Variance] = field(default_factory=list)
     alias: Type | None = None
     constructors: list[Constructor] | None = None
     fields: list[Field] | None = None
@@ -63,9 +103,15 @@ class Declaration:
     private: bool = False
     private_alias: Type | None = None  # only a coercion sees through it
     extensible: bool = False
-    opaque: bool = False  # the library's, with a representation that programs cannot see
+    opaque: bool = False  # it has a representation, but programs cannot see it
     inlined_in: Constructor | None = None  # for an inline record, whose block is the constructor's
+    attributes: frozenset[str] = frozenset()  # see representations.py
     label: str | None = None  # set on arrows: "", "~name" or "?name"
+
+    @property
+    def is_concrete(self) -> bool:
+        """Whether it is a variant or a record, and is known to be one."""
+        return not self.opaque and (self.constructors is not None or self.fields is not None or self.extensible)
 
 
 @node
@@ -90,6 +136,8 @@ class Constructor:
     result: Applied
     tag: int = 0  # constant constructors and those with arguments are numbered apart
     identity: Value | None = None  # for an exception, the value that holds its number and name
+    private: bool = False  # for an extension; a variant's constructors are private if their type is
+    existentials: tuple[Type, ...] | None = None  # set if it is declared with its result, as `Pack : 'a -> t`
 
     @property
     def record(self) -> Declaration | None:
@@ -118,9 +166,9 @@ def resolve(type_: Type) -> Type:
     return target
 
 
-def _builtin(name: str, *covariant: bool) -> Applied:
-    parameters: list[Type] = [Variable(GENERIC) for _ in covariant]
-    return Applied(Declaration(name, parameters, covariant=list(covariant)), parameters)
+def _builtin(name: str, *variance: Variance) -> Applied:
+    parameters: list[Type] = [Variable(GENERIC) for _ in variance]
+    return Applied(Declaration(name, parameters, variance=list(variance)), parameters)
 
 
 def _variant(type_: Applied, *constructors: tuple[str, list[Type], int]) -> Applied:
@@ -133,11 +181,11 @@ INT32, INT64, NATIVEINT = map(_builtin, ["int32", "int64", "nativeint"])
 EXN.head.extensible = True
 UNIT = _variant(_builtin("unit"), ("()", [], 0))
 BOOL = _variant(_builtin("bool"), ("false", [], 0), ("true", [], 1))
-_list, _option = _builtin("list", True), _builtin("option", True)
+_list, _option = _builtin("list", Variance.COVARIANT), _builtin("option", Variance.COVARIANT)
 LIST = _variant(_list, ("[]", [], 0), ("::", [_list.arguments[0], _list], 0)).head
 OPTION = _variant(_option, ("None", [], 0), ("Some", _option.arguments, 0)).head
-ARRAY = _builtin("array", False).head
-LAZY = _builtin("lazy_t", True).head
+ARRAY = _builtin("array", Variance.INVARIANT).head
+LAZY = _builtin("lazy_t", Variance.COVARIANT).head
 TUPLE = _builtin("*").head
 
 _SCALARS = [INT, FLOAT, CHAR, STRING, BYTES, EXN, INT32, INT64, NATIVEINT, UNIT, BOOL]
@@ -147,7 +195,7 @@ BUILTIN_TYPES = {head.name: head for head in [*(each.head for each in _SCALARS),
 @cache
 def arrow_head(label: str) -> Declaration:
     """Arrows with different labels are different constructors. An optional parameter's type is an option."""
-    head = _builtin("->", False, True).head
+    head = _builtin("->", Variance.CONTRAVARIANT, Variance.COVARIANT).head
     head.label = label
     return head
 
@@ -159,8 +207,9 @@ def arrow(parameter: Type, result: Type, label: str = "") -> Applied:
     return Applied(arrow_head(label), [parameter, result])
 
 
-def is_covariant(head: Declaration, position: int) -> bool:
-    return head is TUPLE or head.covariant[position]
+def variances(type_: Applied) -> list[Variance]:
+    """Of its head, for each argument."""
+    return [Variance.COVARIANT] * len(type_.arguments) if type_.head is TUPLE else type_.head.variance
 
 
 def tag_number(tag: str) -> int:

@@ -1,15 +1,15 @@
-"""Unification with levels, generalisation and instantiation (Rémy's algorithm), with polymorphic variants as
-constrained variables (Garrigue, "Simple Type Inference for Structural Polymorphism").
+"""Unification and instantiation with levels (Rémy's algorithm), with polymorphic variants as constrained variables
+(Garrigue, "Simple Type Inference for Structural Polymorphism").
 
 Types are graphs that may share a great deal, so every walk remembers where it has been.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 
-from mlc.frontend.nodes import replace
-from mlc.frontend.types import GENERIC, Applied, Declaration, Row, Type, Variable, is_covariant, resolve
+from mlc.frontend.row_merging import RowClash, merge_rows
+from mlc.frontend.types import GENERIC, UNIT, Applied, Declaration, Row, Type, Variable, resolve
 
 MAX_TYPE_NODES = 1_000_000
 
@@ -27,11 +27,6 @@ class Mismatch(Exception):
         self.unresolved = actual, expected  # the same, but as the variables that lead to them, where there are any
 
 
-def map_row(row: Row, change: Callable[[Type], Type]) -> Row:
-    tags = {tag: argument and change(argument) for tag, argument in row.tags.items()}
-    return Row(tags, row.required, row.closed, row.abbreviation and change(row.abbreviation))
-
-
 def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> Type:
     """Copies a type; quantified variables missing from `copies` become fresh ones at `level`."""
     type_ = resolve(type_)
@@ -46,10 +41,11 @@ def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> T
     else:
         for position, old in enumerate(type_.arguments):
             new = substitute(old, copies, level)
-            if new is not old and new is not resolve(
-                old
-            ):  # a bound variable stays, since errors trace types through it
-                copy = Applied(type_.head, type_.arguments.copy()) if copy is type_ else copy
+            # A bound variable stays, since errors trace types through it.
+            if new is not old and new is not resolve(old):
+                if copy is type_:
+                    guess = Variable(0) if type_.guess and is_guessed(type_) else None
+                    copy = Applied(type_.head, type_.arguments.copy(), guess)
                 assert isinstance(copy, Applied)
                 copy.arguments[position] = new
     copies[type_] = copy
@@ -57,7 +53,7 @@ def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> T
 
 
 def _substitute_row(row: Row, copies: dict[Type, Type], level: int) -> Row:
-    return map_row(row, lambda part: substitute(part, copies, level))
+    return row.mapped(lambda part: substitute(part, copies, level))
 
 
 def with_arguments(body: Type, type_: Applied) -> Type:
@@ -67,9 +63,12 @@ def with_arguments(body: Type, type_: Applied) -> Type:
 
 def unfold(type_: Applied) -> Type:
     assert type_.head.alias is not None
+    if type_.variant:
+        return resolve(type_.variant)
     body = with_arguments(type_.head.alias, type_)
     if isinstance(body, Variable) and body.row and body.level == GENERIC and body not in map(resolve, type_.arguments):
-        body.row = replace(body.row, abbreviation=type_)
+        body.row.abbreviation = type_
+        type_.variant = None if type_.arguments else body
     return body
 
 
@@ -86,6 +85,14 @@ def head_of(type_: Type) -> Declaration | None:
     return known.head if isinstance(known, Applied) else None
 
 
+def concrete_head(type_: Type) -> Declaration | None:
+    """The first variant or record that it unfolds to. One that repeats another may differ in being private."""
+    type_ = resolve(type_)
+    while isinstance(type_, Applied) and not type_.head.is_concrete and type_.head.alias:
+        type_ = unfold(type_)
+    return type_.head if isinstance(type_, Applied) and type_.head.is_concrete else None
+
+
 def row_of(type_: Type) -> Row | None:
     known = expand(type_)
     return known.row if isinstance(known, Variable) else None
@@ -97,6 +104,12 @@ def as_arrow(type_: Type) -> tuple[str, Type, Type] | None:
     if isinstance(known, Applied) and known.head.label is not None:
         return known.head.label, known.arguments[0], known.arguments[1]
     return None
+
+
+def is_guessed(type_: Type) -> bool:
+    """Whether it is an arrow whose place among the function's labels is known only from calls."""
+    known = expand(type_)
+    return isinstance(known, Applied) and known.guess is not None and isinstance(resolve(known.guess), Variable)
 
 
 def is_unknown(type_: Type) -> bool:
@@ -156,6 +169,8 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
                 and len(one.arguments) == len(other.arguments)
             ):
                 pending += zip(reversed(one.arguments), reversed(other.arguments), strict=True)
+                if one.guess or other.guess:
+                    unify(one.guess or UNIT, other.guess or UNIT)
             else:
                 mismatch = Mismatch(one, other)
                 mismatch.unresolved = unresolved
@@ -198,7 +213,9 @@ def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type
     if isinstance(type_, Variable):
         if type_.row and type_ not in done:
             done[type_] = type_
-            type_.row = map_row(replace(type_.row, abbreviation=None), lambda part: _in_scope(part, variable, done))
+            type_.row.abbreviation, rigid = None, type_.row.rigid
+            type_.row = type_.row.mapped(lambda part: _in_scope(part, variable, done))
+            type_.row.rigid = rigid
         return type_
     key = (type_.head, *map(resolve, type_.arguments))
     if key not in done:
@@ -214,79 +231,20 @@ def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type
 
 def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]:
     """Gives the pairs of arguments that must unify too."""
-    first, second = actual.row, expected.row
-    assert first and second
-    required, tags, pairs = first.required | second.required, {}, []
-    for tag, argument in (first.tags | second.tags).items():
-        one, other = first.tags.get(tag, argument), second.tags.get(tag, argument)
-        if (first.closed and tag not in first.tags) or (second.closed and tag not in second.tags):
-            reason = f"the {'expected' if tag in first.tags else 'first'} type does not allow the tag `{tag}"
-        elif (one is None) != (other is None):
-            reason = f"the tag `{tag} has an argument in only one of them"
-        else:
-            tags[tag] = argument
-            pairs += [(one, other)] if one and other else []
-            continue
-        if tag in required or not (first.closed or second.closed):
-            raise Mismatch(actual, expected, reason=reason)
-    if not tags and (first.closed or second.closed):
-        raise Mismatch(actual, expected, reason="they have no tag in common")
-    actual.link = expected
-    named = [row.abbreviation for row in (second, first) if row.abbreviation and row.tags.keys() == tags.keys()]
-    expected.row = Row(tags, required, first.closed or second.closed, named[0] if named else None)
     if actual.level != expected.level:
-        _bind(Variable(min(actual.level, expected.level)), expected)
+        lower(max(actual, expected, key=lambda each: each.level), min(actual.level, expected.level))
+    assert actual.row and expected.row
+    try:
+        expected.row, pairs = merge_rows(actual.row, expected.row)
+    except RowClash as clash:
+        raise Mismatch(actual, expected, reason=str(clash)) from None
+    actual.link = expected
     return pairs
 
 
-def generalise(type_: Type, level: int) -> None:
-    for variable in variables(type_):
-        if variable.level > level:
-            variable.level = GENERIC
-
-
-def restrict(type_: Type, level: int) -> None:
-    """The relaxed value restriction: only variables in covariant places stay free to be generalised."""
-    for variable in invariant_variables(type_):
-        variable.level = min(variable.level, level)
-
-
-def invariant_variables(type_: Type) -> Iterator[Variable]:
-    """Those that occur other than covariantly."""
-    seen: set[Type] = set()
-    pending = [type_]
-    while pending:
-        if (part := resolve(pending.pop())) in seen:
-            continue
-        seen.add(part)
-        if isinstance(part, Variable):
-            pending += part.row.arguments if part.row else []
-            continue
-        for position, argument in enumerate(part.arguments):
-            if is_covariant(part.head, position):
-                pending.append(argument)
-            else:
-                yield from variables(argument)
-
-
-class Promise:
-    """That some variables are as general after unification as they were before it."""
-
-    def __init__(self, promised: list[Type]) -> None:
-        fresh = [each for each in promised if isinstance(each, Variable)]
-        self._shapes = {each: _shape(each) for each in fresh if not (each.row and each.row.is_fixed)}
-
-    def is_kept(self, level: int) -> bool:
-        """`level` is that of the variables around them."""
-        found = [expand(variable) for variable in self._shapes]
-        return len(set(found)) == len(found) and all(
-            isinstance(each, Variable) and each.level > level and _shape(each) == shape
-            for each, shape in zip(found, self._shapes.values(), strict=True)
-        )
-
-
-def _shape(variable: Variable) -> object:
-    return variable.row and (set(variable.row.tags), variable.row.required, variable.row.closed)
+def lower(type_: Type, level: int) -> None:
+    """Keeps its variables from being generalised above that level."""
+    _bind(Variable(level), resolve(type_))
 
 
 def written_size(type_: Type, sizes: dict[Type, int]) -> int:
@@ -298,28 +256,3 @@ def written_size(type_: Type, sizes: dict[Type, int]) -> int:
             size += written_size(argument, sizes)
         sizes[type_] = size
     return sizes[type_]
-
-
-def has_weak_variables(type_: Type) -> bool:
-    return any(variable.level != GENERIC for variable in variables(type_))
-
-
-class Snapshot:
-    """Lets what unification does to some types be undone. Bound variables count too, as `resolve` relinks them."""
-
-    def __init__(self, types: list[Type]) -> None:
-        self._states: dict[Variable, tuple[Type | None, int, str | None, Row | None]] = {}
-        seen: set[Type] = set()
-        pending = list(types)
-        while pending:
-            if (part := pending.pop()) not in seen:
-                seen.add(part)
-                if isinstance(part, Applied):
-                    pending += part.arguments
-                else:
-                    self._states[part] = part.link, part.level, part.name, part.row
-                    pending += [part.link] if part.link else part.row.arguments if part.row else []
-
-    def restore(self) -> None:
-        for variable, state in self._states.items():
-            variable.link, variable.level, variable.name, variable.row = state

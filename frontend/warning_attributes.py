@@ -12,7 +12,6 @@ from collections.abc import Iterator
 from enum import Enum
 
 from mlc.frontend.diagnostics import Message
-from mlc.frontend.lexer import tokenise
 from mlc.frontend.source import Source, Span
 
 _ATTRIBUTE = re.compile(r'\[(@+)\s*(?:ocaml\.)?warning\s*"([^"]*)"')
@@ -33,9 +32,7 @@ class Sort(Enum):
 
 def without_silenced(found: list[tuple[Sort, Message]], source: Source, items: list[Span]) -> Iterator[Message]:
     """Both lists are in the order of the file."""
-    spans: list[Span] = []
-    if found and "warning" in source.text:
-        tokenise(source.text, spans)
+    spans = [span for group in source.attributes.values() for span in group]
     starts = [start for start, _ in items]
     floating: list[tuple[int, str]] = []
     attached: defaultdict[int, list[str]] = defaultdict(list)

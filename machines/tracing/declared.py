@@ -56,6 +56,9 @@ class Declared:
         self._records: list[list[str]] = []
 
     def declare(self, definition: s.TypeDefinition) -> None:
+        for each in definition.constructors or []:
+            if each.result:
+                raise no_machine_has(each.span, "constructors that are declared with their result type")
         self.types.append(definition)
         family = {each.name: len(each.arguments) for each in definition.constructors or []}
         if definition.fields:

@@ -79,7 +79,7 @@ class ExpressionReader:
                 for member, meaning in members.items():
                     self.bind(member, meaning)
                 return definitions_
-            case s.NewException() | s.ExceptionAlias() | s.SignatureDefinition():
+            case s.NewException() | s.SignatureDefinition():
                 pass
             case _:
                 raise missing(item)

@@ -17,7 +17,7 @@ include (
     let _chain_lengths = chain_lengths
   end :
   sig
-    type ('a, 'b) t
+    type (!'a, !'b) t
 
     val _make : int -> int -> ('a, 'b) t
     val _chain_lengths : ('a, 'b) t -> int array
@@ -86,7 +86,7 @@ end
 
 module type S = sig
   type key
-  type 'a t
+  type !'a t
 
   val create : int -> 'a t
   val clear : 'a t -> unit
