@@ -95,7 +95,10 @@ class Substitution:
             return declaration
         if declaration not in self._declarations:
             home = self.module(declaration.home)
-            if home is declaration.home or declaration.home in self._strengthened:
+            around = next((each for each in declaration.home.lineage() if each in self._strengthened), None)
+            if around and declaration.alias:  # no item leads to it, but what it stands for may change
+                self._copy_declarations([declaration], self._modules[around].child(), strengthen=True)
+            elif home is declaration.home or declaration.home in self._strengthened:
                 self._declarations.setdefault(declaration, declaration)
             else:
                 self._copy_declarations([declaration], home, False)
@@ -140,7 +143,7 @@ class Substitution:
         parameter = formal and self.copy(formal, target.local(formal.name, None, level))
         result = target.local("", target, level)
         if strengthen and parameter and not source.is_anonymous:  # its results are those of the original
-            return Functor(parameter, Substitution().copy(applied_path(source, parameter), result, strengthen=True))
+            return Functor(parameter, self.copy(applied_path(source, parameter), result, strengthen=True))
         return Functor(parameter, self.copy(functor.result, result))
 
     def _copy_item(self, item: Item, source: Module, target: Module, strengthen: bool) -> Item | None:
