@@ -5,7 +5,7 @@ from __future__ import annotations
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
 from mlc.frontend.types import Applied, Declaration, Type, resolve
-from mlc.frontend.unification import parts_of, with_arguments
+from mlc.frontend.unification import expand, parts_of, with_arguments
 
 
 def require_finite(span: Span, declaration: Declaration) -> None:
@@ -27,7 +27,7 @@ def require_regular(span: Span, declaration: Declaration, group: list[Declaratio
             if not isinstance(part, Applied) or part.head not in group:
                 continue
             arguments = list(map(resolve, part.arguments))
-            if part.head is declaration and arguments != parameters:
+            if part.head is declaration and list(map(expand, arguments)) != parameters:
                 raise CompileError(span, f"the abbreviation `{declaration.name}` must recur with its own parameters")
             if part.head.alias and part.head not in unfolded and (key := (part.head, *arguments)) not in seen:
                 seen.add(key)

@@ -18,8 +18,11 @@ def translate(context: Context, written: s.Type, quantified: Named | None = None
     translation = _Translation(context, context.level, quantified or {})
     type_ = translation.type(written)
     _require_universal(written.span, context, quantified or {})
+    universal = set(map(resolve, (quantified or {}).values()))
     for name, variable in translation.named.items():
-        if name not in (quantified or ()):
+        if name[0] == "'" and name[1:] in (quantified or ()):
+            raise CompileError(written.span, f"`{name}` cannot be used beside `type {name[1:]}`, which has that name")
+        if not quantified or universal.isdisjoint(variables(variable)):
             shared = context.type_variables.setdefault(name, Variable(context.item_level, name=name))
             context.expect(written.span, variable, shared, "type")
     return type_
@@ -35,12 +38,16 @@ def translate_scheme(context: Context, written: s.Type) -> Type:
 def translate_declared(context: Context, written: s.Type, parameters: Named, quantified: Named | None = None) -> Type:
     """A part of a declaration, which has no variables but those that are given."""
     given = parameters | (quantified or {})
-    type_ = _Translation(context, GENERIC, given).type(written)
+    translation = _Translation(context, GENERIC, given)
+    type_ = translation.type(written)
     _require_universal(written.span, context, quantified or {})
     allowed = {each for parameter in given.values() for each in variables(parameter)}
     for variable in variables(type_):
         if variable not in allowed and is_free(variable):
             raise _not_a_parameter(written, variable)
+    for name, alias in translation.named.items():
+        if name not in given and isinstance(known := resolve(alias), Variable) and is_free(known):
+            raise _not_a_parameter(written, Variable(GENERIC, name=name))
     return type_
 
 

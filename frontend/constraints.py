@@ -16,6 +16,7 @@ from mlc.frontend.substitution import Substitution
 from mlc.frontend.type_inclusion import declaration_fault
 from mlc.frontend.types import Applied, Declaration
 from mlc.frontend.unification import with_arguments
+from mlc.frontend.variance import variance_fault
 
 
 def refine(context: Context, signature: Module, constraint: s.TypeConstraint | s.ModuleConstraint) -> Module:
@@ -118,7 +119,8 @@ def _fault(new: Declaration, old: Declaration, is_own: bool) -> str | None:
     if new.alias is None:
         return "a variant or a record cannot be a private abbreviation"
     repeated = replace(old, alias=with_arguments(new.alias, Applied(new, old.parameters)))
-    return repetition_fault(repeated, substitution)
+    fault = repetition_fault(repeated, substitution)
+    return fault or (variance_fault(new, old) if old.extensible and not wanted.alias else None)
 
 
 def _without(item: Item, declaration: Declaration) -> list[Item]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from mlc.frontend.types import GENERIC, Applied, Row, Type, Variable, Variance, resolve, variances
-from mlc.frontend.unification import expand, variables
+from mlc.frontend.unification import expand, row_of, variables
 
 
 def generalise(type_: Type, level: int) -> None:
@@ -54,9 +54,13 @@ def restrict(type_: Type, level: int) -> None:
 
 
 class Promise:
-    """That some variables are as general after unification as they were before it."""
+    """That some variables are as general after unification as they were before it.
 
-    def __init__(self, promised: Iterable[Type]) -> None:
+    `others` are the variables beside them, none of which may come to stand for a type that has a promised one.
+    """
+
+    def __init__(self, promised: Iterable[Type], others: Iterable[Type] = ()) -> None:
+        self._others = {each: set(row.required) if (row := row_of(each)) else set() for each in others}
         found = [each for each in map(resolve, promised) if isinstance(each, Variable) and is_free(each)]
         self._has_row = {each: each.row is not None for each in found}
         for each in found:
@@ -66,6 +70,11 @@ class Promise:
     def is_kept(self, level: int) -> bool:
         """`level` is that of the variables around them."""
         found = [expand(variable) for variable in self._has_row]
+        for other, settled in self._others.items():
+            row = row_of(other) if settled else None
+            parts = [each for tag in row.tags.keys() - settled for each in row.conjunction(tag)] if row else [other]
+            if any(part and not set(found).isdisjoint(variables(part)) for part in parts):
+                return False
         return len(set(found)) == len(found) and all(
             isinstance(each, Variable) and each.level > level and (each.row is not None) == has_row
             for each, has_row in zip(found, self._has_row.values(), strict=True)

@@ -14,8 +14,8 @@ from mlc.frontend.provenance import Demand, Role
 from mlc.frontend.recovery import check_under
 from mlc.frontend.review import Dropped
 from mlc.frontend.source import Span
-from mlc.frontend.types import ARROW, OPTION, Applied, Type, Value, Variable, arrow
-from mlc.frontend.unification import as_arrow, expand, head_of, is_guessed, is_unknown
+from mlc.frontend.types import OPTION, Applied, Type, Value, Variable, arrow
+from mlc.frontend.unification import as_arrow, expand, is_guessed, is_unknown
 
 _NONE = t.Literal(0)
 _PIPES = {"reverse_apply": 1, "apply": 0}  # where the function stands among their operands
@@ -100,7 +100,8 @@ def _is_ignore(context: Context, function: t.Expr) -> bool:
 
 def check_argument(context: Context, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
     """Where a plain function is expected, one that starts with optional parameters does without them."""
-    if head_of(expected) is not ARROW or not _has_own_type(expr):
+    wanted = as_arrow(expected)
+    if wanted is None or wanted[0] or not _has_own_type(expr):
         return check(expr, expected)
     actual: Type = context.fresh()
     checked = check(expr, actual)
@@ -109,13 +110,24 @@ def check_argument(context: Context, check: Check, expr: s.Expr, expected: Type)
     while (parts := as_arrow(rest)) and parts[0][:1] == "?":
         absent.append(_NONE)
         rest = parts[2]
-    if not absent or not parts or parts[0]:
+    _, parameter, result = wanted
+    is_plain = (parts[0] == "" if parts else is_unknown(rest)) and (_lacks_labels(rest) or _lacks_labels(result))
+    if not absent or not is_plain:
         context.expect(expr.span, actual, expected)
         return checked
     context.expect(expr.span, rest, expected)
-    function, argument = Value("function", actual), Value("argument", parts[1])
-    call = t.Apply(t.use(function), [*absent, t.use(argument)], parts[2])
+    function, argument = Value("function", actual), Value("argument", parameter)
+    call = t.Apply(t.use(function), [*absent, t.use(argument)], result)
     return t.Let([t.bind(expr.span, function, checked)], t.lambda_of(expr.span, argument, call))
+
+
+def _lacks_labels(type_: Type) -> bool:
+    """Whether no parameter has a label, nor could have."""
+    while parts := as_arrow(type_):
+        if parts[0]:
+            return False
+        type_ = parts[2]
+    return not is_unknown(type_)
 
 
 def _has_own_type(expr: s.Expr | s.Labelled) -> bool:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context
@@ -20,9 +22,17 @@ Sides = list[tuple[t.Pattern, bool]]  # a case's patterns, and whether each is f
 
 
 def check_cases(
-    context: Context, check: Check, owner: Matcher, subject: Type, expected: Type
+    context: Context,
+    check: Check,
+    owner: Matcher,
+    subject: Type,
+    expected: Type,
+    between: Callable[[], None] | None = None,
 ) -> tuple[list[t.Case], list[t.Case]]:
-    """The cases for values and those for exceptions; `None | exception Not_found -> e` is one of each."""
+    """The cases for values and those for exceptions; `None | exception Not_found -> e` is one of each.
+
+    `between` is called after the patterns are checked, and before their variables are in scope.
+    """
     context.review.note_nesting(owner)
     context.level += 1  # of what the patterns introduce: variables to generalise, and types that must stay inside
     is_bounded = any(each.row and each.row.closed and not each.row.is_fixed for each in variables(subject))
@@ -37,6 +47,8 @@ def check_cases(
         context.expect(owner.cases[0].pattern.span, matched, subject, "pattern")
     for value in (value for _, bound in patterns for value in bound):
         generalise(value.type, context.level - 1)
+    if between:
+        between()
     checked: tuple[list[t.Case], list[t.Case]] = [], []
     for case, (sides, bound) in zip(owner.cases, patterns, strict=True):
         mark, guard = context.scope.mark(), None

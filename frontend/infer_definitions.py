@@ -16,8 +16,8 @@ from mlc.frontend.outlines import outline
 from mlc.frontend.recursive_values import order_recursive
 from mlc.frontend.review import Dropped
 from mlc.frontend.rows import close_rows
-from mlc.frontend.types import Type, Value, Variable, resolve
-from mlc.frontend.unification import MAX_TYPE_NODES, is_unknown, lower, substitute, variables, written_size
+from mlc.frontend.types import GENERIC, Type, Value, Variable, resolve
+from mlc.frontend.unification import MAX_TYPE_NODES, is_unknown, substitute, variables, written_size
 
 
 @node
@@ -52,7 +52,7 @@ def check_definition(
         for binding, name, wanted in zip(written, names, expected, strict=True):
             _prepare_recursive(context, binding, name, wanted)
     context.defining += [] if recursive else [definition]
-    values = [_value(context, check, binding.value, wanted) for binding, wanted in zip(written, expected, strict=True)]
+    values = [check(binding.value, wanted.type) for binding, wanted in zip(written, expected, strict=True)]
     del context.defining[len(context.defining) - (not recursive) :]
     context.review.used.difference_update(names)  # their own definitions do not count
     context.scope.restore(mark)
@@ -83,22 +83,13 @@ def check_definition(
     return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
 
 
-def _value(context: Context, check: Check, expr: s.Expr, wanted: _Expected) -> t.Expr:
-    if wanted.promise is None:
-        return check(expr, wanted.type)
-    context.level += 1
-    checked = check(expr, wanted.type)
-    context.level -= 1
-    return checked
-
-
 def _generalise(
     context: Context, written: list[s.Binding], expected: list[_Expected], names: list[Value], notes_weak: bool
 ) -> None:
     for binding, wanted in zip(written, expected, strict=True):
         if written_size(wanted.type, {}) > MAX_TYPE_NODES:
             raise CompileError(binding.pattern.span, f"this type is over the limit of {MAX_TYPE_NODES:,} nodes")
-        if wanted.promise and not wanted.promise.is_kept(context.level + 1):
+        if wanted.promise and not wanted.promise.is_kept(context.level):
             assert binding.scheme
             message = f"this has type {context.show(wanted.type)}, which is less general than its annotation"
             listed = " and ".join(binding.scheme[0])
@@ -122,29 +113,29 @@ def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern,
 
 
 def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expected:
-    """Quantified variables are one level deeper than all others, so it shows if they are unified with any of those."""
     if binding.scheme is None:
         return _Expected(context.fresh())
     (names, annotation), level = binding.scheme, context.level
-    context.level += 1
-    named: dict[str, Type] = {name: new_variable(annotation.span, "'" + name.lstrip("'"), level + 1) for name in names}
+    named: dict[str, Type] = {name: new_variable(annotation.span, "'" + name.lstrip("'"), level) for name in names}
     type_ = translate(context, annotation, named)
-    context.level -= 1
     quantified = set(map(resolve, named.values()))
-    for each in filter(is_free, variables(type_)):
-        if quantified.isdisjoint(variables(each)):
-            lower(each, level)
-        elif recursive:  # a variant around a quantified variable is copied with it, and so may not change
-            quantified.add(each)
+    others = [each for each in variables(type_) if is_free(each) and each not in quantified]
     if not recursive:
-        return _Expected(type_, Promise(quantified))
-    generalise(type_, level)
+        return _Expected(type_, Promise(quantified, others))
+    # A variant around a quantified variable is copied with it for each call, and so may not change.
+    around = [each for each in variables(type_) if not quantified.isdisjoint(variables(each))]
+    for each in around:
+        each.level = GENERIC
     copies: dict[Type, Type] = {}
-    instance = substitute(type_, copies, level + 1)
-    for original, copy in copies.items():
-        if isinstance(original, Variable) and isinstance(copy, Variable):
-            copy.name = original.name
-    return _Expected(instance, Promise(copies[each] for each in quantified if each in copies), type_)
+    instance = substitute(type_, copies, level)
+    for each in around:
+        copy = copies[each]
+        assert isinstance(copy, Variable)
+        copy.name = each.name
+        if copy.row and is_free(copy):
+            copy.row.rigid = True
+    promised = [copies[each] for each in around if each in quantified]
+    return _Expected(instance, Promise(promised, [copies.get(each, each) for each in others]), type_)
 
 
 def _prepare_recursive(context: Context, binding: s.Binding, name: Value, wanted: _Expected) -> None:

@@ -192,9 +192,10 @@ class Inference:
         parameter, result = context.expect_shape(span, arrow_head(label), 2, expected, "function")
         if label[:1] == "?":
             [present] = context.expect_shape(span, OPTION, 1, parameter, "parameter")
-            if expr.default:
-                default = self.check(expr.default, present)
-                return with_default(expr, present, default, self._cases(expr, present, result)[0][0])
+            if written := expr.default:  # the pattern's annotation may tell what it means
+                default: list[t.Expr] = []
+                [case], _ = self._cases(expr, present, result, lambda: default.append(self.check(written, present)))
+                return with_default(expr, present, default[0], case)
         return t.Function(span, parameter, self._cases(expr, parameter, result)[0])
 
     def _new_type(self, expr: s.NewType, expected: Type) -> t.Expr:

@@ -19,9 +19,11 @@ from mlc.frontend.infer_definitions import check_definition
 from mlc.frontend.infer_expressions import Inference
 from mlc.frontend.infer_signatures import SignatureInference
 from mlc.frontend.modules import Item, Module, NamedSignature, Submodule, TypeGroup
+from mlc.frontend.nodes import replace
 from mlc.frontend.primitives import PRIMITIVES, SPECIAL_FORMS
 from mlc.frontend.recovery import recover
-from mlc.frontend.substitution import Substitution, alias, applied_path, instantiate_functor
+from mlc.frontend.source import Span
+from mlc.frontend.substitution import Substitution, alias, applied_path, instantiate_functor, strengthened
 from mlc.frontend.types import Constructor, Value
 from mlc.frontend.unique_names import UniqueNames, described
 
@@ -126,8 +128,7 @@ class ModuleInference:
                 self.scope.open(self.scope.contents(span, module).names)
                 return [], bindings
             case s.Include(span, expr):
-                module, bindings = self._bind(expr)
-                return self._include(self.scope.contents(span, module), bindings)
+                return self._include(span, *self._bind(expr))
             case s.External(span, name, type_, primitive):
                 if not self._in_library:
                     raise unsupported(span, "`external` declarations")
@@ -144,12 +145,9 @@ class ModuleInference:
         context.path = path
         defined = Submodule(item.name, module)
         if isinstance(item.body, s.Name):
-            defined, bindings = self._alias(item.name, module)
+            defined = alias(item.name, module, context.module)
+            bindings = [] if defined.module is module else [t.BindModule(defined.module, module)]
         return [] if item.name == "_" else [defined], bindings
-
-    def _alias(self, name: str, module: Module) -> tuple[Submodule, list[t.Binding]]:
-        item = alias(name, module, self.context.module)
-        return item, [] if item.module is module else [t.BindModule(item.module, module)]
 
     def _bind(self, expr: s.ModuleExpr, name: str = "") -> tuple[Module, list[t.Binding]]:
         """A module that programs can reach at run time: the one that is named, or else a new one."""
@@ -162,14 +160,16 @@ class ModuleInference:
         keep_weak(islice(reversed(context.weak), len(context.weak) - earlier), level)  # nor any of its own, from now
         return place, [t.BindModule(place, code)]
 
-    def _include(self, module: Module, bindings: list[t.Binding]) -> Checked:
-        """Items are shared with their source. Its submodules become aliases, if it has a path."""
-        owner = self.context.module
+    def _include(self, span: Span, source: Module, bindings: list[t.Binding]) -> Checked:
+        """Items are shared with their source, unless its path may be lost. Then the items must not depend on it."""
+        owner, module = self.context.module, self.scope.contents(span, source)
+        is_path = not source.is_anonymous
+        if is_path and (source.is_local or any(each.is_anonymous for each in source.lineage())):
+            module = strengthened(source, owner.child())
+            bindings.append(t.BindModule(module, source))
         items = [each for each in module.current_items() if not self.scope.withholds(each, owner.names)]
-        for position, item in enumerate(items):
-            if isinstance(item, Submodule) and not (module.is_anonymous and owner.owns(item.module.parent)):
-                items[position], bound = self._alias(item.name, item.module)
-                bindings += bound
+        if is_path and not source.parameter:
+            items = [replace(each, is_alias=True) if isinstance(each, Submodule) else each for each in items]
         return items, bindings
 
     def _fill(self, expr: s.ModuleExpr, place: Module) -> t.ModuleCode:

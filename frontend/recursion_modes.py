@@ -12,7 +12,7 @@ from enum import IntEnum
 from mlc.frontend import typed as t
 from mlc.frontend.core import FLAT_TAG, LAZY_TAG
 from mlc.frontend.modules import Module
-from mlc.frontend.types import FLOAT, Applied, Type, Value
+from mlc.frontend.types import FLOAT, UNIT, Applied, Type, Value
 from mlc.frontend.unification import expand, head_of, with_arguments
 
 
@@ -145,12 +145,25 @@ def _in_bindings(bindings: list[t.Binding], uses: Uses, mode: Mode) -> Uses:
             case t.RecursiveFunctions(functions):
                 for _, function in functions:
                     _add(uses, _uses(function, worst))
-            case t.BindModule(module, t.Structure(inner, items)) if module is inner and not _is_reached(module, uses):
-                _in_bindings(items, uses, _inside(mode, Mode.GUARD))
-            case _:
-                for value in t.right_hand_sides(binding):
-                    _add(uses, _uses(value, _inside(mode, Mode.DEREFERENCE)))
+            case t.BindModule(module, code):
+                _in_module(code, uses, _inside(mode, Mode.DEREFERENCE if _is_reached(module, uses) else Mode.GUARD))
+            case t.RecursiveValues(values):
+                for _, value in values:
+                    _add(uses, _uses(value, worst))
     return uses
+
+
+def _in_module(code: t.ModuleCode, uses: Uses, mode: Mode) -> None:
+    match code:
+        case t.Structure(_, bindings):
+            _in_bindings(bindings, uses, mode)
+        case t.Functor(body=body):
+            _in_module(body, uses, _inside(mode, Mode.DELAY))
+        case t.ApplyFunctor(_, functor, argument):
+            for part in (functor, argument):
+                _in_module(part, uses, _inside(mode, Mode.DEREFERENCE))
+        case Module(is_local=True):
+            _add(uses, {Value("", UNIT, home=code): mode})
 
 
 def _recursive_names(binding: t.Binding) -> list[Value]:

@@ -71,17 +71,16 @@ def _conjoin(tag: str, actual: Row, expected: Row, pairs: Pairs) -> list[Type | 
     found, wanted = actual.conjunction(tag), expected.conjunction(tag)
     if all(row.closed and not row.rigid and tag not in row.required for row in (actual, expected)):
         return list({each and resolve(each): each for each in wanted + found}.values())
-    if expected.rigid and len(wanted) > 1:  # each must be one of those that a signature lists
-        wanted_for = wanted if len(found) == len(wanted) else wanted[:1] * len(found)
-        equations, kept = list(zip(found, wanted_for, strict=True)), wanted
-    else:
-        equations, kept = [(each, wanted[0]) for each in found + wanted[1:]], wanted[:1]
-    for one, other in equations:
-        if one and other:
-            pairs.append((one, other))
-        elif one or other:
+    if expected.rigid and len(wanted) > 1 and (None in wanted or None not in found):  # as a signature lists them
+        given, listed = ([each for each in side if each] for side in (found, wanted))
+        pairs += zip(given, listed if len(given) == len(listed) else listed[:1] * len(given), strict=True)
+        return wanted
+    for other in found + wanted[1:]:
+        if other and wanted[0]:
+            pairs.append((other, wanted[0]))
+        elif other or wanted[0]:
             raise RowClash(f"the tag `{tag} has an argument in only one of them")
-    return kept
+    return wanted[:1]
 
 
 def _add_numbers(row: Row, tags: list[str]) -> None:

@@ -29,16 +29,19 @@ def applied_path(functor: Module, argument: Module) -> Module:
 
 
 def alias(name: str, module: Module, owner: Module) -> Submodule:
-    """Another name for a module. A local one is copied, since a copy of what is around it could not follow an alias.
-
-    As in OCaml, a functor's parameter has no true alias: the copy has the same types, but is another path.
-    """
+    """Another name for a module. A local one is copied, since a copy of what is around it could not follow an alias."""
     if not module.is_local:
         return Submodule(name, module, is_alias=True)
-    copy = Substitution().copy(module, owner.child(name), strengthen=True)
-    if module.parameter in (None, *owner.lineage()):
-        _note_originals(copy, module)
+    copy = strengthened(module, owner.child(name))
     return Submodule(name, copy, is_alias=copy.original is not None)
+
+
+def strengthened(module: Module, place: Module) -> Module:
+    """A copy that stands for it. As in OCaml, that of a functor's parameter has the same types, but is another path."""
+    Substitution().copy(module, place, strengthen=True)
+    if module.parameter in (None, *place.lineage()):
+        _note_originals(place, module)
+    return place
 
 
 def _note_originals(copy: Module, original: Module) -> None:

@@ -49,6 +49,11 @@ class TypePrinter:
         return self._aliased(type_)
 
     def factors(self, types: list[Type]) -> list[Document]:
+        """The arguments of a constructor."""
+        self._shared_rows = dict.fromkeys(_shared_rows(Applied(TUPLE, types)), False)
+        return self._factors(types)
+
+    def _factors(self, types: list[Type]) -> list[Document]:
         return joined([" *", Break()], [self._simple(item) for item in types])
 
     def prefix(self, module: Module | None) -> str:
@@ -75,11 +80,15 @@ class TypePrinter:
             type_ = self._unfolded.setdefault(key, unfold(type_))
             if isinstance(type_, Variable) and type_.row and _is_recursive(head):
                 self._shared_rows.setdefault(type_, False)
-        if isinstance(type_, Variable) and type_.row and type_.row.abbreviation and type_.row.is_fixed:
-            abbreviation = resolve(type_.row.abbreviation)
-            if isinstance(abbreviation, Applied) and not self.is_nameless(abbreviation.head):
-                return abbreviation
+        if isinstance(type_, Variable) and type_.row and type_.row.is_fixed:
+            return self._abbreviation(type_, type_.row) or type_
         return type_
+
+    def _abbreviation(self, variable: Variable, row: Row) -> Type | None:
+        name = row.abbreviation and resolve(row.abbreviation)
+        if not isinstance(name, Applied) or self.is_nameless(name.head) or variable in parts_of(name):
+            return None
+        return name
 
     def _aliased(self, type_: Type) -> Document:
         type_ = self._shown(type_)
@@ -110,7 +119,7 @@ class TypePrinter:
             return self._marked(type_, self._product)
         type_ = self._shown(type_)
         if isinstance(type_, Applied) and type_.head is TUPLE:
-            return Box(0, self.factors(type_.arguments))
+            return Box(0, self._factors(type_.arguments))
         return self._simple(type_)
 
     def _simple(self, type_: Type) -> Document:
@@ -137,9 +146,11 @@ class TypePrinter:
                 return Box(0, [Box(1, ["(", *listed, ")"]), Break(), name])
 
     def _row(self, variable: Variable, row: Row) -> Document:
-        tags = [self._tag(row, tag) for tag in sorted(row.tags)]
-        if row.abbreviation and not row.is_fixed and all(len(self._conjuncts(row, tag)) == 1 for tag in row.conjuncts):
-            tags = [self._simple(row.abbreviation)]
+        name = self._abbreviation(variable, row)
+        if name and all(len(self._conjuncts(row, tag)) == 1 for tag in row.conjuncts):
+            tags = [self._simple(name)]
+        else:
+            tags = [self._tag(row, tag) for tag in sorted(row.tags)]
         parts: list[Document] = [Box(0, joined([Break(-2), "| "], tags), True)]
         if row.closed and row.required and not row.is_fixed:
             parts += [Break(-2), "> ", Box(0, joined([Break()], [f"`{tag}" for tag in sorted(row.required)]))]
