@@ -36,7 +36,7 @@ _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
 _START_THREADS = ("Sparks.offer", "Mail.send", "Processes.processors")
-_OPAQUE_VARIANCE = Variance.UNKNOWN | Variance.WEAK | Variance.INJECTIVE  # that of `type !'a t`
+_OPAQUE_VARIANCE = Variance.UNKNOWN | Variance.INJECTIVE  # that of `type !'a t`
 _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc")
 
 # In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.

@@ -115,7 +115,7 @@ class _Translation:
             return self.named[path.text]
         head = self._context.scope.type(path)
         if len(arguments) == 1 and isinstance(arguments[0], s.TypeVariable) and arguments[0].name == "_":
-            arguments = arguments * len(head.parameters)
+            arguments = arguments * max(1, len(head.parameters))
         if len(arguments) != len(head.parameters):
             wanted = counted(len(head.parameters), "argument")
             raise CompileError(written.span, f"the type `{path}` takes {wanted}, but is given {len(arguments)} here")
@@ -126,11 +126,11 @@ class _Translation:
         for field in written.fields:
             if isinstance(field, s.RowTag):
                 arguments = [self.type(each) if each else None for each in field.arguments]
-                self._add_tag(row, field.span, field.name, arguments)
+                self._add_tag(row, written, field, field.name, arguments)
                 continue
             inherited = self._inherited(field)
             for tag, argument in inherited.tags.items():
-                self._add_tag(row, field.span, tag, [argument])
+                self._add_tag(row, written, field, tag, [argument])
             row.abbreviation = inherited.abbreviation if len(written.fields) == 1 else None
         if len(set(map(tag_number, row.tags))) < len(row.tags):
             raise CompileError(written.span, "two of these tags have the same hash value; rename one")
@@ -148,15 +148,17 @@ class _Translation:
         notes = ["a type variable does not tell its tags"] if is_unknown(type_) else []
         raise CompileError(written.span, "this is not a polymorphic variant type with a fixed set of tags", *notes)
 
-    def _add_tag(self, row: Row, span: Span, tag: str, arguments: list[Type | None]) -> None:
-        if tag not in row.tags:
-            row.tags[tag] = arguments[0]
-            if arguments[1:]:
-                row.conjuncts[tag] = arguments[1:]
-            return
-        earlier = row.conjunction(tag)
-        if [each is None for each in earlier] != [each is None for each in arguments]:
-            raise CompileError(span, f"the tag `{tag} is given both with and without an argument")
-        for one, other in zip(arguments, earlier, strict=True):
+    def _add_tag(
+        self, row: Row, written: s.RowType, field: s.RowTag | s.Type, tag: str, arguments: list[Type | None]
+    ) -> None:
+        """A tag that is listed twice must be the same both times, unless it is only allowed."""
+        if tag in row.tags and (written.required is None or tag in written.required) and len(arguments) == 1:
+            one, other = arguments[0], row.tags[tag]
             if one and other:
-                self._context.expect(span, one, other, "tag's argument")
+                self._context.expect(field.span, one, other, "tag's argument")
+            elif one or other:
+                raise CompileError(field.span, f"the tag `{tag} is given both with and without an argument")
+            return
+        row.tags[tag], *more = (row.conjunction(tag) if tag in row.tags else []) + arguments
+        if more:
+            row.conjuncts[tag] = more

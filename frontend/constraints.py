@@ -23,10 +23,12 @@ def refine(context: Context, signature: Module, constraint: s.TypeConstraint | s
     """`signature` is a copy that nothing else has seen, so it may be changed. What an alias leads to may not."""
     span, owners = constraint.span, [signature]
     for step in map(str, constraint.path.modules):
-        owners.append(_submodule(constraint, owners[-1], step))
+        owner, inner = owners[-1], _submodule(constraint, owners[-1], step)
+        if constraint.destructive and owner.names.aliases[step]:  # it is to lose an item, and so is no longer an alias
+            inner = Substitution().copy(inner, owner.child(step), strengthen=True)
+            owner.set_items([Submodule(step, inner) if _is_module(each, step) else each for each in owner.items])
+        owners.append(inner)
     is_own = all(outer.owns(inner.parent) for outer, inner in pairwise(owners))
-    if constraint.destructive and not is_own:
-        raise CompileError(span, f"`{constraint.path}` is reached through an alias, so it cannot be taken out")
     if constraint.destructive and len(owners) > 1 and not set(owners).isdisjoint(_aliased(signature)):
         raise CompileError(span, f"taking out `{constraint.path}` would change a module that the signature aliases")
     for each in owners if is_own else ():
@@ -52,6 +54,10 @@ def _submodule(constraint: s.TypeConstraint | s.ModuleConstraint, owner: Module,
     if name not in owner.names.modules:
         raise CompileError(constraint.span, f"the signature has no module `{name}`")
     return owner.names.modules[name]
+
+
+def _is_module(item: Item, name: str) -> bool:
+    return isinstance(item, Submodule) and item.name == name
 
 
 def _aliased(module: Module) -> Iterator[Module]:
@@ -80,7 +86,7 @@ def _refine_module(
         hint = "only `:=` with that same module can apply to it"
         raise CompileError(span, f"the signature's `{constraint.path}` is an alias", hint)
     if constraint.destructive:
-        owner.set_items([each for each in owner.items if not (isinstance(each, Submodule) and each.name == name)])
+        owner.set_items([each for each in owner.items if not _is_module(each, name)])
     return signature
 
 
@@ -91,6 +97,8 @@ def _refine_type(context: Context, owner: Module, constraint: s.TypeConstraint, 
         raise CompileError(span, f"the signature has no type `{path}`")
     [new] = declare_types(context, [constraint.definition], False).declarations
     is_own &= owner.owns(old.home)
+    if old.is_concrete and old.private and new.private_alias:  # the constructors or fields are what is private
+        new.alias, new.private_alias = new.private_alias, None
     if fault := _fault(new, old, is_own):
         raise CompileError(span, f"this does not fit the signature's own type `{path}`", fault)
     if is_own:
@@ -117,7 +125,7 @@ def _fault(new: Declaration, old: Declaration, is_own: bool) -> str | None:
     if wanted.alias and (fault := declaration_fault(new, equation, substitution)):
         return fault
     if new.alias is None:
-        return "a variant or a record cannot be a private abbreviation"
+        return "the signature's type is not private"
     repeated = replace(old, alias=with_arguments(new.alias, Applied(new, old.parameters)))
     fault = repetition_fault(repeated, substitution)
     return fault or (variance_fault(new, old) if old.extensible and not wanted.alias else None)

@@ -80,10 +80,14 @@ def _names_constructor(pattern: s.Pattern | None) -> bool:
     return isinstance(pattern, s.ConstructPattern)
 
 
-def as_local(written: s.Let, bindings: list[t.Binding]) -> list[t.Binding]:
+def is_match(local: s.Definition) -> bool:
     """A `let ... in` with one pattern, which has a constructor in it, is a `match`."""
+    return not local.recursive and len(local.bindings) == 1 and _names_constructor(local.bindings[0].pattern)
+
+
+def as_local(written: s.Let, bindings: list[t.Binding]) -> list[t.Binding]:
     match written.item, bindings:
-        case s.Definition(_, False, [only]), [t.Bind(_, pattern, value)] if _names_constructor(only.pattern):
+        case s.Definition() as local, [t.Bind(_, pattern, value)] if is_match(local):
             return [t.Bind(written.span, pattern, value, is_match=True)]
     return bindings
 

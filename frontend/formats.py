@@ -98,7 +98,8 @@ class _Expansion:
         is_set = letter[:1] == "[" and len(letter) > 1
         if letter in ("{", "("):
             raise unsupported(span, "nested formats")
-        if not (is_set or letter in _PLAIN or letter in _CONVERTERS or letter in tuple("%@,!atr")):
+        is_known = is_set or letter in _PLAIN or letter in _CONVERTERS or letter in tuple("%@,!atr")
+        if not is_known or (skipped and "*" in (width, precision)) or (letter == "c" and width == "*"):
             shown_directive = readable(directive[0]).replace("\n", "\\n")
             hint = "`%%` prints a percent sign"
             raise CompileError(span, f"invalid conversion `{shown_directive}` in this format", hint)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from mlc.frontend.types import GENERIC, Applied, Row, Type, Variable, Variance, resolve, variances
+from mlc.frontend.types import GENERIC, Applied, Declaration, Row, Type, Variable, Variance, resolve, variances
 from mlc.frontend.unification import expand, row_of, variables
 
 
@@ -33,24 +33,42 @@ def keep_weak(types: Iterable[Type], level: int) -> None:
 
 def restrict(type_: Type, level: int) -> None:
     """Only variables in covariant places stay free to be generalised (Garrigue, "Relaxing the Value Restriction")."""
+    for variable, is_taken in _occurrences(type_, {}).items():
+        if is_taken and isinstance(variable, Variable) and is_free(variable):
+            for each in variables(variable):
+                each.level = min(each.level, level)
+
+
+def _occurrences(type_: Type, by_head: dict[Declaration, dict[Type, bool]]) -> dict[Type, bool]:
+    """Each variable, and whether it is anywhere inside a place that takes values. Abbreviations count as unfolded."""
+    found: dict[Type, bool] = {}
     seen: set[tuple[Type, bool]] = set()
     pending = [(type_, False)]
     while pending:
         part, is_taken = pending.pop()
         part = resolve(part)
-        if (part, is_taken) in seen:
+        if (part, is_taken) in seen or not (isinstance(part, Variable) or part.arguments):
             continue
         seen.add((part, is_taken))
         if isinstance(part, Variable):
-            if is_taken and part.row is None:
-                part.level = min(part.level, level)
-            elif is_taken and is_free(part):
-                keep_weak([part], level)
+            found[part] = is_taken or found.get(part, False)
             pending += [(each, is_taken) for each in part.row.arguments] if part.row else []
+        elif (head := part.head).alias:
+            if head not in by_head:
+                by_head[head] = _declared_occurrences(head)  # for where it recurs
+                by_head[head] = _occurrences(head.alias, by_head)
+            for parameter, argument in zip(head.parameters, part.arguments, strict=True):
+                if parameter in by_head[head]:
+                    pending.append((argument, is_taken or by_head[head][parameter]))
         else:
             for argument, variance in zip(part.arguments, variances(part), strict=True):
-                if variance is not Variance.UNUSED:
-                    pending.append((argument, is_taken or Variance.WEAK in variance))
+                pending.append((argument, is_taken or Variance.MAY_TAKE in variance))
+    return found
+
+
+def _declared_occurrences(head: Declaration) -> dict[Type, bool]:
+    pairs = zip(head.parameters, head.variance, strict=True)
+    return {parameter: Variance.MAY_TAKE in variance for parameter, variance in pairs if variance}
 
 
 class Promise:

@@ -40,6 +40,7 @@ class _Elimination:
                     return need
                 module.set_items([each for each in module.items if each is not item])
             elif isinstance(item, TypeGroup):
+                self._needs |= dict.fromkeys(each for each in item.declarations if not self._is_hidden(each))
                 for each in item.declarations:
                     if module.owns(each.home) and (hidden := self._declaration(each, module, may_forget)):
                         return item, hidden
@@ -76,8 +77,10 @@ class _Elimination:
     def _needed_by_head(self, head: Declaration) -> Declaration | None:
         if head not in self._needs:
             self._needs[head] = None
-            if self._is_hidden(head):
-                self._needs[head] = self._needed(head.alias) if head.alias else head
+            if head.alias:  # it is no item of the module, and may have no name
+                self._needs[head] = self._needed(head.alias)
+            elif self._is_hidden(head):
+                self._needs[head] = head
         return self._needs[head]
 
 

@@ -105,23 +105,12 @@ class _Inclusion:
                 pair = Substitution().copy(given_module, Module()), substitution.copy(module, Module())
                 for first, second in (pair, pair[::-1]):
                     _Inclusion(self._span, self._what, Substitution()).modules(first, second, f"{path}{name}.")
-                if _layout(module) != _layout(given_module):
+                if module.layout() != given_module.layout():
                     return "their values, exceptions and modules must come in the same order"
         return None if fits else ""
 
     def _error(self, fault: str, *notes: str) -> CompileError:
         return CompileError(self._span, f"{self._what} does not match its signature: {fault}", *notes)
-
-
-def _layout(module: Module) -> object:
-    """What a module of this type holds, in order."""
-    if functor := module.functor:
-        return functor.parameter and _layout(functor.parameter), _layout(functor.result)
-    return [
-        (item.name, _layout(item.module) if isinstance(item, Submodule) else None)
-        for item in module.current_items()
-        if isinstance(item, Value | Constructor) or (isinstance(item, Submodule) and module.has_own(item))
-    ]
 
 
 def _one_by_one(item: Item) -> list[Item]:

@@ -7,6 +7,7 @@ from mlc.frontend import typed as t
 from mlc.frontend.annotations import new_variable, translate
 from mlc.frontend.context import Check, Context
 from mlc.frontend.diagnostics import CompileError, Label
+from mlc.frontend.evaluation_order import is_match
 from mlc.frontend.expansiveness import is_expansive
 from mlc.frontend.generalisation import Promise, generalise, is_free, restrict, weak_variables
 from mlc.frontend.infer_patterns import PatternInference
@@ -37,25 +38,20 @@ def check_definition(
     context.level += 1
     inference = PatternInference(context)
     expected = [_expected(context, binding, recursive) for binding in written]
-    patterns = []
-    for binding, wanted in zip(written, expected, strict=True):
-        patterns.append(inference.check(binding.pattern, wanted.type))
-        close_rows(patterns[-1:])
-        if (recursive or binding.scheme) and not t.plain_name(patterns[-1]):
-            raise CompileError(binding.pattern.span, "only a name can be defined here, not a pattern")
+    if is_local and _is_typed_as_match(context, definition):
+        values = _check_values(context, check, definition, expected)
+        patterns = _check_patterns(inference, definition, expected if context.log.clashes == clashes else None)
+    else:
+        patterns, mark = _check_patterns(inference, definition, expected), context.scope.mark()
+        for each in zip(written, inference.bound.values(), expected, strict=True) if recursive else ():
+            _prepare_recursive(context, *each)
+        values = _check_values(context, check, definition, expected)
+        context.scope.restore(mark)
     if inference.unpacks and (not is_local or len(written) > 1):
         message = "this constructor hides a type, so it needs a `match`, or a local `let` without `and`"
         raise CompileError(inference.unpacks, message)
     names = list(inference.bound.values())
-    mark = context.scope.mark()
-    if recursive:
-        for binding, name, wanted in zip(written, names, expected, strict=True):
-            _prepare_recursive(context, binding, name, wanted)
-    context.defining += [] if recursive else [definition]
-    values = [check(binding.value, wanted.type) for binding, wanted in zip(written, expected, strict=True)]
-    del context.defining[len(context.defining) - (not recursive) :]
     context.review.used.difference_update(names)  # their own definitions do not count
-    context.scope.restore(mark)
     context.level -= 1
     if context.log.clashes > clashes:
         return context.log.stand_ins([name.name for name in names]), []
@@ -81,6 +77,35 @@ def check_definition(
         return names, before + order_recursive(group, context.dialect.is_lazy)
     spans = [each.pattern.span for each in written]
     return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
+
+
+def _is_typed_as_match(context: Context, definition: s.Definition) -> bool:
+    """In `let A x = e in`, the type of `e` tells which `A` is meant. Only `()` is better off telling `e` its type."""
+    pattern = definition.bindings[0].pattern
+    is_unit = isinstance(pattern, s.ConstructPattern) and str(pattern.name) == "()"
+    return is_match(definition) and not (is_unit and len(context.scope.constructors(s.Name(pattern.span, "()"))) == 1)
+
+
+def _check_patterns(
+    inference: PatternInference, definition: s.Definition, expected: list[_Expected] | None
+) -> list[t.Pattern]:
+    """Nothing is expected after an error."""
+    patterns = []
+    for position, binding in enumerate(definition.bindings):
+        pattern = inference.check(binding.pattern, expected[position].type if expected else inference.context.fresh())
+        close_rows([pattern])
+        if (definition.recursive or binding.scheme) and not t.plain_name(pattern):
+            raise CompileError(binding.pattern.span, "only a name can be defined here, not a pattern")
+        patterns.append(pattern)
+    return patterns
+
+
+def _check_values(context: Context, check: Check, definition: s.Definition, expected: list[_Expected]) -> list[t.Expr]:
+    outer = len(context.defining)
+    context.defining += [] if definition.recursive else [definition]
+    values = [check(binding.value, wanted.type) for binding, wanted in zip(definition.bindings, expected, strict=True)]
+    del context.defining[outer:]
+    return values
 
 
 def _generalise(

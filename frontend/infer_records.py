@@ -58,7 +58,7 @@ def is_inline_record(type_: Type) -> bool:
 
 def _inline_record(context: Context, check: Check, constructor: Constructor, expr: s.Expr, expected: Type) -> t.Expr:
     if isinstance(expr, s.Record) and (expr.base is None or isinstance(expr.base, s.Variable)):
-        return check_record(context, check, expr, expected)
+        return check_record(context, check, expr, expected, may_be_inline=True)
     if not (isinstance(expr, s.Variable) and is_inline_record(context.scope.value(expr.name).type)):
         raise CompileError(expr.span, f"the constructor `{constructor.name}` takes its record written out: `{{ ... }}`")
     return _record_operand(context, check, expr, expected)
@@ -66,6 +66,8 @@ def _inline_record(context: Context, check: Check, constructor: Constructor, exp
 
 def _record_operand(context: Context, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
     """Only in such a place may a name stand for an inline record, which is no value by itself."""
+    if isinstance(expr, s.Record):
+        return check_record(context, check, expr, expected, may_be_inline=True)
     value = context.scope.names.values.get(str(expr.name)) if isinstance(expr, s.Variable) else None
     if value is None or not is_inline_record(value.type):
         return check(expr, expected)
@@ -94,7 +96,7 @@ def check_variant(context: Context, check: Check, expr: s.Variant, expected: Typ
     return t.Primitive("block", [number, operand], type_) if operand else number
 
 
-def check_record(context: Context, check: Check, expr: s.Record, expected: Type) -> t.Expr:
+def check_record(context: Context, check: Check, expr: s.Record, expected: Type, may_be_inline: bool = False) -> t.Expr:
     span = expr.span
     base = Value("record", context.fresh())
     bindings: list[t.Binding] = []
@@ -103,7 +105,7 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type)
     known = expected if head_of(expected) else base.type
     given = context.choose_fields([name for name, _ in expr.fields], known, complete=expr.base is None)
     declared = given[0].record
-    if declared.head.inlined_in and not is_inline_record(expected):
+    if declared.head.inlined_in and not may_be_inline:
         name = declared.head.inlined_in.name
         raise CompileError(span, "an inline record cannot be made by itself", f"write `{name} {{ ... }}`")
     context.require_public(span, declared.head, "make")

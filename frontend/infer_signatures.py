@@ -58,6 +58,7 @@ class SignatureInference:
         parameter = None
         if written.type:
             parameter = self.signature(written.type, place.local(written.name, None, context.level))
+            _expand_inner_aliases(parameter)
             self.scope.add(Submodule(written.name, parameter))
         place.functor = Functor(parameter, place.local("", place, context.level))
         yield place.functor
@@ -125,3 +126,18 @@ class SignatureInference:
             case _:
                 raise unsupported(item.span, "`external` declarations")
         return []
+
+
+def _expand_inner_aliases(module: Module) -> None:
+    """A parameter's `module B = A` only asks that `B` be like `A`, if `A` is the parameter's too."""
+    items = list(module.items)
+    for position, item in enumerate(items):
+        if not isinstance(item, Submodule):
+            continue
+        if not item.is_alias:
+            _expand_inner_aliases(item.module)
+        elif (original := item.module.canonical).parameter is module.parameter:
+            copy = Substitution().copy(original, module.child(item.name), strengthen=True)
+            items[position], module.declared = Submodule(item.name, copy), None
+            _expand_inner_aliases(copy)
+    module.set_items(items)

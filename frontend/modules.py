@@ -172,6 +172,16 @@ class Module:
         """False if the module belongs to another."""
         return self.owns(item.module.parent) and item.module.name == item.name
 
+    def layout(self) -> object:
+        """What OCaml would store in it, in order."""
+        if functor := self.functor:
+            return functor.parameter and functor.parameter.layout(), functor.result.layout()
+        return [
+            (item.name, item.module.layout() if isinstance(item, Submodule) else None)
+            for item in self.current_items()
+            if isinstance(item, Value | Constructor) or (isinstance(item, Submodule) and not item.is_alias)
+        ]
+
     def all_values(self) -> Iterator[Value]:
         """Also those of its own submodules, and of a functor's result."""
         for item in self.items:

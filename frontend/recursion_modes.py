@@ -146,7 +146,9 @@ def _in_bindings(bindings: list[t.Binding], uses: Uses, mode: Mode) -> Uses:
                 for _, function in functions:
                     _add(uses, _uses(function, worst))
             case t.BindModule(module, code):
-                _in_module(code, uses, _inside(mode, Mode.DEREFERENCE if _is_reached(module, uses) else Mode.GUARD))
+                is_rebuilt = isinstance(code, t.Structure) and code.module.layout() != module.layout()  # by a signature
+                is_read = is_rebuilt or _is_reached(module, uses)
+                _in_module(code, uses, _inside(mode, Mode.DEREFERENCE if is_read else Mode.GUARD))
             case t.RecursiveValues(values):
                 for _, value in values:
                     _add(uses, _uses(value, worst))

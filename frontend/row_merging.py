@@ -71,7 +71,7 @@ def _conjoin(tag: str, actual: Row, expected: Row, pairs: Pairs) -> list[Type | 
     found, wanted = actual.conjunction(tag), expected.conjunction(tag)
     if all(row.closed and not row.rigid and tag not in row.required for row in (actual, expected)):
         return list({each and resolve(each): each for each in wanted + found}.values())
-    if expected.rigid and len(wanted) > 1 and (None in wanted or None not in found):  # as a signature lists them
+    if expected.rigid and actual.closed and wanted[1:] and (None in wanted or None not in found):  # in a signature
         given, listed = ([each for each in side if each] for side in (found, wanted))
         pairs += zip(given, listed if len(given) == len(listed) else listed[:1] * len(given), strict=True)
         return wanted

@@ -29,11 +29,10 @@ class Variance(Flag):
     TAKES = auto()
     HOLDS = auto()  # it surely cannot vary, as in a mutable field
     INJECTIVE = auto()  # equal types have equal arguments here
-    WEAK = auto()  # the value restriction applies: it may be taken, or an abbreviation has it left of any arrow
 
     UNKNOWN = MAY_GIVE | MAY_TAKE
     COVARIANT = MAY_GIVE | GIVES | INJECTIVE
-    CONTRAVARIANT = MAY_TAKE | TAKES | INJECTIVE | WEAK
+    CONTRAVARIANT = MAY_TAKE | TAKES | INJECTIVE
     INVARIANT = COVARIANT | CONTRAVARIANT | HOLDS
 
 

@@ -30,7 +30,11 @@ class UniqueNames:
                 raise CompileError(_place_of(name, written), f"the {sort} `{name}` is defined twice in this module")
             if sort == "type" and name in names.types and self._module.owns(names.types[name].home):
                 self._hidden[names.types[name]] = span
-            if sort == "module" and name in names.modules and self._module.owns(names.modules[name].parent):
+            if (
+                sort == "module"
+                and name in names.modules
+                and self._module.has_own(Submodule(name, names.modules[name]))
+            ):
                 self._hidden[names.modules[name]] = span
         if not isinstance(written, s.Include | s.IncludeSignature):
             self._written.update(added)

@@ -86,8 +86,6 @@ def _variance(definition: s.TypeDefinition, declaration: Declaration) -> list[Va
             variance |= Variance.INJECTIVE
         if is_listed and Variance.GIVES | Variance.TAKES in variance:
             variance |= Variance.INVARIANT
-        if is_hidden or declaration.is_concrete:
-            variance = variance | Variance.WEAK if Variance.MAY_TAKE in variance else variance & ~Variance.WEAK
         found.append(variance)
     return found
 
@@ -132,8 +130,6 @@ def _inside(outer: Variance, inner: Variance) -> Variance:
     if (Variance.HOLDS in outer and Variance.INJECTIVE in inner) or (is_used and Variance.HOLDS in inner):
         return Variance.INVARIANT
     found = outer & inner & Variance.INJECTIVE
-    if Variance.WEAK in outer | inner and outer & Variance.UNKNOWN and inner & Variance.UNKNOWN:
-        found |= Variance.WEAK
     for positive, negative in _SIGNS:  # the signs multiply
         if positive in outer & inner or negative in outer & inner:
             found |= positive
