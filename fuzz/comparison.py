@@ -39,9 +39,15 @@ class Disagreement(NamedTuple):
     def is_like(self, other: Disagreement) -> bool:
         return (self.expected.status, self.found.status) == (other.expected.status, other.found.status)
 
+    def culprit(self) -> str:
+        """The runs are compared in the order of the stages, so the earlier stages have been found right."""
+        wrong = self.pair.tested if self.expected.status in _ORDINARY_STATUSES else self.pair.reference
+        return wrong.engine.last_stage()
+
     def __str__(self) -> str:
         logs = "\nTheir observation logs differ." * _logs_differ(self.pair, self.expected, self.found)
-        return f"{self.pair.reference}: {self.expected}\n{self.pair.tested}: {self.found}{logs}"
+        runs = f"{self.pair.reference}: {self.expected}\n{self.pair.tested}: {self.found}"
+        return f"A fault of {self.culprit()}.\n{runs}{logs}"
 
 
 def _oracle() -> Run:
@@ -53,8 +59,9 @@ def pairs_for(effects: Effects, observes_lazily: bool) -> list[Pair]:
 
     def against_interpreter(is_lazy: bool, observes: bool) -> list[Pair]:
         reference = Run(Engine.INTERPRETER, is_lazy, observes)
-        native = [reference._replace(engine=each) for each in (Engine.OPTIMISED, Engine.OPTIMISED_VERIFIED)]
-        return [Pair(oracle, reference)] * (effects is Effects.NONE) + [Pair(reference, each) for each in native]
+        engines = (Engine.STACK, Engine.OPTIMISED, Engine.OPTIMISED_VERIFIED)
+        compiled = [Pair(reference, reference._replace(engine=each)) for each in engines]
+        return [Pair(oracle, reference), *compiled] if effects is Effects.NONE else compiled
 
     oracle = _oracle()
     others = [each for each in Engine if each not in (oracle.engine, Engine.OCAMLOPT, Engine.BYTECODE)]

@@ -21,7 +21,7 @@ from mlc.front import compile_to_core
 from mlc.frontend import core
 from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
-from mlc.interpreted import run_interpreted
+from mlc.interpreted import run_interpreted, run_stack_code
 from mlc.middle.stack_code import Procedure
 from mlc.middle_end import compile_to_stack_code
 from mlc.pipeline import link_executable, runtime_objects
@@ -38,14 +38,26 @@ _ALWAYS_COLLECTING = _TINY_NURSERY | {"MLC_VERIFY_HEAP": "allocations"}
 
 
 class Engine(Enum):
+    """Each of ours runs more of the compiler than the ones before it, or as much."""
+
     OCAMLOPT = "ocamlopt"
     BYTECODE = "OCaml's bytecode"
     INTERPRETER = "the interpreter"
+    STACK_UNOPTIMISED = "the stack machine at -O0"
+    STACK = "the stack machine"
     UNOPTIMISED = "-O0"
     OPTIMISED = "the optimised executable"
     UNOPTIMISED_VERIFIED = "-O0 with MLC_VERIFY_HEAP=allocations"
     OPTIMISED_VERIFIED = "the optimised executable with MLC_VERIFY_HEAP=allocations"
     JIT = "the JIT"
+
+    def last_stage(self) -> str:
+        """What is at fault if this is the first engine to go wrong."""
+        if self in (Engine.OCAMLOPT, Engine.BYTECODE):
+            return "the generator"
+        if self is Engine.INTERPRETER:
+            return "the front end or the library"
+        return "the middle end" if self in (Engine.STACK_UNOPTIMISED, Engine.STACK) else "the back end or the runtime"
 
 
 def has_ocamlopt() -> bool:
@@ -108,6 +120,9 @@ class Compilation:
             case Engine.INTERPRETER:
                 program = self._core
                 return in_child(lambda: run_interpreted(program, [_FILE]), self._folder, _COMPILER_SECONDS, _USUAL)
+            case Engine.STACK | Engine.STACK_UNOPTIMISED:
+                code = self._optimised if engine is Engine.STACK else self._unoptimised
+                return in_child(lambda: run_stack_code(code, [_FILE]), self._folder, _COMPILER_SECONDS, _USUAL)
             case Engine.JIT:
                 return self._run_jit()
             case Engine.OPTIMISED | Engine.UNOPTIMISED:
@@ -123,6 +138,10 @@ class Compilation:
     def _optimised(self) -> list[Procedure]:
         return compile_to_stack_code(self._core, True, _CHECKED)
 
+    @cached_property
+    def _unoptimised(self) -> list[Procedure]:
+        return compile_to_stack_code(self._core, False, _CHECKED)
+
     def _run_ocaml(self, compiler: str) -> Outcome:
         (self._folder / _FILE).write_text(self._text)
         built = run_command([compiler, "-w", "-a", _FILE, "-o", "peer"], self._folder, _COMPILER_SECONDS)
@@ -133,7 +152,7 @@ class Compilation:
     def _run_executable(self, optimising: bool, settings: dict[str, str]) -> Outcome:
         path = self._folder / ("optimised" if optimising else "unoptimised")
         if not path.exists():
-            procedures = self._optimised if optimising else compile_to_stack_code(self._core, False, _CHECKED)
+            procedures = self._optimised if optimising else self._unoptimised
 
             def build() -> int:
                 write_executable(str(path), link_executable(self._core, procedures, optimising, _CHECKED))

@@ -30,16 +30,17 @@ def copy_with(plant: Plant, folder: Path) -> None:
     (package / plant.file).write_text(text.replace(plant.right, plant.wrong))
 
 
-def _hunt(plant: Plant, folder: Path, options: list[str]) -> tuple[bool, int]:
-    """Whether it was caught, and how many programs were run."""
+def _hunt(plant: Plant, folder: Path, options: list[str]) -> tuple[str | None, int]:
+    """The stage that was blamed, if it was caught, and how many programs were run."""
     copy_with(plant, folder)
     settings = {"PYTHONPATH": f"{folder}{os.pathsep}{_ROOT}", "XDG_CACHE_HOME": str(folder / "cache")}
     command = [sys.executable, "-B", "-m", "fuzz.programs", "--stop", "--shrink", "0", *options]
     result = subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True, text=True)
-    summary = re.search(r"^programs: (\d+), faults: (\d+)", result.stdout, re.MULTILINE)
+    summary = re.search(r"^programs: (\d+), faults: ", result.stdout, re.MULTILINE)
     if not summary:
         raise click.ClickException(f"the search for `{plant.name}` failed:\n{result.stderr}")
-    return int(summary[2]) > 0, int(summary[1])
+    blamed = re.search(r"^A fault of (.*)\.$", result.stdout, re.MULTILINE)
+    return blamed[1] if blamed else None, int(summary[1])
 
 
 @click.command(context_settings={"show_default": True})
@@ -52,10 +53,10 @@ def main(names: tuple[str, ...], count: int, seed: int, jobs: int) -> None:
     plants, caught = [each for each in PLANTS if each.name in names or not names], 0
     with TemporaryDirectory(prefix="mlc-planted-") as folder:
         for plant in plants:
-            is_caught, programs = _hunt(plant, Path(folder), [f"--count={count}", f"--seed={seed}", f"--jobs={jobs}"])
-            caught += is_caught
-            verdict = f"caught by program {programs}" if is_caught else f"MISSED by {programs} programs"
-            click.echo(f"{plant.name:16} {verdict:26} {plant.description}")
+            blamed, programs = _hunt(plant, Path(folder), [f"--count={count}", f"--seed={seed}", f"--jobs={jobs}"])
+            caught += blamed is not None
+            verdict = f"caught by program {programs}, in {blamed}" if blamed else f"MISSED by {programs} programs"
+            click.echo(f"{plant.name:16} {plant.description}\n{'':16} {verdict}")
     click.echo(f"{caught} of {len(plants)} caught")
     sys.exit(caught < len(plants))
 

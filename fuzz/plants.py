@@ -57,6 +57,13 @@ PLANTS = (
         '["field", "mutable_field", "payload_field",',
     ),
     Plant(
+        "uncast-use",
+        "What one use knows of a variable's kind is written onto the variable, in place of a cast.",
+        "middle/casts.py",
+        "    if type(atom) is not Var or",
+        "    if a.kind_of(atom) is Kind.UNKNOWN:\n        atom.kind = wanted\n    if type(atom) is not Var or",
+    ),
+    Plant(
         "missing-barrier",
         "A store into an array of pointers has no write barrier.",
         "backend/operations.py",

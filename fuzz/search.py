@@ -14,7 +14,14 @@ from fuzz.seeds import Seed, program_of, shrink
 PACK_SIZE = 40
 
 # By turns. Fewer are pure, since those are compiled twice more: to be lazy, and to observe.
-_MIXTURE = [Effects.MUTATION, Effects.NONE, Effects.OUTPUT, *[Effects.MUTATION] * 7]
+_MIXTURE = [
+    Effects.MUTATION,
+    Effects.NONE,
+    Effects.OUTPUT,
+    *[Effects.MUTATION] * 3,
+    Effects.OUTPUT,
+    *[Effects.MUTATION] * 3,
+]
 
 
 class Pack(NamedTuple):

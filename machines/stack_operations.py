@@ -24,7 +24,7 @@ _SPECIALISED = {
     "any_array_get": "array_unsafe_get",
     "any_array_set": "array_unsafe_set",
     "float_array": "array",
-    **dict.fromkeys(["cast", "box", "unbox", "box_int64", "unbox_int64"], "opaque"),
+    **dict.fromkeys(["cast", "box", "box_int64"], "opaque"),
     **{f"{family}_compare": "value_compare" for family in ("int", "float", "int64", "string")},
 }
 
@@ -55,6 +55,14 @@ def make_closure(code: Any, captured: list[Value]) -> Value:
 def as_word(value: Value) -> Value:
     assert isinstance(value, int | core.Int64), "a pointer is hidden from the collector"
     return value
+
+
+def _unboxing(sort: type) -> Operation:
+    def unbox(box: Value) -> Value:
+        assert isinstance(box, sort), "what is unboxed is no such box"
+        return box
+
+    return unbox
 
 
 def _on_array(access: Operation, is_flat: bool) -> Operation:
@@ -93,6 +101,8 @@ class Primitives:
             **{name: known[general] for name, general in _SPECIALISED.items()},
             **dict.fromkeys(["hash_int", "hash_string"], lambda seed, value: hash_(1, 1, seed, value)),
             "check_index": lambda array, index: known["array_get"](array, index) is None,
+            "unbox": _unboxing(float),
+            "unbox_int64": _unboxing(core.Int64),
             "word_array": lambda *items: [*items, 0],
             "array_flatten": lambda array: known["array"](*array[:-1]),
             "word_array_get": _on_array(get, False),

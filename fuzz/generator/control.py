@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 
 from fuzz.generator import patterns
-from fuzz.generator.declarations import declare_exception, useful_type
+from fuzz.generator.declarations import any_type, declare_exception, useful_type
 from fuzz.generator.expressions import Expressions, Goal
 from fuzz.generator.scope import Effects, Name, Scope
 from fuzz.generator.types import (
@@ -18,6 +19,7 @@ from fuzz.generator.types import (
     array_of,
     arrow,
     fields_of,
+    fill,
     is_data,
     list_of,
     option_of,
@@ -49,6 +51,7 @@ class Control(Expressions):
                 (3.5 * (size > 3), self._local_functions),
                 (4 * acts, self._sequence),
                 (2.5 * acts, self._try),
+                *self._boundaries(scope),
                 (0.4 * acts, self._local_exception),
                 (0.5 * acts, self._loop),
                 (4 * (mutates and size > 2), self._accumulation),
@@ -56,6 +59,16 @@ class Control(Expressions):
             ]
         )
         return f"({form(scope, size, type_, goal)})"
+
+    def boundary(self, scope: Scope) -> str:
+        """An int, from a form that tempts the optimiser to move code, or what it knows, across a test or an effect."""
+        return f"({self.choices.weighted(self._boundaries(scope))(scope, 1, INT, self.goal(INT))})"
+
+    def _boundaries(self, scope: Scope) -> list[tuple[float, Callable[[Scope, int, Type, Goal], str]]]:
+        if scope.effects is Effects.NONE:
+            return [(1, self._type_by_path)]
+        late = 4 if scope.effects is Effects.OUTPUT else 0.3  # these programs are also run lazily
+        return [(1, self._type_by_path), (1, self._after_handler), (late, self._late_demand)]
 
     def _near(self, scope: Scope, type_: Type) -> Type:
         """Often one from which the wanted type can be had."""
@@ -141,9 +154,67 @@ class Control(Expressions):
         text = f"try {risk}{goal(scope, size // 2)}\nwith{self._cases(scope, EXN, [first], goal)}"
         return f"{text}\n| _ -> {goal(scope, rest)}" if choices.chance(60) else text
 
+    def _after_handler(self, scope: Scope, size: int, type_: Type, goal: Goal) -> str:
+        """A handler that never returns, and then code that it does not cover, which may raise too."""
+        choices, bound = self.choices, Name(self.choices.name("x"), self._near(scope, type_))
+        (first, rest), inner = choices.split(size - 1, 2), scope.bind([bound])
+        value = self.expression(scope, bound.type, first)
+        caught = patterns.refutable(choices, scope, EXN).text if choices.chance(25) else "_"
+        passed_on = self.inert(scope, EXN) if choices.chance(50) else "raised"
+        handler = f"({caught} as raised) -> put {choices.below(100)}; raise {passed_on}"
+        after = f"{self.risk(inner)};\n{goal(inner, rest)}"
+        if choices.chance(50):
+            return f"match {value} with\n| exception {handler}\n| {bound.text} -> {after}"
+        return f"let {bound.text} = (try {value} with {handler}) in\n{after}"
+
+    def _late_demand(self, scope: Scope, size: int, type_: Type, goal: Goal) -> str:
+        """An argument that may raise, and that is needed only after another effect, which comes first under --lazy.
+        The function is recursive, or else the thunk would simply be made later."""
+        choices, function, left, name = self.choices, *map(self.choices.name, "gnx")
+        held = useful_type(choices, scope)
+        between = self.risk(scope) if choices.chance(25) else f"put {choices.below(100)}"
+        # Passing it to a function would hide from the analysis what forcing it does.
+        demand = f"(match {name} with {patterns.refutable(choices, scope, held, 0).text} -> put 1 | _ -> put 0)"
+
+        def argument() -> str:
+            return f"({self.risk(scope)}; {self.inert(scope, held)})"
+
+        again = f"{function} ({left} - 1) {argument() if choices.chance(50) else name}"
+        return (
+            f"let rec {function} {left} ({name} : {held}) =\n{between}; {demand};\n"
+            f"if {left} > 0 then ({again}{'; put 2' if choices.chance(30) else ''}) in\n"
+            f"{function} {self.inert(scope, FUEL)} {argument()};\n{goal(scope, size - 1)}"
+        )
+
     def _local_exception(self, scope: Scope, size: int, type_: Type, goal: Goal) -> str:
         text, inner = declare_exception(self.choices, scope)
         return f"let {text} in\n{self._try(inner, size, type_, goal)}"
+
+    def _type_by_path(self, scope: Scope, size: int, type_: Type, goal: Goal) -> str:
+        """What is unmarshalled is generalised, so one name has another type on each side of a test."""
+        choices, test, name = self.choices, self.choices.name("c"), self.choices.name("x")
+        types = [any_type(choices, scope, 1, only_data=True) for _ in range(2)]
+        saved = [f"Marshal.to_string ({self.inert(scope, each)} : {each}) []" for each in types]
+        sides = []
+        for held, share in zip(types, choices.split(size - 1, 2), strict=True):
+            inner, seen = scope.bind([Name(name, held)]), Name(choices.name("x"), INT)
+            tests = [(3, f"{name} = {self.inert(scope, held)}"), (1, f"{name} < {self.inert(scope, held)}")]
+            compared = f"Bool.to_int ({choices.weighted(tests)}) + " if choices.chance(50) else ""
+            inner = inner.bind([seen])
+            use = f"let {seen.text} = {compared}{self.digest(scope, name, held, 0)} in\n"
+            shown = "" if scope.effects is Effects.NONE else f"put {seen.text}; "
+            sides.append(f"({use}{shown}{goal(inner, share)})")
+        guards = [
+            (4, f"if {test} then $\nelse $"),
+            (1, f"[| (fun () -> $);\n(fun () -> $) |].(if {test} then 0 else 1) ()"),
+            (2, f"match (if not {test} then raise Exit) with () -> $\n| exception Exit -> $"),
+            (1, f"match [| () |].(if {test} then 0 else 1) with () -> $\n| exception Invalid_argument _ -> $"),
+        ]
+        return (
+            f"let {test} = Sys.opaque_identity {self.inert(scope, BOOL)} in\n"
+            f"let {name} = Marshal.from_string (if {test} then {saved[0]}\nelse {saved[1]}) 0 in\n"
+            + fill(choices.weighted(guards), sides)
+        )
 
     # Loops
 

@@ -11,6 +11,7 @@ from fuzz.generator.choices import Choices
 from fuzz.generator.declarations import useful_type
 from fuzz.generator.scope import Effects, Operation, Scope
 from fuzz.generator.types import (
+    BOOL,
     DATA,
     EXN,
     FLOAT,
@@ -78,11 +79,16 @@ class Expressions(ABC):
             ]
         )
 
+    def risk(self, scope: Scope) -> str:
+        """Raises on some runs, and does nothing else. Its exception is most often one that the others raise too."""
+        test, exception = self.inert(scope, BOOL), self.inert(scope, EXN)
+        return f"(if {test} then raise {exception if self.choices.chance(40) else 'Not_found'})"
+
     def operator(self, scope: Scope, type_: Type, least: Effects) -> str:
         """One from the library, with at least those effects, on operands that call nothing."""
         given = library.operations_giving(type_.name, scope.effects)
-        fitting = [each for each in given if each.result == type_ and each.effects >= least]
-        return self.apply(scope, self.choices.pick(fitting), {}, 1)
+        fitting = [each for each in given if each.result.name == type_.name and each.effects >= least]
+        return self.apply(scope, *self.choices.pick(_instances(fitting, type_, scope.effects)), 1)
 
     def goal(self, type_: Type) -> Goal:
         return lambda scope, size: self.expression(scope, type_, size)

@@ -11,8 +11,24 @@ from fuzz.generator.choices import Choices
 from fuzz.generator.constants import TURNS
 from fuzz.generator.declarations import any_type, declare_exception, declare_type, useful_type
 from fuzz.generator.functions import Functions
+from fuzz.generator.lifetimes import lifetimes
 from fuzz.generator.scope import Effects, Name, Scope
-from fuzz.generator.types import BOOL, EXN, FLOAT, INT, INT64, UNIT, Type, abstract, arrow, ref_of, substitute
+from fuzz.generator.types import (
+    BOOL,
+    EXN,
+    FLOAT,
+    INT,
+    INT64,
+    STRING,
+    UNIT,
+    Type,
+    abstract,
+    array_of,
+    arrow,
+    list_of,
+    ref_of,
+    substitute,
+)
 
 _OWN = abstract("t")  # a signature's type
 _SIZE_PER_ITEM = 16
@@ -68,8 +84,14 @@ class _Writer(Functions):
                 items += self._shown(scope, name)
         if state:
             items += self._shown(scope, state)
-        if choices.chance(75):
+        if choices.chance(90):
             items.append(self._formula(Scope(effects, exceptions=library.EXCEPTIONS)))
+        if choices.chance(50 if effects is Effects.OUTPUT else 25):
+            swept = replace(scope, has_turn=True)
+            items.append(self._printed(swept, self.boundary(swept), INT))
+        if effects is Effects.MUTATION and choices.chance(10):
+            body = f"Sys.opaque_identity (fun () ->\n{lifetimes(self, scope)}) ()"
+            items.append(f"let () = try {body} with raised -> report raised")
         return Program(effects, tuple(items), self._ending(scope))
 
     def _ending(self, scope: Scope) -> str:
@@ -95,6 +117,8 @@ class _Writer(Functions):
     def _formula(self, scope: Scope) -> str:
         """An operator on edge values, whose result a larger program would most often throw away."""
         type_, scope = self.choices.pick([INT, BOOL, FLOAT, BOOL, INT, INT64]), replace(scope, has_turn=True)
+        if self.choices.chance(25):  # the runtime makes these, and may collect while it holds the operands
+            type_ = self.choices.pick([array_of(type_), array_of(STRING), list_of(type_), STRING])
         return self._printed(scope, self.operator(scope, type_, Effects.NONE), type_)
 
     def _value(self, scope: Scope, name: Name, size: int) -> str:

@@ -44,6 +44,10 @@ PRELUDE = {
   | Failure text | Invalid_argument text -> print_string text
   | Match_failure (_, line, column) | Assert_failure (_, line, column) -> print_int (line * 1000 + column)
   | raised -> print_string (Printexc.exn_slot_name raised)""",
+    # Bytecode keeps a value until its scope ends, and the interpreters' heaps weigh nothing.
+    "ballast": "let ballast () = Sys.opaque_identity (Bytes.create 2_000_000)",
+    "weight": """let weight () = Gc.full_major (); if Sys.backend_type = Native then (Gc.stat ()).live_words else 0
+let freed before = if weight () - before > 200_000 then print_string "leak " """,
     **TABLES,
 }
 

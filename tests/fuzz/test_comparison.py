@@ -2,10 +2,12 @@
 
 import pytest
 
-from fuzz.comparison import Pair, Run, first_disagreement, has_no_answer
+from fuzz.comparison import Pair, Run, first_disagreement, has_no_answer, pairs_for
 from fuzz.engines import Engine, has_ocamlopt
 from fuzz.generator.items import Program
 from fuzz.generator.scope import Effects
+from mlc.backend import operations
+from mlc.middle import simplify
 
 INTERPRETED = Run(Engine.INTERPRETER)
 
@@ -18,6 +20,19 @@ def test_a_difference_in_output_is_found():
     lazy = Pair(INTERPRETED, INTERPRETED._replace(is_lazy=True))
     found = first_disagreement(written("let unused = put 1 let () = put 2"), [lazy])
     assert (found.expected.output, found.found.output) == (b"1 2 ", b"2 ")
+
+
+def test_the_first_engine_to_go_wrong_tells_the_stage(monkeypatch):
+    def fault_found():
+        found = first_disagreement(
+            written("let () = put (5 lxor Array.length Sys.argv)"), pairs_for(Effects.MUTATION, False)
+        )
+        return str(found).splitlines()[0]
+
+    monkeypatch.setitem(operations._STEPS, "lxor", ["and i64 {0}, {1}"])
+    assert fault_found() == "A fault of the back end or the runtime."
+    monkeypatch.setattr(simplify, "specialise", lambda name, _: "lor" if name == "lxor" else name)
+    assert fault_found() == "A fault of the middle end."
 
 
 def test_a_program_that_both_refuse_is_a_fault():

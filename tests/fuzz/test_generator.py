@@ -28,8 +28,14 @@ def test_programs_use_the_language():
         "lazy ",
         "module F",
         " when ",
+        "Marshal.from_string",
+        "as raised) ->",
     ]
     assert [each for each in wanted if each not in text] == []
+
+
+def test_some_programs_weigh_the_heap():
+    assert any("freed before" in text_of(number) for number in range(200))
 
 
 def test_pure_programs_observe_only_when_asked():

@@ -51,8 +51,9 @@ PAIR, FLOATS = s.Push(Block(0, [1, 2])), s.Push(Block(FLAT_TAG, [1.0]))
         ([PAIR, s.Store(WORD), s.Reserve((WORD,)), s.Push(0)], "hidden from the collector"),
         ([PAIR, PAIR, s.Operate("set_int_field", 2, 0)], "hidden from the collector"),
         ([FLOATS, s.Push(0), s.Operate("word_array_get", 2, 0)], "another layout"),
+        ([PAIR, s.Operate("unbox", 1, 0)], "no such box"),
     ],
-    ids=["root", "barrier", "array"],
+    ids=["root", "barrier", "array", "box"],
 )
 def test_a_wrong_kind_stops_the_machine(instructions, complaint, known):
     main = s.Procedure("main", [s.Variable("closure", s.Form.VALUE)], s.Form.VALUE, ANY_EFFECT, None, False)
