@@ -14,7 +14,7 @@ from mlc.frontend import typed as t
 from mlc.frontend.core import Kind
 from mlc.frontend.instances import Frame
 from mlc.frontend.kinds import kind_of
-from mlc.frontend.matching import CONTENTS, DEMAND, Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match
+from mlc.frontend.matching import CONTENTS, DEMAND, Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match, forces_lazy
 from mlc.frontend.nodes import node
 from mlc.frontend.types import Value, tag_number
 
@@ -47,7 +47,8 @@ class MatchLowering:
         self._frame = frame
         self._labels = labels
         self._has_thunks = has_thunks
-        self._subject = Place(may_be_thunk=has_thunks, holds_thunks=has_thunks)
+        is_ordered = has_thunks or any(forces_lazy(arm.pattern) for arm in arms)
+        self._subject = Place(may_be_thunk=has_thunks, holds_thunks=has_thunks, is_ordered=is_ordered)
         self._parts: list[int] = []
         self._read: dict[Place, int] = {}  # the level of each place read on the way here
         self._shared: dict[int, tuple[int, list[Value]]] = {}

@@ -31,12 +31,13 @@ class Place:
     index: int = 0
     may_be_thunk: bool = False
     holds_thunks: bool = False  # so do all its parts
+    is_ordered: bool = False  # the order of the tests can be seen, here and in all its parts
     _parts: dict[tuple[str, int], Place] = field(default_factory=dict)
 
     def part(self, reader: str, index: int) -> Place:
         if (reader, index) not in self._parts:
             may_be_thunk = self.holds_thunks and reader != DEMAND
-            self._parts[reader, index] = Place(self, reader, index, may_be_thunk, self.holds_thunks)
+            self._parts[reader, index] = Place(self, reader, index, may_be_thunk, self.holds_thunks, self.is_ordered)
         return self._parts[reader, index]
 
     @property
@@ -147,6 +148,10 @@ def always_demands(pattern: t.Pattern) -> bool:
     return not isinstance(pattern, t.AnyPattern)
 
 
+def forces_lazy(pattern: t.Pattern) -> bool:
+    return isinstance(pattern, t.LazyPattern) or any(map(forces_lazy, t.subpatterns(pattern)))
+
+
 def _size(pattern: t.Pattern) -> int:
     return 1 + sum([_size(part) for part in t.subpatterns(pattern)])
 
@@ -207,7 +212,7 @@ def _after(row: _Row, place: Place) -> _Row:
 def _replacing(row: _Row, place: Place, require: Callable[[_Row, Place, t.Pattern], None], pattern: t.Pattern) -> _Row:
     """The row with what `require` makes of the pattern, instead of its test of `place`."""
     copy = _after(row, place)
-    if not place.holds_thunks:
+    if not place.is_ordered:
         require(copy, place, pattern)
         return copy
     later, copy.tests = copy.tests, {}
@@ -244,10 +249,8 @@ class _Compiler:
                 return Leaf(first.case, first.bindings, None)
             return Leaf(first.case, first.bindings, self.decide([row for row in rows if row.case != first.case]))
         place = next(iter(first.tests))
-        # Forcing a lazy value can be seen, so it waits for the row's other tests.
-        plain = [each for each, test in first.tests.items() if not isinstance(test, t.LazyPattern)]
-        if plain and not place.holds_thunks:
-            place = max(plain, key=lambda candidate: _run_length(rows, candidate))
+        if not place.is_ordered:
+            place = max(first.tests, key=lambda candidate: _run_length(rows, candidate))
         if self._budget is None:
             run = next((count for count, row in enumerate(rows) if not self._needs_no_copy(row, place)), len(rows))
             if (group := max(run, 1)) < len(rows):
@@ -264,7 +267,7 @@ class _Compiler:
         """Whether the row can join in a test of `place`, with none of its other tests, nor its guard, made twice."""
         if isinstance(row.tests.get(place), t.OrPattern):
             return len(row.tests) == 1 and not self._guarded[row.case]
-        return place is next(iter(row.tests), None) if place.holds_thunks else place in row.tests
+        return place is next(iter(row.tests), None) if place.is_ordered else place in row.tests
 
     def _either(self, row: _Row, place: Place) -> Decision:
         pattern, case = row.tests[place], len(self._guarded)
