@@ -47,7 +47,6 @@ _STEPS = {
     "asr": ["lshr i64 {1}, 1", "and i64 $, 63", "ashr i64 {0}, $", "and i64 $, -2"],
     "div_nonzero": ["sdiv i64 {0}, {1}", "shl i64 $, 1"],
     "mod_nonzero": ["srem i64 {0}, {1}"],
-    "fneg": ["fneg double {0}"],
     "float_of_int": ["ashr i64 {0}, 1", "sitofp i64 $ to double"],
     "int_of_float": ["fptosi double {0} to i64", "freeze i64 $", "shl i64 $, 1"],
     **{f"int64_{name}": [f"{name} i64 {{0}}, {{1}}"] for name in ("add", "sub", "mul", "and", "or", "xor")},
@@ -177,6 +176,10 @@ class Operations:
         out = self._out
         fits = out.value(f"fcmp olt double {self.emit('fabs', [number], 0)}, {float_literal(2.0**63)}")
         return out.value(f"select i1 {fits}, i64 {out.value(f'fptosi double {number} to i64')}, i64 {-1 << 63}")
+
+    def _op_fneg(self, number: str) -> str:
+        """LLVM would merge it into the arithmetic around it, which passes a nan on with its sign unchanged."""
+        return self.hidden(self._out.value(f"fneg double {self.hidden(number)}"))
 
     def _op_fdiv(self, a: str, b: str) -> str:
         is_safe = b[0] != "%" and int(b, 16) % (1 << 63)

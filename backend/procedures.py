@@ -24,6 +24,7 @@ from mlc.runtime.layout import CLOSURE_TAG, EVALUATED_TAG, THUNK_BIT
 _HEAP = "%heap"
 _LONGEST_OPTIMISED = 20_000  # instructions; LLVM would take minutes over a function much longer
 _LONGEST_BLOCK = 64  # instructions; selecting them takes quadratic time, and LLVM's optimiser rejoins the blocks
+_NEGATING = (float_literal(-1.0), float_literal(-0.0))  # LLVM would turn `x *. -1.` or `-0. -. x` into a negation
 
 
 Resumption = tuple[str, s.Procedure]  # when the condition holds, the rest of the call is left to the procedure
@@ -158,7 +159,8 @@ class _Emitter:
             return str(constant.value)
         if not isinstance(constant, float):
             return self._statics.value(constant)
-        return float_literal(constant) if math.isfinite(constant) else self._operations.hidden(float_literal(constant))
+        literal = float_literal(constant)
+        return literal if math.isfinite(constant) and literal not in _NEGATING else self._operations.hidden(literal)
 
     # Control
 

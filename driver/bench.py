@@ -8,7 +8,7 @@ import tempfile
 import time
 from itertools import zip_longest
 
-from mlc.files import Refusal, read_source, write_executable, write_output
+from mlc.files import Refusal, read_input, read_source, write_executable, write_output
 from mlc.frontend.context import Dialect
 from mlc.measure import MLC, Run, measure
 from mlc.pipeline import build_executable
@@ -23,7 +23,7 @@ def compare_engines(path: str, arguments: list[str], timeout: float, is_lazy: bo
     started = time.perf_counter()
     executable = with_deep_stack(lambda: build_executable([source], True, StageRunner(), Dialect(is_lazy)))
     building = time.perf_counter() - started
-    given = b"" if sys.stdin is None or sys.stdin.isatty() else sys.stdin.buffer.read()
+    given = b"" if sys.stdin is None or sys.stdin.isatty() else read_input()
     file = os.path.join(".", path) if path.startswith("-") else path
     run_it = [*MLC, "run", *["--lazy"] * is_lazy]
     _say(f"{'engine':<13}{'time':>10}{'CPU time':>12}{'ratio':>9}")

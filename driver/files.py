@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import select
 import stat
 import sys
 from collections.abc import Sequence
@@ -14,6 +15,7 @@ from mlc.frontend.source import MAX_SOURCE_BYTES, Source
 from mlc.signals import endings_delayed
 
 STANDARD_INPUT = "-"
+_CHUNK_BYTES = 1 << 20
 _SOURCE_SUFFIXES = (".ml", ".mli")
 
 
@@ -24,7 +26,7 @@ class Refusal(Exception):
 def read_source(path: str) -> Source:
     try:
         if path == STANDARD_INPUT:
-            name, content = "<stdin>", sys.stdin.buffer.read(MAX_SOURCE_BYTES + 1) if sys.stdin else b""
+            name, content = "<stdin>", read_input(MAX_SOURCE_BYTES + 1)
         else:
             with open(path, "rb") as file:
                 name, content = path, file.read(MAX_SOURCE_BYTES + 1)
@@ -33,6 +35,25 @@ def read_source(path: str) -> Source:
     except ValueError:
         raise Refusal(f"cannot read {path!r}: that cannot be the name of a file") from None
     return sized_source(name, content)
+
+
+def wait_for_input() -> None:
+    """Another process may have made standard input non-blocking, and may need it to stay so."""
+    select.select([0], [], [])
+
+
+def read_input(most: int = sys.maxsize) -> bytes:
+    content = bytearray()
+    while sys.stdin and len(content) < most:
+        try:
+            part = os.read(0, min(most - len(content), _CHUNK_BYTES))
+        except BlockingIOError:
+            wait_for_input()
+            continue
+        if not part:
+            break
+        content += part
+    return bytes(content)
 
 
 def sized_source(name: str, content: bytes) -> Source:
@@ -45,7 +66,10 @@ def write_output(content: bytes) -> None:
     rest = memoryview(content)
     try:
         while rest:
-            rest = rest[os.write(1, rest) :]
+            try:
+                rest = rest[os.write(1, rest) :]
+            except BlockingIOError:
+                select.select([], [1], [])
     except OSError as error:
         raise Refusal(f"cannot write to standard output: {error.strerror}") from None
 

@@ -17,7 +17,7 @@ from mlc.frontend.modules import Item, Module, NamedSignature, Submodule, TypeGr
 from mlc.frontend.nodes import node
 from mlc.frontend.parse_tables import ParseTables, build_parse_tables
 from mlc.frontend.parser import parse
-from mlc.frontend.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS
+from mlc.frontend.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS, builtin_number
 from mlc.frontend.scope import STDLIB
 from mlc.frontend.source import Evaluation, Source, Span
 from mlc.frontend.types import BUILTIN_TYPES, Constructor, Declaration, Value, Variance, arrow_head
@@ -87,7 +87,7 @@ def parse_tables() -> ParseTables:
 
 def builtin_exceptions() -> dict[int, Constructor]:
     constructors = _compiled(STDLIB).module.names.constructors
-    return {number: constructors[name][0] for number, name in enumerate(BUILTIN_EXCEPTIONS)}
+    return {builtin_number(name): constructors[name][0] for name in BUILTIN_EXCEPTIONS}
 
 
 def link_library(definitions: list[core.Definition], is_lazy: bool) -> core.Program:
@@ -182,9 +182,12 @@ def _hide_internals(module: Module) -> None:
     module.internal, module.spans = Module(items=module.items, names=module.names), {}
     public: list[Item] = []
     is_recent = False
-    for value in (item for item in module.items if isinstance(item, Value)):
-        is_recent |= value.name == _RECENT_MARKER and not value.is_recent  # an included module's has served already
-        value.is_recent |= is_recent
+    for item in module.items:
+        if isinstance(item, Value):
+            is_recent |= item.name == _RECENT_MARKER and not item.is_recent  # an included module's has served already
+            item.is_recent |= is_recent
+        elif isinstance(item, Submodule | NamedSignature) and is_recent:
+            item.module.is_recent = True
     for item in module.current_items():
         if isinstance(item, TypeGroup):
             item.declarations = [each for each in item.declarations if each.name[0] != "_"]

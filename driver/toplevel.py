@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from mlc import heap, library, phrases
 from mlc.definitions import Definitions
-from mlc.files import Refusal, complain, read_source, show_messages, write_output
+from mlc.files import Refusal, complain, read_source, show_messages, wait_for_input, write_output
 from mlc.frontend import syntax, types
 from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.generalisation import Snapshot, weak_variables
@@ -45,6 +45,7 @@ DIRECTIVES = {
 
 _FLUSH, _FINISH, _NEXT_LINE = "Host.flush", "Ending.finish", "Host.next_line"
 _COMMON = ("Stdlib.print_int", "Stdlib.print_endline", "Printf._output")  # compiled at the start, not at first use
+_BLOCKED = 1 << 1  # the second constant constructor of `Host.line`
 _DEMAND = "Host.demand"
 _NAME = "mlc"
 _RECOMPILED_SIZE = 30
@@ -70,7 +71,8 @@ class Toplevel:
         self._uses = 0
 
     def next_line(self) -> str | None:
-        line = self._session.call(_NEXT_LINE)
+        while (line := self._session.call(_NEXT_LINE)) == _BLOCKED:
+            wait_for_input()
         return heap.text(heap.field(line, 0)).decode("latin-1") + "\n" if heap.is_block(line) else None
 
     def finish(self) -> None:

@@ -14,6 +14,7 @@ import re
 from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.context import Check, Context
+from mlc.frontend.core import KEYED_TAG
 from mlc.frontend.diagnostics import CompileError, unsupported
 from mlc.frontend.source import Span, readable
 from mlc.frontend.tree_builder import TreeBuilder
@@ -49,6 +50,8 @@ def check_format(context: Context, check: Check, span: Span, literal: bytes, exp
     scope.open((formats.internal or formats).names)
     checked = check(expansion.expand(literal), actual)
     scope.restore(mark)
+    if isinstance(checked, t.Primitive):
+        checked.index = KEYED_TAG  # so that formats are compared by their text
     type_ = resolve(actual)
     assert isinstance(type_, Applied)
     rest, source, _, readers, receiver, _ = type_.arguments
@@ -128,6 +131,8 @@ class _Expansion:
     def _conversion(self, flags: str, width: str | None, precision: str | None, letter: str) -> s.Expr:
         bits = s.Literal(self._span, sum(_FLAG_BITS[flag] for flag in set(flags)))
         sizes = [self._size(width, 0), self._size(precision, -1)]
+        if precision == "*" and letter not in "hH":  # where a negative one counts as none
+            sizes[1] = self._call("given_precision", sizes[1])
         value = self._parameter()
         if letter in _PLAIN:
             shown = self._call(_PLAIN[letter], value)

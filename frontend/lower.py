@@ -32,7 +32,7 @@ from mlc.frontend.types import ARROW, TUPLE, Applied, Type, Value, resolve
 from mlc.frontend.unification import as_arrow
 
 _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static data
-_NEXT_EXCEPTION = "Basics._next_exception_number"
+_UNIQUE_NUMBER = "Basics._unique_number"
 _OFFER_SPARK = "Sparks.offer"
 # Given their operands one at a time, or declared by `val` in a signature, these are ordinary functions.
 _CONTROL_OPERATORS = ("and", "or", "apply", "reverse_apply")
@@ -232,7 +232,7 @@ class Lowering:
     def binding(self, binding: t.ValueBinding | t.NewException, rest: Later, depth: int) -> c.Expr:
         if isinstance(binding, t.NewException):  # each evaluation makes a new one
             assert binding.constructor.identity is not None
-            number = c.Apply(c.Global(_NEXT_EXCEPTION), [c.Const(0)], Kind.INT)
+            number = c.Apply(c.Global(_UNIQUE_NUMBER), [c.Const(0)], Kind.INT)
             made = c.Prim("block", [number, c.Const(binding.shown.encode())], Kind.POINTER, c.EXCEPTION_TAG)
             return c.Let(self._enter(binding.constructor.identity, depth, made), made, rest(depth + 1))
         if not isinstance(binding, t.Bind):

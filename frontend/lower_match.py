@@ -14,7 +14,19 @@ from mlc.frontend import typed as t
 from mlc.frontend.core import Kind
 from mlc.frontend.instances import Frame
 from mlc.frontend.kinds import kind_of
-from mlc.frontend.matching import CONTENTS, DEMAND, Backtrack, Decision, Either, Fail, Leaf, Place, Test, compile_match, forces_lazy
+from mlc.frontend.matching import (
+    CONTENTS,
+    DEMAND,
+    Backtrack,
+    Decision,
+    Either,
+    Fail,
+    Leaf,
+    Place,
+    Test,
+    compile_match,
+    forces_lazy,
+)
 from mlc.frontend.nodes import node
 from mlc.frontend.types import Value, tag_number
 

@@ -9,8 +9,6 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import field
 from functools import partial
-from hashlib import blake2b
-from itertools import count
 
 from mlc.frontend import core as c
 from mlc.frontend import typed as t
@@ -18,13 +16,13 @@ from mlc.frontend.core import Kind
 from mlc.frontend.described import choose_described
 from mlc.frontend.descriptors import Descriptors
 from mlc.frontend.exception_names import name_exceptions
-from mlc.frontend.infer import TypedUnit
+from mlc.frontend.infer import TypedUnit, Unit
 from mlc.frontend.instances import Frame, Step, unfold_modules
 from mlc.frontend.kinds import kind_of
 from mlc.frontend.lower import Setting
 from mlc.frontend.lower_lazy import lowering_for
 from mlc.frontend.nodes import node
-from mlc.frontend.primitives import BASICS_MODULE, BREAK, BUILTIN_EXCEPTIONS, UNDEFINED, builtin_exception
+from mlc.frontend.primitives import BASICS_MODULE, LIBRARY_EXCEPTIONS, builtin_number
 from mlc.frontend.source import Evaluation
 from mlc.frontend.types import Constructor, Value
 
@@ -66,7 +64,7 @@ def lower_unit(typed: TypedUnit, lowered: Lowered) -> None:
     for binding in typed.bindings:
         if isinstance(binding, t.BindModule):
             name_exceptions(binding.code, typed.unit.path)
-    lowering = _UnitLowering(typed.unit.name, lowered)
+    lowering = _UnitLowering(typed.unit, lowered)
     for step in unfold_modules(typed.bindings, Frame(typed.unit.source)):
         lowering.step(step)
 
@@ -86,14 +84,11 @@ def _setting(lowered: Lowered) -> Setting:
 
 
 class _UnitLowering:
-    def __init__(self, unit: str, lowered: Lowered) -> None:
+    def __init__(self, unit: Unit, lowered: Lowered) -> None:
         self._unit = unit
         self._lowered = lowered
         self._symbols: Counter[str] = Counter()
         self._setting = _setting(lowered)
-        # Units are compiled apart, so an exception's number begins with a hash of its unit's name.
-        hashed = int.from_bytes(blake2b(unit.encode(errors="surrogateescape"), digest_size=4).digest())
-        self._exceptions = count((hashed + 1) << 28)
 
     def step(self, step: Step) -> None:
         binding, frame = step.binding, step.frame
@@ -115,22 +110,22 @@ class _UnitLowering:
     def _name(self, value: Value, step: Step) -> str:
         name = step.prefix + value.name
         self._symbols[name] += 1
-        symbol = f"{self._unit}.{name}" + (f"/{self._symbols[name]}" if self._symbols[name] > 1 else "")
+        symbol = f"{self._unit.name}.{name}" + (f"/{self._symbols[name]}" if self._symbols[name] > 1 else "")
         step.frame.define(value, symbol)
         return symbol
 
     def _exception(self, binding: t.NewException, step: Step) -> None:
         constructor, shown = binding.constructor, binding.shown.encode(errors="surrogateescape")
-        if self._unit == BASICS_MODULE and constructor.name in BUILTIN_EXCEPTIONS:
-            block = builtin_exception(constructor.name)
-        elif known := [each for each in (UNDEFINED, BREAK) if each.fields[1] == shown]:
-            block = known[0]
+        if not self._unit.in_library:
+            number = len(LIBRARY_EXCEPTIONS) + len(self._lowered.exceptions)
+            self._lowered.exceptions[number] = constructor
+        elif self._unit.name == BASICS_MODULE:
+            number, shown = builtin_number(constructor.name), constructor.name.encode()
         else:
-            self._lowered.exceptions[number := next(self._exceptions)] = constructor
-            block = c.Block(c.EXCEPTION_TAG, [number, shown])
+            number = LIBRARY_EXCEPTIONS.index(f"{self._unit.name}.{constructor.name}")
         assert constructor.identity is not None
         binder = c.Binder(self._name(constructor.identity, step), Kind.POINTER)
-        self._lowered.definitions.append(c.Definition([binder], [c.Const(block)]))
+        self._lowered.definitions.append(c.Definition([binder], [c.Const(c.Block(c.EXCEPTION_TAG, [number, shown]))]))
 
     def _definitions(self, binding: t.ValueBinding, frame: Frame, symbols: dict[Value, str]) -> list[c.Definition]:
         lowering = lowering_for(Frame(frame.source, frame), self._setting)

@@ -107,6 +107,7 @@ class Module:
     applications: dict[Module, Module] = field(default_factory=dict)  # by argument
     spans: dict[object, Span] = field(default_factory=dict)  # where each value, exception and type was written
     internal: Module | None = None  # one of the library's as the library itself sees it
+    is_recent: bool = False  # the library's, and newer than OCaml 4.13
     meaning: Any = None  # for lowering: what implements it, if it is at the top level
 
     def add(self, item: Item, span: Span | None = None) -> None:

@@ -192,7 +192,8 @@ SPECIAL_FORMS = frozenset(
 
 BASICS_MODULE = "Basics"  # the library's first unit, which declares the built-in exceptions
 
-# An exception's number is its place here; the library declares each with its type.
+# Exceptions are compared by their numbers, which rise in the order of their making, as in OCaml. These count down from
+# -1, and the library declares each with its type.
 BUILTIN_EXCEPTIONS = (
     "Out_of_memory",
     "Sys_error",
@@ -207,17 +208,25 @@ BUILTIN_EXCEPTIONS = (
     "Assert_failure",
     "Undefined_recursive_module",
 )
+# All of the library's others, counting up from 0 in the order in which OCaml links them. A program's own come next.
+LIBRARY_EXCEPTIONS = (
+    *("Stdlib.Exit", "Sys.Break", "Stack.Empty", "Queue.Empty", "Suspensions.Undefined", "Seq.Forced_twice"),
+    *("Arg.Bad", "Arg.Help", "Arg.Refused", "Arg.Wants_help", "Fun.Finally_raised", "Format.String_tag"),
+    "Scanf.Scan_failure",
+)
+
+
+def builtin_number(name: str) -> int:
+    return -1 - BUILTIN_EXCEPTIONS.index(name)
 
 
 def builtin_exception(name: str, *arguments: Constant) -> Block:
-    return Block(EXCEPTION_TAG, [BUILTIN_EXCEPTIONS.index(name), name.encode(), *arguments])
+    return Block(EXCEPTION_TAG, [builtin_number(name), name.encode(), *arguments])
 
 
-# The runtime raises these two as well. The library declares them in other modules, by these names.
-UNDEFINED, BREAK = (
-    Block(EXCEPTION_TAG, [number, name])
-    for number, name in enumerate([b"CamlinternalLazy.Undefined", b"Stdlib.Sys.Break"], len(BUILTIN_EXCEPTIONS))
-)
+# The runtime raises these.
+UNDEFINED = Block(EXCEPTION_TAG, [LIBRARY_EXCEPTIONS.index("Suspensions.Undefined"), b"CamlinternalLazy.Undefined"])
+BREAK = Block(EXCEPTION_TAG, [LIBRARY_EXCEPTIONS.index("Sys.Break"), b"Stdlib.Sys.Break"])
 OUT_OF_MEMORY = builtin_exception("Out_of_memory")
 STACK_OVERFLOW = builtin_exception("Stack_overflow")
 DIVISION_BY_ZERO = builtin_exception("Division_by_zero")

@@ -7,7 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 from mlc.frontend.diagnostics import Cascade, CompileError, Unbound, unsupported
 from mlc.frontend.inclusion import require_argument
-from mlc.frontend.modules import LOST, Item, Module, Namespace, TypeGroup
+from mlc.frontend.modules import LOST, Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
 from mlc.frontend.source import Span
 from mlc.frontend.substitution import applied_path
 from mlc.frontend.syntax import AppliedPath, Name, Path
@@ -67,19 +67,23 @@ class Scope:
         self._set(self.names.values, value.name, value)
 
     def add(self, *items: Item) -> None:
-        self.open(Namespace.of(items))
+        self.open(Namespace.of(items), is_own=True)
 
-    def open(self, other: Namespace) -> None:
+    def open(self, other: Namespace, is_own: bool = False) -> None:
         for table, added in zip(self.names.tables(), other.tables(), strict=True):
             for name, entry in added.items():
-                if not self.withholds(entry, self.names):
+                if (is_own and isinstance(entry, Module)) or not self.withholds(entry, self.names):
                     self._set(table, name, entry + table.get(name, ()) if isinstance(entry, tuple) else entry)
 
     def withholds(self, incoming: object, names: Namespace) -> bool:
-        """Whether it is a value that OCaml 4.13's library lacks, and so must not shadow one that a program has."""
-        if not (isinstance(incoming, Value) and incoming.is_recent and self._as_4_13):
+        """Whether OCaml 4.13's library lacks it, so that it must not shadow a name that a program has."""
+        if isinstance(incoming, Submodule | NamedSignature):
+            incoming = incoming.module
+        if not (isinstance(incoming, Value | Module) and incoming.is_recent and self._as_4_13):
             return False
-        would_shadow = incoming.name in names.values and not names.values[incoming.name].is_recent
+        name = incoming.name
+        own = names.values.get(name) or names.modules.get(name) or names.signatures.get(name)
+        would_shadow = not own.is_recent if own else name in self.units.loaded()
         self.has_withheld |= would_shadow
         return would_shadow
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 
-from mlc.frontend.core import BOXED_FLOATS_TAG, FLAT_TAG, LAZY_TAG, Int64
+from mlc.frontend.core import BOXED_FLOATS_TAG, CELL_TAG, FLAT_TAG, KEYED_TAG, LAZY_TAG, Int64
 from mlc.machines.values import Closure, Thunk, Value, contents_of_lazy, settled
 
 _LOW = 0xFFFFFFFF
@@ -39,8 +39,11 @@ def hash_value(meaningful: int, total: int, mixed: int, value: Value) -> int:
     for part in map(settled, queue):
         if meaningful <= 0:
             break
-        if isinstance(part, list) and part[-1] == LAZY_TAG:
-            queue += [contents_of_lazy(part)] * (len(queue) < total)
+        if isinstance(part, list) and part[-1] == CELL_TAG:
+            part = [*part[:-2], 0]
+        if isinstance(part, list) and part[-1] in (LAZY_TAG, KEYED_TAG):
+            if len(queue) < total:
+                queue.append(contents_of_lazy(part) if part[-1] == LAZY_TAG else part[0])
         elif isinstance(part, list) and part[-1] not in (FLAT_TAG, BOXED_FLOATS_TAG):
             mixed = _mix(mixed, len(part) - 1 << 10 | part[-1])
             queue += part[: max(0, min(len(part) - 1, total - len(queue)))]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import locale
 import math
 import operator
 import struct
@@ -172,7 +173,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
         **{name: _from_c(name, double) for name in ("sqrt", *UNARY_MATH.split())},
         **{name: _from_c(name, double, double) for name in BINARY_MATH.split()},
         "fma": _from_c("fma", double, double, double),
-        "ldexp": lambda number, exponent: ldexp(number, max(-99999, min(exponent, 99999))),
+        "ldexp": ldexp,
         "float_of_int": float,
         "int_of_float": lambda number: wrap_int(int(number)) if abs(number) < 2.0**63 else 0,
         "float_exponent": lambda number: math.frexp(number)[1],
@@ -217,7 +218,9 @@ def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
         "bytes_blit": _blit,
         "bytes_fill": lambda text, first, count, char: _blit(bytes([char]) * count, 0, text, first, count),
         "format_float": _format_float,
-        "parse_float": lambda text: strtod(bytes(text), None),
+        "parse_float": lambda text: strtod(
+            bytes(text).replace(b".", locale.localeconv()["decimal_point"].encode()), None
+        ),
         "hash": hash_value,
         **{f"int64_{name}": _on_int64(operation) for name, operation in _ON_INT64.items()},
         "int64_eq": operator.eq,

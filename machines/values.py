@@ -7,7 +7,18 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from mlc.frontend.core import FLOAT_TAG, INT64_TAG, LAZY_TAG, STRING_TAG, Block, Constant, Int64
+from mlc.frontend.core import (
+    CELL_TAG,
+    EXCEPTION_TAG,
+    FLOAT_TAG,
+    INT64_TAG,
+    KEYED_TAG,
+    LAZY_TAG,
+    STRING_TAG,
+    Block,
+    Constant,
+    Int64,
+)
 from mlc.frontend.primitives import FUNCTIONAL_VALUE
 
 Value = Any
@@ -78,6 +89,12 @@ def tag_of(value: Value) -> int:
     return {float: FLOAT_TAG, Int64: INT64_TAG}.get(type(value), STRING_TAG)
 
 
+def _shape(block: list[Value]) -> tuple[int, int]:
+    """Its tag and size in OCaml, where a cell or an exception with arguments is a plain tuple."""
+    tag, size = block[-1], len(block) - 1
+    return (0, size - 1) if tag == CELL_TAG or (tag == EXCEPTION_TAG and size > 2) else (tag, size)
+
+
 def compare(first: Value, second: Value, total: bool) -> int:
     """-1, 0 or 1. In the total order, nan equals itself and is below every other float."""
     pending = [(first, second)]
@@ -92,10 +109,12 @@ def compare(first: Value, second: Value, total: bool) -> int:
                 pending.append(pair := (contents_of_lazy(a), contents_of_lazy(b)))
                 if Thunk in map(type, pair):
                     raise Raised(value_of(FUNCTIONAL_VALUE))
-            elif a[-1] != b[-1] or len(a) != len(b):
-                return -1 if (a[-1], len(a)) < (b[-1], len(b)) else 1
+            elif a[-1] == KEYED_TAG:
+                pending.append((a[0], b[0]))
+            elif _shape(a) != _shape(b):
+                return -1 if _shape(a) < _shape(b) else 1
             else:
-                pending += zip(a[-2::-1], b[-2::-1], strict=True)
+                pending += reversed(list(zip(a[:-1], b[:-1], strict=False)))  # only one may have a cell's last field
         elif isinstance(b, list):
             return -1
         elif isinstance(a, Closure):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import struct
 from collections.abc import Callable
 from typing import Any
 
@@ -114,6 +115,8 @@ def _compute(name: str, operands: list[core.Constant], index: int) -> Atom | Non
             return int(_RELATIONS[relation](*operands))
         case ("float", _, "of_int"), [int(number)]:
             return float(number)
+        case ("float", _, "of_bits"), [core.Int64(bits)]:
+            return float(struct.unpack("d", struct.pack("q", bits))[0])
         case ("string", _, "length"), [bytes(text)]:
             return len(text)
     return None

@@ -9,11 +9,13 @@ from mlc.runtime.layout import (
     FLOAT_TAG,
     FUNCTIONAL,
     INT64_TAG,
+    KEYED_TAG,
     LAZY_TAG,
     SIZE_SHIFT,
     STRING_TAG,
     UNORDERED,
     WORD,
+    as_in_ocaml,
     is_thunk,
     tag_in,
 )
@@ -82,8 +84,11 @@ def compare_values(a: int, b: int, total: bool) -> int:
             elif tag == LAZY_TAG:
                 a, b, again = contents_of_lazy(a), contents_of_lazy(b), True
                 verdict = FUNCTIONAL if is_thunk(a) or is_thunk(b) else 0
-            elif first != second:
-                verdict = _order(tag, tag_in(second)) or _order(first, second)
+            elif tag == KEYED_TAG:
+                a, b, again = machine.load(a + FIELDS), machine.load(b + FIELDS), True
+            elif first != second and as_in_ocaml(first) != as_in_ocaml(second):
+                first, second = as_in_ocaml(first), as_in_ocaml(second)
+                verdict = _order(tag_in(first), tag_in(second)) or _order(first, second)
             elif tag == INT64_TAG:
                 verdict = _order(machine.load(a + FIELDS), machine.load(b + FIELDS))
             elif tag >= FLOAT_TAG:
@@ -93,7 +98,7 @@ def compare_values(a: int, b: int, total: bool) -> int:
                     pause()
                 if left < end:
                     top = _put_off(top, left, right, end)
-                left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + size * WORD
+                left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + (min(first, second) >> SIZE_SHIFT) * WORD
         while left < end and verdict == 0 and not again and (machine.load(left) | machine.load(right)) & 1 == 0:
             verdict, left, right = _order(machine.load(left), machine.load(right)), left + WORD, right + WORD
         if left == end and not again:

@@ -7,10 +7,12 @@ from mlc.runtime.blocks import size_of, tag_of
 from mlc.runtime.indirections import contents_of_lazy, settled
 from mlc.runtime.layout import (
     BOXED_FLOATS_TAG,
+    CELL_TAG,
     CLOSURE_TAG,
     FIELDS,
     FLOAT_TAG,
     INT64_TAG,
+    KEYED_TAG,
     LAZY_TAG,
     STRING_TAG,
     WORD,
@@ -88,9 +90,11 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
             mixed, meaningful = _mix_int(mixed, value), meaningful - 1
         elif is_thunk(value):
             pass
-        elif tag_of(value) == LAZY_TAG:
+        elif tag_of(value) == LAZY_TAG or tag_of(value) == KEYED_TAG:
             if end < limit:
-                machine.store(end, contents_of_lazy(value))
+                machine.store(
+                    end, contents_of_lazy(value) if tag_of(value) == LAZY_TAG else machine.load(value + FIELDS)
+                )
                 end += WORD
         elif tag_of(value) == BOXED_FLOATS_TAG:
             for slot in range(value + FIELDS, value + FIELDS + min(size_of(value), meaningful) * WORD, WORD):
@@ -99,8 +103,11 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
                     meaningful - 1,
                 )
         elif tag_of(value) < STRING_TAG:
-            mixed = _mix(mixed, size_of(value) << 10 | tag_of(value))
-            for slot in range(value + FIELDS, value + FIELDS + min(size_of(value) * WORD, limit - end), WORD):
+            tag, size = tag_of(value), size_of(value)
+            if tag == CELL_TAG:
+                tag, size = 0, size - 1
+            mixed = _mix(mixed, size << 10 | tag)
+            for slot in range(value + FIELDS, value + FIELDS + min(size * WORD, limit - end), WORD):
                 machine.store(end, machine.load(slot))
                 end += WORD
         elif tag_of(value) == STRING_TAG:

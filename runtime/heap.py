@@ -139,8 +139,11 @@ def gc_collect(roots_end: int, whole: int) -> int:
 
 @entry
 def gc_count(_: int, figure: int) -> int:
-    """Words allocated young (0), promoted (1) and old (2); minor (3) and major (4) collections; words now old (5)."""
+    """Words allocated young (0), promoted (1) and old (2); minor (3) and major (4) collections; words now old (5),
+    and the most that ever were (6)."""
     figure >>= 1
+    if figure == 6:
+        return max(state.peak_old, state.old_top - state.old) // WORD << 1
     if figure == 3 or figure == 4:
         return (state.minor_collections if figure == 3 else state.major_collections) << 1
     size = state.minor_bytes + young_bytes() if figure == 0 else state.old_top - state.old

@@ -18,6 +18,9 @@ TAG_MASK = 0xFFFF
 
 LAZY_TAG = 246
 BOXED_FLOATS_TAG = 247
+EXCEPTION_TAG = 248
+KEYED_TAG = 249
+CELL_TAG = 250
 STRING_TAG = 252  # these four hold no pointers, and are the same as in Core
 FLOAT_TAG = 253
 FLAT_TAG = 254
@@ -47,6 +50,14 @@ FUNCTIONAL = 3
 
 def header(size: int, tag: int) -> int:
     return size << SIZE_SHIFT | tag << 1
+
+
+def as_in_ocaml(first: int) -> int:
+    """The header that OCaml gives the same value, where a cell or an exception with arguments is a plain tuple."""
+    size = first >> SIZE_SHIFT
+    if tag_in(first) == CELL_TAG or (tag_in(first) == EXCEPTION_TAG and size > 2):
+        return header(size - 1, 0)
+    return first
 
 
 def tag_in(header: int) -> int:

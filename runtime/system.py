@@ -9,11 +9,19 @@ from mlc.runtime.native import entry, leaf, libc, machine, state
 from mlc.runtime.statistics import report_statistics
 
 _PRECISION_FORM = 0x2A2E25  # "%.*", with the conversion letter to follow
-_FAR_EXPONENT = 99999
 
 
 def outcome_of(result: int) -> int:
     return (result if result >= 0 else -linux.error_number()) << 1
+
+
+def _enter_c_locale() -> int:
+    """For this thread alone, since a host may have set one that writes `1,5`. Gives the locale to go back to."""
+    return libc.uselocale(libc.newlocale(0, b"C", 0))
+
+
+def _leave_c_locale(hosts: int) -> None:
+    libc.freelocale(libc.uselocale(hosts))
 
 
 def _copy_text(roots_end: int, text: int) -> int:
@@ -167,19 +175,28 @@ def sys_argument(roots_end: int, index: int) -> int:
 
 @entry
 def sys_error_text(roots_end: int, number: int) -> int:
-    return _copy_text(roots_end, libc.strerror(number >> 1))
+    hosts = _enter_c_locale()
+    text = libc.strerror(number >> 1)
+    _leave_c_locale(hosts)
+    return _copy_text(roots_end, text)
 
 
 @leaf
 def format_float(buffer: int, letter: int, precision: int, number: float) -> int:
     form = machine.scratch(WORD)
     machine.store(form, _PRECISION_FORM | letter >> 1 << 24)
-    return max(0, libc.snprintf(buffer + FIELDS, size_of(buffer), form, precision >> 1, number)) << 1
+    hosts = _enter_c_locale()
+    length = libc.snprintf(buffer + FIELDS, size_of(buffer), form, precision >> 1, number)
+    _leave_c_locale(hosts)
+    return max(0, length) << 1
 
 
 @leaf
 def parse_float(text: int) -> float:
-    return libc.strtod(text + FIELDS, 0)
+    hosts = _enter_c_locale()
+    number = libc.strtod(text + FIELDS, 0)
+    _leave_c_locale(hosts)
+    return number
 
 
 @leaf
@@ -191,4 +208,4 @@ def float_exponent(number: float) -> int:
 
 @leaf
 def ldexp(number: float, exponent: int) -> float:
-    return libc.ldexp(number, max(-_FAR_EXPONENT, min(exponent >> 1, _FAR_EXPONENT)))
+    return libc.ldexp(number, exponent << 31 >> 32)  # a C int, as in OCaml

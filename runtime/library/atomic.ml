@@ -18,3 +18,7 @@ let compare_and_set cell seen value = _update cell (fun old -> if old == seen th
 let fetch_and_add cell amount = _update cell (fun old -> old + amount)
 let incr cell = ignore (fetch_and_add cell 1)
 let decr cell = ignore (fetch_and_add cell (-1))
+
+let _added_after_4_13 = ()
+
+let make_contended = make

@@ -109,15 +109,9 @@ let add_int16_ne = add_int16_le
 let add_int32_ne = add_int32_le
 let add_int64_ne = add_int64_le
 
-let add_utf_8_uchar buffer char =
-  let code = Uchar.to_int char and following = Uchar.utf_8_byte_length char - 1 in
-  add_uint8 buffer (if following = 0 then code else (0xFF80 lsr following) lor (code lsr (6 * following)));
-  for place = following - 1 downto 0 do add_uint8 buffer (0x80 lor ((code lsr (6 * place)) land 0x3F)) done
+let _add_encoded set size buffer char =
+  _add_with (fun bytes i char -> ignore (set bytes i char)) (size char) buffer char
 
-let _add_utf_16 add buffer char : unit =
-  let beyond = Uchar.to_int char - 0x10000 in
-  if beyond < 0 then add buffer (Uchar.to_int char)
-  else (add buffer (0xD800 lor (beyond lsr 10)); add buffer (0xDC00 lor (beyond land 0x3FF)))
-
-let add_utf_16le_uchar buffer char = _add_utf_16 add_uint16_le buffer char
-let add_utf_16be_uchar buffer char = _add_utf_16 add_uint16_be buffer char
+let add_utf_8_uchar buffer char = _add_encoded Bytes.set_utf_8_uchar Uchar.utf_8_byte_length buffer char
+let add_utf_16le_uchar buffer char = _add_encoded Bytes.set_utf_16le_uchar Uchar.utf_16_byte_length buffer char
+let add_utf_16be_uchar buffer char = _add_encoded Bytes.set_utf_16be_uchar Uchar.utf_16_byte_length buffer char

@@ -33,8 +33,9 @@ let blit source first target position count =
   else invalid_arg "Bytes.blit"
 
 let extend bytes left right =
-  let extended = create (length bytes + left + right) in
-  let first = max 0 (-left) and position = max 0 left in
+  let sum a b = if a lxor b >= 0 && a lxor (a + b) < 0 then invalid_arg "Bytes.extend" else a + b in
+  let extended = create (sum (sum (length bytes) left) right) in
+  let first = if left < 0 then -max left (-length bytes) else 0 and position = max 0 left in
   let count = min (length bytes - first) (length extended - position) in
   if count > 0 then unsafe_blit bytes first extended position count;
   extended
@@ -122,3 +123,32 @@ let _added_after_4_13 = ()
 
 let get_utf_8_uchar bytes i = String.get_utf_8_uchar (_text bytes) i
 let is_valid_utf_8 bytes = String.is_valid_utf_8 (_text bytes)
+let get_utf_16be_uchar bytes i = String.get_utf_16be_uchar (_text bytes) i
+let get_utf_16le_uchar bytes i = String.get_utf_16le_uchar (_text bytes) i
+let is_valid_utf_16be bytes = String.is_valid_utf_16be (_text bytes)
+let is_valid_utf_16le bytes = String.is_valid_utf_16le (_text bytes)
+
+(* These give how many bytes they wrote, which is 0 if the character does not fit. *)
+let _if_room bytes first size write =
+  ignore (get bytes first); (* for its check *)
+  if size > length bytes - first then 0 else (write (); size)
+
+let set_utf_8_uchar bytes first char =
+  let code = Uchar.to_int char and following = Uchar.utf_8_byte_length char - 1 in
+  _if_room bytes first (following + 1) (fun () ->
+      set_uint8 bytes first (if following = 0 then code else (0xFF80 lsr following) lor (code lsr (6 * following)));
+      for i = 1 to following do
+        set_uint8 bytes (first + i) (0x80 lor ((code lsr (6 * (following - i))) land 0x3F))
+      done)
+
+let _set_utf_16 set_unit bytes first char =
+  let beyond = Uchar.to_int char - 0x10000 in
+  _if_room bytes first (Uchar.utf_16_byte_length char) (fun () ->
+      if beyond < 0 then set_unit bytes first (Uchar.to_int char)
+      else begin
+        set_unit bytes first (0xD800 lor (beyond lsr 10));
+        set_unit bytes (first + 2) (0xDC00 lor (beyond land 0x3FF))
+      end)
+
+let set_utf_16be_uchar bytes first char = _set_utf_16 set_uint16_be bytes first char
+let set_utf_16le_uchar bytes first char = _set_utf_16 set_uint16_le bytes first char

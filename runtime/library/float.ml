@@ -83,7 +83,7 @@ let equal a b = compare a b = 0
 let _is_below a b = a < b || (a = b && sign_bit a && not (sign_bit b))
 let min a b = if is_nan a || _is_below a b then a else b
 let max a b = if is_nan a || _is_below b a then a else b
-let min_max a b = (min a b, max a b)
+let min_max a b = if is_nan a || is_nan b then (nan, nan) else (min a b, max a b)
 let min_num a b = if is_nan b || _is_below a b then a else b
 let max_num a b = if is_nan b || _is_below b a then a else b
 let min_max_num a b = (min_num a b, max_num a b)
@@ -94,4 +94,6 @@ module ArrayLabels = Float_arrays.Labelled
 
 let _added_after_4_13 = ()
 
+let signaling_nan = nan
+let quiet_nan = Wide.float_of_bits 0x7FF8_0000_0000_0001L
 let seeded_hash seed (number : float) = _seeded_hash seed number

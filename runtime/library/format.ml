@@ -218,7 +218,9 @@ let pp_get_ellipsis_text formatter () = formatter._layout.ellipsis
 
 let _flushed_at_end channel =
   let formatter = formatter_of_out_channel channel and earlier = !Ending.before_flushing in
-  (Ending.before_flushing := fun () -> earlier (); pp_print_flush formatter ());
+  let flush () = pp_print_flush formatter () in
+  let first, second = if channel == stdout then (flush, earlier) else (earlier, flush) in
+  (Ending.before_flushing := fun () -> first (); second ());
   formatter
 
 let std_formatter = _flushed_at_end stdout
@@ -422,3 +424,11 @@ let pp_print_iter ?(pp_sep = pp_print_cut) iterate print formatter items =
   _separated iterate pp_sep print formatter items
 
 let pp_print_nothing (_ : formatter) () = ()
+let get_std_formatter () = std_formatter
+let get_err_formatter () = err_formatter
+let get_str_formatter () = str_formatter
+let get_stdbuf () = stdbuf
+let pp_print_substring_as ~pos ~len formatter size text = pp_print_as formatter size (String.sub text pos len)
+let pp_print_substring ~pos ~len formatter text = pp_print_substring_as ~pos ~len formatter len text
+let print_substring_as ~pos ~len size text = pp_print_substring_as ~pos ~len std_formatter size text
+let print_substring ~pos ~len text = pp_print_substring ~pos ~len std_formatter text

@@ -1,14 +1,15 @@
-(** The collector. The figures are this runtime's own, and the interpreter gives zeros. [set] changes only what [get]
-    gives: [MLC_NURSERY] and [MLC_HEAP] size the heap. There are no finalisers or alarms, which would run at other
-    moments than OCaml's. *)
+(** The collector. The figures are this runtime's own, and the interpreter gives zeros. [live_blocks] and [stack_size]
+    are not counted, and are 0. [set] changes only what [get] gives: [MLC_NURSERY] and [MLC_HEAP] size the heap. There
+    are no finalisers or alarms, which would run at other moments than OCaml's. *)
 
 external _collect : bool -> unit = "gc_collect"
 external _count : int -> int = "gc_count"
 
+let _forced = ref 0
 let minor () = _collect false
 let major () = _collect true
-let full_major = major
-let compact = major
+let full_major () = incr _forced; major ()
+let compact = full_major
 let major_slice (_ : int) = minor (); 0
 let minor_words () = float (_count 0)
 let counters () = (minor_words (), float (_count 1), float (_count 2))
@@ -21,18 +22,28 @@ type stat = {
   minor_collections : int;
   major_collections : int;
   heap_words : int;
+  heap_chunks : int;
   live_words : int;
+  live_blocks : int;
+  free_words : int;
+  free_blocks : int;
+  largest_free : int;
+  fragments : int;
   compactions : int;
+  top_heap_words : int;
+  stack_size : int;
+  forced_major_collections : int;
 }
 
+(* The old generation is one chunk with no gaps, and each major collection may compact it. *)
 let quick_stat () =
   let minor_words, promoted_words, major_words = counters () in
   let major_collections = _count 4 and heap_words = _count 5 in
-  let minor_collections = _count 3 and compactions = major_collections in
-  { minor_words; promoted_words; major_words; minor_collections; major_collections; heap_words; live_words = 0;
-    compactions }
+  { minor_words; promoted_words; major_words; minor_collections = _count 3; major_collections; heap_words;
+    heap_chunks = 1; live_words = 0; live_blocks = 0; free_words = 0; free_blocks = 0; largest_free = 0; fragments = 0;
+    compactions = major_collections; top_heap_words = _count 6; stack_size = 0; forced_major_collections = !_forced }
 
-let stat () = major (); let figures = quick_stat () in { figures with live_words = figures.heap_words }
+let stat () = _collect true; let figures = quick_stat () in { figures with live_words = figures.heap_words }
 
 let print_stat channel =
   let figures = stat () in

@@ -42,3 +42,4 @@ let pos = LargeFile.pos_in
 let length = LargeFile.in_channel_length
 let set_binary_mode = set_binary_mode_in
 let isatty channel = Channels._is_terminal channel.Channels._input
+let is_binary_mode (_ : t) = true

@@ -136,7 +136,16 @@ let rec _map_pairs name change first second =
 
 let map2 change first second = _map_pairs "List.map2" change first second
 let combine first second = _map_pairs "List.combine" (fun a b -> (a, b)) first second
-let split pairs = (map fst pairs, map snd pairs)
+
+(* By need, each half is a selector, so that walking one does not keep its items alive for the other. *)
+let split pairs =
+  if _by_need then
+    let rec from = function
+      | [] -> ([], [])
+      | pair :: rest -> let a, b = pair and firsts, seconds = from rest in (a :: firsts, b :: seconds)
+    in
+    from pairs
+  else (map fst pairs, map snd pairs)
 
 let fold_right2 step first second last =
   fold_right (fun (a, b) total -> step a b total) (_map_pairs "List.fold_right2" (fun a b -> (a, b)) first second) last
@@ -180,10 +189,26 @@ let filteri keep items =
   in
   from 0 items
 
+(* As in [split], the halves are selectors, and the collector skips those that only lead to the next. Demanding such a
+   chain takes a frame for each, so a [Pause] breaks it every so often. *)
+type 'a _half = Ended | Item of 'a * 'a _half | Pause of 'a _half
+
+let _partition_by_need choose items =
+  let rec from steps = function
+    | [] -> (Ended, Ended)
+    | items when steps = 0 -> let lefts, rights = from 1000 items in (Pause lefts, Pause rights)
+    | item :: rest -> (
+        let lefts, rights = from (steps - 1) rest in
+        match choose item with
+        | Either.Left value -> (Item (value, lefts), rights)
+        | Right value -> (lefts, Item (value, rights)))
+  in
+  let rec listed = function Ended -> [] | Item (item, rest) -> item :: listed rest | Pause rest -> listed rest in
+  let lefts, rights = from 1000 items in
+  (listed lefts, listed rights)
+
 let partition_map choose items =
-  if _by_need then
-    let choices = map choose items in
-    (filter_map Either.find_left choices, filter_map Either.find_right choices)
+  if _by_need then _partition_by_need choose items
   else
     let rights = ref [] in
     let left item =

@@ -148,9 +148,16 @@ module Make (Ord : OrderedType) : S with type key = Ord.t = struct
     walk (leftmost first Done) (leftmost second Done)
 
   let equal same first second = compare (fun a b -> if same a b then 0 else 1) first second = 0
-  let add_seq pairs map = Seq.fold_left (fun map (key, value) -> add key value map) map pairs
+
+  (* These demand the map at each step, or by need it would be a chain of thunks. *)
+  let rec add_seq (pairs : _ Seq.t) map =
+    match _seq map (pairs ()) with Nil -> map | Cons ((key, value), rest) -> add_seq rest (add key value map)
+
+  let rec _add_list pairs map =
+    match _seq map pairs with [] -> map | (key, value) :: rest -> _add_list rest (add key value map)
+
   let of_seq pairs = add_seq pairs Leaf
-  let of_list pairs = List.fold_left (fun map (key, value) -> add key value map) Leaf pairs
+  let of_list pairs = _add_list pairs Leaf
   let add_to_list key value map = update key (fun old -> Some (value :: Option.value old ~default:[])) map
 
   let to_seq_from lowest map =

@@ -3,7 +3,9 @@
 
 type extern_flags = No_sharing | Closures | Compat_32
 
-let to_string value flags = Serial.to_string ~sharing:(not (List.mem No_sharing flags)) value
+let to_string value flags =
+  Serial.to_string ~sharing:(not (List.mem No_sharing flags)) ~for_32_bits:(List.mem Compat_32 flags) value
+
 let to_bytes value flags = Text.thaw (to_string value flags)
 let to_channel channel value flags = output_string channel (to_string value flags)
 

@@ -30,3 +30,4 @@ let pos = LargeFile.pos_out
 let length = LargeFile.out_channel_length
 let set_binary_mode = set_binary_mode_out
 let isatty channel = Channels._is_terminal channel.Channels._output
+let is_binary_mode (_ : t) = true

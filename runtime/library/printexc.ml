@@ -57,5 +57,5 @@ let print_raw_backtrace channel backtrace = output_string channel (raw_backtrace
 let get_backtrace () = raw_backtrace_to_string (get_raw_backtrace ())
 let print_backtrace channel = output_string channel (get_backtrace ())
 let raise_with_backtrace raised (_ : raw_backtrace) = raise raised
-let default_uncaught_exception_handler raised (_ : raw_backtrace) = Ending.report (to_string raised)
+let default_uncaught_exception_handler raised (_ : raw_backtrace) = Ending.report "Fatal error" (to_string raised)
 let set_uncaught_exception_handler handle = Ending.on_uncaught := fun raised -> handle raised (get_raw_backtrace ())

@@ -10,7 +10,7 @@ module State = struct
     let seed = if seed = [||] then [| 0 |] else seed in
     let words = Array.init _lag Fun.id and digest = ref "x" in
     for i = 0 to _lag - 1 + max _lag (Array.length seed) do
-      digest := Digest.string (!digest ^ string_of_int seed.(i mod Array.length seed));
+      digest := Md5.digest (!digest ^ string_of_int seed.(i mod Array.length seed));
       let noise = Wide.to_int (String._read ~big_endian:false 4 !digest 0) in
       words.(i mod _lag) <- words.(i mod _lag) lxor noise land _largest
     done;

@@ -177,7 +177,10 @@ module Make (Ord : OrderedType) : S with type elt = Ord.t = struct
     if List.compare_length_with items 5 <= 0 then List.fold_left (fun set item -> add item set) Leaf items
     else of_sorted (List.sort_uniq Ord.compare items)
 
-  let add_seq items set = Seq.fold_left (fun set item -> add item set) set items
+  (* It demands the set at each step, or by need that would be a chain of thunks. *)
+  let rec add_seq (items : _ Seq.t) set =
+    match _seq set (items ()) with Nil -> set | Cons (item, rest) -> add_seq rest (add item set)
+
   let of_seq items = add_seq items Leaf
 
   let to_seq_from lowest set =

@@ -55,10 +55,10 @@ let string_of_format (format : ('a, 'b, 'c, 'd, 'e, 'f) format6) = format.Format
 let ( ^^ ) (first : ('a, 'b, 'c, 'd, 'e, 'f) format6) (second : ('f, 'b, 'c, 'e, 'g, 'h) format6)
   : ('a, 'b, 'c, 'd, 'g, 'h) format6 =
   let open Formats in
-  { _source = first._source ^ "%," ^ second._source;
-    _run = (fun finish -> first._run (fun front -> second._run (fun back -> finish (front @ back)))) }
+  keyed (first._source ^ "%," ^ second._source) (fun finish ->
+      first._run (fun front -> second._run (fun back -> finish (front @ back))))
 
-let output_value channel value = output_string channel (Serial.to_string ~sharing:true value)
+let output_value channel value = output_string channel (Serial.to_string ~sharing:true ~for_32_bits:false value)
 let input_value = Serial.input
 
 external __LOC__ : string = "location"

@@ -201,11 +201,31 @@ let get_utf_8_uchar text first =
   let high = match lead with 0xED -> 0x9F | 0xF4 -> 0x8F | _ -> 0xBF in
   continue (lead land (0xFF lsr size)) 1 low high
 
-let is_valid_utf_8 text =
+let _get_utf_16 unit_at text first =
+  ignore (get text first); (* for its check *)
+  let left = length text - first in
+  let lead = if left < 2 then 0 else unit_at text first in
+  if left < 2 then Uchar.utf_decode_invalid left
+  else if lead < 0xD800 || lead > 0xDFFF then Uchar.utf_decode 2 (Uchar.unsafe_of_int lead)
+  else if lead > 0xDBFF then Uchar.utf_decode_invalid 2
+  else if left < 4 then Uchar.utf_decode_invalid left
+  else
+    let trail = unit_at text (first + 2) in
+    if trail < 0xDC00 || trail > 0xDFFF then Uchar.utf_decode_invalid 2
+    else Uchar.utf_decode 4 (Uchar.unsafe_of_int (0x10000 + ((lead land 0x3FF) lsl 10) + (trail land 0x3FF)))
+
+let get_utf_16be_uchar text first = _get_utf_16 get_uint16_be text first
+let get_utf_16le_uchar text first = _get_utf_16 get_uint16_le text first
+
+let _is_valid decode text =
   let rec from i =
     i = length text
     ||
-    let decoded = get_utf_8_uchar text i in
+    let decoded = decode text i in
     Uchar.utf_decode_is_valid decoded && from (i + Uchar.utf_decode_length decoded)
   in
   from 0
+
+let is_valid_utf_8 text = _is_valid get_utf_8_uchar text
+let is_valid_utf_16be text = _is_valid get_utf_16be_uchar text
+let is_valid_utf_16le text = _is_valid get_utf_16le_uchar text

@@ -60,3 +60,5 @@ let utf_decode_invalid length = { _valid = false; _length = length; _char = rep 
 let utf_decode_is_valid decoded = decoded._valid
 let utf_decode_length decoded = decoded._length
 let utf_decode_uchar decoded = decoded._char
+let utf_16_byte_length char = if to_int char < 0x10000 then 2 else 4
+let seeded_hash seed (char : t) = _seeded_hash seed char

@@ -77,6 +77,19 @@ def test_what_ocaml_5_added(engine, mlc):
     assert (result.stdout.split(), result.stderr) == (NEWER_PRINTS.split(), b"")
 
 
+def test_digests_and_unicode_are_as_in_ocaml_5_3(build, execute):
+    program = Path(__file__).with_name("library_additions.ml")
+    assert execute(build(program)).stdout == program.with_suffix(".out").read_bytes()
+
+
+def test_a_newer_module_does_not_hide_a_programs_own(mlc):
+    program = """module MD5 = struct let hash_length = 1 end module type S = sig end
+    open Digest module Empty : S = struct end
+    let () = print_int (MD5.hash_length + BLAKE256.hash_length)
+    module Inner = struct module MD5 = Digest.MD5 let () = print_int MD5.hash_length end"""
+    assert mlc("run", "--engine", "interp", "-e", program).stdout == b"3316"
+
+
 def test_the_collector_reports_and_obeys(build, execute):
     program = """let before = Gc.quick_stat ()
     let kept = Array.init 1000 (fun i -> Some i)
@@ -84,7 +97,21 @@ def test_the_collector_reports_and_obeys(build, execute):
     let after = Gc.stat ()
     let () = Printf.printf "%b %b %b %d" (after.major_collections >= before.major_collections + 2)
       (Gc.minor_words () -. before.minor_words >= 2000.) (after.live_words >= 3000) (Option.get kept.(999))"""
-    assert execute(build(program)).stdout == b"true true true 999"
+    program += ' let () = Printf.printf " %b %d" (after.top_heap_words >= 3000) after.forced_major_collections'
+    assert execute(build(program)).stdout == b"true true true 999 true 1"
+
+
+def test_a_handler_that_raises_is_reported_too(build, execute):
+    result = execute(build("let () = Printexc.set_uncaught_exception_handler (fun _ _ -> raise Not_found); raise Exit"))
+    lines = [b"Fatal error: exception Stdlib.Exit", b"Fatal error in uncaught exception handler: exception Not_found"]
+    assert (result.stderr.splitlines(), result.returncode) == (lines, 2)
+
+
+def test_exceptions_are_ordered_as_their_files_run(mlc, tmp_path):
+    for name in ("one", "two", "three"):
+        (tmp_path / f"{name}.ml").write_text("exception E")
+    (tmp_path / "main.ml").write_text("exception E let () = assert (One.E < Two.E && Two.E < Three.E && Three.E < E)")
+    assert mlc("run", "--engine", "interp", "one.ml", "two.ml", "three.ml", "main.ml").returncode == 0
 
 
 def test_a_registered_printer_reports_an_uncaught_exception(build, execute):

@@ -38,6 +38,26 @@ def test_a_walk_fits_in_a_small_heap(walk, optimising, build, execute):
     assert (result.stdout, result.stderr) == (b"5000000", b"")
 
 
+LIBRARY_WALKS = """let upto () = List.init size (fun n -> seq n n)
+let in_turn first second = let walked = List.length first in seq walked (print_int (walked + List.length second))
+let () = let many, few = List.partition (fun n -> n > 5) (upto ()) in in_turn many few
+let () = let few, many = List.partition_map (fun n -> if n = 9 then Left n else Right n) (upto ()) in in_turn many few
+let () = print_int (List.hd (snd (List.partition (fun n -> n < size) (from 0))))
+let () =
+  let long, short = List.split (List.init 1000 (fun n -> (List.init (size / 1000) Fun.id, n))) in
+  List.iter (List.iter ignore) long; print_int (1000 * List.length short)
+module M = Map.Make (Int) module S = Set.Make (Int)
+let () = print_int (M.cardinal (M.of_list (List.map (fun n -> (n mod 3, n)) (upto ()))))
+let () = print_int (M.cardinal (M.of_seq (Seq.init size (fun n -> (n mod 4, n)))))
+let () = print_int (S.cardinal (S.of_seq (Seq.init size (fun n -> n mod 5))))"""
+
+
+@pytest.mark.parametrize("optimising", [True, False], ids=["optimised", "O0"])
+def test_the_library_keeps_only_what_is_still_wanted(optimising, build, execute):
+    result = execute(build(FROM + LIBRARY_WALKS, optimising, lazy=True), "1000000", MLC_HEAP="4M", MLC_STACK="1M")
+    assert (result.stdout, result.stderr) == (b"1000000" * 4 + b"345", b"")
+
+
 def test_a_list_that_is_kept_does_not(build, execute):
     program = "let nats = from 0 let () = print_int (List.nth nats size + List.nth nats 1)"
     assert b"Out_of_memory" in execute(build(FROM + program, lazy=True), "5000000", MLC_HEAP="4M").stderr

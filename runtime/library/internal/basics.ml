@@ -1,7 +1,7 @@
 (* What every other unit is written with: operators, references and the built-in exceptions.
 
    Throughout the library, a name that begins with `_` is hidden from programs, and so is the inside of a record whose
-   fields do. The values after `_added_after_4_13` come from a later OCaml (see frontend/infer.py). *)
+   fields do. The names after `_added_after_4_13` come from a later OCaml (see frontend/infer.py). *)
 
 exception Out_of_memory
 exception Sys_error of string
@@ -112,10 +112,11 @@ external float_of_int : int -> float = "float_of_int"
 external truncate : float -> int = "int_of_float"
 external int_of_float : float -> int = "int_of_float"
 external _float_exponent : float -> int = "float_exponent"
+external _float_of_bits : int64 -> float = "float_of_bits"
 
 let infinity = 1e400
 let neg_infinity = -1e400
-let nan = abs_float (infinity -. infinity)
+let nan = _float_of_bits 0x7FF0_0000_0000_0001L (* a signalling one, as in OCaml 4.13 *)
 let max_float = 0x1.fffffffffffffp1023
 let min_float = 0x1p-1022
 let epsilon_float = 0x1p-52
@@ -160,17 +161,17 @@ let rec ( @ ) front back =
   | [] -> back
   | item :: rest -> item :: (rest @ back)
 
-(* Local exceptions are numbered above the built-in ones, and below those of any unit. Each of Eden's processes has
-   negative numbers of its own. *)
-let _exceptions_made = ref 100
+(* Local exceptions and channels are numbered above the exceptions of any unit. Each of Eden's processes has a range
+   of its own. *)
+let _numbers_given = ref 0x1_0000_0000
 
 external _lock : int -> int = "lock" (* as in locks.ml, which comes after this *)
 external _unlock : int -> unit = "unlock"
 
-let _next_exception_number () =
+let _unique_number () =
   _eagerly
     (let ticket = _lock 2 in
-     let number = !_exceptions_made + 1 in
-     _exceptions_made := number;
+     let number = !_numbers_given + 1 in
+     _numbers_given := number;
      _unlock ticket;
      number)

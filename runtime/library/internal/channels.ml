@@ -9,13 +9,23 @@ external _write : int -> bytes -> int -> int -> int = "sys_write"
 external _seek : int -> int -> int -> int = "sys_seek"
 external _terminal_test : int -> bool = "sys_is_terminal"
 
-(* The bytes from [_first] up to [_stop] are waiting: to be written, or to be read. *)
+(* The bytes from [_first] up to [_stop] are waiting: to be written, or to be read. [_offset] is where the descriptor
+   stands, as far as this channel has moved it. *)
+type _file = {
+  mutable _descriptor : int;
+  _buffer : bytes;
+  mutable _first : int;
+  mutable _stop : int;
+  mutable _room : int;
+  mutable _offset : int;
+}
 
-type _file =
-  { mutable _descriptor : int; _buffer : bytes; mutable _first : int; mutable _stop : int; mutable _room : int }
+(* A channel is compared and hashed by its number alone. *)
+type in_channel = { _in_number : int; _input : _file }
+type out_channel = { _out_number : int; _output : _file }
 
-type in_channel = { _input : _file }
-type out_channel = { _output : _file }
+external _in_channel : int -> _file -> in_channel = "block:249"
+external _out_channel : int -> _file -> out_channel = "block:249"
 
 type open_flag =
   | Open_rdonly | Open_wronly | Open_append | Open_creat | Open_trunc
@@ -31,7 +41,8 @@ let _checked result =
   else raise (Sys_error (System.error_text (-result)))
 
 let _file descriptor =
-  { _descriptor = descriptor; _buffer = create _buffer_size; _first = 0; _stop = 0; _room = _buffer_size }
+  { _descriptor = descriptor; _buffer = create _buffer_size; _first = 0; _stop = 0; _room = _buffer_size;
+    _offset = max (-1) (_seek descriptor 0 1) }
 
 let _open_file flags permissions path =
   (* The bits that `sys_open` takes, which are Linux's. *)
@@ -59,22 +70,21 @@ let _close_file file =
   if descriptor >= 0 then ignore (_checked (_close descriptor))
 
 let _is_terminal file = _terminal_test file._descriptor
-let _position file = _checked (_seek file._descriptor 0 1)
+let _move file position = file._offset <- _checked (_seek file._descriptor position 0)
 
 let _length file =
-  let here = _position file in
   let size = _checked (_seek file._descriptor 0 2) in
-  ignore (_checked (_seek file._descriptor here 0));
+  _move file file._offset;
   size
 
 (* Output *)
 
-let stdout = { _output = _file 1 }
-let stderr = { _output = _file 2 }
+let stdout = _out_channel 1 (_file 1)
+let stderr = _out_channel 2 (_file 2)
 let _opened : out_channel list ref = ref []
 
 let open_out_gen flags permissions path =
-  let channel = { _output = _open_file flags permissions path } in
+  let channel = _out_channel (_unique_number ()) (_open_file flags permissions path) in
   let rec still_open = function
     | [] -> []
     | each :: rest -> if each._output._descriptor >= 0 then each :: still_open rest else still_open rest
@@ -89,12 +99,12 @@ let open_out_bin = open_out
 let rec _drain file =
   if file._first < file._stop then
     let written = _write file._descriptor file._buffer file._first (file._stop - file._first) in
-    if written >= 0 then (file._first <- file._first + written; _drain file)
+    if written >= 0 then (file._first <- file._first + written; file._offset <- file._offset + written; _drain file)
     else if written = _interrupted then _drain file
     else written
   else (file._first <- 0; file._stop <- 0; 0)
 
-let flush { _output = file } =
+let flush { _output = file; _ } =
   let ticket = Locks.take Locks.channels in
   let outcome = _drain file in
   Locks.release ticket;
@@ -105,7 +115,8 @@ let flush_all () =
     | [] -> ()
     | channel :: rest -> (try flush channel with Sys_error _ -> ()); flush_each rest
   in
-  flush_each (stdout :: stderr :: !_opened)
+  let rec reversed onto = function [] -> onto | channel :: rest -> reversed (channel :: onto) rest in
+  flush_each (stdout :: stderr :: reversed [] !_opened)
 
 let rec _put channel text first count =
   let file = channel._output in
@@ -115,7 +126,7 @@ let rec _put channel text first count =
   blit text first file._buffer file._stop now;
   file._stop <- file._stop + now;
   Locks.release ticket;
-  if now < count then begin
+  if now = free && count > 0 then begin
     if file._room = 0 then ignore (_checked (_write file._descriptor file._buffer 0 0));
     flush channel;
     _put channel text (first + now) (count - now)
@@ -144,8 +155,8 @@ let output channel bytes first count =
 
 let output_byte channel byte = output_char channel (_unsafe_char (byte land 255))
 let output_binary_int channel number = for place = 3 downto 0 do output_byte channel (number asr (8 * place)) done
-let seek_out channel position = flush channel; ignore (_checked (_seek channel._output._descriptor position 0))
-let pos_out { _output = file } = max 0 (_seek file._descriptor 0 1) + file._stop - file._first
+let seek_out channel position = flush channel; _move channel._output position
+let pos_out { _output = file; _ } = file._offset + file._stop - file._first
 let out_channel_length channel = _length channel._output
 let close_out channel = flush channel; _close_file channel._output
 
@@ -159,7 +170,7 @@ let set_binary_mode_out (_ : out_channel) (_ : bool) = ()
 let _disown () =
   let rec each = function
     | [] -> ()
-    | { _output = file } :: rest -> file._descriptor <- -1; _close_file file; each rest
+    | { _output = file; _ } :: rest -> file._descriptor <- -1; _close_file file; each rest
   in
   each !_opened;
   stdout._output._stop <- stdout._output._first;
@@ -167,44 +178,54 @@ let _disown () =
 
 (* Input *)
 
-let stdin = { _input = _file 0 }
-let open_in_gen flags permissions path = { _input = _open_file flags permissions path }
+let stdin = _in_channel 0 (_file 0)
+let open_in_gen flags permissions path = _in_channel (_unique_number ()) (_open_file flags permissions path)
 let open_in path = open_in_gen [ Open_rdonly ] 0 path
 let open_in_bin = open_in
 
-(* Whether any byte is waiting, after reading more if none was. *)
-let rec _has_input file =
-  file._first < file._stop
-  ||
-  let count = _read file._descriptor file._buffer 0 _buffer_size in
-  if count = _interrupted then _has_input file
+(* Reads more, after what the buffer has. Gives whether there was any. *)
+let rec _refill file =
+  let count = _read file._descriptor file._buffer file._stop (_buffer_size - file._stop) in
+  if count = _interrupted then _refill file
   else begin
-    file._stop <- _checked count;
-    file._first <- 0;
+    file._stop <- file._stop + _checked count;
+    file._offset <- file._offset + count;
     count > 0
   end
 
-let input_char { _input = file } =
+(* Moves the waiting bytes to the start of the buffer. *)
+let _compact file =
+  blit (freeze file._buffer) file._first file._buffer 0 (file._stop - file._first);
+  file._stop <- file._stop - file._first;
+  file._first <- 0
+
+(* Whether any byte is waiting, after reading more if none was. *)
+let _has_input file = file._first < file._stop || (_compact file; _refill file)
+
+let input_char { _input = file; _ } =
   if not (_has_input file) then raise End_of_file;
   file._first <- file._first + 1;
   get (freeze file._buffer) (file._first - 1)
 
-let input_line { _input = file } =
+(* A line stays in the buffer until it is whole, so [Sys_blocked_io] loses none that fits there. *)
+let input_line { _input = file; _ } =
   let buffer = freeze file._buffer in
   let rec line_end i = if i < file._stop && get buffer i <> '\n' then line_end (i + 1) else i in
-  let rec parts () =
-    let stop = line_end file._first in
-    let part = sub buffer file._first (stop - file._first) in
-    let ended = stop < file._stop in
-    file._first <- (if ended then stop + 1 else stop);
-    if ended || not (_has_input file) then [ part ] else part :: parts ()
+  let take stop next = let part = sub buffer file._first (stop - file._first) in file._first <- next; part in
+  let rec parts searched =
+    let stop = line_end (file._first + searched) in
+    let count = stop - file._first in
+    if stop < file._stop then [ take stop (stop + 1) ]
+    else if count = _buffer_size then let part = take stop stop in part :: parts 0
+    else if (_compact file; _refill file) then parts count
+    else (file._stop <- 0; [ sub buffer 0 count ])
   in
   if not (_has_input file) then raise End_of_file;
-  match parts () with
+  match parts 0 with
   | [ line ] -> line
   | several -> join "" several
 
-let input { _input = file } bytes first count =
+let input { _input = file; _ } bytes first count =
   if not (is_range (length (freeze bytes)) first count) then invalid_arg "input";
   if count > 0 && _has_input file then begin
     let now = min count (file._stop - file._first) in
@@ -235,11 +256,13 @@ let input_binary_int channel =
   for _ = 1 to 4 do number := (!number lsl 8) lor input_byte channel done;
   (!number lsl 31) asr 31
 
-let seek_in { _input = file } position =
-  ignore (_checked (_seek file._descriptor position 0));
-  file._first <- file._stop
+(* What is still in the buffer is not read again. *)
+let seek_in { _input = file; _ } position =
+  let start = file._offset - file._stop in
+  if position >= start && position <= file._offset then file._first <- position - start
+  else (_move file position; file._first <- 0; file._stop <- 0)
 
-let pos_in { _input = file } = _position file - (file._stop - file._first)
+let pos_in { _input = file; _ } = file._offset - (file._stop - file._first)
 let in_channel_length channel = _length channel._input
 let close_in channel = _close_file channel._input
 let close_in_noerr channel = try close_in channel with _ -> ()

@@ -12,15 +12,22 @@ external tag : value -> int = "tag"
 external size : value -> int = "size"
 external field : value -> int -> value = "field_at"
 
-let actions : (unit -> unit) list ref = ref []
-let before_flushing = ref (fun () -> ())
-let at_exit action = actions := action :: !actions
+(* Each is run at most once, even if it calls [exit] or raises. *)
+type action = { work : unit -> unit; mutable is_due : bool }
 
-(* Each action is taken off the list first, so that one which calls [exit] or raises does not run again. *)
-let rec finish () =
-  match !actions with
-  | [] -> !before_flushing (); Channels.flush_all ()
-  | action :: rest -> actions := rest; action (); finish ()
+let actions : action list ref = ref []
+let before_flushing = ref (fun () -> ())
+let at_exit work = actions := { work; is_due = true } :: !actions
+
+(* An action that is added meanwhile waits for the next call, if there is one. *)
+let finish () =
+  let rec run = function
+    | [] -> ()
+    | action :: earlier -> if action.is_due then (action.is_due <- false; action.work ()); run earlier
+  in
+  run !actions;
+  !before_flushing ();
+  Channels.flush_all ()
 
 let exit status = finish (); leave status
 
@@ -30,15 +37,21 @@ let process = ref 0
 let begin_anew number =
   actions := [];
   process := number;
-  _exceptions_made := -(number lsl 32);
+  _numbers_given := (number + 1) lsl 32;
   Channels._disown ()
 
 let lazy_tag = 246
 let boxed_floats_tag = 247
+let keyed_tag = 249
+let cell_tag = 250
 let string_tag = 252
 let float_tag = 253
 let flat_tag = 254
 let int64_tag = 255
+
+(* A block as OCaml has it. *)
+let plain_tag block = if tag block = cell_tag then 0 else tag block
+let plain_size block = if tag block = cell_tag then size block - 1 else size block
 
 (* [show] is for each argument. *)
 let describe show (raised : exn) =
@@ -61,15 +74,21 @@ let briefly value =
     join "" [ "\""; sub text 0 (skip (fun char -> char <> '\000') text 0); "\"" ]
   else "_"
 
-let report description =
-  Channels.output_string Channels.stderr (join "" [ "Fatal error: exception "; description; "\n" ])
+let report heading description =
+  Channels.output_string Channels.stderr (join "" [ heading; ": exception "; description; "\n" ]);
+  Channels.flush Channels.stderr
 
 (* Printexc may replace these two. *)
 let describe_uncaught = ref (fun raised -> describe briefly raised)
-let on_uncaught = ref (fun raised -> report (!describe_uncaught raised))
+let on_uncaught = ref (fun raised -> report "Fatal error" (!describe_uncaught raised))
 
+(* As in OCaml, what a handler or a failing action leaves in a channel's buffer is not written. *)
 let uncaught raised : unit =
-  (try finish () with _ -> Channels.flush_all ());
-  (try !on_uncaught raised with _ -> ());
-  Channels.flush_all ();
+  (try finish () with _ -> ());
+  (try !on_uncaught raised
+   with second -> (
+       try
+         report "Fatal error" (!describe_uncaught raised);
+         report "Fatal error in uncaught exception handler" (!describe_uncaught second)
+       with _ -> ()));
   leave 2

@@ -46,7 +46,28 @@ end = struct
 
   type t = floatarray
 
+  (* They differ only in what they say of a bad argument. *)
   let create = create_float
+  let make count item = if count < 0 || count > _max_length then create count else make count item
+
+  let init count item_for =
+    if count < 0 then invalid_arg "Float.Array.init" else if count > _max_length then create count
+    else init count item_for
+
+  let require_range name items first count = if not (Text.is_range (length items) first count) then invalid_arg name
+  let sub items first count = require_range "Float.Array.sub" items first count; sub items first count
+  let fill items first count item = require_range "Float.Array.fill" items first count; fill items first count item
+
+  let blit source first target position count =
+    require_range "Float.array.blit" source first count;
+    require_range "Float.array.blit" target position count;
+    blit source first target position count
+
+  let require_same name first second =
+    if length first <> length second then invalid_arg ("Float.Array." ^ name ^ ": arrays must have the same length")
+
+  let iter2 visit first second = require_same "iter2" first second; iter2 visit first second
+  let map2 change first second = require_same "map2" first second; map2 change first second
   let mem_ieee wanted items = exists (fun (item : float) -> item = wanted) items
   let map_to_array = map
   let map_from_array = map

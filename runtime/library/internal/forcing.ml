@@ -11,10 +11,10 @@ external tag_of : 'a -> int = "tag"
 let is_leaf value = is_immediate value || tag_of value >= string_tag
 
 let unordered = 2
-let part_count block = if tag block = lazy_tag then 1 else size block
+let part_count block = if tag block = lazy_tag || tag block = keyed_tag then 1 else plain_size block
 
 let rec order total a b =
-  if is_leaf a || is_leaf b || tag a <> tag b || part_count a <> part_count b then
+  if is_leaf a || is_leaf b || plain_tag a <> plain_tag b || part_count a <> part_count b then
     if total then compare a b else if a = b then 0 else if a < b then -1 else if a > b then 1 else unordered
   else order_from total a b 0 (part_count a - 1)
 

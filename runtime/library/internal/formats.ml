@@ -11,6 +11,8 @@ type ('target, 'result) piece =
 (* [_run] takes the format's arguments, then hands the pieces to whatever prints them. *)
 type ('a, 'b, 'c, 'd, 'e, 'f) format6 = { _source : string; _run : (('b, 'c) piece list -> 'f) -> 'a }
 
+external keyed : string -> ((('b, 'c) piece list -> 'f) -> 'a) -> ('a, 'b, 'c, 'd, 'e, 'f) format6 = "block:249"
+
 let to_left = 1
 let with_zeros = 2
 let with_plus = 4
@@ -29,8 +31,11 @@ let character_set (_ : string) : string = invalid_arg "Printf: bad conversion %[
 let read_by_function _ : string = invalid_arg "Printf: bad conversion %r"
 let decimal = Numerals.string_of_int
 
+let given_precision precision = max 0 (abs precision)
+let checked_length total = if total > max_length then invalid_arg "Bytes.create" else total
+
 let padded flags width text =
-  let missing = abs width - length text in
+  let missing = checked_length (max 0 (abs width)) - length text in
   if missing <= 0 then text
   else if has to_left flags || width < 0 then text ^ make missing ' '
   else make missing ' ' ^ text
@@ -46,7 +51,8 @@ let zeros_inside count text =
   if count <= 0 then text else join "" [ sub text 0 prefix; make count '0'; from text prefix ]
 
 let padded_number flags width text =
-  if has with_zeros flags && not (has to_left flags) && width > 0 then zeros_inside (width - length text) text
+  if has with_zeros flags && not (has to_left flags) && width > 0 then
+    zeros_inside (checked_length width - length text) text
   else padded flags width text
 
 let signed flags text =
@@ -63,7 +69,9 @@ let rec in_thousands text =
 (* [digits] has no prefix, and no sign but a minus. *)
 let laid_out letter flags width precision digits =
   let marked prefix = if has alternate flags && digits <> "0" then prefix ^ digits else digits in
-  let grouped () = if has alternate flags then in_thousands digits else digits in
+  let grouped () =
+    if has alternate flags && not (has (with_plus lor with_space) flags) then in_thousands digits else digits
+  in
   let text =
     match letter with
     | 'x' -> marked "0x"
@@ -75,7 +83,7 @@ let laid_out letter flags width precision digits =
   if precision < 0 then padded_number flags width text
   else
     let prefix = if Numerals.char_at text 1 = 'x' then 2 else if Numerals.digit_value (get text 0) > 15 then 1 else 0 in
-    padded flags width (zeros_inside (precision + prefix - length text) text)
+    padded flags width (zeros_inside (checked_length precision + prefix - length text) text)
 
 let is_signed letter = letter = 'd' || letter = 'i'
 let base_of = function 'x' | 'X' -> 16 | 'o' -> 8 | _ -> 10

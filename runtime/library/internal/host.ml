@@ -17,8 +17,11 @@ let apply pack =
   | result -> flush (); result
   | exception raised -> flush (); raise raised
 
+type line = Ended | Blocked | Line of string
+
 (* The REPL reads piped phrases from the channel that they themselves read from. *)
-let next_line () = try Some (Channels.input_line Channels.stdin) with End_of_file | Sys_error _ -> None
+let next_line () =
+  try Line (Channels.input_line Channels.stdin) with End_of_file | Sys_error _ -> Ended | Sys_blocked_io -> Blocked
 
 (* For printing, in a lazy session, where this module demands its arguments. *)
 let demand (_ : value) = ()

@@ -26,7 +26,7 @@ let float_in letter precision number =
     let needed = format_float buffer letter precision number in
     if needed < room then sub (freeze buffer) 0 needed else attempt (needed + 1)
   in
-  attempt 32
+  if precision > 0x7FFF_FFFF then invalid_arg "String.sub / Bytes.sub" (* as in OCaml *) else attempt 32
 
 let with_point text = if skip (fun char -> is_digit char || char = '-') text 0 = length text then text ^ "." else text
 let string_of_float number = with_point (float_in 'g' 12 number)
@@ -84,9 +84,22 @@ let is_unsigned_float text =
          && exponent < length text
          && skip is_digit text exponent = length text)
 
+let is_blank char = char = ' ' || (char >= '\t' && char <= '\r')
+
+(* `nan`, or `nan(PAYLOAD)` *)
+let is_nan text =
+  let stop = skip (fun char -> is_digit char || (char >= 'a' && char <= 'z')) text 4 in
+  text = "nan" || (stop = length text - 1 && sub text 0 4 = "nan(" && get text stop = ')')
+
+(* Blanks may follow the `p` of a hexadecimal number, unless some come before the number too. *)
+let with_exponent_joined text =
+  let marker = skip (fun char -> lowercase char <> 'p') text 0 in
+  if marker = length text || is_blank (get text 0) then text
+  else sub text 0 (marker + 1) ^ from text (skip is_blank text (marker + 1))
+
 let float_of_string_opt text =
-  let text = without_underscores text in
-  let text = from text (skip (fun char -> char = ' ' || (char >= '\t' && char <= '\r')) text 0) in
+  let text = with_exponent_joined (without_underscores text) in
+  let text = from text (skip is_blank text 0) in
   match map lowercase (from text (after_sign text 0)) with
-  | "inf" | "infinity" | "nan" -> Some (parse_float text)
-  | unsigned -> if is_unsigned_float unsigned then Some (parse_float text) else None
+  | "inf" | "infinity" -> Some (parse_float text)
+  | unsigned -> if is_unsigned_float unsigned || is_nan unsigned then Some (parse_float text) else None

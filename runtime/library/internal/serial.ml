@@ -77,7 +77,7 @@ let rec distance_back seen block =
   else if at seen.slots slot <> 0 then seen.total - at seen.slots (slot + 1)
   else (enter seen block seen.total; seen.total <- seen.total + 1; seen.blocks <- block :: seen.blocks; 0)
 
-let to_string ~sharing value =
+let to_string ~sharing ~for_32_bits value =
   let out = ref (create 256) and used = ref header_size and words_32 = ref 0 and words_64 = ref 0 in
   let raw text =
     while !used + length text > length (freeze !out) do out := thaw (freeze !out ^ freeze !out) done;
@@ -91,20 +91,27 @@ let to_string ~sharing value =
     for place = 0 to 7 do byte (Wide.to_int (Wide.shift_right wide (8 * if big_endian then 7 - place else place))) done
   in
   let real x = bits_at ~big_endian:false (Wide.bits_of_float x) in
+  let require_32_bits fits what =
+    if for_32_bits && not fits then
+      failwith (join "" [ "output_value: "; what; " cannot be read back on 32-bit platform" ])
+  in
   let takes small large = words_32 := !words_32 + 1 + small; words_64 := !words_64 + 1 + large in
   let heading tag size =
+    require_32_bits (size < 1 lsl 22) "array";
     if tag < 16 && size < 8 then byte (small_block + tag + (size lsl 4))
     else if size < 1 lsl 22 then coded large_block 4 ((size lsl 10) lor tag)
     else coded 0x13 8 ((size lsl 10) lor tag)
   in
   let integer n =
     let fits bits = n >= -(1 lsl bits) && n < 1 lsl bits in
+    require_32_bits (fits 30) "integer";
     let width = if fits 7 then 0 else if fits 15 then 1 else if fits 30 then 2 else 3 in
     if n >= 0 && n < small_int then byte (small_int + n) else coded (first_int + width) (1 lsl width) n
   in
   let atom value =
     if tag value = string_tag then begin
       let size = length (assume value) in
+      require_32_bits (size <= (4 lsl 22) - 5) "string";
       if size < small_string then byte (small_string + size)
       else if size < 256 then coded short_string 1 size
       else coded long_string 4 size;
@@ -114,6 +121,7 @@ let to_string ~sharing value =
     else if tag value = float_tag then (byte one_float; real (assume value); takes 2 1)
     else if tag value = int64_tag then (byte custom; raw "_j\000"; bits_at ~big_endian:true (assume value); takes 3 2)
     else begin
+      require_32_bits (size value < 1 lsl 21) "float array";
       if size value < 256 then coded few_floats 1 (size value) else coded many_floats 4 (size value);
       for i = 0 to size value - 1 do real (at (assume value) i) done;
       takes (2 * size value) (size value)
@@ -124,15 +132,18 @@ let to_string ~sharing value =
     | [] -> ()
     | value :: later when is_int value -> integer (assume value); write later
     | value :: _ when is_closure value -> invalid_arg "output_value: functional value"
+    | value :: _ when tag value = keyed_tag && is_int (field value 0) ->
+      invalid_arg "output_value: abstract value (Custom)"
     | value :: later when tag value < string_tag && size value = 0 -> heading (tag value) 0; write later
     | value :: later -> (
         match if sharing then distance_back seen value else 0 with
         | 0 when tag value >= string_tag -> atom value; write later
         | 0 when tag value = lazy_tag -> heading lazy_tag 1; takes 1 1; write (contents value :: later)
         | 0 ->
-          let rec fields i = if i = size value then later else field value i :: fields (i + 1) in
-          heading (tag value) (size value);
-          takes (size value) (size value);
+          let size = plain_size value in
+          let rec fields i = if i = size then later else field value i :: fields (i + 1) in
+          heading (plain_tag value) size;
+          takes size size;
           write (fields 0)
         | back ->
           let width = if back < 1 lsl 8 then 0 else if back < 1 lsl 16 then 1 else 2 in
