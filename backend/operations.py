@@ -55,6 +55,7 @@ _STEPS = {
         for name, shift in (("lsl", "shl"), ("lsr", "lshr"), ("asr", "ashr"))
     },
     "int64_of_int": ["ashr i64 {0}, 1"],
+    **{name: ["bitcast i64 {0} to i64"] for name in ("nativeint_of_int64", "int64_of_nativeint")},
     "int_of_int64": ["shl i64 {0}, 1"],
     "float_of_int64": ["sitofp i64 {0} to double"],
     "bits_of_float": ["bitcast double {0} to i64"],
@@ -209,7 +210,7 @@ class Operations:
                 return self._truth(f"icmp eq i64 {a}, 1" if relation == "gt" else f"icmp ule i64 {a}, 1")
         if relation != "compare":
             return self._truth(f"icmp {_ON_INTS[relation]} i64 {a}, {b}")
-        if family not in ("int", "int64"):
+        if family not in ("int", "int64", "nativeint"):
             return out.value(f"shl i64 {a}, 1")
         return self._difference(f"icmp sgt i64 {a}, {b}", f"icmp slt i64 {a}, {b}")
 
@@ -251,6 +252,12 @@ class Operations:
 
     def _op_box_int64(self, number: str) -> str:
         return self.allocate(INT64_TAG, [number], ["box"])
+
+    def _op_box_nativeint(self, number: str) -> str:
+        return self.allocate(INT64_TAG, [number, "0"], ["box", "box"])
+
+    def _op_unbox_nativeint(self, box: str) -> str:
+        return self._op_unbox_int64(box)
 
     def _op_unbox_int64(self, box: str) -> str:
         return self._out.load(self._out.field(box, 0), "box")

@@ -107,6 +107,8 @@ class Statics:
                 str(float_bits(each)) if flat and isinstance(each, float) else self.value(each)
                 for each in constant.fields
             ]
+        elif isinstance(constant, core.Nativeint):
+            tag, words = layout.INT64_TAG, [str(constant.value), "0"]
         elif isinstance(constant, core.Int64):
             tag, words = layout.INT64_TAG, [str(constant.value)]
         else:

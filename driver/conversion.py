@@ -59,7 +59,8 @@ class Encoder:
         if head in _WIDTHS and _is_int(value):
             if not -(1 << _WIDTHS[head] - 1) <= value < 1 << _WIDTHS[head] - 1:
                 raise TypeError(f"expected {head.name}, but got an int that does not fit")
-            return image.raw(INT64_TAG, 1, array("q", [value << 64 - _WIDTHS[head]]).tobytes())
+            words = [value, 0] if head is types.NATIVEINT.head else [value << 64 - _WIDTHS[head]]
+            return image.raw(INT64_TAG, len(words), array("q", words).tobytes())
         if head is types.FLOAT.head:
             return image.raw(FLOAT_TAG, 1, _floats([value]))
         if head is types.BOOL.head and isinstance(value, bool):

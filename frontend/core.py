@@ -25,7 +25,7 @@ CELL_TAG = 250  # a hash table's cell: OCaml's three fields, then the key's hash
 STRING_TAG = 252
 FLOAT_TAG = 253
 FLAT_TAG = 254  # an array or a record of unboxed floats
-INT64_TAG = 255
+INT64_TAG = 255  # the box of a nativeint has a second word, since OCaml hashes and marshals it in another way
 
 
 class Kind(Enum):
@@ -34,6 +34,7 @@ class Kind(Enum):
     INT = "int"  # never a pointer
     FLOAT = "float"
     INT64 = "int64"
+    NATIVEINT = "nativeint"
     STRING = "string"
     FUNCTION = "function"
     INT_ARRAY = "int array"
@@ -45,7 +46,8 @@ class Kind(Enum):
     __hash__ = object.__hash__  # Enum's own is slow
 
 
-SCALARS = frozenset([Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING])  # no other value is reached from one of these
+BOXED_NUMBERS = frozenset([Kind.FLOAT, Kind.INT64, Kind.NATIVEINT])
+SCALARS = BOXED_NUMBERS | {Kind.INT, Kind.STRING}  # no other value is reached from one of these
 
 
 @node
@@ -58,19 +60,30 @@ class Block:
 
 @dataclass(slots=True, order=True, unsafe_hash=True)
 class Int64:
-    """Also a nativeint. An int32 is the upper half of one, where it wraps, compares and hashes as in OCaml."""
+    """An int32 is the upper half of one, where it wraps, compares and hashes as in OCaml."""
 
     value: int
 
-    @staticmethod
-    def wrapped(value: int) -> Int64:
-        return Int64(((value + (1 << 63)) & ((1 << 64) - 1)) - (1 << 63))
+    @classmethod
+    def wrapped(cls, value: int) -> Int64:
+        return cls(((value + (1 << 63)) & ((1 << 64) - 1)) - (1 << 63))
+
+
+class Nativeint(Int64):
+    __slots__ = ()
 
 
 Scalar = int | float | bytes | Int64
 Constant = Scalar | Block
 
-_CONSTANT_KINDS = {int: Kind.INT, float: Kind.FLOAT, bytes: Kind.STRING, Int64: Kind.INT64, Block: Kind.POINTER}
+_CONSTANT_KINDS = {
+    int: Kind.INT,
+    float: Kind.FLOAT,
+    bytes: Kind.STRING,
+    Int64: Kind.INT64,
+    Nativeint: Kind.NATIVEINT,
+    Block: Kind.POINTER,
+}
 
 
 @node

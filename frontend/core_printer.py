@@ -14,7 +14,7 @@ def format_constant(constant: c.Constant) -> str:
     if isinstance(constant, c.Block):
         return f"[{constant.tag}:{''.join([' ' + format_constant(field) for field in constant.fields])}]"
     if isinstance(constant, c.Int64):
-        return f"{constant.value}L"
+        return f"{constant.value}{'n' if isinstance(constant, c.Nativeint) else 'L'}"
     return quoted(constant) if isinstance(constant, bytes) else repr(constant)
 
 

@@ -148,5 +148,5 @@ def _literals(sample: t.LiteralPattern) -> Iterable[Scalar]:
     if isinstance(sample.value, bytes):
         return (b"*" * length for length in count())
     if isinstance(sample.value, Int64):
-        return (Int64.wrapped(number << 32 * (sample.type is INT32)) for number in count())
+        return (sample.value.wrapped(number << 32 * (sample.type is INT32)) for number in count())
     return map(type(sample.value), count())

@@ -6,7 +6,7 @@ from mlc.frontend import syntax as s
 from mlc.frontend import typed as t
 from mlc.frontend.annotations import translate
 from mlc.frontend.context import Context, wrong_arity
-from mlc.frontend.core import Int64, Scalar, wrap_int
+from mlc.frontend.core import Int64, Nativeint, Scalar, wrap_int
 from mlc.frontend.diagnostics import CompileError, Label
 from mlc.frontend.source import Span
 from mlc.frontend.types import (
@@ -41,7 +41,7 @@ def typed_literal(literal: s.Literal | s.Character) -> tuple[Scalar, Type]:
     if literal.suffix is None:
         return wrap_int(literal.value), INT
     type_, shift = _SIZED[literal.suffix]
-    return Int64.wrapped(literal.value << shift), type_
+    return (Nativeint if type_ is NATIVEINT else Int64).wrapped(literal.value << shift), type_
 
 
 class PatternInference:

@@ -11,7 +11,8 @@ from mlc.frontend.unification import with_arguments
 _BUILTIN = {
     **dict.fromkeys([types.INT.head, types.CHAR.head, types.BOOL.head, types.UNIT.head], Kind.INT),
     **dict.fromkeys([types.STRING.head, types.BYTES.head], Kind.STRING),
-    **dict.fromkeys([types.INT32.head, types.INT64.head, types.NATIVEINT.head], Kind.INT64),
+    **dict.fromkeys([types.INT32.head, types.INT64.head], Kind.INT64),
+    types.NATIVEINT.head: Kind.NATIVEINT,
     **dict.fromkeys([types.TUPLE, types.LAZY, types.LIST, types.OPTION], Kind.POINTER),
     types.FLOAT.head: Kind.FLOAT,
     types.ARROW: Kind.FUNCTION,

@@ -18,7 +18,6 @@ from mlc.frontend.types import UNIT, Type, Value
 from mlc.frontend.unification import head_of
 
 _READS_THUNK = ("field", "payload_field", "field_at")
-_WITHOUT_PARTS = (Kind.INT, Kind.FLOAT, Kind.INT64, Kind.STRING)
 _EXCEPTION_HEADING = 2  # the fields that matching reads without forcing them
 
 
@@ -76,7 +75,7 @@ class _Eager(Lowering):
     def _has_parts(self, operands: list[c.Expr], types: list[Type]) -> bool:
         """Whether comparing or hashing might meet a thunk."""
         is_constant = any(isinstance(each, c.Const) and isinstance(each.value, int) for each in operands)
-        return self._kind(types[-1]) not in _WITHOUT_PARTS and not (is_constant and len(operands) == 2)
+        return self._kind(types[-1]) not in c.SCALARS and not (is_constant and len(operands) == 2)
 
 
 class _Lazy(_Eager):

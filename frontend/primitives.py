@@ -25,7 +25,15 @@ class Primitive:
     droppable: bool
 
 
-_KINDS = {"i": Kind.INT, "f": Kind.FLOAT, "w": Kind.INT64, "s": Kind.STRING, "p": Kind.POINTER, "a": Kind.UNKNOWN}
+_KINDS = {
+    "i": Kind.INT,
+    "f": Kind.FLOAT,
+    "w": Kind.INT64,
+    "n": Kind.NATIVEINT,
+    "s": Kind.STRING,
+    "p": Kind.POINTER,
+    "a": Kind.UNKNOWN,
+}
 
 
 def declare(
@@ -93,6 +101,8 @@ PRIMITIVES = {
     **declare("int64_div int64_mod", "ww>w", _PURE, raises=True),
     **declare("int64_lsl int64_lsr int64_asr", "wi>w", _PURE),
     **declare("int64_of_int", "i>w", _PURE),
+    **declare("nativeint_of_int64", "w>n", _PURE),
+    **declare("int64_of_nativeint", "n>w", _PURE),
     **declare("int_of_int64", "w>i", _PURE),
     **declare("int64_of_float bits_of_float bits_of_single", "f>w", _PURE),  # a single's bits are the lower half
     **declare("float_of_int64 float_of_bits single_of_bits", "w>f", _PURE),
@@ -100,6 +110,7 @@ PRIMITIVES = {
     **declare(_family("int"), "aa>i", _PURE),
     **declare(_family("float"), "ff>i", _PURE),
     **declare(_family("int64"), "ww>i", _PURE),
+    **declare(_family("nativeint"), "nn>i", _PURE),
     **declare(_family("string"), "ss>i", _READS),
     **declare(_family("value"), "aa>i", _READS, raises=True),
     **declare("hash", "iiia>i", _READS),  # as Hashtbl.seeded_hash_param

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import struct
 
-from mlc.frontend.core import BOXED_FLOATS_TAG, CELL_TAG, FLAT_TAG, KEYED_TAG, LAZY_TAG, Int64
+from mlc.frontend.core import BOXED_FLOATS_TAG, CELL_TAG, FLAT_TAG, KEYED_TAG, LAZY_TAG, Int64, Nativeint
 from mlc.machines.values import Closure, Thunk, Value, contents_of_lazy, settled
 
 _LOW = 0xFFFFFFFF
@@ -26,6 +26,8 @@ def _mix(mixed: int, *words: int) -> int:
 def _mix_scalar(mixed: int, value: Value) -> int:
     if isinstance(value, int):
         return _mix(mixed, 2 * value + 1 ^ value >> 31 ^ value >> 62)
+    if isinstance(value, Nativeint):
+        return _mix(mixed, value.value ^ value.value >> 32 ^ value.value >> 63)
     if isinstance(value, Int64):
         return _mix(mixed, value.value ^ value.value >> 32)
     if isinstance(value, float):

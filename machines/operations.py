@@ -12,7 +12,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from mlc.frontend.core import FLAT_TAG, Int64, wrap_int
+from mlc.frontend.core import FLAT_TAG, Int64, Nativeint, wrap_int
 from mlc.frontend.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, THREAD_PRIMITIVES, UNARY_MATH
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
@@ -64,6 +64,12 @@ def _divide_floats(a: float, b: float) -> float:
 
 def _same(a: Value, b: Value) -> bool:
     return a is b or (isinstance(a, int) and a == b)
+
+
+def _size(block: Value) -> int:
+    if isinstance(block, Int64):
+        return 2 if isinstance(block, Nativeint) else 1
+    return len(block) - 1
 
 
 def _raise(exception: Value) -> None:
@@ -190,7 +196,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
         "value_compare": lambda a, b: compare(a, b, True),
         "is_int": lambda value: isinstance(value, int),
         "tag": tag_of,
-        "size": lambda block: len(block) - 1,
+        "size": _size,
         "field_at": operator.getitem,
         "overwrite": lambda target, source: _store(target, slice(None), source),
         "duplicate": list.copy,
@@ -224,6 +230,9 @@ def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
         "hash": hash_value,
         **{f"int64_{name}": _on_int64(operation) for name, operation in _ON_INT64.items()},
         "int64_eq": operator.eq,
+        "nativeint_eq": operator.eq,
+        "nativeint_of_int64": lambda number: Nativeint(number.value),
+        "int64_of_nativeint": lambda number: Int64(number.value),
         "int64_lsl": lambda a, b: Int64.wrapped(a.value << (b & 63)),
         "int64_lsr": lambda a, b: Int64.wrapped(a.value % (1 << 64) >> (b & 63)),
         "int64_asr": lambda a, b: Int64(a.value >> (b & 63)),

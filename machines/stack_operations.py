@@ -17,6 +17,8 @@ from mlc.middle import stack_code as s
 RUNNING: Any = object()  # these two stand in the place of a thunk's code
 FAILED: Any = object()
 
+_FAMILIES = ("int", "float", "int64", "nativeint", "string")  # of comparisons
+
 # Core's primitives, by the names that they have once more is known of their operands
 _SPECIALISED = {
     "div_nonzero": "div",
@@ -24,8 +26,8 @@ _SPECIALISED = {
     "any_array_get": "array_unsafe_get",
     "any_array_set": "array_unsafe_set",
     "float_array": "array",
-    **dict.fromkeys(["cast", "box", "box_int64"], "opaque"),
-    **{f"{family}_compare": "value_compare" for family in ("int", "float", "int64", "string")},
+    **dict.fromkeys(["cast", "box", "box_int64", "box_nativeint"], "opaque"),
+    **{f"{family}_compare": "value_compare" for family in _FAMILIES},
 }
 
 
@@ -92,17 +94,14 @@ class Primitives:
         relations = [each for each in RELATIONS if each != "compare"]
         get, put, hash_ = known["array_unsafe_get"], known["array_unsafe_set"], known["hash"]
         self._known = {
-            **{
-                f"{sort}_{each}": getattr(operator, each)
-                for sort in ("int", "float", "int64", "string")
-                for each in relations
-            },
+            **{f"{sort}_{each}": getattr(operator, each) for sort in _FAMILIES for each in relations},
             **known,
             **{name: known[general] for name, general in _SPECIALISED.items()},
             **dict.fromkeys(["hash_int", "hash_string"], lambda seed, value: hash_(1, 1, seed, value)),
             "check_index": lambda array, index: known["array_get"](array, index) is None,
             "unbox": _unboxing(float),
             "unbox_int64": _unboxing(core.Int64),
+            "unbox_nativeint": _unboxing(core.Nativeint),
             "word_array": lambda *items: [*items, 0],
             "array_flatten": lambda array: known["array"](*array[:-1]),
             "word_array_get": _on_array(get, False),

@@ -18,6 +18,7 @@ from mlc.frontend.core import (
     Block,
     Constant,
     Int64,
+    Nativeint,
 )
 from mlc.frontend.primitives import FUNCTIONAL_VALUE
 
@@ -86,7 +87,7 @@ def tag_of(value: Value) -> int:
         return int(value[-1])
     if isinstance(value, Closure):
         return CLOSURE_TAG
-    return {float: FLOAT_TAG, Int64: INT64_TAG}.get(type(value), STRING_TAG)
+    return {float: FLOAT_TAG, Int64: INT64_TAG, Nativeint: INT64_TAG}.get(type(value), STRING_TAG)
 
 
 def _shape(block: list[Value]) -> tuple[int, int]:

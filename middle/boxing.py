@@ -18,7 +18,11 @@ from mlc.middle.call_graph import TailGroup
 from mlc.middle.primitives import PRIMITIVES
 
 # The tag of each box, and the primitives that make and open it
-_BOXES = {Kind.FLOAT: (core.FLOAT_TAG, "box", "unbox"), Kind.INT64: (core.INT64_TAG, "box_int64", "unbox_int64")}
+_BOXES = {
+    Kind.FLOAT: (core.FLOAT_TAG, "box", "unbox"),
+    Kind.INT64: (core.INT64_TAG, "box_int64", "unbox_int64"),
+    Kind.NATIVEINT: (core.INT64_TAG, "box_nativeint", "unbox_nativeint"),
+}
 
 
 def choose_representations(functions: list[a.Function], groups: dict[a.Function, TailGroup]) -> None:
@@ -98,7 +102,7 @@ def _convert_operands(block: a.Block) -> None:
     def convert(atom: Atom, unboxed: Kind | None) -> Atom:
         if not isinstance(atom, Var):
             if unboxed and a.kind_of(atom) is not unboxed:  # only code that can never run does this
-                return 0.0 if unboxed is Kind.FLOAT else core.Int64(0)
+                return 0.0 if unboxed is Kind.FLOAT else core.Int64(0) if unboxed is Kind.INT64 else core.Nativeint(0)
             if isinstance(atom, float | core.Int64) and not unboxed:
                 return core.Block(_BOXES[a.kind_of(atom)][0], [atom])
             return atom

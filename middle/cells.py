@@ -7,7 +7,7 @@ Invariant: a variable that is assigned is used in one function only, unless it i
 
 from __future__ import annotations
 
-from mlc.frontend.core import FLAT_TAG, Kind
+from mlc.frontend.core import BOXED_NUMBERS, FLAT_TAG, Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Var
 from mlc.middle.casts import either
@@ -52,7 +52,7 @@ def _promote(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
     """A cell's kind covers all that is written to it. One that starts as a boxed number holds nothing else."""
     kinds = [Kind.FLOAT if record.index == FLAT_TAG else a.kind_of(each) for each in record.operands]
     for access in accesses:
-        if access.name in _WRITES and kinds[access.index] not in (Kind.FLOAT, Kind.INT64):
+        if access.name in _WRITES and kinds[access.index] not in BOXED_NUMBERS:
             kinds[access.index] = either(kinds[access.index], a.kind_of(access.operands[1]))
     cells = [Var(record.target.name, kind) for kind in kinds]
     for access in accesses:

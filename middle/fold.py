@@ -40,9 +40,10 @@ _ON_FLOATS: dict[str, Callable[..., float | None]] = {
 }
 _RIGHT_IDENTITY = {"add": 0, "sub": 0, "mul": 1, "div_nonzero": 1, "lor": 0, "lxor": 0, "lsl": 0, "lsr": 0, "asr": 0}
 _TAGS = {Kind.FLOAT: core.FLOAT_TAG, Kind.STRING: core.STRING_TAG, Kind.INT64: core.INT64_TAG}
+_TAGS[Kind.NATIVEINT] = core.INT64_TAG
 _BY_KIND = {("tag", kind): tag for kind, tag in _TAGS.items()} | {("is_int", kind): 0 for kind in _TAGS}
 _BY_KIND["is_int", Kind.INT] = 1
-_FAMILIES = {Kind.FLOAT: "float", Kind.STRING: "string", Kind.INT64: "int64"}
+_FAMILIES = {Kind.FLOAT: "float", Kind.STRING: "string", Kind.INT64: "int64", Kind.NATIVEINT: "nativeint"}
 _ELEMENTS = {Kind.INT_ARRAY: Kind.INT, Kind.FLOAT_ARRAY: Kind.FLOAT, Kind.POINTER_ARRAY: Kind.POINTER}
 
 

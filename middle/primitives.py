@@ -33,6 +33,8 @@ PRIMITIVES = {
     **declare("unbox", "p>f", Effect.PURE),
     **declare("box_int64", "w>p", Effect.PURE, allocates=True),
     **declare("unbox_int64", "p>w", Effect.PURE),
+    **declare("box_nativeint", "n>p", Effect.PURE, allocates=True),
+    **declare("unbox_nativeint", "p>n", Effect.PURE),
     **declare("check_index", "pi>i", Effect.PURE, raises=True),
     **declare("word_array float_array", "*>p", Effect.READS, allocates=True),
     **declare("word_array_get", "pi>a", Effect.READS),

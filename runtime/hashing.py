@@ -114,7 +114,8 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
             mixed, meaningful = _mix_string(mixed, value), meaningful - 1
         elif tag_of(value) == INT64_TAG:
             bits = machine.load(value + FIELDS)
-            mixed, meaningful = _mix(mixed, bits ^ bits >> 32), meaningful - 1
+            sign = bits >> 63 if size_of(value) == 2 else 0  # of a nativeint
+            mixed, meaningful = _mix(mixed, bits ^ bits >> 32 ^ sign), meaningful - 1
         elif FLOAT_TAG <= tag_of(value) < CLOSURE_TAG:
             for slot in range(value + FIELDS, value + FIELDS + min(size_of(value), meaningful) * WORD, WORD):
                 mixed, meaningful = _mix_float(mixed, machine.load(slot)), meaningful - 1

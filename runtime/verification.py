@@ -78,7 +78,7 @@ def _check_header(block: int, end: int) -> None:
             machine.load(block + WORD + (size & -WORD)) >> 8 * (size & WORD - 1) == 0, b"a string is overrun", block
         )
     elif _has_one_field(tag):
-        _require(size == 1, b"bad header", block)
+        _require(size == 1 or (size == 2 and tag == INT64_TAG), b"bad header", block)  # as a nativeint has
     elif tag >= CLOSURE_TAG:
         _require(size >= 1, b"bad header", block)
 

@@ -1,5 +1,5 @@
-(** Values as bytes, in OCaml's format. Functions cannot be written, and OCaml cannot read an [int32] or a [nativeint]
-    that was written here. *)
+(** Values as bytes, in OCaml's format. Functions and formats cannot be written. An [int32], an exception or a lazy
+    value is written in this runtime's own layout, so OCaml cannot read it; nor can the last two be read from OCaml. *)
 
 type extern_flags = No_sharing | Closures | Compat_32
 

@@ -51,6 +51,19 @@ let () =
        [ number = "%d items"; number <> "%x items"; joined () = joined (); joined () = number;
          List.mem number [ "%i"; "%d items" ]; Some number = Some "%d items" ])
 
+let () =
+  let all = [ 0n; 1n; -1n; -5n; 0x7FFF_FFFFn; 0x8000_0000n; -0x8000_0001n;
+              Nativeint.min_int; Nativeint.of_string "-7" ] in
+  let table = Hashtbl.create 1 and name = function -1n -> "minus one" | 0n -> "zero" | n -> Nativeint.to_string n in
+  List.iter (fun number -> Hashtbl.replace table (Nativeint.neg number) ()) (copy all);
+  line "nativeints"
+    (List.map (fun n -> string_of_int (Hashtbl.hash n) ^ "/" ^ string_of_int (Hashtbl.hash [| n |])) all);
+  line "in a table" (List.map name (List.of_seq (Hashtbl.to_seq_keys table)));
+  line "sorted" (List.map name (List.sort compare all));
+  line "converted"
+    (List.map string_of_int Hashtbl.[ hash (Int64.of_nativeint (-1n)); hash (Int64.to_nativeint (-1L)) ]);
+  line "marshalled" [ hex (Marshal.to_string all []) ]
+
 module Numbers = Set.Make (Int)
 module Names = Map.Make (String)
 

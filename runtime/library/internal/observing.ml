@@ -70,7 +70,7 @@ let scalar shape parent port value =
   | Char -> number parent port char_form (Wide.of_int (assume value))
   | Int32 -> number parent port int32_form (Wide.shift_right (assume value) 32)
   | Int64 -> number parent port int64_form (assume value)
-  | Nativeint -> number parent port nativeint_form (assume value)
+  | Nativeint -> number parent port nativeint_form (Wide.of_nativeint (assume value))
   | Bytes -> atom parent port bytes_form (assume value)
   | _ when is_int value -> word parent port "<abstr>"
   | _ when tag value = string_tag -> atom parent port string_form (assume value)

@@ -119,6 +119,14 @@ let to_string ~sharing ~for_32_bits value =
       takes ((size + 4) / 4) ((size + 8) / 8)
     end
     else if tag value = float_tag then (byte one_float; real (assume value); takes 2 1)
+    else if tag value = int64_tag && size value = 2 then begin
+      let wide = Wide.of_nativeint (assume value) in
+      byte custom;
+      raw "_n\000";
+      if Wide.(of_int32 (to_int32 wide)) = wide then coded 1 4 (Wide.to_int wide)
+      else (byte 2; bits_at ~big_endian:true wide);
+      takes 2 2
+    end
     else if tag value = int64_tag then (byte custom; raw "_j\000"; bits_at ~big_endian:true (assume value); takes 3 2)
     else begin
       require_32_bits (size value < 1 lsl 21) "float array";
@@ -218,7 +226,9 @@ let of_string caller text first : 'a =
         match sub text (take 3) 3 with
         | "_j\000" -> remember (inspect (bits ~big_endian:true))
         | "_i\000" -> remember (inspect (Wide.to_int32 (Wide.of_int (signed 4))))
-        | "_n\000" -> remember (inspect (if number 1 = 1 then Wide.of_int (signed 4) else bits ~big_endian:true))
+        | "_n\000" ->
+          let wide = if number 1 = 1 then Wide.of_int (signed 4) else bits ~big_endian:true in
+          remember (inspect (Wide.to_nativeint wide))
         | _ -> damaged ())
     | _ -> damaged ()
   in

@@ -19,8 +19,8 @@ external of_float : float -> int64 = "int64_of_float"
 external to_float : int64 -> float = "float_of_int64"
 external bits_of_float : float -> int64 = "bits_of_float"
 external float_of_bits : int64 -> float = "float_of_bits"
-external of_nativeint : nativeint -> int64 = "identity"
-external to_nativeint : int64 -> nativeint = "identity"
+external of_nativeint : nativeint -> int64 = "int64_of_nativeint"
+external to_nativeint : int64 -> nativeint = "nativeint_of_int64"
 external as_upper_half : int32 -> int64 = "identity"
 external upper_half : int64 -> int32 = "identity" (* whose lower half must be zero *)
 
