@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
-from mlc.frontend.types import Applied, Declaration, Type, resolve
+from mlc.frontend.types import Applied, Declaration, Type, resolve, shallow_key
 from mlc.frontend.unification import expand, parts_of, with_arguments
 
 
@@ -16,20 +16,19 @@ def require_finite(span: Span, declaration: Declaration) -> None:
         raise CompileError(span, f"the type abbreviation `{declaration.name}` is cyclic", hint)
 
 
-def require_regular(span: Span, declaration: Declaration, group: list[Declaration]) -> None:
+def require_regular(span: Span, declaration: Declaration, group: set[Declaration]) -> None:
     """Refuses type 'a t = [ `Wrap of 'a list t ], of which each unfolding is a new type."""
     parameters = list(map(resolve, declaration.parameters))
     pending = [(body, {declaration})] if (body := _body(declaration)) else []
-    seen: set[tuple[object, ...]] = set()
+    seen: set[object] = set()
     while pending:
         body, unfolded = pending.pop()
         for part in parts_of(body):
             if not isinstance(part, Applied) or part.head not in group:
                 continue
-            arguments = list(map(resolve, part.arguments))
-            if part.head is declaration and list(map(expand, arguments)) != parameters:
+            if part.head is declaration and list(map(expand, part.arguments)) != parameters:
                 raise CompileError(span, f"the abbreviation `{declaration.name}` must recur with its own parameters")
-            if part.head.alias and part.head not in unfolded and (key := (part.head, *arguments)) not in seen:
+            if part.head.alias and part.head not in unfolded and (key := shallow_key(part)) not in seen:
                 seen.add(key)
                 pending.append((with_arguments(part.head.alias, part), unfolded | {part.head}))
 

@@ -10,7 +10,7 @@ from mlc.frontend.modules import Module
 from mlc.frontend.source import Span
 from mlc.frontend.type_printer import MARK_END, MARK_START, TypePrinter
 from mlc.frontend.types import Applied, Type, Variable, resolve
-from mlc.frontend.unification import Mismatch, as_arrow, expand, written_size
+from mlc.frontend.unification import Mismatch, as_arrow, expand, row_of, written_size
 
 _LONGEST_MARKED = 60  # nodes
 _MOST_STEPS = 1000
@@ -27,6 +27,11 @@ class Clash(CompileError):
         self.show: Callable[[Type], str] = self._printer.text
         noun = _NOUNS.get(what, what)
         super().__init__(span, f"this {noun} has type {self.show(actual)}, but {self.show(expected)} was expected")
+        if row_of(mismatch.actual) is None and _is_one_variant(actual, expected):  # merged before the clash was found
+            found, wanted = self.show(mismatch.actual), self.show(mismatch.expected)
+            self.message = f"in the type of this {noun}, a tag's argument would have to be both {found} and {wanted}"
+            self.notes.append(f"the type would be {self.show(actual)}")
+            return
         marked = self._marked_types()
         self.notes += marked + self._reasons(bool(marked))
 
@@ -63,6 +68,10 @@ class Clash(CompileError):
             return [f"a parameter has {first} in one, and {second} in the other"]
         is_hidden = found not in self.show(self.actual) or wanted not in self.show(self.expected)
         return [f"{found} does not match {wanted}"] * (is_hidden or not (self.is_whole or is_marked))
+
+
+def _is_one_variant(actual: Type, expected: Type) -> bool:
+    return isinstance(resolve(actual), Variable) and resolve(actual) is resolve(expected)
 
 
 class _Differences:

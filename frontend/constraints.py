@@ -118,7 +118,7 @@ def _fault(new: Declaration, old: Declaration, is_own: bool) -> str | None:
     if is_own:
         substitution.identify(old, new)
     else:  # it is another module's, and must stay that
-        wanted = replace(old, alias=Applied(old, old.parameters), private_alias=None)
+        wanted = old.strengthened()
     if not old.is_concrete:
         return declaration_fault(new, wanted, substitution)
     equation = Declaration("", old.parameters, alias=wanted.alias)

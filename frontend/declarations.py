@@ -51,8 +51,9 @@ def declare_types(context: Context, definitions: list[s.TypeDefinition], recursi
             declaration.alias, declaration.private = alias, definition.private
     for definition, declaration in declared.items():
         require_finite(definition.span, declaration)
+    members = set(group)
     for definition, declaration in declared.items():
-        require_regular(definition.span, declaration, group)
+        require_regular(definition.span, declaration, members)
         require_representation(definition.span, declaration)
         declaration.flat = declaration.fields is not None and all(map(_is_float, declaration.fields))
     infer_variance(declared)

@@ -68,7 +68,12 @@ def _explain_one_type(context: Context, clash: Clash, links: list[Link]) -> None
     demand = context.demand
     while demand and demand.role is Role.ELEMENT:
         demand = demand.outer
-    if name := next((context.weak[part] for part in parts if part in context.weak), None):
+    name = next((context.weak[part] for part in parts if part in context.weak), None)
+    if (escaping := clash.mismatch.escaping) and escaping.name.startswith("$"):
+        clash.notes.append("a constructor hides that type, so it is known only where the constructor is matched")
+    elif escaping and name:
+        clash.notes.append(f"`{name}` is not polymorphic, and is older than that type: define the type before it")
+    elif name:
         clash.notes.append(f"`{name}` is computed, so it is not polymorphic: its first use settles its type")
     elif demand and demand.type and isinstance(call := demand.owner, s.Apply):
         first = links_from(context.trail, demand.type, demand.type)[-1:]

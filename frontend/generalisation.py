@@ -78,7 +78,7 @@ class Promise:
     """
 
     def __init__(self, promised: Iterable[Type], others: Iterable[Type] = ()) -> None:
-        self._others = {each: set(row.required) if (row := row_of(each)) else set() for each in others}
+        self._others = {each: set(row.tags) if (row := row_of(each)) else set() for each in others}
         found = [each for each in map(resolve, promised) if isinstance(each, Variable) and is_free(each)]
         self._has_row = {each: each.row is not None for each in found}
         for each in found:

@@ -5,12 +5,11 @@ from __future__ import annotations
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.layout import one_line
 from mlc.frontend.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
-from mlc.frontend.nodes import replace
 from mlc.frontend.signature import describe_item
 from mlc.frontend.source import Span
 from mlc.frontend.substitution import Substitution, applied_path, instantiate_functor
 from mlc.frontend.type_inclusion import declaration_fault, extension_fault, is_instance
-from mlc.frontend.types import Applied, Constructor, Value
+from mlc.frontend.types import Constructor, Value
 
 _LONGEST_SHOWN = 400  # characters of an item
 
@@ -74,7 +73,7 @@ class _Inclusion:
             hints = [f"is `{near}` meant to be that?" for near in nearest(name, sorted(spare))]
             needed = f"the signature needs  {_shown(item, formal)}"
             raise self._error(f"it lacks the {sort} `{path}{name}`", needed, *hints)
-        if (fault := self._fault(item, found, formal, path)) is not None:
+        if (fault := self._fault(item, found, actual, formal, path)) is not None:
             sides = f"the module has       {_shown(found, actual)}", f"the signature needs  {_shown(item, formal)}"
             error = self._error(f"the {sort} `{path}{name}` differs", *sides, *[fault] * bool(fault))
             written = actual.spans.get(found.declarations[0] if isinstance(found, TypeGroup) else found)
@@ -82,18 +81,18 @@ class _Inclusion:
                 error.span = written
             raise error
 
-    def _fault(self, item: Item, found: Item, formal: Module, path: str) -> str | None:
+    def _fault(self, item: Item, found: Item, actual: Module, formal: Module, path: str) -> str | None:
         substitution = self._substitution
         fits = True
         match item, found:
             case Value() as wanted, Value() as given:
                 fits = is_instance(given.type, substitution.type(wanted.type))
             case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]):
-                if formal.owns(wanted_type.home):
-                    return declaration_fault(given_type, wanted_type, substitution)
-                itself = Applied(wanted_type, wanted_type.parameters)  # as `include` gives a type
-                equation = replace(wanted_type, alias=itself, private_alias=None)
-                return declaration_fault(given_type, equation, substitution)
+                if given_type.private_alias and not (actual.is_anonymous and actual.owns(given_type.home)):
+                    given_type = given_type.strengthened()
+                if not formal.owns(wanted_type.home):  # `include` gave it
+                    wanted_type = wanted_type.strengthened()
+                return declaration_fault(given_type, wanted_type, substitution)
             case Constructor() as one, Constructor() as other:
                 return extension_fault(other, one, substitution)
             case Submodule(name, module) as inner, Submodule(_, given_module):

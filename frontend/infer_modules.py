@@ -65,7 +65,8 @@ class ModuleInference:
 
     def _new_item(self, item: s.Item, unique: UniqueNames) -> Checked:
         items, bindings = self._item(item)
-        unique.add(item, items)
+        if twice := unique.add(item, items):
+            recover(self.context, twice)
         if isinstance(item, s.Open) and bindings and isinstance(bindings[0], t.BindModule):
             unique.hide(item.span, bindings[0].module)
         return items, bindings

@@ -72,12 +72,13 @@ class SignatureInference:
                 restore = self.context.checkpoint()
                 try:
                     items = self.specify(specification)
-                    unique.add(specification, items)
                 except CompileError as error:
                     restore()
                     recover(self.context, error)
                     self.context.log.lose_specification(specification)
                     continue
+                if twice := unique.add(specification, items):
+                    recover(self.context, twice)
                 self.scope.add(*items)
                 for item in items:
                     place.add(item)

@@ -4,14 +4,14 @@
     [> `A ]              and  [< `A | `B ]             give   [< `A | `B > `A ]
 
 A tag that is only allowed may never be passed, so its arguments wait in a conjunction until it is required. The smaller
-row is merged into the larger, which keeps a long `match` linear.
+row is merged into the larger, which keeps a long `match` linear. A row whose tags are all settled is left as it is.
 
 A tag of an open row is always required, except while the patterns of a match are being checked: see rows.py.
 """
 
 from __future__ import annotations
 
-from mlc.frontend.types import Row, Type, resolve, tag_number
+from mlc.frontend.types import Row, Type, shallow_key, tag_number
 
 Pairs = list[tuple[Type, Type]]
 
@@ -22,7 +22,7 @@ class RowClash(Exception):
 
 def merge_rows(actual: Row, expected: Row) -> tuple[Row, Pairs]:
     """Gives one of them, changed to stand for both, and the arguments that must unify. A clash changes neither."""
-    large, small = (actual, expected) if len(actual.tags) > len(expected.tags) else (expected, actual)
+    large, small = sorted((expected, actual), key=lambda row: (row.is_fixed, len(row.tags)), reverse=True)
     common = [tag for tag in small.tags if tag in large.tags]
     others = [tag for tag in small.tags if tag not in large.tags]
     dropped = [tag for tag in large.tags if tag not in small.tags] if small.closed else []
@@ -37,6 +37,10 @@ def merge_rows(actual: Row, expected: Row) -> tuple[Row, Pairs]:
     pairs: Pairs = []
     conjunctions = {tag: _conjoin(tag, actual, expected, pairs) for tag in common}
     _add_numbers(large, others)
+    if large.is_fixed:
+        if len(common) == len(small.tags) == len(large.tags):
+            large.abbreviation = large.abbreviation or small.abbreviation
+        return large, pairs
     if not large.closed:
         conjunctions |= {tag: small.conjunction(tag) for tag in others}
 
@@ -70,9 +74,9 @@ def _conjoin(tag: str, actual: Row, expected: Row, pairs: Pairs) -> list[Type | 
     """Gives the tag's arguments in the merged row, and adds to `pairs`."""
     found, wanted = actual.conjunction(tag), expected.conjunction(tag)
     if all(row.closed and not row.rigid and tag not in row.required for row in (actual, expected)):
-        return list({each and resolve(each): each for each in wanted + found}.values())
+        return _distinct(wanted + found)
     if expected.rigid and actual.closed and wanted[1:] and (None in wanted or None not in found):  # in a signature
-        given, listed = ([each for each in side if each] for side in (found, wanted))
+        given, listed = ([each for each in side if each] for side in (_distinct(found), wanted))
         pairs += zip(given, listed if len(given) == len(listed) else listed[:1] * len(given), strict=True)
         return wanted
     for other in found + wanted[1:]:
@@ -81,6 +85,10 @@ def _conjoin(tag: str, actual: Row, expected: Row, pairs: Pairs) -> list[Type | 
         elif other or wanted[0]:
             raise RowClash(f"the tag `{tag} has an argument in only one of them")
     return wanted[:1]
+
+
+def _distinct(conjuncts: list[Type | None]) -> list[Type | None]:
+    return list({each and shallow_key(each): each for each in conjuncts}.values())
 
 
 def _add_numbers(row: Row, tags: list[str]) -> None:

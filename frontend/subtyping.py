@@ -7,7 +7,7 @@ unify with a guess at the subtypes of `u`, such as [< `A | `B ] for [ `A | `B ].
 from __future__ import annotations
 
 from mlc.frontend.generalisation import is_free
-from mlc.frontend.types import Applied, Row, Type, Variable, Variance, resolve, variances
+from mlc.frontend.types import Applied, Row, Type, Variable, Variance, resolve, shallow_key, variances
 from mlc.frontend.unification import expand, parts_of, unify, with_arguments
 
 _DEEPEST_GUESS = 2  # abbreviations of variants, one inside another, as in OCaml
@@ -28,7 +28,7 @@ def require_subtype(actual: Type, target: Type) -> None:
     done: set[tuple[object, object]] = set()
     while pending:
         actual, target = pending.pop()
-        if (key := (_key(actual), _key(target))) in done or key[0] == key[1]:
+        if (key := (shallow_key(actual), shallow_key(target))) in done or key[0] == key[1]:
             continue
         done.add(key)
         one, other = expand(actual), expand(target)
@@ -48,11 +48,6 @@ def require_subtype(actual: Type, target: Type) -> None:
             equal.append((actual, target))
     for actual, target in equal:  # last, so that what is a subtype does not depend on the order of the parts
         unify(actual, target)
-
-
-def _key(type_: Type) -> object:
-    type_ = resolve(type_)
-    return (type_.head, *map(resolve, type_.arguments)) if isinstance(type_, Applied) else type_
 
 
 def _tag_pairs(actual: Row, target: Row) -> Pairs | None:
@@ -83,9 +78,9 @@ class _Guess:
     def around(self, type_: Type, is_below: bool, depth: int, is_unfolded: bool) -> Type:
         """A type whose instances are subtypes of this one, or else supertypes. It may unfold `depth` more times."""
         type_ = resolve(type_)
-        if _key(type_) in self._around:
+        if shallow_key(type_) in self._around:
             return type_
-        self._around.append(_key(type_))
+        self._around.append(shallow_key(type_))
         if isinstance(type_, Variable):
             guess = self._variant(type_, is_below, depth, is_unfolded)
         elif type_.head.alias and depth > 0:

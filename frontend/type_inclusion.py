@@ -42,8 +42,14 @@ def declaration_fault(actual: Declaration, formal: Declaration, substitution: Su
             return "a private type would be revealed"
     if fault := representation_fault(actual, formal):
         return fault
-    is_told = formal.alias or formal.constructors is not None or formal.fields is not None
-    return None if is_told and not formal.private else variance_fault(actual, formal)
+    return variance_fault(actual, formal) if _has_own_variance(actual, formal) else None
+
+
+def _has_own_variance(actual: Declaration, formal: Declaration) -> bool:
+    """Whether `formal` says more of its parameters than follows from the parts that have been compared."""
+    if formal.private_alias:
+        return actual.alias is None or actual.is_concrete
+    return formal.private or not (formal.alias or formal.constructors is not None or formal.fields is not None)
 
 
 def extension_fault(actual: Constructor, formal: Constructor, substitution: Substitution) -> str | None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 
 from mlc.frontend.layout import Box, Break, Document, joined, one_line
 from mlc.frontend.modules import Module
-from mlc.frontend.types import GENERIC, TUPLE, Applied, Declaration, Row, Type, Variable, resolve
+from mlc.frontend.types import GENERIC, TUPLE, Applied, Declaration, Row, Type, Variable, resolve, shallow_key
 from mlc.frontend.unification import expand, parts_of, unfold, variables, written_size
 
 _LONGEST_SHOWN = 300  # nodes of a type in a message
@@ -31,7 +31,7 @@ class TypePrinter:
         self._weak = weak  # when given, variables that are not quantified are numbered through it
         self._taken: set[str] = set()
         self._next_letter = 0
-        self._unfolded: dict[tuple[object, ...], Type] = {}
+        self._unfolded: dict[object, Type] = {}
         self._shared_rows: dict[Variable, bool] = {}  # those that need `as`, and whether each has been written
         for type_ in types:
             for variable in variables(type_):
@@ -76,7 +76,7 @@ class TypePrinter:
     def _shown(self, type_: Type) -> Type:
         type_ = resolve(type_)
         while isinstance(type_, Applied) and type_.head.alias and self.is_nameless(type_.head):
-            head, key = type_.head, (type_.head, *map(resolve, type_.arguments))
+            head, key = type_.head, shallow_key(type_)
             type_ = self._unfolded.setdefault(key, unfold(type_))
             if isinstance(type_, Variable) and type_.row and _is_recursive(head):
                 self._shared_rows.setdefault(type_, False)

@@ -8,7 +8,7 @@ from enum import Flag, auto
 from functools import cache
 from typing import TYPE_CHECKING
 
-from mlc.frontend.nodes import node
+from mlc.frontend.nodes import node, replace
 
 if TYPE_CHECKING:
     from mlc.frontend.modules import Module
@@ -82,7 +82,7 @@ class Applied:
     head: Declaration
     arguments: list[Type]
     guess: Variable | None = None  # on an arrow that only a call has shown; bound once a definition confirms its label
-    variant: Variable | None = None  # what an abbreviation without parameters unfolds to, kept since it may be large
+    variant: Variable | None = None  # what it unfolds to, if that is a variant: kept, since it may be large
 
 
 Type = Variable | Applied
@@ -106,6 +106,10 @@ class Declaration:
     inlined_in: Constructor | None = None  # for an inline record, whose block is the constructor's
     attributes: frozenset[str] = frozenset()  # see representations.py
     label: str | None = None  # set on arrows: "", "~name" or "?name"
+
+    def strengthened(self) -> Declaration:
+        """Another declaration of the same type, as in `type t = M.t = A | B`."""
+        return replace(self, alias=Applied(self, self.parameters), private_alias=None)
 
     @property
     def is_concrete(self) -> bool:
@@ -163,6 +167,12 @@ def resolve(type_: Type) -> Type:
     while isinstance(type_, Variable) and type_.link is not None:
         type_.link, type_ = target, type_.link
     return target
+
+
+def shallow_key(type_: Type) -> object:
+    """Equal for two types that have the same head and the very same arguments."""
+    type_ = resolve(type_)
+    return (type_.head, *map(resolve, type_.arguments)) if isinstance(type_, Applied) else type_
 
 
 def _builtin(name: str, *variance: Variance) -> Applied:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 
 from mlc.frontend.row_merging import RowClash, merge_rows
-from mlc.frontend.types import GENERIC, UNIT, Applied, Declaration, Row, Type, Variable, resolve
+from mlc.frontend.types import GENERIC, UNIT, Applied, Declaration, Row, Type, Variable, resolve, shallow_key
 
 MAX_TYPE_NODES = 1_000_000
 
@@ -24,6 +24,7 @@ class Mismatch(Exception):
         self.expected = expected
         self.circular = circular
         self.reason = reason
+        self.escaping: Declaration | None = None  # a type that would leave its scope
         self.unresolved = actual, expected  # the same, but as the variables that lead to them, where there are any
 
 
@@ -63,12 +64,12 @@ def with_arguments(body: Type, type_: Applied) -> Type:
 
 def unfold(type_: Applied) -> Type:
     assert type_.head.alias is not None
-    if type_.variant:
-        return resolve(type_.variant)
+    if type_.variant and type_.variant.link is None:
+        return type_.variant
     body = with_arguments(type_.head.alias, type_)
     if isinstance(body, Variable) and body.row and body.level == GENERIC and body not in map(resolve, type_.arguments):
         body.row.abbreviation = type_
-        type_.variant = None if type_.arguments else body
+        type_.variant = body
     return body
 
 
@@ -141,7 +142,7 @@ def variables(type_: Type) -> list[Variable]:
 def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
     pending = [(actual, expected)]
     done: set[tuple[Type, Type]] = set()
-    unfolded: dict[tuple[object, ...], Type] = {}  # each once, or a recursive variant would unfold for ever
+    unfolded: dict[object, Type] = {}  # each once, or a recursive variant would unfold for ever
     while pending:
         unresolved = pending.pop()
         one, other = resolve(unresolved[0]), resolve(unresolved[1])
@@ -177,10 +178,10 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
                 raise mismatch
 
 
-def _unfold_once(type_: Type, unfolded: dict[tuple[object, ...], Type]) -> Type:
+def _unfold_once(type_: Type, unfolded: dict[object, Type]) -> Type:
     if isinstance(type_, Variable) or type_.head.alias is None:
         return type_
-    key = (type_.head, *map(resolve, type_.arguments))
+    key = shallow_key(type_)
     if key not in unfolded:
         unfolded[key] = expand(type_)
     return unfolded[key]
@@ -217,12 +218,14 @@ def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type
             type_.row = type_.row.mapped(lambda part: _in_scope(part, variable, done))
             type_.row.rigid = rigid
         return type_
-    key = (type_.head, *map(resolve, type_.arguments))
+    key = shallow_key(type_)
     if key not in done:
         if type_.head.level <= variable.level:
             done[key] = Applied(type_.head, [_in_scope(argument, variable, done) for argument in type_.arguments])
         elif type_.head.alias is None:
-            raise Mismatch(type_, variable, reason=f"the type {type_.head.name} would escape its scope")
+            mismatch = Mismatch(type_, variable, reason=f"the type {type_.head.name} would escape its scope")
+            mismatch.escaping = type_.head
+            raise mismatch
         else:
             done[key] = unfold(type_)
             done[key] = _in_scope(done[key], variable, done)
@@ -235,10 +238,13 @@ def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]
         lower(max(actual, expected, key=lambda each: each.level), min(actual.level, expected.level))
     assert actual.row and expected.row
     try:
-        expected.row, pairs = merge_rows(actual.row, expected.row)
+        row, pairs = merge_rows(actual.row, expected.row)
     except RowClash as clash:
         raise Mismatch(actual, expected, reason=str(clash)) from None
-    actual.link = expected
+    if row is actual.row:
+        expected.link = actual
+    else:
+        actual.link = expected
     return pairs
 
 

@@ -21,13 +21,13 @@ class UniqueNames:
         self._written: set[tuple[str, str]] = set()
         self._hidden: dict[Module | Declaration, Span] = {}  # each with the item that hides it
 
-    def add(self, written: s.Item, items: list[Item]) -> None:
+    def add(self, written: s.Item, items: list[Item]) -> CompileError | None:
         """Before the items, which are what was written, are added to the module."""
         names, span = self._module.names, written.span
         added = [each for item in items for each in _names_of(item)]
         for sort, name in added:
             if (sort, name) in self._written:
-                raise CompileError(_place_of(name, written), f"the {sort} `{name}` is defined twice in this module")
+                return CompileError(_place_of(name, written), f"the {sort} `{name}` is defined twice in this module")
             if sort == "type" and name in names.types and self._module.owns(names.types[name].home):
                 self._hidden[names.types[name]] = span
             if (
@@ -38,6 +38,7 @@ class UniqueNames:
                 self._hidden[names.modules[name]] = span
         if not isinstance(written, s.Include | s.IncludeSignature):
             self._written.update(added)
+        return None
 
     def hide(self, span: Span, opened: Module) -> None:
         self._hidden[opened] = span

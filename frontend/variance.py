@@ -9,6 +9,7 @@ from mlc.frontend import syntax as s
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
 from mlc.frontend.types import Applied, Constructor, Declaration, Field, Type, Variance, resolve, variances
+from mlc.frontend.unification import parts_of
 
 Use = tuple[Type, Variance]  # a part of a declaration, and the sort of place where it stands
 
@@ -18,12 +19,19 @@ _SIGNS = ((Variance.MAY_GIVE, Variance.MAY_TAKE), (Variance.GIVES, Variance.TAKE
 
 def infer_variance(group: dict[s.TypeDefinition, Declaration]) -> None:
     """The types may mention each other, so each starts with no uses, and gains them until none is new."""
-    is_changed = True
-    while is_changed:
-        is_changed = False
-        for definition, declaration in group.items():
-            before, declaration.variance = declaration.variance, _variance(definition, declaration)
-            is_changed |= declaration.variance != before
+    users: dict[Declaration, list[s.TypeDefinition]] = defaultdict(list)
+    for definition, declaration in group.items():
+        for part in (each for type_, _ in _parts(declaration) for each in parts_of(type_)):
+            if isinstance(part, Applied) and part.arguments:
+                users[part.head].append(definition)
+    group = {definition: declaration for definition, declaration in group.items() if declaration.parameters}
+    pending = dict.fromkeys(group)
+    while pending:
+        definition, _ = pending.popitem()
+        declaration = group[definition]
+        before, declaration.variance = declaration.variance, _variance(definition, declaration)
+        if declaration.variance != before:
+            pending |= dict.fromkeys(each for each in users[declaration] if each in group)
     for definition, declaration in group.items():
         uses = _uses(list(_parts(declaration)))
         for written, parameter in zip(definition.parameters, declaration.parameters, strict=True):
