@@ -35,6 +35,7 @@ _RECENT_MARKER = "_added_after_4_13"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
+_MAY_LACK_HASHES, _UNMARSHAL = "Tables.may_lack_hashes", "Serial.of_string"
 _START_THREADS = ("Sparks.offer", "Mail.send", "Processes.processors")
 _OPAQUE_VARIANCE = Variance.UNKNOWN | Variance.INJECTIVE  # that of `type !'a t`
 _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc")
@@ -97,7 +98,10 @@ def link_library(definitions: list[core.Definition], is_lazy: bool) -> core.Prog
     if any(symbol.startswith(_LINK_PRINTEXC) for each in definitions for symbol in core.globals_used(each)):
         definitions.insert(0, _call(_DESCRIBE_UNCAUGHT))
     library = required([report, *definitions], lambda _: False, is_lazy)
-    is_threaded = any(each.binders[0].name in _START_THREADS for each in library)
+    linked = {each.binders[0].name: each for each in library}
+    if _MAY_LACK_HASHES in linked and _UNMARSHAL not in linked:
+        linked[_MAY_LACK_HASHES].values = [core.Const(0)]
+    is_threaded = any(symbol in linked for symbol in _START_THREADS)
     return core.Program(library + definitions, _UNCAUGHT, is_lazy, is_threaded)
 
 

@@ -77,7 +77,10 @@ def compare_values(a: int, b: int, total: bool) -> int:
         elif not (total and a == b):
             first, second = machine.load(a - 1), machine.load(b - 1)
             tag, size = tag_in(first), first >> SIZE_SHIFT
-            if tag >= CLOSURE_TAG:
+            fields = 0  # how many to walk
+            if tag < LAZY_TAG and first == second:
+                fields = size
+            elif tag >= CLOSURE_TAG:
                 verdict = FUNCTIONAL
             elif tag == STRING_TAG:
                 verdict = compare_strings(a, b)
@@ -94,11 +97,13 @@ def compare_values(a: int, b: int, total: bool) -> int:
             elif tag >= FLOAT_TAG:
                 verdict = _compare_flat(a, b, size, total)
             else:
+                fields = min(size, size_of(b))
+            if fields:
                 if machine.is_stopping():  # cyclic data has no end
                     pause()
                 if left < end:
                     top = _put_off(top, left, right, end)
-                left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + (min(first, second) >> SIZE_SHIFT) * WORD
+                left, right, end = a + FIELDS, b + FIELDS, a + FIELDS + fields * WORD
         while left < end and verdict == 0 and not again and (machine.load(left) | machine.load(right)) & 1 == 0:
             verdict, left, right = _order(machine.load(left), machine.load(right)), left + WORD, right + WORD
         if left == end and not again:

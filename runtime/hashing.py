@@ -9,14 +9,18 @@ from mlc.runtime.layout import (
     BOXED_FLOATS_TAG,
     CELL_TAG,
     CLOSURE_TAG,
+    EXCEPTION_TAG,
     FIELDS,
     FLOAT_TAG,
     INT64_TAG,
     KEYED_TAG,
     LAZY_TAG,
+    SIZE_SHIFT,
     STRING_TAG,
     WORD,
+    header,
     is_thunk,
+    tag_in,
 )
 from mlc.runtime.native import inline, leaf, machine
 
@@ -90,11 +94,17 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
             mixed, meaningful = _mix_int(mixed, value), meaningful - 1
         elif is_thunk(value):
             pass
+        elif tag_of(value) < LAZY_TAG or tag_of(value) == EXCEPTION_TAG or tag_of(value) == CELL_TAG:
+            seen = header(size_of(value) - 1, 0) if tag_of(value) == CELL_TAG else machine.load(value - 1)
+            size = seen >> SIZE_SHIFT
+            mixed = _mix(mixed, size << 10 | tag_in(seen))
+            for slot in range(value + FIELDS, value + FIELDS + min(size * WORD, limit - end), WORD):
+                machine.store(end, machine.load(slot))
+                end += WORD
         elif tag_of(value) == LAZY_TAG or tag_of(value) == KEYED_TAG:
             if end < limit:
-                machine.store(
-                    end, contents_of_lazy(value) if tag_of(value) == LAZY_TAG else machine.load(value + FIELDS)
-                )
+                inner = contents_of_lazy(value) if tag_of(value) == LAZY_TAG else machine.load(value + FIELDS)
+                machine.store(end, inner)
                 end += WORD
         elif tag_of(value) == BOXED_FLOATS_TAG:
             for slot in range(value + FIELDS, value + FIELDS + min(size_of(value), meaningful) * WORD, WORD):
@@ -102,14 +112,6 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
                     _mix_float(mixed, machine.load(settled(machine.load(slot)) + FIELDS)),
                     meaningful - 1,
                 )
-        elif tag_of(value) < STRING_TAG:
-            tag, size = tag_of(value), size_of(value)
-            if tag == CELL_TAG:
-                tag, size = 0, size - 1
-            mixed = _mix(mixed, size << 10 | tag)
-            for slot in range(value + FIELDS, value + FIELDS + min(size * WORD, limit - end), WORD):
-                machine.store(end, machine.load(slot))
-                end += WORD
         elif tag_of(value) == STRING_TAG:
             mixed, meaningful = _mix_string(mixed, value), meaningful - 1
         elif tag_of(value) == INT64_TAG:

@@ -16,10 +16,12 @@ type ('k, 'v) table = {
 }
 
 external new_cell : 'k -> 'v -> ('k, 'v) bucket -> int -> ('k, 'v) bucket = "mutable_block:250"
-external field_count : ('k, 'v) bucket -> int = "size"
+external tag : ('k, 'v) bucket -> int = "tag"
 external duplicate : ('k, 'v) bucket -> ('k, 'v) bucket = "duplicate"
 
-let has_hash cell = field_count cell > 3
+(* Linking makes this false in a program that unmarshals nothing, which then pays for no test. *)
+let may_lack_hashes = true
+let has_hash cell = (not may_lack_hashes) || tag cell <> 0
 let may_have hash = function Cell fields as cell when has_hash cell -> fields.hash = hash | _ -> true
 
 let copy_cell = function
