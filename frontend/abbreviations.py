@@ -5,7 +5,7 @@ from __future__ import annotations
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
 from mlc.frontend.types import Applied, Declaration, Type, resolve, shallow_key
-from mlc.frontend.unification import expand, parts_of, with_arguments
+from mlc.frontend.unification import expand, is_unknown, parts_of, with_arguments
 
 
 def require_finite(span: Span, declaration: Declaration) -> None:
@@ -14,6 +14,14 @@ def require_finite(span: Span, declaration: Declaration) -> None:
     if body and any(isinstance(part, Applied) and part.head is declaration for part in _exposed(body, {})):
         hint = "recursion must pass through a constructor, a record or a polymorphic variant"
         raise CompileError(span, f"the type abbreviation `{declaration.name}` is cyclic", hint)
+
+
+def shorten_arguments(group: set[Declaration]) -> None:
+    """Where the group recurs, `'a id t` becomes `'a t`. Or else each unfolding would have a longer argument."""
+    for body in filter(None, map(_body, group)):
+        for part in parts_of(body):
+            if isinstance(part, Applied) and part.head in group:
+                part.arguments = [expand(each) if is_unknown(each) else each for each in part.arguments]
 
 
 def require_regular(span: Span, declaration: Declaration, group: set[Declaration]) -> None:
@@ -26,7 +34,7 @@ def require_regular(span: Span, declaration: Declaration, group: set[Declaration
         for part in parts_of(body):
             if not isinstance(part, Applied) or part.head not in group:
                 continue
-            if part.head is declaration and list(map(expand, part.arguments)) != parameters:
+            if part.head is declaration and list(map(resolve, part.arguments)) != parameters:
                 raise CompileError(span, f"the abbreviation `{declaration.name}` must recur with its own parameters")
             if part.head.alias and part.head not in unfolded and (key := shallow_key(part)) not in seen:
                 seen.add(key)

@@ -46,7 +46,7 @@ def translate_declared(context: Context, written: s.Type, parameters: Named, qua
         if variable not in allowed and is_free(variable):
             raise _not_a_parameter(written, variable)
     for name, alias in translation.named.items():
-        if name not in given and isinstance(known := resolve(alias), Variable) and is_free(known):
+        if name not in given and resolve(alias) in map(resolve, parameters.values()) and is_unknown(alias):
             raise _not_a_parameter(written, Variable(GENERIC, name=name))
     return type_
 

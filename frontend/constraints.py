@@ -99,36 +99,33 @@ def _refine_type(context: Context, owner: Module, constraint: s.TypeConstraint, 
     is_own &= owner.owns(old.home)
     if old.is_concrete and old.private and new.private_alias:  # the constructors or fields are what is private
         new.alias, new.private_alias = new.private_alias, None
-    if fault := _fault(new, old, is_own):
-        raise CompileError(span, f"this does not fit the signature's own type `{path}`", fault)
-    if is_own:
+    fault = f"this does not fit the signature's own type `{path}`"
+    if len(new.parameters) != len(old.parameters):
+        raise CompileError(span, fault, "they take different numbers of parameters")
+    wanted = replace(old) if is_own else old.strengthened()
+    if is_own:  # first, since its own definition may mention it
         itself = Applied(new, old.parameters)
         old.alias = new.alias and with_arguments(new.alias, itself)
         old.private_alias = new.private_alias and with_arguments(new.private_alias, itself)
         old.variance = new.variance
+    if reason := _fault(new, wanted):
+        raise CompileError(span, fault, reason)
     if constraint.destructive:
         owner.set_items([each for item in owner.items for each in _without(item, old)])
         old.name = "" if is_own else old.name
 
 
-def _fault(new: Declaration, old: Declaration, is_own: bool) -> str | None:
-    if len(new.parameters) != len(old.parameters):
-        return "they take different numbers of parameters"
-    substitution, wanted = Substitution(), old
-    if is_own:
-        substitution.identify(old, new)
-    else:  # it is another module's, and must stay that
-        wanted = old.strengthened()
-    if not old.is_concrete:
-        return declaration_fault(new, wanted, substitution)
-    equation = Declaration("", old.parameters, alias=wanted.alias)
-    if wanted.alias and (fault := declaration_fault(new, equation, substitution)):
-        return fault
+def _fault(new: Declaration, wanted: Declaration) -> str | None:
+    if not wanted.is_concrete:
+        return declaration_fault(new, wanted, Substitution())
     if new.alias is None:
         return "the signature's type is not private"
-    repeated = replace(old, alias=with_arguments(new.alias, Applied(new, old.parameters)))
-    fault = repetition_fault(repeated, substitution)
-    return fault or (variance_fault(new, old) if old.extensible and not wanted.alias else None)
+    if wanted.alias:
+        fault = declaration_fault(new, Declaration("", wanted.parameters, alias=wanted.alias), Substitution())
+    else:
+        fault = variance_fault(new, wanted) if wanted.extensible else None
+    # Its constructors or fields must be those of the type that it now is.
+    return fault or repetition_fault(replace(wanted, alias=with_arguments(new.alias, Applied(new, wanted.parameters))))
 
 
 def _without(item: Item, declaration: Declaration) -> list[Item]:

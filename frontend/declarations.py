@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from mlc.frontend import syntax as s
-from mlc.frontend.abbreviations import require_finite, require_regular
+from mlc.frontend.abbreviations import require_finite, require_regular, shorten_arguments
 from mlc.frontend.annotations import Named, new_variable, translate_declared, translate_scheme
 from mlc.frontend.context import Context
 from mlc.frontend.core import MAX_CONSTRUCTORS
@@ -52,24 +52,25 @@ def declare_types(context: Context, definitions: list[s.TypeDefinition], recursi
     for definition, declaration in declared.items():
         require_finite(definition.span, declaration)
     members = set(group)
+    shorten_arguments(members)
     for definition, declaration in declared.items():
         require_regular(definition.span, declaration, members)
         require_representation(definition.span, declaration)
         declaration.flat = declaration.fields is not None and all(map(_is_float, declaration.fields))
     infer_variance(declared)
     for definition, declaration in declared.items():
-        if declaration.alias and declaration.is_concrete and (fault := repetition_fault(declaration, Substitution())):
+        if declaration.alias and declaration.is_concrete and (fault := repetition_fault(declaration)):
             raise CompileError(definition.span, "this definition does not match the type that it repeats", fault)
     return TypeGroup(recursive, group)
 
 
-def repetition_fault(declaration: Declaration, substitution: Substitution) -> str | None:
+def repetition_fault(declaration: Declaration) -> str | None:
     """For `type t = M.t = A | B`, why that is not what `M.t` is, if it is not."""
     assert declaration.alias
     original = resolve(declaration.alias)
     if not isinstance(original, Applied) or list(map(resolve, original.arguments)) != declaration.parameters:
         return "it is not that type applied to the same parameters"
-    return declaration_fault(original.head, declaration, substitution)
+    return declaration_fault(original.head, declaration, Substitution())
 
 
 def _is_float(field: Field) -> bool:

@@ -102,7 +102,8 @@ class _Expansion:
         if letter in ("{", "("):
             raise unsupported(span, "nested formats")
         is_known = is_set or letter in _PLAIN or letter in _CONVERTERS or letter in tuple("%@,!atr")
-        if not is_known or (skipped and "*" in (width, precision)) or (letter == "c" and width == "*"):
+        cannot_skip = skipped and ("*" in (width, precision) or letter in ("a", "t"))
+        if not is_known or cannot_skip or (width == "*" and (is_set or letter == "c")):
             shown_directive = readable(directive[0]).replace("\n", "\\n")
             hint = "`%%` prints a percent sign"
             raise CompileError(span, f"invalid conversion `{shown_directive}` in this format", hint)

@@ -1,8 +1,8 @@
 """Takes out of a signature the types that no path leads to (Leroy, "A Modular Module System").
 
 Those are the types of a functor's argument that has no name, of an opened `struct`, and the included ones that a later
-item shadows. An abbreviation is as good as what it stands for. For any other, a type whose definition needs it becomes
-abstract, a module type is left out, and a value that needs it is an error.
+item shadows. An abbreviation is as good as what it stands for. For any other, a type or a module type that needs it
+becomes abstract, and a value that needs it is an error.
 """
 
 from __future__ import annotations
@@ -38,7 +38,8 @@ class _Elimination:
             elif isinstance(item, NamedSignature) and (need := self.module(item.module, may_forget=False)):
                 if not may_forget:
                     return need
-                module.set_items([each for each in module.items if each is not item])
+                item.module.abstract, item.module.functor, item.module.declared = item.module, None, None
+                item.module.set_items([])
             elif isinstance(item, TypeGroup):
                 self._needs |= dict.fromkeys(each for each in item.declarations if not self._is_hidden(each))
                 for each in item.declarations:

@@ -36,6 +36,8 @@ class _Inclusion:
         self._substitution = substitution
 
     def modules(self, actual: Module, formal: Module, path: str) -> None:
+        if actual.abstract is not formal.abstract:
+            raise self._error("an abstract module type matches only itself")
         if actual.functor and formal.functor:
             return self._functors(actual, actual.functor, formal.functor, path)
         if actual.functor or formal.functor:

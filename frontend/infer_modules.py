@@ -38,7 +38,7 @@ class ModuleInference:
         self._in_library = in_library
         self._in_expression = False
         self._in_applicative = False  # the body of a functor that takes a module
-        self._sealed_paths: dict[Module, Module] = {}  # for `(M : S)`, the path M
+        self._paths: dict[Module, Module] = {}
         self._check = Inference(context, self._local).check
 
     def items(self, written: list[s.Item]) -> list[t.Binding]:
@@ -198,8 +198,7 @@ class ModuleInference:
                 except CompileError as error:  # the rest of the program sees only the signature
                     is_whole = isinstance(inner, s.Structure) and context.log.doubts == doubts
                     recover(context, error if is_whole or not context.log.has_losses else Cascade(inner.span))
-                if not module.is_anonymous or module in self._sealed_paths:
-                    self._sealed_paths[place] = self._sealed_paths.get(module, module)
+                self._note_path(place, self._path_of(module))
                 return place, code
             case s.Functor(_, parameter, body):
                 outer = context.path, self._in_applicative
@@ -214,6 +213,14 @@ class ModuleInference:
             case s.FunctorApplication():
                 return self._apply(expr, place)
 
+    def _path_of(self, module: Module) -> Module:
+        """As a functor's argument, `(M : S)` is checked as an `S`, but is still `M`."""
+        return self._paths.get(module, module)
+
+    def _note_path(self, place: Module, path: Module) -> None:
+        if place.is_anonymous and not path.is_anonymous:
+            self._paths[place] = path
+
     def _apply(self, expr: s.FunctorApplication, place: Module) -> tuple[Module, t.ModuleCode]:
         module, functor_code = self._module(expr.functor, place.child())
         argument, argument_code = self._module(expr.argument or s.Structure(expr.span, []), place.child())
@@ -226,9 +233,11 @@ class ModuleInference:
             hint = "its applications to one module all have the same types; let it take `()` too"
             raise CompileError(expr.span, "a functor that takes a module cannot make new types like this", hint)
         code = t.ApplyFunctor(expr.span, functor_code, argument_code)
-        argument = self._sealed_paths.get(argument, argument)
-        if not module.is_anonymous and not argument.is_anonymous:
-            return applied_path(module, argument), code
+        functor_path, argument = self._path_of(module), self._path_of(argument)
+        if not functor_path.is_anonymous and not argument.is_anonymous:
+            if functor_path is module:
+                return applied_path(module, argument), code
+            self._note_path(place, applied_path(functor_path, argument))
         instantiate_functor(functor, argument, place)
         if argument.is_anonymous and (need := eliminate(place, lambda head: _is_from(head.home, argument))):
             item, hidden = need

@@ -103,6 +103,7 @@ class Module:
     names: Namespace = field(default_factory=Namespace)
     functor: Functor | None = None
     declared: Module | None = None  # the named module type that it was given
+    abstract: Module | None = None  # the abstract module type that it has; no structure has one
     original: Module | None = None  # set on the copy that stands for an alias of a local module
     applications: dict[Module, Module] = field(default_factory=dict)  # by argument
     spans: dict[object, Span] = field(default_factory=dict)  # where each value, exception and type was written

@@ -179,6 +179,6 @@ def _recursive_names(binding: t.Binding) -> list[Value]:
 
 def _is_reached(module: Module, uses: Uses) -> bool:
     """Naming a part of a module looks inside it. A copy of a local module might be one of this."""
-    own = set(module.all_values())
+    own = set(module.all_values()) if module.name else set()
     reached = [mode for value, mode in uses.items() if value in own or (value.home and value.home.is_local)]
     return max(reached, default=Mode.IGNORE) > Mode.DELAY

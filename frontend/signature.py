@@ -42,6 +42,8 @@ def describe_item(
                 path = TypePrinter([], inside=inside).prefix(module.original or module)[:-1]
                 return [Box(2, [f"module {name} =", Break(), path])]
             return [Box(2, [f"module {name} :", Break(), _module_type(module, inside, weak)])]
+        case NamedSignature(name, module) if module.abstract and not module.declared:
+            return [f"module type {name}"]
         case NamedSignature(name, module):
             return [Box(2, [f"module type {name} =", Break(), _module_type(module, inside, weak)])]
 

@@ -72,9 +72,6 @@ class Substitution:
             if formal.owns(module.parent) and name in other.signatures:
                 self._modules[module] = other.signatures[name]
 
-    def identify(self, formal: Declaration, actual: Declaration) -> None:
-        self._declarations[formal] = actual
-
     def replace(self, submodule: Module, by: Module, destructive: bool) -> None:
         """For `with module`, in the copy that follows."""
         self._replaced[submodule] = by, destructive
@@ -123,7 +120,7 @@ class Substitution:
 
     def copy(self, source: Module, target: Module, strengthen: bool = False) -> Module:
         """Adds to `target` items like those of `source`. Its types are new, unless it is strengthened."""
-        self._modules[source] = target
+        self._modules[source], target.abstract = target, source.abstract
         if strengthen:
             self._strengthened.add(source)
         elif source.declared:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from mlc.frontend.generalisation import is_free
 from mlc.frontend.types import Applied, Row, Type, Variable, Variance, resolve, shallow_key, variances
-from mlc.frontend.unification import expand, parts_of, unify, with_arguments
+from mlc.frontend.unification import expand, expand_once, parts_of, unify, with_arguments
 
 _DEEPEST_GUESS = 2  # abbreviations of variants, one inside another, as in OCaml
 
@@ -26,12 +26,13 @@ def require_subtype(actual: Type, target: Type) -> None:
     """Raises Mismatch unless it is one. Where the two have no structure in common, they must be equal."""
     pending, equal = [(actual, target)], []
     done: set[tuple[object, object]] = set()
+    unfolded: dict[object, Type] = {}
     while pending:
         actual, target = pending.pop()
-        if (key := (shallow_key(actual), shallow_key(target))) in done or key[0] == key[1]:
+        one, other = expand_once(actual, unfolded), expand_once(target, unfolded)
+        if (key := (shallow_key(one), shallow_key(other))) in done or key[0] == key[1]:
             continue
         done.add(key)
-        one, other = expand(actual), expand(target)
         if isinstance(one, Variable):
             pairs = _tag_pairs(one.row, other.row) if one.row and isinstance(other, Variable) and other.row else None
             pending += pairs or []

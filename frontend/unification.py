@@ -142,7 +142,7 @@ def variables(type_: Type) -> list[Variable]:
 def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
     pending = [(actual, expected)]
     done: set[tuple[Type, Type]] = set()
-    unfolded: dict[object, Type] = {}  # each once, or a recursive variant would unfold for ever
+    unfolded: dict[object, Type] = {}
     while pending:
         unresolved = pending.pop()
         one, other = resolve(unresolved[0]), resolve(unresolved[1])
@@ -160,7 +160,7 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
             pending += _merge_rows(one, other)
         elif (one, other) not in done:
             done.add((one, other))
-            pair = _unfold_once(one, unfolded), _unfold_once(other, unfolded)
+            pair = expand_once(one, unfolded), expand_once(other, unfolded)
             if pair != (one, other):
                 pending.append(pair)
             elif (
@@ -178,13 +178,15 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
                 raise mismatch
 
 
-def _unfold_once(type_: Type, unfolded: dict[object, Type]) -> Type:
-    if isinstance(type_, Variable) or type_.head.alias is None:
-        return type_
-    key = shallow_key(type_)
-    if key not in unfolded:
-        unfolded[key] = expand(type_)
-    return unfolded[key]
+def expand_once(type_: Type, unfolded: dict[object, Type]) -> Type:
+    """Equal abbreviations give one and the same type, or else comparing recursive variants would never end."""
+    type_ = resolve(type_)
+    while isinstance(type_, Applied) and type_.head.alias:
+        key = shallow_key(type_)
+        if key not in unfolded:
+            unfolded[key] = unfold(type_)
+        type_ = resolve(unfolded[key])
+    return type_
 
 
 def _bind(variable: Variable, type_: Type) -> None:
