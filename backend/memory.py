@@ -15,6 +15,7 @@ REGION = {name: f", !tbaa !{4 + 2 * number}" for number, name in enumerate(_REGI
 UNLIKELY = ", !prof !1"
 INVARIANT = ", !invariant.load !2"
 LIKELY = ', !prof !{!"branch_weights", i32 5000, i32 1}'
+KEEP_BLOCK = 'call void asm sideeffect "", ""() nounwind memory(inaccessiblemem: readwrite)'  # makes no code
 
 METADATA = '!0 = !{!"memory"}\n!1 = !{!"branch_weights", i32 1, i32 5000}\n!2 = !{}\n' + "".join(
     f'!{3 + 2 * n} = !{{!"{name}", !0, i64 0}}\n!{4 + 2 * n} = !{{!{3 + 2 * n}, !{3 + 2 * n}, i64 0}}\n'

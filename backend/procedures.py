@@ -11,7 +11,7 @@ import math
 from mlc.backend.call_sites import CallSites
 from mlc.backend.frames import ROOT_STACK, Edge, Frame, LoopHead
 from mlc.backend.llvm_text import CONVENTION, BasicBlock, float_literal, runtime_symbol
-from mlc.backend.memory import LIKELY, UNLIKELY, MemoryWriter, field_region
+from mlc.backend.memory import KEEP_BLOCK, LIKELY, UNLIKELY, MemoryWriter, field_region
 from mlc.backend.operations import UNIT, Operations
 from mlc.backend.prototypes import GENERIC, Prototype, Prototypes, guarded_arguments, type_of
 from mlc.backend.statics import Statics, closure_tag
@@ -219,6 +219,7 @@ class _Emitter:
         out = self._out
         if self._handler:
             out.block, passed = out.fork(condition, UNLIKELY)
+            out.do(KEEP_BLOCK)  # or the exception's address would be worked out before the test, in a register
             self._catch(self._statics.value(exception))
         else:
             key, testing, passed = (exception, self._frame.heap), out.block, out.new_block()
