@@ -121,6 +121,14 @@ def write_file(output: str, content: bytes, mode: int = 0o666) -> None:
         raise Refusal(f"cannot write {output}: {error.strerror}") from None
 
 
+def absolute_path(path: str) -> str:
+    """Or the same path, if the current folder has been removed."""
+    try:
+        return os.path.abspath(path)
+    except OSError:
+        return path
+
+
 def make_private_folder(path: Path) -> None:
     """With the folders above it that are missing. One that is there is left as it is."""
     if not path.parent.exists():

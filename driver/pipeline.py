@@ -19,7 +19,7 @@ from mlc.middle.stack_code import Procedure
 from mlc.middle_end import compile_to_stack_code
 from mlc.stages import TEXT, Form, StageRunner
 
-_LLVM_BYTES, _WORKING_BYTES = 192 << 20, 32 << 20  # of address space
+_LLVM_BYTES, _WORKING_BYTES = 192 << 20, 16 << 20  # of address space
 
 
 def build_executable(

@@ -9,7 +9,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from mlc.files import show_messages
+from mlc.files import absolute_path, show_messages
 from mlc.front import compile_to_core, observes
 from mlc.frontend.context import Dialect
 from mlc.frontend.source import Source
@@ -55,7 +55,7 @@ def _run_and_report(run: Callable[[], int], name: str) -> int:
     from mlc.log_commands import RunningReport
     from mlc.machines.log import log_path
 
-    path = os.path.abspath(log_path(name))
+    path = absolute_path(log_path(name))
     writer, status = _run_in_child(run) if sys.platform == "linux" else (os.getpid(), run())
     RunningReport(path, writer).show_changes()
     if status < 0:

@@ -162,13 +162,13 @@ class Session:
     def value(self, symbol: str) -> int:
         return self.jit.cells[self._cells[symbol]]
 
-    def start(self, code: int, closure: int = 0, argument: int = 0) -> int:
+    def start(self, code: int, closure: int = 0, argument: int = 0, is_brief: bool = False) -> int:
         """If the code does not return, raises Raised, SystemExit, or what a signal's handler has raised."""
         while self.dropped_cells:
             self.free_cells.append(cell := self.dropped_cells.pop())
             self.jit.cells[cell] = 0
         try:
-            result: int = self._call(code, closure, argument, handled_signals())
+            result: int = self._call(code, closure, argument, 0 if is_brief else handled_signals())
             while self.jit.state("is_paused"):  # by here Python has run the handlers
                 result = self._resume(handled_signals())
             if self.jit.state("stop") == EXITED:
@@ -182,7 +182,7 @@ class Session:
 
     def call(self, preloaded: str, argument: int = 0) -> int:
         closure = self.value(f"<{preloaded}>")
-        return self.start(heap.field(closure, 0), closure, argument)
+        return self.start(heap.field(closure, 0), closure, argument, is_brief=preloaded == _ALLOCATE)
 
     def apply(self, function: Pinned, arguments: list[Item], image: Image) -> int:
         pack = image.block(0, [function, *arguments])

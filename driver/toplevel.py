@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from mlc import heap, library, phrases
 from mlc.definitions import Definitions
-from mlc.files import Refusal, complain, read_source, show_messages, wait_for_input, write_output
+from mlc.files import Refusal, absolute_path, complain, read_source, show_messages, wait_for_input, write_output
 from mlc.frontend import syntax, types
 from mlc.frontend.diagnostics import CompileError, errors_in
 from mlc.frontend.generalisation import Snapshot, weak_variables
@@ -96,7 +96,7 @@ class Toplevel:
             from mlc.log_commands import RunningReport
             from mlc.machines.log import log_path
 
-            self._reporter = self._reporter or RunningReport(os.path.abspath(log_path(_NAME)), os.getpid())
+            self._reporter = self._reporter or RunningReport(absolute_path(log_path(_NAME)), os.getpid())
             with suppress(KeyboardInterrupt):
                 self._reporter.show_changes()
 

@@ -24,11 +24,14 @@ def _on_fault(signal: int, information: int, context: int) -> None:
         signals.pass_on(signal, information, context)
 
 
-def catch_faults() -> None:
+def catch_faults() -> int:
+    """A fault that is blocked kills. Gives those that were, for `stop_catching_faults`."""
     signals.take_over(_SEGMENTATION_FAULT, _on_fault)
     signals.take_over(_BUS_ERROR, _on_fault)
+    return signals.unblock(1 << _SEGMENTATION_FAULT - 1 | 1 << _BUS_ERROR - 1)
 
 
-def stop_catching_faults() -> None:
+def stop_catching_faults(blocked: int) -> None:
+    signals.block(blocked)
     signals.give_back(_SEGMENTATION_FAULT)
     signals.give_back(_BUS_ERROR)

@@ -9,13 +9,15 @@ from mlc.runtime.native import cold, entry, machine, own, seldom, state
 from mlc.runtime.nursery import empty_nursery, hand_in_noted
 from mlc.runtime.shared_nursery import copy_own_survivors, empty_nurseries, room_in_chunks
 from mlc.runtime.sifting import note_survival, sift_remembered
-from mlc.runtime.spaces import OLD_LEAST, renew_nurseries, root_bytes, whole_pages
+from mlc.runtime.spaces import OLD_LEAST, heap_allowance, release_unused_room, renew_nurseries, root_bytes, whole_pages
 from mlc.runtime.sparks import prune_sparks
+from mlc.runtime.stacks import release_unused_stack
 from mlc.runtime.statistics import note_heap_size, pause_clock, young_bytes
 from mlc.runtime.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor
 from mlc.runtime.world import finish_copying, resume_world, stop_for_collection
 
 _TOLERATED_SHARE = 6  # with less garbage than one part in this, moving everything would not pay
+_LEAST_GROWTH_SHARE = 16  # between two major collections the heap may grow by this part of its cap, even past that
 
 
 def _collect_old(wanted: int, paused: int) -> bool:
@@ -24,21 +26,25 @@ def _collect_old(wanted: int, paused: int) -> bool:
     state.old_touched = max(state.old_touched, state.old_top)
     state.major_collections += 1
     before, began = state.old_top, pause_clock()
-    is_tight = state.verifying or before + wanted - state.old > state.heap_cap or state.old_threshold < state.old
+    cap = heap_allowance()
+    is_tight = state.verifying or before + wanted - state.old > cap or state.old_threshold < state.old
     compact(0 if is_tight else (before - state.old) // _TOLERATED_SHARE)
     state.major_time += pause_clock() - began
     state.longest_pause = max(state.longest_pause, pause_clock() - paused)
     if state.verifying:
         after_major(before)
     live = state.old_top - state.old
-    if live + wanted > state.heap_cap:
+    if live > state.memory // 16:  # an earlier, deeper recursion may be holding the rest
+        release_unused_room()
+        release_unused_stack(own.roots_end)
+    if live + wanted > cap:
         if state.nursery - state.old_top < state.nursery_share:  # a program that keeps catching it, and frees nothing
             give_up(b"Fatal error: out of memory\n")
         state.old_threshold = state.old_top
         return False
     live += wanted
     growth = max(live + root_bytes(), OLD_LEAST)
-    state.old_threshold = state.old + live + min(growth, max(state.heap_cap - live, state.heap_cap // 16))
+    state.old_threshold = state.old + live + min(growth, max(cap - live, cap // _LEAST_GROWTH_SHARE))
     keep = whole_pages(2 * state.old_threshold - state.old)
     if state.old_touched > keep:
         linux.release(keep, whole_pages(state.old_touched) - keep)
@@ -78,6 +84,8 @@ def _collect(wanted: int) -> bool:
     state.minor_time, state.longest_pause = state.minor_time + pause, max(state.longest_pause, pause)
     if state.verifying:
         after_minor(before)
+    cap = heap_allowance()
+    state.old_threshold = min(state.old_threshold, state.old + cap + cap // _LEAST_GROWTH_SHARE)
     return not (is_major_due or state.old_top + wanted > state.old_threshold) or _collect_old(wanted, began)
 
 

@@ -44,13 +44,13 @@ def _run(handled: int) -> int:
         if handled >> signal - 1 & 1:
             signals.take_over(signal, _on_signal)
     use_fault_stack(earlier_stack)
-    catch_faults()
+    blocked = catch_faults()
     if state.is_paused:
         state.is_paused = False
         machine.switch_stacks()
     else:
         machine.call_on_stack(_call, own.roots)
-    stop_catching_faults()
+    stop_catching_faults(blocked)
     signals.restore_handlers_stack(earlier_stack)
     for signal in range(1, signals.LAST_SIGNAL + 1, 1):
         if handled >> signal - 1 & 1:
@@ -83,9 +83,9 @@ def host_cancel() -> int:
 
 @leaf
 def host_finish() -> int:
-    catch_faults()
+    blocked = catch_faults()
     run_exit_hook(own.roots)
-    stop_catching_faults()
+    stop_catching_faults(blocked)
     return 0
 
 

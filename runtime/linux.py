@@ -25,6 +25,7 @@ _FILE_TOO_LARGE = 27
 DEFAULT, IGNORE = 0, 1  # a signal's action
 _FILE_SIZE, DATA_SPACE, ADDRESS_SPACE = 1, 2, 9  # resources
 _NUMBERS_BYTES = 256
+MOST_ARENAS = -8  # an option of glibc's allocator
 
 _STAT, _STAT_BYTES, _STAT_MODE = 4, 144, 24
 _DIRECTORY, _PLAIN_FILE = 4, 8

@@ -13,6 +13,7 @@ from mlc.runtime.blocks import size_of
 from mlc.runtime.failure import complain
 from mlc.runtime.faults import detach_log
 from mlc.runtime.layout import FIELDS, WORD
+from mlc.runtime.limits import address_room
 from mlc.runtime.log_files import child_path, claim, remove_children_logs, root_path
 from mlc.runtime.log_format import (
     DEFAULT_LIMIT,
@@ -85,16 +86,13 @@ def _write_header() -> Text:
 
 
 def _map() -> Text:
-    """Where address space is limited, it makes do with a lower limit."""
     state.log = linux.map_file(state.log_file, state.log_limit)
-    while state.log == 0 and state.log_limit >= 2 * LEAST_LIMIT:
-        state.log_limit //= 2
-        state.log = linux.map_file(state.log_file, state.log_limit)
     return 0 if state.log else libc.strerror(linux.error_number())
 
 
 def _start() -> Text:
-    state.log_limit = min(max(setting(b"MLC_OBSERVE_LIMIT", DEFAULT_LIMIT), LEAST_LIMIT), GREATEST_LIMIT)
+    limit = min(setting(b"MLC_OBSERVE_LIMIT", DEFAULT_LIMIT), address_room() // 4)
+    state.log_limit = min(max(limit, LEAST_LIMIT), GREATEST_LIMIT)
     state.log_file = linux.open_for_mapping(state.log_path)
     if state.log_file < 0:
         return libc.strerror(linux.error_number())

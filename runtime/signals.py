@@ -8,6 +8,7 @@ from mlc.runtime.queues import allocated
 LAST_SIGNAL = 64
 _ACTION_BYTES, _ACTION_FLAGS = 152, 136  # the handler is first
 _WITH_INFORMATION, _ON_OWN_STACK, _UNBLOCKED = 4, 0x08000000, 0x40000000
+_SET_MASK, _BLOCK, _UNBLOCK = 14, 0, 1  # a system call, and what it is to do
 STACK_RECORD_BYTES = 3 * WORD
 
 
@@ -38,6 +39,23 @@ def pass_on(signal: int, information: int, context: int) -> None:
         libc.kill(libc.getpid(), signal)
     else:
         machine.call_c(handler, signal, information, context, 0, 0, 0, 0)
+
+
+def unblock(signals: int) -> int:
+    """For this thread. Bit n - 1 stands for signal n. Gives those of them that were blocked."""
+    return _change_mask(_UNBLOCK, signals) & signals
+
+
+def block(signals: int) -> None:
+    if signals:
+        _change_mask(_BLOCK, signals)
+
+
+def _change_mask(how: int, signals: int) -> int:
+    given, earlier = machine.scratch(WORD), machine.scratch(WORD)
+    machine.store(given, signals)
+    libc.syscall(_SET_MASK, how, given, earlier, WORD)
+    return machine.load(earlier)
 
 
 def set_handlers_stack(stack: int, size: int, earlier: int) -> None:

@@ -16,6 +16,7 @@ _NURSERY_MOST = 16 * MEBIBYTE
 _SPARE_ROOM = 256 * MEBIBYTE  # more than the largest source file can allocate in a straight line
 OLD_LEAST = 8 * MEBIBYTE
 _FEWEST_THREADS = 16
+_LEAST_CAP_PER_THREAD = 4 * MEBIBYTE
 _SPARK_WEIGHT = 8  # a spark costs a collection this many times what a root does
 
 
@@ -53,11 +54,11 @@ def give_nursery(thread: Thread, number: int) -> None:
 
 def create_heap(cap: int, nursery_size: int) -> bool:
     """A nursery size of 0 lets it size itself. Where address space is limited, it makes do with fewer threads, and
-    then with a lower cap. Some is left for libc and the log, and half for Python or for other threads' stacks."""
+    then with a lower cap. Some is left for the other threads' stacks, for libc and the log, and for Python."""
     threads, room = max(state.most_threads, 1), address_room()
-    room -= room // 8 if state.is_executable and not machine.is_threaded() else room // 2
+    room -= room // (2 if machine.is_threaded() else 8 if state.is_executable else 4)
     while _reserve(cap, threads, room) == 0:
-        if threads > _FEWEST_THREADS or (threads > 1 and cap <= _SPARE_ROOM // 4):
+        if threads > _FEWEST_THREADS or (threads > 1 and cap <= threads * _LEAST_CAP_PER_THREAD):
             threads //= 2
         else:
             cap -= cap // 16
@@ -78,6 +79,19 @@ def root_bytes() -> int:
     for each in machine.threads():
         size += each.roots_end - each.roots + _SPARK_WEIGHT * each.sparks_kept
     return size
+
+
+def heap_allowance() -> int:
+    """For live data. Deep recursion takes from the same memory: for its roots, its frames and a larger nursery."""
+    return min(state.heap_cap, state.heap_memory - 3 * root_bytes())
+
+
+def release_unused_room() -> None:
+    """Of the nursery, and of the blocks that were waiting to be scanned."""
+    first = whole_pages(own.nursery_end)
+    linux.release(first, own.nursery + state.nursery_share - first)
+    first = whole_pages(state.pending_top)
+    linux.release(first, max(state.pending + state.nursery - state.old - first, 0))
 
 
 def renew_nurseries(survived: int) -> None:

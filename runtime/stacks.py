@@ -2,6 +2,7 @@
 Stack_overflow."""
 
 from mlc.runtime import linux
+from mlc.runtime.layout import WORD
 from mlc.runtime.limits import address_room
 from mlc.runtime.linux import HUGE_PAGE, PAGE
 from mlc.runtime.native import Thread, libc, machine, own
@@ -11,6 +12,7 @@ LEAST_STACK = 64 * 1024
 _GUARD = 8 << 20  # more than any frame
 _FAULT_STACK = 64 * 1024
 _THREADS_SPARED = 15
+_CALLS_ROOM = 64 * 1024
 
 
 def is_in_guard(address: int) -> bool:
@@ -33,7 +35,7 @@ def create_stacks(thread: Thread, size: int) -> bool:
         thread.stack_size, size = size & -PAGE, size // 2
         total = 2 * (_GUARD + thread.stack_size) + _FAULT_STACK + (thread.stack_size // 2 + PAGE & -PAGE)
         scratch = thread.stack_size // 2 + PAGE & -PAGE if machine.is_threaded() else 0
-        spared = (_THREADS_SPARED if machine.is_threaded() else 1) * (total + scratch)
+        spared = (_THREADS_SPARED if machine.is_threaded() else 1) * (total + scratch - 2 * _GUARD)
         base = linux.reserve(total + scratch + spared)
         if base:
             libc.munmap(base + total + scratch, spared)
@@ -48,6 +50,12 @@ def create_stacks(thread: Thread, size: int) -> bool:
     linux.forbid(base, _GUARD)
     linux.forbid(thread.roots + thread.stack_size, _GUARD)
     return True
+
+
+def release_unused_stack(roots_end: int) -> None:
+    lowest_frame, top_root = machine.scratch(WORD) - _CALLS_ROOM & -PAGE, roots_end + _CALLS_ROOM & -PAGE
+    linux.release(own.stack, max(lowest_frame - own.stack, 0))
+    linux.release(top_root, max(own.roots + own.stack_size - top_root, 0))
 
 
 def use_fault_stack(earlier: int) -> None:

@@ -4,7 +4,7 @@ from mlc.runtime.failure import give_up
 from mlc.runtime.faults import catch_faults
 from mlc.runtime.layout import FIELDS, WORD
 from mlc.runtime.limits import default_heap, default_stack, read_limits
-from mlc.runtime.linux import MEBIBYTE
+from mlc.runtime.linux import MEBIBYTE, UNLIMITED
 from mlc.runtime.native import leaf, libc, machine, own, state
 from mlc.runtime.settings import setting
 from mlc.runtime.spaces import create_heap
@@ -48,7 +48,9 @@ def prepare(argument_count: int, arguments: int, globals_: int, count: int, fail
     if not create_stacks(own, max(min(setting(b"MLC_STACK", default_stack()), affordable_stack()), LEAST_STACK)):
         return False
     state.recursion_limit = own.stack_size // _FRAME_BYTES << 1
-    if not create_heap(max(setting(b"MLC_HEAP", default_heap()), _LEAST_HEAP), setting(b"MLC_NURSERY", 0)):
+    cap = max(setting(b"MLC_HEAP", default_heap()), _LEAST_HEAP)
+    state.heap_memory = default_heap() if cap <= default_heap() else UNLIMITED
+    if not create_heap(cap, setting(b"MLC_NURSERY", 0)):
         return False
     read_verification_setting()
     read_statistics_setting()

@@ -17,6 +17,7 @@ from mlc.runtime.layout import (
     WORD,
     tag_in,
 )
+from mlc.runtime.limits import address_room
 from mlc.runtime.locks import LOCKS_BYTES, unlock_all
 from mlc.runtime.native import Thread, entry, leaf, libc, machine, own, state
 from mlc.runtime.settings import thread_setting
@@ -45,6 +46,8 @@ def become_main_thread() -> None:
     state.locks = libc.calloc(LOCKS_BYTES, 1)
     if state.threads == 0 or not linux.set_thread_record(state.threads):
         give_up(b"Fatal error: this system cannot run threads\n")
+    if address_room() < linux.UNLIMITED:
+        libc.mallopt(linux.MOST_ARENAS, 1)  # or it would reserve 64 MiB for each thread
     state.thread_count = state.running = state.busy = 1
     state.most_threads, state.capacity = _MOST_THREADS, thread_setting()
 

@@ -56,3 +56,28 @@ def test_a_constant_in_a_wide_register_outlives_a_collection(mlc, execute):
     let () = print_float (Array.fold_left (fun sum (_, row) -> sum +. row.(2)) 0. (Sys.opaque_identity rows 100))"""
     assert mlc("build", "--cpu", "native", "-e", program).returncode == 0
     assert execute("./a.out", MLC_VERIFY_HEAP="allocations").stdout == b"300."
+
+
+SAMPLE = """let word = Bytes.unsafe_of_string (Sys.opaque_identity "abc")
+let () = Bytes.set word 0 'A'
+let () = List.iter (Printf.printf "%s %.0f" (Bytes.to_string word)) [exp (Sys.opaque_identity 1.)]"""
+needs_binutils = pytest.mark.skipif(not shutil.which("objcopy"), reason="needs binutils")
+
+
+@needs_binutils
+def test_an_executable_is_hardened(build, execute):
+    shown = execute("readelf", "--all", "--wide", build(SAMPLE), LC_ALL="C")
+    assert shown.stderr == b""
+    for wanted in (r"Type: +DYN", r"GNU_STACK .* RW ", r"GNU_RELRO", r"BIND_NOW", r"\d +.data.rel.ro .dynamic .got \n"):
+        assert re.search(wanted, shown.stdout.decode())
+    assert b" RWE " not in shown.stdout
+    assert b"TEXTREL" not in shown.stdout
+
+
+@needs_binutils
+def test_an_executable_runs_after_binutils_have_rewritten_it(build, execute, tmp_path):
+    executable = build(SAMPLE)
+    for tool in ("strip", "strip --strip-debug", "objcopy", "objcopy --add-gnu-debuglink=optimised"):
+        shutil.copy(executable, tmp_path / "copy")
+        assert execute(*tool.split(), "copy").stderr == b""
+        assert execute(tmp_path / "copy").stdout == b"Abc 3"

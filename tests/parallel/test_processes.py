@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -95,6 +96,33 @@ def test_a_child_runs_none_of_its_parents_exit_actions_or_files(build, execute, 
     assert (tmp_path / "file").read_text() == "parent"
 
 
+def test_a_child_starts_in_its_parents_folder_and_logs_beside_the_root(build, execute, mlc, tmp_path):
+    (tmp_path / "inner").mkdir()
+    program = """let where () = observe "folder" (Filename.basename (Sys.getcwd ()))
+        let () = Sys.chdir "inner"; print_string (remote (remote where) ())"""
+    assert execute(build(REMOTE + program), MLC_OBSERVE_LOG="log").stdout == b"inner"
+    assert mlc("observe", "log").stdout == b'-- folder\n"inner"\n'
+
+
+def test_what_a_formatter_holds_is_printed_once(build, execute):
+    program = """let own = Format.formatter_of_out_channel stdout and buffer = Buffer.create 9
+        let copied = Format.formatter_of_buffer buffer
+        let () = Format.printf "@[root"; Format.fprintf own "own"; Format.fprintf copied "kept"
+        let flush_all () = List.iter (fun each -> Format.pp_print_flush each ()) [Format.std_formatter; own; copied]
+        let () = print_string (remote (fun () -> flush_all (); Buffer.contents buffer) ())
+        let () = remote (fun () -> Format.printf " child@ ") (); flush_all ()"""
+    assert execute(build(REMOTE + program)).stdout == b"kept child rootown"
+
+
+def test_a_childs_command_does_not_ignore_ctrl_c(build, execute):
+    program = 'let () = print_int (remote Sys.command "kill -INT $$; exit 3")'
+    assert execute(build(REMOTE + program)).stdout == b"255"
+
+
+def test_processors_are_counted_before_any_process_starts(mlc):
+    assert mlc("run", "-e", "print_int (Eden.processors ())", MLC_THREADS="3").stdout == b"3"
+
+
 BUSY = """let rec spin n = if n = 0 then 0 else spin (n lor 1)
     let rec chain n = if n = 0 then spin 1 else remote chain (n - 1)
     let started = List.map (Eden.spawn (Eden.process chain)) [0; 2]
@@ -105,7 +133,8 @@ BUSY = """let rec spin n = if n = 0 then 0 else spin (n lor 1)
 def test_no_process_is_left_behind(ending, build):
     executable = build(REMOTE + BUSY)
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen([executable], start_new_session=True, **pipes) as program:
+    with subprocess.Popen([executable], start_new_session=True, **pipes) as program, ExitStack() as ending_it:
+        ending_it.callback(program.kill)  # or a failure would wait for it for ever
         wait_until(lambda: len(running(executable)) == 6)
         if ending == "Ctrl-C":
             os.killpg(program.pid, signal.SIGINT)

@@ -5,10 +5,13 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+from contextlib import contextmanager
 
 import pytest
 
+HANG_SECONDS = 200
 COUNT = """let rec from n = n :: from (n + 1)
 let () = print_int (List.fold_left ( + ) 0 (List.take 1000 (observe "n" (from 1))))"""
 DIVERGES = """let rec spin n = spin (n + 1)
@@ -25,13 +28,23 @@ def command(request, build):
     return for_program
 
 
+@contextmanager
 def start(command, folder):
+    """The program never ends by itself, so it is killed if the test fails or hangs."""
     pipe, settings = subprocess.PIPE, os.environ | {"MLC_OBSERVE_LOG": "log"}
-    return subprocess.Popen(command, cwd=folder, env=settings, stdout=pipe, stderr=pipe)
+    with subprocess.Popen(command, cwd=folder, env=settings, stdout=pipe, stderr=pipe) as process:
+        watchdog = threading.Timer(HANG_SECONDS, process.kill)
+        watchdog.start()
+        try:
+            yield process
+        finally:
+            watchdog.cancel()
+            process.kill()
 
 
-def wait_for_events(mlc, count):
+def wait_for_events(mlc, count, process):
     while mlc("observe", "log", "--events").stdout.count(b"\n") < count:
+        assert process.poll() is None
         time.sleep(0.05)
 
 
@@ -39,7 +52,7 @@ def wait_for_events(mlc, count):
 def test_a_diverging_program_that_is_killed_leaves_its_log(ending, command, mlc, tmp_path):
     with start(command(DIVERGES), tmp_path) as process:
         assert process.stdout.readline() == b"1\n"
-        wait_for_events(mlc, 6)
+        wait_for_events(mlc, 6, process)
         process.send_signal(ending)
         assert process.wait() == -ending
     shown = mlc("observe", "log")
@@ -50,7 +63,7 @@ def test_a_diverging_program_that_is_killed_leaves_its_log(ending, command, mlc,
 def test_run_reports_after_ctrl_c(mlc, tmp_path):
     with start([sys.executable, "-m", "mlc", "run", "--lazy", "-e", DIVERGES], tmp_path) as process:
         assert process.stdout.readline() == b"1\n"
-        wait_for_events(mlc, 6)
+        wait_for_events(mlc, 6, process)
         process.send_signal(signal.SIGINT)
         assert process.stderr.read() == b"-- pair\n(1, <unfinished>)\n"
         assert process.wait() == -signal.SIGINT
@@ -131,3 +144,23 @@ def test_a_long_cycle_is_cut_where_it_closes(build, execute, mlc):
     execute(build(program), MLC_OBSERVE_LOG="log", MLC_NURSERY="64")
     report = mlc("observe", "log").stdout
     assert (report.count(b"next"), report.count(b"<cycle>")) == (3000, 1)
+
+
+@pytest.mark.parametrize("change", [": >", "echo mine >"])
+def test_a_log_that_another_program_cuts_short_is_left_alone(change, command, execute, tmp_path):
+    program = f"""let sum () = List.fold_left ( + ) 0 (observe "n" (List.init 1000 succ))
+    let () = print_int (sum ()); ignore (Sys.command "{change} log"); print_int (sum () + 1)"""
+    result = execute(*command(program), MLC_OBSERVE_LOG="log")
+    assert (result.returncode, result.stdout) == (0, b"500500500501")
+    assert result.stderr.count(b"cannot write observations to log: another program has cut it short\n") == 1
+    assert (tmp_path / "log").read_text() == ("mine\n" if "mine" in change else "")
+
+
+def test_only_a_file_that_is_all_zeros_counts_as_a_lost_log(command, execute, mlc, tmp_path):
+    run, zeros = command('let _ = observe "a" 1'), bytes(70_000)
+    (tmp_path / "image").write_bytes(zeros + b"!")
+    assert b"something other than a log" in execute(*run, MLC_OBSERVE_LOG="image").stderr
+    assert (tmp_path / "image").read_bytes() == zeros + b"!"
+    (tmp_path / "log").write_bytes(zeros)
+    execute(*run, MLC_OBSERVE_LOG="log")
+    assert mlc("observe", "log").stdout == b"-- a\n1\n"
