@@ -6,7 +6,6 @@ Its manual leaves both open, but programs can see them, so these are the rules t
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import repeat
 
 from mlc.frontend import syntax as s
@@ -115,7 +114,8 @@ def part_by_part(binding: t.Bind) -> t.Bind:
             case t.If():
                 return t.If(expr.condition, matched(expr.then), matched(expr.otherwise))
             case t.Match() if not expr.handlers:
-                return replace(expr, cases=[replace(case, body=matched(case.body)) for case in expr.cases])
+                cases = [t.Case(case.pattern, case.guard, matched(case.body)) for case in expr.cases]
+                return t.Match(expr.span, expr.subject, cases, [])
         if not tuple_parts(expr):
             return t.Let([t.Bind(binding.span, pattern, expr, is_match=True)], names)
         return t.Let([t.Bind(binding.span, *part) for part in _paired(pattern, expr)], names)

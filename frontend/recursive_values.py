@@ -32,7 +32,8 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
             functions.append((value, expr))
             continue
         result, use = _final(expr), worst_use(expr, members)
-        if use is Mode.IGNORE and not (after and _is_built(result) and _has_placeholder(result)):
+        can_wait = isinstance(result, t.Function) or (_is_built(result) and _has_placeholder(result))
+        if use is Mode.IGNORE and not (after and can_wait):
             (blocks if _is_built(result) else before).append(t.bind(span, value, expr))
             continue
         if use > Mode.GUARD:

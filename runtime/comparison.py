@@ -78,12 +78,12 @@ def compare_values(a: int, b: int, total: bool) -> int:
             first, second = machine.load(a - 1), machine.load(b - 1)
             tag, size = tag_in(first), first >> SIZE_SHIFT
             fields = 0  # how many to walk
-            if tag < LAZY_TAG and first == second:
+            if tag == STRING_TAG:
+                verdict = compare_strings(a, b)
+            elif tag < LAZY_TAG and first == second:
                 fields = size
             elif tag >= CLOSURE_TAG:
                 verdict = FUNCTIONAL
-            elif tag == STRING_TAG:
-                verdict = compare_strings(a, b)
             elif tag == LAZY_TAG:
                 a, b, again = contents_of_lazy(a), contents_of_lazy(b), True
                 verdict = FUNCTIONAL if is_thunk(a) or is_thunk(b) else 0

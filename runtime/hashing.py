@@ -94,6 +94,8 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
             mixed, meaningful = _mix_int(mixed, value), meaningful - 1
         elif is_thunk(value):
             pass
+        elif tag_of(value) == STRING_TAG:
+            mixed, meaningful = _mix_string(mixed, value), meaningful - 1
         elif tag_of(value) < LAZY_TAG or tag_of(value) == EXCEPTION_TAG or tag_of(value) == CELL_TAG:
             seen = header(size_of(value) - 1, 0) if tag_of(value) == CELL_TAG else machine.load(value - 1)
             size = seen >> SIZE_SHIFT
@@ -112,8 +114,6 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
                     _mix_float(mixed, machine.load(settled(machine.load(slot)) + FIELDS)),
                     meaningful - 1,
                 )
-        elif tag_of(value) == STRING_TAG:
-            mixed, meaningful = _mix_string(mixed, value), meaningful - 1
         elif tag_of(value) == INT64_TAG:
             bits = machine.load(value + FIELDS)
             sign = bits >> 63 if size_of(value) == 2 else 0  # of a nativeint

@@ -166,3 +166,14 @@ let a, () = s "a" 1, s "b" ()
 let lazy a, lazy b = s "a" (l "l" 1), s "b" (l "m" 2)
 let rec a = (s "a" 1, s "b" 2) and n = s "c" 3
 let () = print_newline ()
+
+(* Several of these at once *)
+let () =
+  t "mixed 1" (fun () -> let f ?(a = s "d" 1) ?b:(lazy b = l "e" 2) (lazy c, lazy d) = a in f (l "l" 1, l "m" 2));
+  t "mixed 2" (fun () -> let f ?(a = ref 0) (x : int) y = incr a; print_int !a in let g = f 1 in g (); g ());
+  t "mixed 3" (fun () -> let f ?(a = s "d" 1) ~(b : int) c = a in let g = f ?a:None ~b:1 in s "m" (); g 1);
+  t "mixed 4" (fun () -> let lazy a, lazy b = match s "m" 1 with 1 -> l "a" 1, l "b" 2 | _ -> assert false in a);
+  t "mixed 5" (fun () -> let (lazy a, lazy b), lazy c = (l "a" 1, l "b" 2), l "c" 1 in 0);
+  t "mixed 6" (fun () -> let rec a = s "a" 1 :: b and b = s "b" 2 :: a and c = [|s "c" 1|] and n = s "n" 1 in 0);
+  t "mixed 7" (fun () -> let rec f = (s "f" (); fun x -> g x) and n = s "n" 1 and g = (s "g" (); fun x -> x) and h =
+      (s "h" 1, 1) in f 1)
