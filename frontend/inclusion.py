@@ -100,8 +100,8 @@ class _Inclusion:
             case Submodule(name, module) as inner, Submodule(_, given_module):
                 if formal.has_own(inner) and module.original is None:
                     self.modules(given_module, module, f"{path}{name}.")
-                else:
-                    fits = substitution.module(module.canonical).canonical is given_module.canonical
+                elif (wanted_module := substitution.module(module.canonical).canonical) is not given_module.canonical:
+                    return "a functor's parameter cannot have an alias" if wanted_module.parameter else ""
             case NamedSignature(name, module), NamedSignature(_, given_module):
                 pair = Substitution().copy(given_module, Module()), substitution.copy(module, Module())
                 for first, second in (pair, pair[::-1]):

@@ -16,7 +16,7 @@ from mlc.frontend.recovery import check_under
 from mlc.frontend.review import Cases, Matcher
 from mlc.frontend.rows import close_rows, loosened
 from mlc.frontend.types import BOOL, EXN, Type, Value
-from mlc.frontend.unification import row_of, variables
+from mlc.frontend.unification import row_of
 
 Sides = list[tuple[t.Pattern, bool]]  # a case's patterns, and whether each is for an exception
 
@@ -35,8 +35,7 @@ def check_cases(
     """
     context.review.note_nesting(owner)
     context.level += 1  # of what the patterns introduce: variables to generalise, and types that must stay inside
-    is_bounded = any(each.row and each.row.closed and not each.row.is_fixed for each in variables(subject))
-    matched = loosened(subject, context.level, {}) if is_bounded else subject
+    matched = loosened(subject, context.level)
     patterns = _check_patterns(context, owner, matched)  # all first, since they say most about the subject
     for handling in (False, True):
         pairs = zip(owner.cases, patterns, strict=True)

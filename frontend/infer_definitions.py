@@ -16,7 +16,7 @@ from mlc.frontend.observed_names import observe_by_name
 from mlc.frontend.outlines import outline
 from mlc.frontend.recursive_values import order_recursive
 from mlc.frontend.review import Dropped
-from mlc.frontend.rows import close_rows
+from mlc.frontend.rows import close_rows, loosened
 from mlc.frontend.types import GENERIC, Type, Value, Variable, resolve
 from mlc.frontend.unification import MAX_TYPE_NODES, is_unknown, substitute, variables, written_size
 
@@ -40,9 +40,12 @@ def check_definition(
     expected = [_expected(context, binding, recursive) for binding in written]
     if is_local and _is_typed_as_match(context, definition):
         values = _check_values(context, check, definition, expected)
-        patterns = _check_patterns(inference, definition, expected if context.log.clashes == clashes else None)
+        subject = expected[0].type if context.log.clashes == clashes else context.fresh()
+        patterns = _check_patterns(inference, definition, [matched := loosened(subject, context.level)])
+        context.expect(written[0].pattern.span, matched, subject, "pattern")
+        context.matched_tags += inference.tags
     else:
-        patterns, mark = _check_patterns(inference, definition, expected), context.scope.mark()
+        patterns, mark = _check_patterns(inference, definition, [each.type for each in expected]), context.scope.mark()
         for each in zip(written, inference.bound.values(), expected, strict=True) if recursive else ():
             _prepare_recursive(context, *each)
         values = _check_values(context, check, definition, expected)
@@ -86,13 +89,10 @@ def _is_typed_as_match(context: Context, definition: s.Definition) -> bool:
     return is_match(definition) and not (is_unit and len(context.scope.constructors(s.Name(pattern.span, "()"))) == 1)
 
 
-def _check_patterns(
-    inference: PatternInference, definition: s.Definition, expected: list[_Expected] | None
-) -> list[t.Pattern]:
-    """Nothing is expected after an error."""
+def _check_patterns(inference: PatternInference, definition: s.Definition, types: list[Type]) -> list[t.Pattern]:
     patterns = []
-    for position, binding in enumerate(definition.bindings):
-        pattern = inference.check(binding.pattern, expected[position].type if expected else inference.context.fresh())
+    for binding, type_ in zip(definition.bindings, types, strict=True):
+        pattern = inference.check(binding.pattern, type_)
         close_rows([pattern])
         if (definition.recursive or binding.scheme) and not t.plain_name(pattern):
             raise CompileError(binding.pattern.span, "only a name can be defined here, not a pattern")

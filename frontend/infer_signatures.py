@@ -105,12 +105,8 @@ class SignatureInference:
                 return [Submodule(name, self.signature(written, module.child(name)))]
             case s.SignatureDefinition(_, name, body):
                 return [NamedSignature(name, self.signature(body, module.child(name)))]
-            case s.ModuleDefinition(span, name, s.Name() as path):
-                aliased = alias(name, self.scope.module(path), module)
-                if not aliased.is_alias:
-                    hint = f"write `module {name} : module type of struct include {path} end`"
-                    raise CompileError(span, f"`{path}` is a functor's parameter, and cannot have an alias", hint)
-                return [aliased]
+            case s.ModuleDefinition(_, name, s.Name() as path):
+                return [alias(name, self.scope.module(path), module, is_specified=True)]
             case s.IncludeSignature(span, written):
                 included = self.scope.contents(span, self.signature(written, module.child()))
                 return list(Substitution().copy_items(included, module))

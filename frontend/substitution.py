@@ -28,18 +28,20 @@ def applied_path(functor: Module, argument: Module) -> Module:
     return functor.applications[argument]
 
 
-def alias(name: str, module: Module, owner: Module) -> Submodule:
+def alias(name: str, module: Module, owner: Module, is_specified: bool = False) -> Submodule:
     """Another name for a module. A local one is copied, since a copy of what is around it could not follow an alias."""
     if not module.is_local:
         return Submodule(name, module, is_alias=True)
     copy = strengthened(module, owner.child(name))
+    if is_specified:  # a signature may ask for an alias of a parameter, though no structure can have one
+        _note_originals(copy, module)
     return Submodule(name, copy, is_alias=copy.original is not None)
 
 
 def strengthened(module: Module, place: Module) -> Module:
     """A copy that stands for it. As in OCaml, that of a functor's parameter has the same types, but is another path."""
     Substitution().copy(module, place, strengthen=True)
-    if module.parameter in (None, *place.lineage()):
+    if module.parameter is None:
         _note_originals(place, module)
     return place
 
