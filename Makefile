@@ -19,7 +19,7 @@ lint: .venv/.has-lint
 	$(BIN)/ruff format --check .
 	rm -rf build/typed
 	mkdir -p build/typed/mlc
-	for path in driver/*.py frontend middle backend runtime machines; do ln -s "../../../$$path" build/typed/mlc/; done
+	for path in driver/* frontend middle backend runtime machines; do ln -s "../../../$$path" build/typed/mlc/; done
 	MYPYPATH=build/typed $(BIN)/mypy --strict -p mlc -p benchmarks -p fuzz
 
 fuzz: .venv/.has-test

@@ -11,7 +11,7 @@ from mlc.backend.statics import ROOTS, WORDS, Statics
 from mlc.frontend import core
 from mlc.frontend.primitives import BREAK, OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
 from mlc.middle import stack_code as s
-from mlc.middle.entries import MAX_ARITY
+from mlc.middle.conventions import MAX_ARITY
 
 FAILURES = core.Block(0, [OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED, BREAK])
 

@@ -18,7 +18,7 @@ from mlc.backend.statics import Statics, closure_tag
 from mlc.backend.thunks import ThunkWriter
 from mlc.frontend import core
 from mlc.middle import stack_code as s
-from mlc.middle.call_graph import ANY_EFFECT
+from mlc.middle.conventions import ANY_EFFECT
 from mlc.runtime.layout import CLOSURE_TAG, EVALUATED_TAG, THUNK_BIT
 
 _HEAP = "%heap"

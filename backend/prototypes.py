@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from mlc.backend import target
 from mlc.middle import stack_code as s
-from mlc.middle.entries import MAX_ARITY
+from mlc.middle.conventions import MAX_ARITY
 
 _POINTERS = 2
 

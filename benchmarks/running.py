@@ -54,7 +54,7 @@ def sample(command: list[str], folder: Path) -> Sample:
 def compile_bytecode() -> None:
     """As pip does, even if Python may not write bytecode itself."""
     for package in (mlc, backend, frontend, middle, runtime):
-        compileall.compile_dir(package.__path__[0], maxlevels=0, quiet=2)
+        compileall.compile_dir(package.__path__[0], quiet=2)
 
 
 def is_lazy(name: str) -> bool:

@@ -7,16 +7,13 @@ from collections.abc import Mapping
 
 import click
 
-from mlc import library
 from mlc.files import write_file, write_output
-from mlc.frontend.diagnostics import errors_in
 from mlc.frontend.source import Source
 from mlc.log_report import report_of
 from mlc.machines.tracing import catalogue
 from mlc.machines.tracing.documents import Document, as_json, machine_document
-from mlc.machines.tracing.reader import read_program
-from mlc.machines.tracing.stepping import Machine, Trace
-from mlc.machines.tracing.terms import Boolean, Program
+from mlc.machines.tracing.stepping import Trace
+from mlc.run_machine import run_machine
 from mlc.stages import with_deep_stack
 
 ALL = "all"
@@ -42,22 +39,6 @@ def trace_source(source: Source, name: str, fuel: int | None, options: Mapping[s
     machine = catalogue.machines()[name]
     trace = Trace.with_fuel(fuel, {**options, "report": report_of})
     return with_deep_stack(lambda: machine_document(machine, run_machine(machine, source, trace)))
-
-
-def read_closed(source: Source) -> Program:
-    program = read_program(source, library.parse_tables())
-    with errors_in(source):
-        catalogue.require_closed(program)
-    return program
-
-
-def run_machine(machine: Machine, source: Source, trace: Trace) -> Trace:
-    with errors_in(source):
-        if machine.language != "Mini-ML":
-            return trace.record(machine, Program(source, Boolean((0, 0), True), set(), {}, [], {}, []))
-        program = read_closed(source)
-        catalogue.require_constructs(machine, program)
-        return trace.record(machine, program)
 
 
 def list_machines() -> Document:

@@ -17,8 +17,8 @@ from mlc.machines.tracing.printer import as_mini_ml
 from mlc.machines.tracing.stepping import DEFAULT_FUEL, Machine, Trace
 from mlc.machines.tracing.terms import Program
 from mlc.machines.tracing.text import CUT
+from mlc.run_machine import read_closed, run_machine
 from mlc.stages import with_deep_stack
-from mlc.trace_command import read_closed, run_machine
 from mlc.trace_native import NotCompiled, run_natively
 
 _REFUSED = "refused"

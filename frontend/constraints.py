@@ -13,10 +13,9 @@ from mlc.frontend.inclusion import require_argument, require_inclusion
 from mlc.frontend.modules import Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.nodes import replace
 from mlc.frontend.substitution import Substitution
-from mlc.frontend.type_inclusion import declaration_fault
+from mlc.frontend.type_inclusion import declaration_fault, variance_fault
 from mlc.frontend.types import Applied, Declaration
 from mlc.frontend.unification import with_arguments
-from mlc.frontend.variance import variance_fault
 
 
 def refine(context: Context, signature: Module, constraint: s.TypeConstraint | s.ModuleConstraint) -> Module:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from mlc.frontend.generalisation import Promise
 from mlc.frontend.representations import representation_fault
 from mlc.frontend.substitution import Substitution
-from mlc.frontend.types import GENERIC, TUPLE, Applied, Constructor, Declaration, Type, Variable
+from mlc.frontend.types import GENERIC, TUPLE, Applied, Constructor, Declaration, Type, Variable, Variance
 from mlc.frontend.unification import Mismatch, expand, substitute, unify, with_arguments
-from mlc.frontend.variance import variance_fault
 
 _TRIAL = GENERIC - 1  # the level of the variables that a comparison makes
 
@@ -50,6 +49,25 @@ def _has_own_variance(actual: Declaration, formal: Declaration) -> bool:
     if formal.private_alias:
         return actual.alias is None or actual.is_concrete
     return formal.private or not (formal.alias or formal.constructors is not None or formal.fields is not None)
+
+
+def variance_fault(actual: Declaration, formal: Declaration) -> str | None:
+    """Why `actual` breaks what `formal` says of its parameters, if it does."""
+    for found, wanted in zip(actual.variance, formal.variance, strict=True):
+        if lacked := lacked_variance(found, wanted):
+            return f"a parameter is not {lacked}"
+        if formal.extensible and not formal.private:  # either side may add constructors that the other must allow
+            if lacked_variance(wanted, found):
+                return "the parameters of an extensible type must have the same marks in both"
+        elif missing := wanted & ~Variance.UNKNOWN & ~found:
+            return f"a parameter is not {'injective' if Variance.INJECTIVE in missing else 'used in the same way'}"
+    return None
+
+
+def lacked_variance(found: Variance, allowed: Variance) -> str | None:
+    """What `found` is not, but should be."""
+    excess = found & Variance.UNKNOWN & ~allowed
+    return "covariant" if Variance.MAY_TAKE in excess else "contravariant" if excess else None
 
 
 def extension_fault(actual: Constructor, formal: Constructor, substitution: Substitution) -> str | None:

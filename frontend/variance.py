@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from mlc.frontend import syntax as s
 from mlc.frontend.diagnostics import CompileError
 from mlc.frontend.source import Span
+from mlc.frontend.type_inclusion import lacked_variance
 from mlc.frontend.types import Applied, Constructor, Declaration, Field, Type, Variance, resolve, variances
 from mlc.frontend.unification import parts_of
 
 Use = tuple[Type, Variance]  # a part of a declaration, and the sort of place where it stands
 
-_SURE = Variance.GIVES | Variance.TAKES | Variance.HOLDS | Variance.INJECTIVE
 _SIGNS = ((Variance.MAY_GIVE, Variance.MAY_TAKE), (Variance.GIVES, Variance.TAKES))
 
 
@@ -55,26 +55,8 @@ def require_extension_variance(span: Span, written: list[s.TypeParameter], const
         _require_within(span, each.name, uses[resolve(parameter)], declared)
 
 
-def variance_fault(actual: Declaration, formal: Declaration) -> str | None:
-    """Why `actual` breaks what `formal` says of its parameters, if it does."""
-    for found, wanted in zip(actual.variance, formal.variance, strict=True):
-        if lacked := _lacked(found, wanted):
-            return f"a parameter is not {lacked}"
-        if formal.extensible and not formal.private:  # either side may add constructors that the other must allow
-            if _lacked(wanted, found):
-                return "the parameters of an extensible type must have the same marks in both"
-        elif missing := wanted & _SURE & ~found:
-            return f"a parameter is not {'injective' if Variance.INJECTIVE in missing else 'used in the same way'}"
-    return None
-
-
-def _lacked(found: Variance, allowed: Variance) -> str | None:
-    excess = found & Variance.UNKNOWN & ~allowed
-    return "covariant" if Variance.MAY_TAKE in excess else "contravariant" if excess else None
-
-
 def _require_within(span: Span, name: str, found: Variance, allowed: Variance) -> None:
-    if lacked := _lacked(found, allowed):
+    if lacked := lacked_variance(found, allowed):
         mark = "+" if lacked == "covariant" else "-"
         raise CompileError(span, f"the parameter `{name}` is marked `{mark}`, but is not {lacked}")
 

@@ -8,7 +8,7 @@ from mlc.frontend.core import Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Block, Var
 from mlc.middle.closures import make_closure
-from mlc.middle.entries import MAX_ARITY
+from mlc.middle.conventions import MAX_ARITY
 
 
 def application_functions() -> tuple[list[a.Function], list[a.Function]]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from mlc.frontend.nodes import node
 from mlc.middle import anf as a
+from mlc.middle.conventions import ANY_EFFECT, Effects
 from mlc.middle.graphs import components
 from mlc.middle.primitives import PRIMITIVES
 
@@ -19,18 +18,6 @@ class TailGroup:
     members: list[a.Function]
     generic: bool  # they use the convention of closures
 
-
-@dataclass(frozen=True, slots=True)
-class Effects:
-    collects: bool = False  # so it takes the heap pointer and the root stack
-    raises: bool = False  # with `raise` or by a failed check, after which allocation goes on where it was
-    fails: bool = False  # in any way: also by running out of stack or heap
-
-    def __or__(self, other: Effects) -> Effects:
-        return Effects(self.collects or other.collects, self.raises or other.raises, self.fails or other.fails)
-
-
-ANY_EFFECT = Effects(True, True, True)
 
 Callees = dict[a.Function, list[a.Function]]  # one entry for each direct call
 

@@ -20,6 +20,7 @@ from mlc.frontend.core import SCALARS, Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Atom, Var
 from mlc.middle.entries import separate_entries
+from mlc.middle.free_variables import free_variables
 from mlc.middle.selectors import mark_selectors
 
 _MOST_ARGUMENTS = 9
@@ -55,28 +56,6 @@ def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
     for function in functions:
         _Converter(plans.get(function.name) or _Plan(main, [], False), plans, is_lazy or function.is_thunk).convert()
     return functions
-
-
-def free_variables(main: a.Function) -> dict[a.Function, dict[Var, None]]:
-    free: dict[a.Function, dict[Var, None]] = {}
-    _find_free(main, free)
-    return free
-
-
-def _find_free(function: a.Function, free: dict[a.Function, dict[Var, None]]) -> dict[Var, None]:
-    used: dict[Var, None] = {}
-    bound = set(function.parameters)
-    for block in a.blocks(function.body):
-        for node in a.nodes(block):
-            bound.update(a.outputs(node))
-            for atom in a.inputs(node):
-                if isinstance(atom, Var):
-                    used[atom] = None
-            if isinstance(node, a.Functions):
-                for inner in node.functions:
-                    used |= _find_free(inner, free)
-    free[function] = {var: None for var in used if var not in bound}
-    return free[function]
 
 
 def _needed_at_top_level(free: dict[a.Function, dict[Var, None]]) -> set[Var]:

@@ -12,8 +12,7 @@ from mlc.frontend.core import Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Block, Var
 from mlc.middle.census import take_census
-
-MAX_ARITY = 7  # with the closure and the two pointers, what fits in registers
+from mlc.middle.conventions import MAX_ARITY
 
 
 def separate_entries(main: a.Function) -> None:

@@ -10,7 +10,7 @@ from __future__ import annotations
 from mlc.frontend.core import Kind
 from mlc.middle import anf as a
 from mlc.middle.anf import Block, Label, Var
-from mlc.middle.closures import free_variables
+from mlc.middle.free_variables import free_variables
 
 _LONGEST_WHOLE = 2000  # statements
 _LONGEST_OPTIMISED = 8000  # LLVM then optimises only the parts that have a loop

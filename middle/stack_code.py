@@ -11,7 +11,7 @@ from enum import Enum
 
 from mlc.frontend.core import Constant
 from mlc.frontend.nodes import node
-from mlc.middle.call_graph import Effects
+from mlc.middle.conventions import Effects
 
 
 class Form(Enum):
