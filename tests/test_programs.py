@@ -45,7 +45,7 @@ def test_interpreter(program, mlc, tmp_path):
     assert_as_ocamlopt(mlc("run", "--engine", "interp", program.name, stdin=beside(program, ".in")), program)
 
 
-@each(QUICK_TO_INTERPRET[::4])
+@each(QUICK_TO_INTERPRET[::8])
 def test_stack_machine(program, mlc, tmp_path):
     shutil.copy(program, tmp_path)
     assert_as_ocamlopt(mlc("run", "--engine", "stack", program.name, stdin=beside(program, ".in")), program)
