@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from mlc.frontend.diagnostics import Message
-from mlc.threads import is_recursing, recursing, start_thread
+from mlc.threads import is_recursing, recursing, run_on_thread, stop_if_abandoned
 
 Result = TypeVar("Result")
 
@@ -46,6 +46,7 @@ class StageRunner:
     lap: Callable[[str], None] = lambda stage: None  # told as each stage ends
 
     def __call__(self, stage: str, form: Form[Result], result: Result) -> Result:
+        stop_if_abandoned()
         if self.check and form.check:
             form.check(result)
         if stage != PASS:
@@ -60,19 +61,10 @@ def with_deep_stack(work: Callable[[], Result]) -> Result:
     if is_recursing():
         return work()
     results: list[Result] = []
-    errors: list[BaseException] = []
 
     def attempt() -> None:
-        try:
-            with recursing():
-                results.append(work())
-        except BaseException as error:
-            errors.append(error)
+        with recursing():
+            results.append(work())
 
-    if thread := start_thread(attempt, _THREAD_STACK_BYTES):
-        thread.join()
-    else:
-        attempt()
-    if errors:
-        raise errors[0]
+    run_on_thread(attempt, _THREAD_STACK_BYTES)
     return results[0]

@@ -15,6 +15,8 @@ _DEEPEST_RECURSION = 100_000_000
 _SETTINGS = threading.RLock()  # Python's are for the whole process, which may be a host's
 _deep_work: set[int] = set()  # the threads that are doing some
 _usual_settings = (0, False)
+_abandoned: dict[threading.Event, threading.Thread] = {}  # by what tells of its end
+_this_thread = threading.local()
 
 
 def start_thread(work: Callable[[], None], stack_bytes: int) -> threading.Thread | None:
@@ -31,6 +33,43 @@ def start_thread(work: Callable[[], None], stack_bytes: int) -> threading.Thread
         finally:
             threading.stack_size(usual)
     return thread
+
+
+def run_on_thread(work: Callable[[], None], stack_bytes: int) -> None:
+    """Waits for it. If a signal's handler raises meanwhile, the work is abandoned. It may then still be changing what
+    the compiler keeps, so later work waits until it has stopped."""
+    errors: list[BaseException] = []
+    finished = threading.Event()
+
+    def attempt() -> None:
+        try:
+            _this_thread.finished = finished
+            work()
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            finished.set()
+
+    for earlier, thread in list(_abandoned.items()):
+        if thread.is_alive():  # in a forked child it is not
+            earlier.wait()
+        _abandoned.pop(earlier, None)
+    started = start_thread(attempt, stack_bytes)
+    if started is None:
+        return work()
+    try:
+        finished.wait()
+    except BaseException:
+        _abandoned[finished] = started
+        raise
+    started.join()
+    if errors:
+        raise errors[0]
+
+
+def stop_if_abandoned() -> None:
+    if getattr(_this_thread, "finished", None) in _abandoned:
+        raise KeyboardInterrupt
 
 
 @contextmanager

@@ -106,6 +106,12 @@ def threads():
         assert set(pool.map(mlc.check, ["let q = Queue.length (Queue.create ())"] * 20)) == {"val q : int\n"}
     assert settings() == usual
 
+    signal.signal(signal.SIGALRM, signal.default_int_handler)
+    signal.setitimer(signal.ITIMER_REAL, 0.02)
+    assert raises(KeyboardInterrupt, mlc.check, "let x = 1\n" * 30_000)
+    assert mlc.check("let x = 1") == "val x : int\n"
+    assert settings() == usual
+
 
 def fork_while_observing():
     see = mlc.compile('let see (n : int) = observe "n" n').see
