@@ -49,12 +49,17 @@ def _print(text: str) -> None:
     write_output(text.encode(errors="surrogateescape"))
 
 
+def _examples(*commands: str) -> str:
+    """The end of a command's help. The backspace keeps click from refilling the lines."""
+    return "\b\nExamples:" + "".join(f"\n  {command}" for command in commands)
+
+
 def _takes_sources(command: Command) -> Command:
     command = click.option("-e", "text", metavar="TEXT", help="Take the program from TEXT.")(command)
     return click.argument("files", nargs=-1, metavar="FILE...")(command)
 
 
-_takes_lazy = click.option("--lazy", is_flag=True, help="Evaluate by need.")
+_takes_lazy = click.option("--lazy", is_flag=True, help="Evaluate lazily (call-by-need).")
 _takes_timings = click.option("--timings", is_flag=True, help="Report the time of each stage of the compiler.")
 _takes_observed = click.option(
     "--observe", "observed", metavar="NAME", multiple=True, help="Observe the function or value of that name."
@@ -82,9 +87,14 @@ class _Commands(click.Group):
         return super().parse_args(ctx, args)
 
 
-@click.group(cls=_Commands, invoke_without_command=True, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=_Commands,
+    invoke_without_command=True,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog=_examples("mlc run main.ml", "mlc build --help"),
+)
 @click.version_option(package_name="mlc", message="mlc %(version)s")
-@click.option("--lazy", is_flag=True, help="With no command, start the REPL by need.")
+@click.option("--lazy", is_flag=True, help="With no command, start a lazy REPL.")
 @click.pass_context
 def commands(context: click.Context, lazy: bool) -> None:
     """A native compiler for Mini-ML, a subset of OCaml. With no command, it starts the REPL."""
@@ -94,12 +104,12 @@ def commands(context: click.Context, lazy: bool) -> None:
         raise click.UsageError(f"Write --lazy after `{context.invoked_subcommand}`.")
 
 
-@commands.command()
+@commands.command(epilog=_examples("mlc build main.ml -o main", "mlc build --emit optimised main.ml"))
 @_takes_sources
-@click.option("-o", "output", metavar="OUT", help="Where to write it.  [default: the last FILE's name without .ml]")
+@click.option("-o", "output", metavar="OUT", help="The executable to write.  [default: the last FILE without .ml]")
 @click.option("-O", "level", type=click.Choice(["0", "2"]), default="2", help="-O0 turns the optimisers off.")
-@click.option("--cpu", type=click.Choice(_CPUS), default=_CPUS[0], help="The processors that it must run on.")
-@click.option("--emit", type=click.Choice(STAGES), help="Print this stage instead.")
+@click.option("--cpu", type=click.Choice(_CPUS), default=_CPUS[0], help="The oldest processor to run on.")
+@click.option("--emit", type=click.Choice(STAGES), help="Print the program at this stage, and build nothing.")
 @_takes_timings
 @_takes_lazy
 @_takes_observed
@@ -159,12 +169,16 @@ class _RunCommand(click.Command):
         return [*super().collect_usage_pieces(ctx), "[-- ARG...]"]
 
 
-@commands.command(cls=_RunCommand)
+@commands.command(cls=_RunCommand, epilog=_examples("mlc run main.ml -- 100", "mlc run --lazy --observe fact main.ml"))
 @_takes_sources
 @click.option(
-    "--engine", type=click.Choice(["jit", "interp", "stack"]), default="jit", show_default=True, help="What runs it."
+    "--engine",
+    type=click.Choice(["jit", "interp", "stack"]),
+    default="jit",
+    show_default=True,
+    help="The JIT, or an interpreter.",
 )
-@click.option("--jit-log", is_flag=True, help="Report what the JIT promotes, and what that costs.")
+@click.option("--jit-log", is_flag=True, help="Report what the JIT recompiles, and how long that takes.")
 @_takes_timings
 @_takes_lazy
 @_takes_observed
@@ -186,7 +200,7 @@ def run(
     sys.exit(run_program(sources, _dialect(lazy, observed), arguments, engine, jit_log, stopwatch))
 
 
-@commands.command()
+@commands.command(epilog=_examples("mlc check main.ml", "mlc check -e 'let twice f x = f (f x)'"))
 @_takes_sources
 @click.option("--json", "as_json", is_flag=True, help="Print the signature and any message as JSON.")
 @_takes_lazy
@@ -214,23 +228,23 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -
     _print(signature or "")
 
 
-@commands.command()
+@commands.command(epilog=_examples("mlc repl", "mlc repl --lazy"))
 @_takes_lazy
 def repl(lazy: bool) -> None:
-    """Compile and run phrases as they are typed."""
+    """Compile and run definitions as you type them."""
     from mlc.repl import run_repl
 
     run_repl(lazy)
 
 
-@commands.command()
+@commands.command(epilog=_examples("mlc observe main.obslog", "mlc observe main.obslog --html replay.html"))
 @click.argument("logs", nargs=-1, required=True, metavar="LOG...")
 @click.option("--events", is_flag=True, help="Print the events, one a line.")
 @click.option("--json", "as_json", is_flag=True, help="Print the report, or the events, as JSON.")
 @click.option("--html", "page", metavar="OUT", help="Write a page that replays the log, or plots its speculation.")
 @click.option("--label", "labels", metavar="LABEL", multiple=True, help="Show only this label.")
 @click.option("--cut", type=click.IntRange(1), metavar="N", help="Show at most N parts of each value, and N calls.")
-@click.option("--speculation", is_flag=True, help="Set what each Eden process produced against what was used.")
+@click.option("--speculation", is_flag=True, help="Compare what each Eden process produced with what was used.")
 def observe(
     logs: tuple[str, ...],
     events: bool,
@@ -278,14 +292,16 @@ def _read_term(file: str | None, text: str | None, output: str | None) -> Source
     return source
 
 
-@commands.command()
+@commands.command(
+    epilog=_examples("mlc trace --machine k -e '(fun x -> x + 1) 2'", "mlc trace --machine mark2 main.ml -o steps.html")
+)
 @click.option("--machine", metavar="NAME", help="The machine to run; `all` compares them.")
 @click.option("--list", "listing", is_flag=True, help="Describe the machines.")
 @_takes_term
-@click.option("--naturals", is_flag=True, help="Compute with the papers' naturals, where 2 - 5 is 0.")
-@click.option("--trim", is_flag=True, help="Trim the environments that mark2 and mark3 store.")
+@click.option("--naturals", is_flag=True, help="Compute with natural numbers, so that 2 - 5 is 0.")
+@click.option("--trim", is_flag=True, help="Have mark2 and mark3 store only the variables that a closure uses.")
 @click.option("--unboxed", is_flag=True, help="Have stg-hood observe the number in a box only when it is used.")
-@click.option("--processors", type=click.IntRange(1), metavar="N", help="How many gph has (default: 2).")
+@click.option("--processors", type=click.IntRange(1), metavar="N", help="How many processors gph has.  [default: 2]")
 @click.option(
     "--marks",
     type=click.IntRange(1, 6),
@@ -319,7 +335,9 @@ def trace(
     deliver(trace_source(_read_term(file, text, output), machine, fuel, given), format_, output)
 
 
-@commands.command()
+@commands.command(
+    epilog=_examples("mlc explain -e 'fun f x -> f (f x)'", "mlc explain --unify -e 'a -> Bool = Int -> b'")
+)
 @_takes_term
 @click.option("--unify", is_flag=True, help="Solve equations between types, such as `?1 -> Bool = Int -> ?2`.")
 def explain(
@@ -334,7 +352,7 @@ def explain(
     deliver(with_deep_stack(lambda: explain_source(source, unify, Trace.with_fuel(fuel))), format_, output)
 
 
-@commands.command(cls=_RunCommand)
+@commands.command(cls=_RunCommand, epilog=_examples("mlc bench main.ml --timeout 10 -- 100"))
 @click.argument("file")
 @click.option(
     "--timeout",
