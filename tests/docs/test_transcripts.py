@@ -14,7 +14,9 @@ COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 PHRASE = re.compile(r"^# (.*\n)", re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/tutorial.md", "docs/messages.md", "docs/observe.md", "docs/lazy.md"]
+)
 def test_the_commands_print_what_the_page_shows(execute, tmp_path, page):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     define_mlc = f'mlc() {{ {shlex.quote(sys.executable)} -m mlc "$@" 2>&1; }}'
