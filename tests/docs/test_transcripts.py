@@ -8,15 +8,14 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
+PAGES = ["README.md", *(f"docs/{name}.md" for name in ("tutorial", "language", "lazy", "messages", "observe", "repl"))]
 BLOCK = re.compile(r"^```(ocaml|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"\(\* (\S+) \*\)")
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 PHRASE = re.compile(r"^# (.*\n)", re.MULTILINE)
 
 
-@pytest.mark.parametrize(
-    "page", ["README.md", "docs/tutorial.md", "docs/messages.md", "docs/observe.md", "docs/lazy.md"]
-)
+@pytest.mark.parametrize("page", PAGES)
 def test_the_commands_print_what_the_page_shows(execute, tmp_path, page):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     define_mlc = f'mlc() {{ {shlex.quote(sys.executable)} -m mlc "$@" 2>&1; }}'
