@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.running import compile_bytecode, file_of, progress, sample
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
 
 _ONE_LINE = 'let () = Printf.printf "%s, %d!\\n" "Hello" (6 * 7)\n'
 _TURNS_PER_RUN = 3

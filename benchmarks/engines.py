@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.running import Sample, arguments_of, file_of, is_lazy, progress, require_output, sample
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
 
 MLC_BUILD, OCAMLOPT, BYTECODE, JIT, INTERPRETER = "mlc build", "ocamlopt", "bytecode", "mlc run", "interpreter"
 GHC, LARGE_NURSERY = "ghc -O2", "ocamlopt, s=4M"

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.running import PROGRAMS, arguments_of, compile_bytecode, progress, require_output, sample
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
 
 _LINES = 3000
 _PHRASES = 1000

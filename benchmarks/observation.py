@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.running import progress, require_output, sample
-from mlc.log_reader import Log
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
+from mlc.observe.reader import Log
 
 _WRITTEN = 10_000_000  # events, roughly
 _REPORTED = (100_000, 1_000_000, 10_000_000)

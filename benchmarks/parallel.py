@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.running import progress, require_output, sample
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
 
 _FOLDER = Path(__file__).with_name("parallel_programs")
 MLC_BUILD, GHC = "mlc build", "ghc -O2 -threaded"

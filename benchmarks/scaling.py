@@ -6,7 +6,7 @@ from pathlib import Path
 
 from benchmarks.running import progress, require_output, sample
 from benchmarks.size import Growth, least_cost
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
 
 # Each prints its size. Even a tenth is larger than the processor's caches, which would else be what is measured.
 _PROGRAMS = {"live_heap": "live nodes", "recursion_depth": "nested calls"}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from benchmarks.running import Sample, progress, require_output, sample
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
 
 Written = tuple[str, int]  # a program, and the number that it prints
 

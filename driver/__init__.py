@@ -15,8 +15,8 @@ __all__ = ["CompileError", "MiniMLError", "build", "check", "compile"]
 
 def compile(source: str | bytes | _os.PathLike[str]) -> _typing.Any:
     """Compiles the program and runs its top level. The result has its values as attributes, which run natively."""
-    from mlc.api import reporting, source_of
-    from mlc.programs import load_program
+    from mlc.python.api import reporting, source_of
+    from mlc.python.programs import load_program
 
     with reporting():
         return load_program(source_of(source))
@@ -24,7 +24,7 @@ def compile(source: str | bytes | _os.PathLike[str]) -> _typing.Any:
 
 def build(source: str | bytes | _os.PathLike[str], output: str | _os.PathLike[str]) -> None:
     """Writes a native executable."""
-    from mlc.api import build_to, reporting
+    from mlc.python.api import build_to, reporting
 
     with reporting():
         build_to(source, _os.fspath(output))
@@ -32,7 +32,7 @@ def build(source: str | bytes | _os.PathLike[str], output: str | _os.PathLike[st
 
 def check(source: str | bytes | _os.PathLike[str]) -> str:
     """Checks the program's types, and gives its signature."""
-    from mlc.api import reporting, signature_of
+    from mlc.python.api import reporting, signature_of
 
     with reporting():
         return signature_of(source)

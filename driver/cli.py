@@ -13,7 +13,7 @@ def main() -> None:
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # a background job goes on ignoring it
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-    from mlc.address_space import address_room, is_short_of, share_one_arena
+    from mlc.base.address_space import address_room, is_short_of, share_one_arena
 
     if is_short_of(_LEAST_ROOM):  # an import would fail, in any of many ways
         sys.exit("mlc: error: out of memory")

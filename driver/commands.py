@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 import click
 
-from mlc.files import (
+from mlc.base.files import (
     STANDARD_INPUT,
     Refusal,
     check_output,
@@ -20,13 +20,13 @@ from mlc.files import (
     write_executable,
     write_output,
 )
-from mlc.frontend.diagnostics import CompileError, Message
-from mlc.frontend.source import Source
-from mlc.stages import STAGES, Emitted, StageRunner, with_deep_stack
-from mlc.timings import Stopwatch
+from mlc.base.stages import STAGES, Emitted, StageRunner, with_deep_stack
+from mlc.base.timings import Stopwatch
+from mlc.frontend.base.diagnostics import CompileError, Message
+from mlc.frontend.base.source import Source
 
 if TYPE_CHECKING:
-    from mlc.frontend.context import Dialect
+    from mlc.frontend.inference.context import Dialect
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -67,7 +67,7 @@ _takes_observed = click.option(
 
 
 def _dialect(lazy: bool, observed: tuple[str, ...] = ()) -> Dialect:
-    from mlc.frontend.context import Dialect
+    from mlc.frontend.inference.context import Dialect
 
     return Dialect(lazy, dict.fromkeys(observed, False))
 
@@ -127,7 +127,7 @@ def build(
     """Compile to a native executable."""
     stopwatch = Stopwatch(timings)
     gc.disable()  # nearly all that is made lives to the end
-    from mlc.pipeline import build_executable
+    from mlc.compiler.pipeline import build_executable
 
     stopwatch.lap("start-up")
     sources = _read_sources(files, text)
@@ -193,7 +193,7 @@ def run(
 ) -> None:
     """Run a program without writing an executable."""
     stopwatch = Stopwatch(timings)
-    from mlc.running import run_program
+    from mlc.run.command import run_program
 
     sources = _read_sources(files, text)
     arguments = [sources[-1].name, *click.get_current_context().meta[_PROGRAM_ARGUMENTS]]
@@ -206,8 +206,8 @@ def run(
 @_takes_lazy
 def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -> None:
     """Check types, and print the signature."""
-    from mlc.front import check_sources, show_signatures
-    from mlc.units import ProgramUnits
+    from mlc.compiler.to_core import check_sources, show_signatures
+    from mlc.compiler.units import ProgramUnits
 
     sources, units = _read_sources(files, text), ProgramUnits(_dialect(lazy))
     messages: list[Message] = []
@@ -221,7 +221,7 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -
     if as_json:
         import json
 
-        from mlc.frontend.rendering import as_data
+        from mlc.frontend.base.message_printer import as_data
 
         _print(json.dumps({"signature": signature, "messages": list(map(as_data, messages))}, indent=2) + "\n")
         sys.exit(1 if signature is None else 0)
@@ -232,7 +232,7 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -
 @_takes_lazy
 def repl(lazy: bool) -> None:
     """Compile and run definitions as you type them."""
-    from mlc.repl import run_repl
+    from mlc.repl.loop import run_repl
 
     run_repl(lazy)
 
@@ -255,7 +255,7 @@ def observe(
     speculation: bool,
 ) -> None:
     """Show what a program's observations recorded."""
-    from mlc.log_commands import show_logs, show_speculation
+    from mlc.observe.commands import show_logs, show_speculation
 
     if page is not None and (events or as_json or cut):
         raise click.UsageError("--html goes with none of --events, --json and --cut.")
@@ -320,7 +320,7 @@ def trace(
     **options: object,  # each of some machines only
 ) -> None:
     """Run an abstract machine step by step."""
-    from mlc.trace_command import check_choice, deliver, list_machines, trace_source
+    from mlc.stepper.trace_command import check_choice, deliver, list_machines, trace_source
 
     if listing:
         if machine or file or text:
@@ -344,9 +344,9 @@ def explain(
     file: str | None, text: str | None, fuel: int | None, format_: str | None, output: str | None, unify: bool
 ) -> None:
     """Show type inference step by step."""
-    from mlc.explain_command import explain_source
     from mlc.machines.tracing.stepping import Trace
-    from mlc.trace_command import deliver
+    from mlc.stepper.explain_command import explain_source
+    from mlc.stepper.trace_command import deliver
 
     source = _read_term(file, text, output)
     deliver(with_deep_stack(lambda: explain_source(source, unify, Trace.with_fuel(fuel))), format_, output)
@@ -365,6 +365,6 @@ def explain(
 @_takes_lazy
 def bench(file: str, timeout: float, lazy: bool) -> None:
     """Time a program on each engine, and check that they agree."""
-    from mlc.bench import compare_engines
+    from mlc.bench.command import compare_engines
 
     compare_engines(file, click.get_current_context().meta[_PROGRAM_ARGUMENTS], timeout, lazy)

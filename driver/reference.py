@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 import textwrap
 
-from mlc import library
-from mlc.frontend.layout import lay_out
-from mlc.frontend.modules import Module, Submodule
-from mlc.frontend.signature import describe_item
-from mlc.frontend.types import Value
+from mlc.compiler import library
+from mlc.frontend.base.pretty import lay_out
+from mlc.frontend.typesystem.modules import Module, Submodule
+from mlc.frontend.typesystem.signature_printer import describe_item
+from mlc.frontend.typesystem.types import Value
 
 _WIDTH = 120
 _HEADING = """# The library

@@ -13,19 +13,19 @@ from functools import cached_property
 from pathlib import Path
 
 from fuzz.processes import TRACEBACK_STATUS, Outcome, in_child, run_command
-from mlc.backend.jit import Jit, c_arguments, native_function
-from mlc.backend.machine_code import Use
-from mlc.backend.tiers import TieredProgram
-from mlc.files import write_executable
-from mlc.front import compile_to_core
-from mlc.frontend import core
-from mlc.frontend.context import Dialect
-from mlc.frontend.source import Source
-from mlc.interpreted import run_interpreted, run_stack_code
-from mlc.middle.stack_code import Procedure
-from mlc.middle_end import compile_to_stack_code
-from mlc.pipeline import link_executable, runtime_objects
-from mlc.stages import StageRunner
+from mlc.backend.jit.engine import Jit, c_arguments, native_function
+from mlc.backend.jit.tiers import TieredProgram
+from mlc.backend.llvm.machine_code import Use
+from mlc.base.files import write_executable
+from mlc.base.stages import StageRunner
+from mlc.compiler.middle_end import compile_to_stack_code
+from mlc.compiler.pipeline import link_executable, runtime_objects
+from mlc.compiler.to_core import compile_to_core
+from mlc.frontend.base.source import Source
+from mlc.frontend.core import ir as core
+from mlc.frontend.inference.context import Dialect
+from mlc.middle.stack.ir import Procedure
+from mlc.run.interpreted import run_interpreted, run_stack_code
 
 _FILE, _LOG = "generated.ml", "observations"
 _LOG_HEADER_BYTES = 16  # which names the process

@@ -24,15 +24,15 @@ from typing import BinaryIO
 import click
 
 from fuzz.mutators import mutated_bytes, mutated_source
-from mlc.files import Refusal
-from mlc.front import compile_to_core
-from mlc.frontend.context import Dialect
-from mlc.frontend.diagnostics import CompileError, Message
-from mlc.frontend.rendering import as_data, render
-from mlc.frontend.source import Source
-from mlc.log_commands import show_logs
-from mlc.measure import MLC
-from mlc.stages import StageRunner
+from mlc.base.files import Refusal
+from mlc.base.stages import StageRunner
+from mlc.bench.measure import MLC
+from mlc.compiler.to_core import compile_to_core
+from mlc.frontend.base.diagnostics import CompileError, Message
+from mlc.frontend.base.message_printer import as_data, render
+from mlc.frontend.base.source import Source
+from mlc.frontend.inference.context import Dialect
+from mlc.observe.commands import show_logs
 
 _ROOT = Path(__file__).parent.parent
 _OBSERVING = ("data", "variants", "partial_application", "cyclic_list")

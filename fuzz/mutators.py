@@ -6,7 +6,7 @@ import re
 import struct
 from random import Random
 
-from mlc.frontend.lexer import KEYWORDS
+from mlc.frontend.parsing.lexer import KEYWORDS
 
 _PIECE = re.compile(rb"""[\w']+|"(?:[^"\\\n]|\\.)*"|[-+*/<>=@^|&:.!]+|\s+|.""", re.DOTALL)
 _SYMBOLS = """( ) [ ] [| |] { } ; ;; , . .. : :: := :> -> <- => | = + +. - * ! ? ~ ~x: ?y: # ` ' " (* *) {| |} \\ @ let*

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from mlc.measure import MLC
+from mlc.bench.measure import MLC
 
 PROGRAMS = sorted((Path(__file__).parent.parent / "tests" / "parallel").glob("*/*.ml"))
 _NURSERIES = ("64", "256", "1K", "4K")

@@ -1,10 +1,10 @@
-"""The interpreter's structural hash. runtime/hashing.py is the native one, and says what both compute."""
+"""The interpreter's structural hash. runtime/primitives/hashing.py is the native one, and says what both compute."""
 
 from __future__ import annotations
 
 import struct
 
-from mlc.frontend.core import BOXED_FLOATS_TAG, CELL_TAG, FLAT_TAG, KEYED_TAG, LAZY_TAG, Int64, Nativeint
+from mlc.frontend.core.ir import BOXED_FLOATS_TAG, CELL_TAG, FLAT_TAG, KEYED_TAG, LAZY_TAG, Int64, Nativeint
 from mlc.machines.values import Closure, Thunk, Value, contents_of_lazy, settled
 
 _LOW = 0xFFFFFFFF

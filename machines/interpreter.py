@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from mlc.frontend import core as c
-from mlc.frontend.primitives import OUT_OF_MEMORY
+from mlc.frontend.core import ir as c
+from mlc.frontend.core.primitives import OUT_OF_MEMORY
 from mlc.machines import steps, thunks
 from mlc.machines.operations import Operation, indexed_operation
 from mlc.machines.steps import Code, Direct

@@ -1,4 +1,4 @@
-"""The interpreter's writer of observation logs. It does what runtime/log.py does, with a system call for each event."""
+"""The interpreter's writer of observation logs. Unlike runtime/observe/log.py, it makes a system call per event."""
 
 from __future__ import annotations
 
@@ -10,8 +10,8 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
-from mlc.frontend.core import Int64
-from mlc.runtime import log_format as f
+from mlc.frontend.core.ir import Int64
+from mlc.runtime.observe import log_format as f
 
 _HEADING = struct.Struct("<HHIII")
 

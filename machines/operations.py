@@ -12,8 +12,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-from mlc.frontend.core import FLAT_TAG, Int64, Nativeint, wrap_int
-from mlc.frontend.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, THREAD_PRIMITIVES, UNARY_MATH
+from mlc.frontend.core.ir import FLAT_TAG, Int64, Nativeint, wrap_int
+from mlc.frontend.core.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, THREAD_PRIMITIVES, UNARY_MATH
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
 from mlc.machines.system import system_operations

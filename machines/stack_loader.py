@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import field
 from typing import Any
 
-from mlc.frontend import core
-from mlc.frontend.nodes import node
+from mlc.frontend.base.nodes import node
+from mlc.frontend.core import ir as core
 from mlc.machines.stack_operations import Primitives, make_closure
 from mlc.machines.values import Value, value_of
-from mlc.middle import stack_code as s
+from mlc.middle.stack import ir as s
 
 Instruction = tuple[str, Any]  # a name, and an operand
 

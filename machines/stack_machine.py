@@ -8,12 +8,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from mlc.frontend.primitives import OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
+from mlc.frontend.core.primitives import OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
 from mlc.machines.operations import Operation
 from mlc.machines.stack_loader import Code, load
 from mlc.machines.stack_operations import FAILED, RUNNING, Partial, Primitives, as_word, make_closure
 from mlc.machines.values import Raised, Thunk, Value, settled, value_of
-from mlc.middle.stack_code import Procedure
+from mlc.middle.stack.ir import Procedure
 
 Frame = tuple[Any, list[Value], list[Value], Code | None]  # the code, the stack, the locals and the handler
 

@@ -8,11 +8,11 @@ from __future__ import annotations
 import operator
 from typing import Any
 
-from mlc.frontend import core
-from mlc.frontend.primitives import RELATIONS
+from mlc.frontend.core import ir as core
+from mlc.frontend.core.primitives import RELATIONS
 from mlc.machines.operations import Operation, indexed_operation
 from mlc.machines.values import Closure, Thunk, Value, settled
-from mlc.middle import stack_code as s
+from mlc.middle.stack import ir as s
 
 RUNNING: Any = object()  # these two stand in the place of a thunk's code
 FAILED: Any = object()

@@ -5,15 +5,15 @@ import sys
 
 import pytest
 
-from mlc.files import write_executable
-from mlc.front import compile_to_core
-from mlc.frontend.context import Dialect
-from mlc.frontend.diagnostics import CompileError
-from mlc.frontend.rendering import render
-from mlc.frontend.source import Source
-from mlc.pipeline import build_executable
-from mlc.signals import ENDINGS
-from mlc.stages import Emitted, StageRunner, with_deep_stack
+from mlc.base.files import write_executable
+from mlc.base.signals import ENDINGS
+from mlc.base.stages import Emitted, StageRunner, with_deep_stack
+from mlc.compiler.pipeline import build_executable
+from mlc.compiler.to_core import compile_to_core
+from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.base.message_printer import render
+from mlc.frontend.base.source import Source
+from mlc.frontend.inference.context import Dialect
 
 HANG_SECONDS = 200
 

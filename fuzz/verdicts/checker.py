@@ -6,11 +6,11 @@ import signal
 import traceback
 
 from fuzz.verdicts.oracle import Answer, Verdict
-from mlc.front import check_sources, show_signatures
-from mlc.frontend.diagnostics import CompileError, Message
-from mlc.frontend.rendering import render
-from mlc.frontend.source import Source
-from mlc.stages import StageRunner
+from mlc.base.stages import StageRunner
+from mlc.compiler.to_core import check_sources, show_signatures
+from mlc.frontend.base.diagnostics import CompileError, Message
+from mlc.frontend.base.message_printer import render
+from mlc.frontend.base.source import Source
 
 _HANG_SECONDS = 10  # of CPU time
 

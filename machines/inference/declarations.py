@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from mlc.frontend import syntax as s
-from mlc.frontend.diagnostics import CompileError, Unbound, counted
-from mlc.frontend.source import Span
+from mlc.frontend.base.diagnostics import CompileError, Unbound, counted
+from mlc.frontend.base.source import Span
+from mlc.frontend.parsing import syntax as s
 from mlc.machines.inference.types import PRODUCT, Type, Unknown, constructor_name, from_syntax, named
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.declared import record_constructor

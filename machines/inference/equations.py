@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import re
 
-from mlc.frontend.diagnostics import CompileError, Label
-from mlc.frontend.lexer import MAX_NESTING, too_deep
-from mlc.frontend.source import Source, readable
+from mlc.frontend.base.diagnostics import CompileError, Label
+from mlc.frontend.base.source import Source, readable
+from mlc.frontend.parsing.lexer import MAX_NESTING, too_deep
 from mlc.machines.inference.types import ARROW, PRODUCT, Type, Unknown, arrow, constructor_name, named
 from mlc.machines.inference.unification import Equation
 

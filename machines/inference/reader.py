@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from mlc.frontend import syntax as s
-from mlc.frontend.diagnostics import CompileError
-from mlc.frontend.parse_tables import ParseTables
-from mlc.frontend.source import Source, Span, readable
+from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.base.source import Source, Span, readable
+from mlc.frontend.parsing import syntax as s
+from mlc.frontend.parsing.parse_tables import ParseTables
 from mlc.machines.inference.schemes import Scheme
 from mlc.machines.inference.types import Substitution, Type, Unknown, from_syntax, named
 from mlc.machines.tracing import processes

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from itertools import count
 
-from mlc.frontend import syntax as s
+from mlc.frontend.parsing import syntax as s
 from mlc.machines.tracing.declared import no_machine_has
 from mlc.machines.tracing.outcomes import OutOfFuel
 from mlc.machines.tracing.sharing import shared

@@ -9,7 +9,7 @@ from mlc.machines.lazy.printer import show_label
 from mlc.machines.tracing.stepping import Trace
 from mlc.machines.tracing.terms import TUPLE
 from mlc.machines.tracing.text import LONGEST_SECTION, bounded
-from mlc.runtime import log_format as f
+from mlc.runtime.observe import log_format as f
 
 # As the log's reader gives them: kind, parent, port, form, arity, text, process and time.
 Record = tuple[int, int, int, int, int, str, int, int | None]

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from mlc.machines.lazy.events import EventLog, Record
 from mlc.machines.lazy.language import Place
 from mlc.machines.tracing.stepping import Trace
-from mlc.runtime import log_format as f
+from mlc.runtime.observe import log_format as f
 
 
 class SentPlace(tuple[int, int]):

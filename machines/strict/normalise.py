@@ -5,7 +5,7 @@ from __future__ import annotations
 from functools import reduce
 from typing import NamedTuple, cast
 
-from mlc.frontend.diagnostics import CompileError
+from mlc.frontend.base.diagnostics import CompileError
 from mlc.machines.inference.types import Unknown, from_syntax
 from mlc.machines.strict.language import App, Bool, Expr, Fail, Fix, If, Lam, Let, Not, Num, Op, Unit, Var
 from mlc.machines.tracing import terms as t

@@ -13,9 +13,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from mlc.frontend.diagnostics import CompileError, Label
-from mlc.frontend.lexer import MAX_NESTING, too_deep
-from mlc.frontend.source import Source, Span, readable
+from mlc.frontend.base.diagnostics import CompileError, Label
+from mlc.frontend.base.source import Source, Span, readable
+from mlc.frontend.parsing.lexer import MAX_NESTING, too_deep
 from mlc.machines.strict.code import Code, Instruction
 from mlc.machines.strict.values import MOST_DIGITS
 from mlc.machines.tracing.sharing import joined

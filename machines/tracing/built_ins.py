@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from mlc.frontend import syntax as s
-from mlc.frontend.source import Span, readable
+from mlc.frontend.base.source import Span, readable
+from mlc.frontend.parsing import syntax as s
 from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from functools import cache
 from importlib import import_module
 
-from mlc.frontend.diagnostics import CompileError, Unbound
-from mlc.frontend.source import Span
+from mlc.frontend.base.diagnostics import CompileError, Unbound
+from mlc.frontend.base.source import Span
 from mlc.machines.tracing.constructs import constructs_in
 from mlc.machines.tracing.stepping import Machine
 from mlc.machines.tracing.terms import Program, free_variables

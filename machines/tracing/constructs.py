@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from mlc.frontend.source import Span
+from mlc.frontend.base.source import Span
 from mlc.machines.tracing import terms as t
 
 NUMBERS, BOOLEANS, UNIT, FUNCTIONS = "numbers", "booleans", "`()`", "functions"

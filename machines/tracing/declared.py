@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TypeVar
 
-from mlc.frontend import syntax as s
-from mlc.frontend.diagnostics import CompileError, Unbound, counted
-from mlc.frontend.source import Span
+from mlc.frontend.base.diagnostics import CompileError, Unbound, counted
+from mlc.frontend.base.source import Span
+from mlc.frontend.parsing import syntax as s
 from mlc.machines.tracing import terms as t
 
 Part = TypeVar("Part", s.Expr, s.Pattern)

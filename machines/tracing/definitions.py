@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from mlc.frontend.diagnostics import CompileError
-from mlc.frontend.source import Span
+from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.base.source import Span
 from mlc.machines.tracing import terms as t
 
 

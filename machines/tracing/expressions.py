@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from mlc.frontend import syntax as s
-from mlc.frontend.core import wrap_int
-from mlc.frontend.diagnostics import CompileError, Unbound
-from mlc.frontend.source import Span, readable
+from mlc.frontend.base.diagnostics import CompileError, Unbound
+from mlc.frontend.base.source import Span, readable
+from mlc.frontend.core.ir import wrap_int
+from mlc.frontend.parsing import syntax as s
 from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.built_ins import ABSENT, ARITIES, PRINTERS, SYNONYMS, exception_text, operation

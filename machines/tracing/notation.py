@@ -6,9 +6,9 @@ a type, as in `λx : Bool. e`.
 
 from __future__ import annotations
 
-from mlc.frontend.diagnostics import CompileError
-from mlc.frontend.lexer import END, ERROR, Token, tokenise
-from mlc.frontend.source import readable
+from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.base.source import readable
+from mlc.frontend.parsing.lexer import END, ERROR, Token, tokenise
 
 MU = "\N{GREEK SMALL LETTER MU}"
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable
 
-from mlc.frontend.core import wrap_int
+from mlc.frontend.core.ir import wrap_int
 from mlc.machines.tracing.outcomes import Stuck
 
 

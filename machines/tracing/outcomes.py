@@ -5,7 +5,7 @@ from __future__ import annotations
 from enum import Enum
 from typing import NamedTuple
 
-from mlc.frontend.nodes import node
+from mlc.frontend.base.nodes import node
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.text import Write, bounded
 

@@ -5,8 +5,8 @@
 
 from __future__ import annotations
 
-from mlc.frontend import syntax as s
-from mlc.frontend.source import Span
+from mlc.frontend.base.source import Span
+from mlc.frontend.parsing import syntax as s
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.built_ins import PRINTERS
 from mlc.machines.tracing.declared import no_machine_has

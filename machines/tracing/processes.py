@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mlc.frontend.source import Span
+from mlc.frontend.base.source import Span
 from mlc.machines.tracing import terms as t
 
 INSTANTIATE, PROCESS_OBS, INST_PROCESS_OBS = "Eden.instantiate", "Eden.processObs", "Eden.instProcessObs"

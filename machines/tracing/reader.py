@@ -8,11 +8,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from pathlib import Path
 
-from mlc.frontend import syntax as s
-from mlc.frontend.diagnostics import CompileError, errors_in
-from mlc.frontend.parse_tables import ParseTables
-from mlc.frontend.parser import parse
-from mlc.frontend.source import Source, Span
+from mlc.frontend.base.diagnostics import CompileError, errors_in
+from mlc.frontend.base.source import Source, Span
+from mlc.frontend.parsing import syntax as s
+from mlc.frontend.parsing.parse_tables import ParseTables
+from mlc.frontend.parsing.parser import parse
 from mlc.machines.tracing import processes
 from mlc.machines.tracing import terms as t
 from mlc.machines.tracing.definitions import Definition, within

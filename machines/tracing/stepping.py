@@ -14,7 +14,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from mlc.frontend.nodes import node
+from mlc.frontend.base.nodes import node
 from mlc.machines.tracing.outcomes import Answer, Diverges, Ending, Outcome, OutOfFuel, Stop, show_answer
 from mlc.machines.tracing.terms import Program
 from mlc.machines.tracing.text import Legend

@@ -8,9 +8,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import count
 
-from mlc.frontend import syntax
-from mlc.frontend.nodes import node
-from mlc.frontend.source import Source, Span
+from mlc.frontend.base.nodes import node
+from mlc.frontend.base.source import Source, Span
+from mlc.frontend.parsing import syntax
 
 # The constructors that are built in. A record's is its fields' names, as in `{x; y}`.
 UNIT, TUPLE, NIL, CONS = "()", ",", "[]", "::"

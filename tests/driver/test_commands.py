@@ -3,7 +3,7 @@ import os
 
 import pytest
 
-from mlc.stages import STAGES
+from mlc.base.stages import STAGES
 
 HELLO = 'let () = print_endline "hello"'
 

@@ -6,8 +6,8 @@ from fuzz.comparison import Pair, Run, first_disagreement, has_no_answer, pairs_
 from fuzz.engines import Engine, has_ocamlopt
 from fuzz.generator.items import Program
 from fuzz.generator.scope import Effects
-from mlc.backend import operations
-from mlc.middle import simplify
+from mlc.backend.codegen import primitives
+from mlc.middle.optimiser import simplify
 
 INTERPRETED = Run(Engine.INTERPRETER)
 
@@ -29,7 +29,7 @@ def test_the_first_engine_to_go_wrong_tells_the_stage(monkeypatch):
         )
         return str(found).splitlines()[0]
 
-    monkeypatch.setitem(operations._STEPS, "lxor", ["and i64 {0}, {1}"])
+    monkeypatch.setitem(primitives._STEPS, "lxor", ["and i64 {0}, {1}"])
     assert fault_found() == "A fault of the back end or the runtime."
     monkeypatch.setattr(simplify, "specialise", lambda name, _: "lor" if name == "lxor" else name)
     assert fault_found() == "A fault of the middle end."

@@ -1,9 +1,9 @@
 import pytest
 
-from mlc.files import write_executable
-from mlc.frontend.source import Source
-from mlc.pipeline import build_executable
-from mlc.stages import StageRunner, with_deep_stack
+from mlc.base.files import write_executable
+from mlc.base.stages import StageRunner, with_deep_stack
+from mlc.compiler.pipeline import build_executable
+from mlc.frontend.base.source import Source
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,7 @@ import stat
 
 import pytest
 
-from mlc import cache
+from mlc.base import cache
 
 
 @pytest.fixture

@@ -1,13 +1,13 @@
 import pytest
 
-from mlc.explain_command import explain_source
-from mlc.frontend.diagnostics import CompileError
-from mlc.frontend.rendering import render
-from mlc.frontend.source import Source
+from mlc.base.stages import with_deep_stack
+from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.base.message_printer import render
+from mlc.frontend.base.source import Source
 from mlc.machines.tracing.catalogue import machines
 from mlc.machines.tracing.stepping import DEFAULT_FUEL, DEFAULT_SHOWN, Trace
-from mlc.stages import with_deep_stack
-from mlc.trace_command import run_machine
+from mlc.stepper.explain_command import explain_source
+from mlc.stepper.trace_command import run_machine
 
 
 @pytest.fixture

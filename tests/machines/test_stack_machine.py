@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pytest
 
-from mlc.frontend.core import FLAT_TAG, Block
+from mlc.frontend.core.ir import FLAT_TAG, Block
 from mlc.machines.log import LogWriter
 from mlc.machines.operations import operations
 from mlc.machines.stack_machine import run_procedures
 from mlc.machines.stack_operations import Primitives
-from mlc.middle import stack_code as s
-from mlc.middle.call_graph import ANY_EFFECT
-from mlc.middle.primitives import PRIMITIVES
+from mlc.middle.base.primitives import PRIMITIVES
+from mlc.middle.lowering.call_graph import ANY_EFFECT
+from mlc.middle.stack import ir as s
 
 PAGE = (Path(__file__).parents[2] / "docs/stack-machine.md").read_text("utf-8")
 

@@ -6,13 +6,13 @@ from collections import Counter
 
 import pytest
 
-from mlc.front import check_sources, show_signatures
-from mlc.frontend.diagnostics import CompileError
-from mlc.frontend.source import Source
+from mlc.base.stages import StageRunner, with_deep_stack
+from mlc.compiler.to_core import check_sources, show_signatures
+from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.base.source import Source
 from mlc.machines.tracing.catalogue import lacking, machines
 from mlc.machines.tracing.stepping import DEFAULT_FUEL, Trace
-from mlc.stages import StageRunner, with_deep_stack
-from mlc.trace_command import read_closed
+from mlc.stepper.trace_command import read_closed
 from tests.machines.random_terms import (
     BOOL,
     DECLARATIONS,

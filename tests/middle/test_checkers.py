@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import pytest
 
-from mlc import middle_end
-from mlc.front import compile_to_core
-from mlc.frontend.context import Dialect
-from mlc.frontend.source import Source
-from mlc.middle import flatten, optimise
-from mlc.stages import StageRunner
+from mlc.base.stages import StageRunner
+from mlc.compiler import middle_end
+from mlc.compiler.to_core import compile_to_core
+from mlc.frontend.base.source import Source
+from mlc.frontend.inference.context import Dialect
+from mlc.middle.lowering import to_stack_code
+from mlc.middle.optimiser import optimise
 
 PROGRAM = b"""let rec upto (a, b) = if a > b then [] else a :: upto (a + 1, b)
 let () = print_int (List.fold_left ( + ) 0 (upto (1, Array.length Sys.argv)))"""
@@ -52,7 +53,7 @@ def test_no_pass_goes_unchecked(optimising, lazy, monkeypatch):
     for module in (middle_end, optimise):
         for name in passes_in(module):
             record(module, name)
-    record(flatten, "choose_representations")
+    record(to_stack_code, "choose_representations")
     run = Recording(check=True)
     middle_end.compile_to_stack_code(compile_to_core([Source("test.ml", PROGRAM)], run, Dialect(lazy)), optimising, run)
     assert events[:2] == ["check_core", "normalise"]

@@ -8,13 +8,13 @@ from pathlib import Path
 
 import pytest
 
-from mlc.files import Refusal
-from mlc.log_events import events_of
-from mlc.log_merge import open_logs
-from mlc.log_report import Text
-from mlc.observations import Observations, by_label
-from mlc.speculation import flows_in
-from mlc.speculation_report import as_page, as_text
+from mlc.base.files import Refusal
+from mlc.observe.events import events_of
+from mlc.observe.merge import open_logs
+from mlc.observe.observations import Observations, by_label
+from mlc.observe.report import Text
+from mlc.observe.unused_work import flows_in
+from mlc.observe.unused_work_report import as_page, as_text
 
 EXAMPLES = Path(__file__).parent.parent.parent / "examples"
 
@@ -91,7 +91,7 @@ def test_speculation_is_tabulated_and_plotted(mlc, tmp_path):
 
 
 def test_speculation_refuses_what_it_cannot_show(stored, mlc):
-    sequential = Path(__file__).parent.parent / "driver" / "version_1.obslog"
+    sequential = Path(__file__).parent.parent / "driver" / "observe" / "version_1.obslog"
     assert b"has no process that" in mlc("observe", "--speculation", sequential).stderr
     assert b"is for one run" in mlc("observe", "--speculation", STORED, sequential).stderr
     assert b"will not overwrite" in mlc("observe", "--speculation", stored[0], "--html", stored[1]).stderr

@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 
 from fuzz.races import PROGRAMS, fault_of, settings_for
-from mlc.files import write_executable
-from mlc.frontend.context import Dialect
-from mlc.frontend.source import Source
-from mlc.pipeline import build_executable
-from mlc.stages import StageRunner, with_deep_stack
+from mlc.base.files import write_executable
+from mlc.base.stages import StageRunner, with_deep_stack
+from mlc.compiler.pipeline import build_executable
+from mlc.frontend.base.source import Source
+from mlc.frontend.inference.context import Dialect
 
 TESTS = Path(__file__).parent.parent
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent)

@@ -1,7 +1,7 @@
 (* What every other unit is written with: operators, references and the built-in exceptions.
 
    Throughout the library, a name that begins with `_` is hidden from programs, and so is the inside of a record whose
-   fields do. The names after `_added_after_4_13` come from a later OCaml (see frontend/infer.py). *)
+   fields do. The names after `_added_after_4_13` come from a later OCaml (see frontend/inference/infer.py). *)
 
 exception Out_of_memory
 exception Sys_error of string
@@ -45,7 +45,7 @@ external ( or ) : bool -> bool -> bool = "or"
 external ( |> ) : 'a -> ('a -> 'b) -> 'b = "reverse_apply"
 external ( @@ ) : ('a -> 'b) -> 'a -> 'b = "apply"
 
-(* See frontend/lower_lazy.py. [_by_need] can only be the condition of an `if`. *)
+(* See frontend/lowering/lazy.py. [_by_need] can only be the condition of an `if`. *)
 external _seq : 'a -> 'b -> 'b = "seq"
 external _by_need : bool = "by_need"
 external _eagerly : 'a -> 'a = "eagerly"

@@ -39,7 +39,7 @@ let value_compare a b = if is_leaf a then compare a b else order true (inspect a
 let numbers_in leaf =
   if is_int leaf then 1 else if tag leaf = flat_tag then size leaf else if tag leaf <= int64_tag then 1 else 0
 
-(* The same bounded, breadth-first walk as runtime/hashing.py's. *)
+(* The same bounded, breadth-first walk as runtime/primitives/hashing.py's. *)
 let rec force_hashed meaningful room front back =
   let rec reversed onto = function [] -> onto | item :: rest -> reversed (item :: onto) rest in
   match front, back with

@@ -1,4 +1,4 @@
-(* What the compiler expands a format literal into (see frontend/formats.py). *)
+(* What the compiler expands a format literal into (see frontend/inference/format_strings.py). *)
 
 open Text
 

@@ -6,7 +6,7 @@ type ticket
 external take : int -> ticket = "lock"
 external release : ticket -> unit = "unlock"
 
-let log = 0 (* as in runtime/locks.py *)
+let log = 0 (* as in runtime/sync/locks.py *)
 let channels = 1
 let atomics = 2
 let processes = 3

@@ -37,7 +37,7 @@ type message =
   | Stay (* a descendant has lent a thunk, which may need the input that comes from here *)
   | Done of int (* that process wants nothing more *)
 
-(* As runtime/link.py makes them. *)
+(* As runtime/eden/router_link.py makes them. *)
 type letter = Silence | Gone of int * int | Messages of message list
 
 external receive : int -> letter = "receive"
@@ -121,7 +121,7 @@ let expect from channel =
   exclusively (fun here -> add here.inputs channel { from; hole; received = 0; credited = 0 });
   hole
 
-let finished_status = 113 (* as in runtime/letters.py *)
+let finished_status = 113 (* as in runtime/eden/messages.py *)
 let linger = 100 (* microseconds, in which the next letter can gather more *)
 
 (* A thunk that is running cannot be copied. It is lent instead: the copy fetches its value, if that is ever wanted. *)

@@ -4,7 +4,7 @@
 open Ending
 open Observing
 
-let parent_side_kind = 12 (* as in runtime/log_format.py *)
+let parent_side_kind = 12 (* as in runtime/observe/log_format.py *)
 let child_side_kind = 13
 
 (* Gives the line of the one call. *)

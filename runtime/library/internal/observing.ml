@@ -4,7 +4,7 @@
 
 open Ending
 
-(* What frontend/descriptors.py makes. An [int] in a shape is the place of another, and the first is the whole. *)
+(* What frontend/lowering/descriptors.py makes. An [int] in a shape is the place of another, and the first is the whole. *)
 type case = { number : int; name : string; form : int; first : int; places : int array; is_mutable : bool }
 
 type shape =
@@ -36,7 +36,7 @@ external lazy_with_original : value -> value -> value = "block:246"
 external at : 'a array -> int -> 'a = "array_unsafe_get"
 external count : 'a array -> int = "array_length"
 
-(* The kinds and forms of runtime/log_format.py. Once the log has stopped, every line is negative. *)
+(* The kinds and forms of runtime/observe/log_format.py. Once the log has stopped, every line is negative. *)
 let observe_kind = 1
 let enter_kind = 2
 let fun_kind = 4

@@ -2,13 +2,13 @@
 
 from functools import cache
 
-from mlc.frontend.source import Source
-from mlc.library import parse_tables
-from mlc.log_report import report_of
+from mlc.base.stages import with_deep_stack
+from mlc.compiler.library import parse_tables
+from mlc.frontend.base.source import Source
 from mlc.machines.lazy.family import MACHINES
 from mlc.machines.tracing.reader import read_program
 from mlc.machines.tracing.stepping import DEFAULT_FUEL, DEFAULT_SHOWN, Trace
-from mlc.stages import with_deep_stack
+from mlc.observe.report import report_of
 
 NAMES = [machine.name for machine in MACHINES]
 WITH_EVENTS = ["sestoft", "mark1", "mark2"]

@@ -8,9 +8,9 @@ from itertools import groupby
 
 import pytest
 
-from mlc.log_events import event_text, events_of
-from mlc.log_reader import Log
 from mlc.machines.tracing.outcomes import Ending
+from mlc.observe.events import event_text, events_of
+from mlc.observe.reader import Log
 from tests.machines.lazy.random_terms import DECLARATIONS, random_term, unobserved, written
 from tests.machines.lazy.running import NAMES, OBSERVING, WITH_EVENTS, log, report, run, section
 

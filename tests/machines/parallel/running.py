@@ -3,12 +3,12 @@
 import re
 from functools import lru_cache
 
-from mlc.frontend.source import Source
-from mlc.log_report import report_of
+from mlc.base.stages import with_deep_stack
+from mlc.frontend.base.source import Source
 from mlc.machines.tracing.catalogue import machines
 from mlc.machines.tracing.stepping import DEFAULT_SHOWN, Trace
-from mlc.stages import with_deep_stack
-from mlc.trace_command import read_closed
+from mlc.observe.report import report_of
+from mlc.stepper.trace_command import read_closed
 
 GPH = [("gph", {"processors": count}) for count in (1, 2, 3, 4)]
 EDEN = [("eden", {"marks": number}) for number in (1, 2, 3, 4, 5, 6)]

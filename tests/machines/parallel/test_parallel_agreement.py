@@ -6,11 +6,11 @@ from functools import cache
 
 import pytest
 
+from mlc.base.stages import with_deep_stack
 from mlc.machines.parallel.core import to_core
 from mlc.machines.parallel.eden import Eden
 from mlc.machines.tracing.outcomes import Ending
 from mlc.machines.tracing.stepping import Machine, Trace
-from mlc.stages import with_deep_stack
 from tests.machines.parallel.random_programs import random_program, unobserved, without_processes
 from tests.machines.parallel.running import EDEN, GPH, read, report, run, sections
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from mlc.frontend.source import Source
+from mlc.frontend.base.source import Source
 from mlc.machines.tracing.printer import TermPrinter
-from mlc.trace_command import read_closed
+from mlc.stepper.trace_command import read_closed
 
 
 def read(text):

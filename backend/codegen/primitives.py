@@ -1,0 +1,377 @@
+"""The code for each primitive."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from mlc.backend.codegen import fast_paths
+from mlc.backend.codegen.frames import Frame
+from mlc.backend.codegen.inline_hints import CallSites
+from mlc.backend.codegen.static_data import Statics
+from mlc.backend.codegen.thunks import ThunkWriter
+from mlc.backend.llvm.memory import INVARIANT, MemoryWriter, field_region
+from mlc.backend.llvm.text import float_literal, runtime_symbol, state_address
+from mlc.frontend.core import ir as core
+from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import (
+    BINARY_MATH,
+    DIVISION_BY_ZERO,
+    FUNCTIONAL_VALUE,
+    OUT_OF_BOUNDS,
+    RELATIONS,
+    UNARY_MATH,
+)
+from mlc.middle.base.primitives import PRIMITIVES
+from mlc.runtime.base.layout import (
+    CLOSURE_TAG,
+    FLAT_TAG,
+    FLOAT_TAG,
+    FUNCTIONAL,
+    INT64_TAG,
+    THUNK_BIT,
+    WORD,
+    header,
+)
+
+UNIT = "0"
+
+# Straight-line code: {0}, {1}, ... are the operands, and `$` is the result of the step before.
+_STEPS = {
+    **{name: [f"{name} i64 {{0}}, {{1}}"] for name in ("add", "sub")},
+    **{f"l{name}": [f"{name} i64 {{0}}, {{1}}"] for name in ("and", "or", "xor")},
+    **{name: [f"{name} double {{0}}, {{1}}"] for name in ("fadd", "fsub", "fmul")},
+    "neg": ["sub i64 0, {0}"],
+    "not": ["xor i64 {0}, 2"],
+    "lsl": ["lshr i64 {1}, 1", "and i64 $, 63", "shl i64 {0}, $"],
+    "lsr": ["lshr i64 {1}, 1", "and i64 $, 63", "lshr i64 {0}, $", "and i64 $, -2"],
+    "asr": ["lshr i64 {1}, 1", "and i64 $, 63", "ashr i64 {0}, $", "and i64 $, -2"],
+    "div_nonzero": ["sdiv i64 {0}, {1}", "shl i64 $, 1"],
+    "mod_nonzero": ["srem i64 {0}, {1}"],
+    "float_of_int": ["ashr i64 {0}, 1", "sitofp i64 $ to double"],
+    "int_of_float": ["fptosi double {0} to i64", "freeze i64 $", "shl i64 $, 1"],
+    **{f"int64_{name}": [f"{name} i64 {{0}}, {{1}}"] for name in ("add", "sub", "mul", "and", "or", "xor")},
+    **{
+        f"int64_{name}": ["lshr i64 {1}, 1", "and i64 $, 63", f"{shift} i64 {{0}}, $"]
+        for name, shift in (("lsl", "shl"), ("lsr", "lshr"), ("asr", "ashr"))
+    },
+    "int64_of_int": ["ashr i64 {0}, 1"],
+    **{name: ["bitcast i64 {0} to i64"] for name in ("nativeint_of_int64", "int64_of_nativeint")},
+    "int_of_int64": ["shl i64 {0}, 1"],
+    "float_of_int64": ["sitofp i64 {0} to double"],
+    "bits_of_float": ["bitcast double {0} to i64"],
+    "float_of_bits": ["bitcast i64 {0} to double"],
+    "bits_of_single": ["fptrunc double {0} to float", "bitcast float $ to i32", "sext i32 $ to i64"],
+    "single_of_bits": ["trunc i64 {0} to i32", "bitcast i32 $ to float", "fpext float $ to double"],
+    "address": ['call i64 asm sideeffect "", "=r,0"(i64 {0})', "and i64 $, -2"],
+    "is_int": ["and i64 {0}, 1", "icmp eq i64 $, 0", "select i1 $, i64 2, i64 0"],
+    "is_thunk": ["and i64 {0}, 3", "icmp eq i64 $, 3", "select i1 $, i64 2, i64 0"],
+    "tag_thunk": [f"add i64 {{0}}, {THUNK_BIT}"],
+    "untag_thunk": [f"sub i64 {{0}}, {THUNK_BIT}"],
+    "collections": [f"load i64, ptr {state_address('minor_collections')}", "shl i64 $, 1"],
+    "recursion_limit": [f"load i64, ptr {state_address('recursion_limit')}{INVARIANT}"],
+    **{name: ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'] for name in ("opaque", "magic")},
+}
+_INTRINSICS = ("fabs", "copysign", "sqrt", "floor", "ceil")
+_C_MATH = frozenset(f"{UNARY_MATH} {BINARY_MATH} fma".split())
+_ON_INTS = {"eq": "eq", "ne": "ne", "lt": "slt", "le": "sle", "gt": "sgt", "ge": "sge"}
+_ON_FLOATS = {"eq": "oeq", "ne": "une", "lt": "olt", "le": "ole", "gt": "ogt", "ge": "oge"}
+
+
+def _type(kind: Kind) -> str:
+    return "double" if kind is Kind.FLOAT else "i64"
+
+
+class Operations:
+    """A primitive with no steps above is a method here, or else a function of the runtime, of the same name."""
+
+    def __init__(
+        self,
+        out: MemoryWriter,
+        frame: Frame,
+        statics: Statics,
+        fail_if: Callable[[str, core.Block], None],
+        sites: CallSites,
+    ) -> None:
+        self._out = out
+        self._frame = frame
+        self._statics = statics
+        self._fail_if = fail_if
+        self._sites = sites
+
+    def emit(self, name: str, operands: list[str], index: int) -> str:
+        family, _, relation = name.partition("_")
+        if name in _STEPS:
+            result = ""
+            for step in _STEPS[name]:
+                result = self._out.value(step.replace("$", result).format(*operands))
+            return result
+        if relation in RELATIONS:
+            return self._compare(family, relation, *operands)
+        if name.endswith("field"):
+            return self._field(name, index, *operands)
+        if name == "import":
+            return self._out.load(self._statics.cell(index), "global")
+        if name == "export":
+            self._out.store(self._statics.cell(index), operands[0], "global")
+            return UNIT
+        if name.endswith("block"):
+            regions = [field_region(position, index == FLAT_TAG) for position in range(len(operands))]
+            return self.allocate(index, operands, regions)
+        if name in _INTRINSICS:
+            return self._external(f"@llvm.{name}.f64", name, operands)
+        if name in _C_MATH:  # LLVM must not compute these itself, nor rewrite them: it may round differently
+            return self._external(f"@{name}", name, operands, "nobuiltin nounwind willreturn memory(none)")
+        if method := getattr(self, f"_op_{name}", None):
+            return str(method(*operands) or UNIT)
+        is_hash = name in ("hash_int", "hash_string")
+        return self._external(runtime_symbol(name), name, operands, "nounwind" + " willreturn memory(read)" * is_hash)
+
+    def _external(self, symbol: str, name: str, operands: list[str], attributes: str = "") -> str:
+        result, types = _type(PRIMITIVES[name].result), [_type(kind) for kind in PRIMITIVES[name].operands or ()]
+        self._statics.require(f"declare {result} {symbol}({', '.join(types)}) {attributes}")
+        listed = ", ".join(f"{type_} {operand}" for type_, operand in zip(types, operands, strict=True))
+        return self._out.value(f"call {result} {symbol}({listed})")
+
+    def _helper(self, helper: fast_paths.Helper, *operands: str) -> str:
+        for definition in helper.definitions:
+            self._statics.require(definition)
+        note = self._sites.of_helper(helper)
+        return self._out.value(f"call i64 {helper.symbol}({', '.join(f'i64 {each}' for each in operands)}){note}")
+
+    def hidden(self, number: str) -> str:
+        """A nan that LLVM computes has another sign than the processor's, and the sign is printed."""
+        self._statics.require("declare double @llvm.arithmetic.fence.f64(double)")
+        return self._out.value(f"call double @llvm.arithmetic.fence.f64(double {number})")
+
+    # Numbers
+
+    def _op_mul(self, a: str, b: str) -> str:
+        if b[0] != "%":
+            a, b = b, a
+        return self._out.value(f"mul i64 {self._out.value(f'ashr exact i64 {a}, 1')}, {b}")
+
+    def _op_div(self, a: str, b: str) -> str:
+        self._fail_if(self._out.value(f"icmp eq i64 {b}, 0"), DIVISION_BY_ZERO)
+        return self.emit("div_nonzero", [a, b], 0)
+
+    def _op_mod(self, a: str, b: str) -> str:
+        self._fail_if(self._out.value(f"icmp eq i64 {b}, 0"), DIVISION_BY_ZERO)
+        return self.emit("mod_nonzero", [a, b], 0)
+
+    def _op_int64_div(self, a: str, b: str) -> str:
+        overflows, divisor = self._divisor(b)
+        quotient, negated = self._out.value(f"sdiv i64 {a}, {divisor}"), self._out.value(f"sub i64 0, {a}")
+        return self._out.value(f"select i1 {overflows}, i64 {negated}, i64 {quotient}")
+
+    def _op_int64_mod(self, a: str, b: str) -> str:
+        return self._out.value(f"srem i64 {a}, {self._divisor(b)[1]}")
+
+    def _divisor(self, b: str) -> tuple[str, str]:
+        """The processor traps on min_int / -1, so -1 is replaced by 1."""
+        self._fail_if(self._out.value(f"icmp eq i64 {b}, 0"), DIVISION_BY_ZERO)
+        overflows = self._out.value(f"icmp eq i64 {b}, -1")
+        return overflows, self._out.value(f"select i1 {overflows}, i64 1, i64 {b}")
+
+    def _op_int64_of_float(self, number: str) -> str:
+        """What does not fit gives min_int, as on the processor."""
+        out = self._out
+        fits = out.value(f"fcmp olt double {self.emit('fabs', [number], 0)}, {float_literal(2.0**63)}")
+        return out.value(f"select i1 {fits}, i64 {out.value(f'fptosi double {number} to i64')}, i64 {-1 << 63}")
+
+    def _op_fneg(self, number: str) -> str:
+        """LLVM would merge it into the arithmetic around it, which passes a nan on with its sign unchanged."""
+        return self.hidden(self._out.value(f"fneg double {self.hidden(number)}"))
+
+    def _op_fdiv(self, a: str, b: str) -> str:
+        is_safe = b[0] != "%" and int(b, 16) % (1 << 63)
+        return self._out.value(f"fdiv double {a}, {b if is_safe else self.hidden(b)}")
+
+    def _truth(self, test: str) -> str:
+        return self._out.value(f"select i1 {self._out.value(test)}, i64 2, i64 0")
+
+    def _difference(self, above: str, below: str) -> str:
+        return self._out.value(f"sub i64 {self._truth(above)}, {self._truth(below)}")
+
+    def _compare(self, family: str, relation: str, a: str, b: str) -> str:
+        out = self._out
+        if family == "float":
+            if relation != "compare":
+                return self._truth(f"fcmp {_ON_FLOATS[relation]} double {a}, {b}")
+            ordered = self._difference(f"fcmp ogt double {a}, {b}", f"fcmp olt double {a}, {b}")
+            return out.value(
+                f"add i64 {ordered}, {self._difference(f'fcmp ord double {a}, 0.0', f'fcmp ord double {b}, 0.0')}"
+            )
+        if family == "string":
+            a, b = (
+                self._helper(fast_paths.STRINGS_DIFFER if relation in ("eq", "ne") else fast_paths.STRING_ORDER, a, b),
+                "0",
+            )
+        elif family == "value":
+            a, b = self._helper(fast_paths.VALUE_ORDER, a, b, str(int(relation == "compare"))), "0"
+            self._fail_if(out.value(f"icmp eq i64 {a}, {FUNCTIONAL}"), FUNCTIONAL_VALUE)
+            if relation in ("gt", "ge"):  # neither holds of an unordered pair
+                return self._truth(f"icmp eq i64 {a}, 1" if relation == "gt" else f"icmp ule i64 {a}, 1")
+        if relation != "compare":
+            return self._truth(f"icmp {_ON_INTS[relation]} i64 {a}, {b}")
+        if family not in ("int", "int64", "nativeint"):
+            return out.value(f"shl i64 {a}, 1")
+        return self._difference(f"icmp sgt i64 {a}, {b}", f"icmp slt i64 {a}, {b}")
+
+    # Blocks
+
+    def allocate(self, tag: int, fields: list[str], regions: list[str]) -> str:
+        out, start = self._out, self._frame.heap
+        out.store(start, str(header(len(fields), tag)), "header")
+        for position, (value, region) in enumerate(zip(fields, regions, strict=True), 1):
+            out.store(
+                out.offset(start, position * WORD), value, region, "double" if tag in (FLOAT_TAG, FLAT_TAG) else "i64"
+            )
+        self._frame.heap = out.offset(start, (len(fields) + 1) * WORD)
+        return out.value(f"ptrtoint ptr {out.offset(start, 1)} to i64")
+
+    def _field(self, name: str, index: int, block: str, value: str | None = None) -> str:
+        flat = "flat" in name
+        address, region, type_ = self._out.field(block, index), field_region(index, flat), "double" if flat else "i64"
+        if name == "mutable_field":
+            return self._out.load_mutable(address, region)
+        if value is None:
+            return self._out.load(address, region, type_)
+        if name == "set_field":
+            self._barrier(block, address, value)
+            self._out.publish(address, value, region)
+        else:
+            self._out.store(address, value, region, type_)
+        return UNIT
+
+    def _barrier(self, block: str, address: str, value: str) -> None:
+        if value[0] == "%":
+            self._helper(fast_paths.BARRIER, block, self._out.value(f"ptrtoint ptr {address} to i64"), value)
+
+    def _op_box(self, number: str) -> str:
+        return self.allocate(FLOAT_TAG, [number], ["box"])
+
+    def _op_unbox(self, box: str) -> str:
+        return self._out.load(self._out.field(box, 0), "box", "double")
+
+    def _op_box_int64(self, number: str) -> str:
+        return self.allocate(INT64_TAG, [number], ["box"])
+
+    def _op_box_nativeint(self, number: str) -> str:
+        return self.allocate(INT64_TAG, [number, "0"], ["box", "box"])
+
+    def _op_unbox_nativeint(self, box: str) -> str:
+        return self._op_unbox_int64(box)
+
+    def _op_unbox_int64(self, box: str) -> str:
+        return self._out.load(self._out.field(box, 0), "box")
+
+    def _op_tag(self, block: str) -> str:
+        return self._out.tag(block)
+
+    def _op_arity(self, closure: str) -> str:
+        return self._out.value(f"sub i64 {self._out.tag(closure)}, {2 * CLOSURE_TAG}")
+
+    def _op_size(self, block: str) -> str:
+        return self._out.size(block)
+
+    _op_array_length = _op_string_length = _op_size
+
+    def _op_field_at(self, block: str, position: str) -> str:
+        return self._out.load_mutable(self._out.element(block, position), "any")
+
+    def _op_on_uncaught(self, closure: str) -> None:
+        self._out.store(state_address("uncaught"), closure, "state")
+
+    # Thunks
+
+    def _op_update_top(self) -> str:
+        return self._out.load_own("update_top")
+
+    def _op_update(self, value: str) -> None:
+        thunks = ThunkWriter(self._out, self._statics)
+        frame, block = thunks.innermost()
+        self._field("set_field", 0, block, value)
+        thunks.finish(frame, block)
+
+    def _op_settled(self, value: str) -> str:
+        return self._helper(fast_paths.settled(self._out.is_threaded), value)
+
+    # Arrays
+
+    def _op_check_index(self, block: str, position: str) -> None:
+        self._fail_if(self._out.value(f"icmp uge i64 {position}, {self._out.size(block)}"), OUT_OF_BOUNDS)
+
+    def _op_check_range(self, text: str, first: str, count: str) -> None:
+        size = self._out.size(text)
+        self._fail_if(self._out.value(f"icmp ugt i64 {first}, {size}"), OUT_OF_BOUNDS)
+        room = self._out.value(f"sub i64 {size}, {first}")
+        self._fail_if(self._out.value(f"icmp ugt i64 {count}, {room}"), OUT_OF_BOUNDS)
+
+    def _op_word_array(self, *items: str) -> str:
+        return self.allocate(0, list(items), ["element"] * len(items))
+
+    def _op_float_array(self, *items: str) -> str:
+        return self.allocate(FLAT_TAG, list(items), ["float_element"] * len(items))
+
+    def _op_word_array_get(self, array: str, position: str) -> str:
+        return self._out.load_mutable(self._out.element(array, position), "element")
+
+    def _op_float_array_get(self, array: str, position: str) -> str:
+        return self._out.load(self._out.element(array, position), "float_element", "double")
+
+    def _op_any_array_get(self, array: str, position: str) -> str:
+        """A box is always written, but the heap pointer passes it only if the array is of floats."""
+        out, start = self._out, self._frame.heap
+        word = self._op_field_at(array, position)
+        box = self._op_box(out.value(f"bitcast i64 {word} to double"))
+        flat = out.value(f"icmp eq i64 {out.tag(array)}, {2 * FLAT_TAG}")
+        self._frame.heap = out.value(f"select i1 {flat}, ptr {self._frame.heap}, ptr {start}")
+        return out.value(f"select i1 {flat}, i64 {box}, i64 {word}")
+
+    def _op_int_array_set(self, array: str, position: str, item: str) -> None:
+        self._out.store(self._out.element(array, position), item, "element")
+
+    def _op_float_array_set(self, array: str, position: str, item: str) -> None:
+        self._out.store(self._out.element(array, position), item, "float_element", "double")
+
+    def _op_word_array_set(self, array: str, position: str, item: str) -> None:
+        address = self._out.element(array, position)
+        self._barrier(array, address, item)
+        self._out.publish(address, item, "element")
+
+    def _op_any_array_set(self, array: str, position: str, item: str) -> None:
+        address = self._out.element(array, position)
+        word = self._helper(fast_paths.ELEMENT_FOR, array, self._out.value(f"ptrtoint ptr {address} to i64"), item)
+        self._out.publish(address, word, "any")
+
+    # Strings
+
+    def _byte(self, text: str, position: str) -> str:
+        return self._out.offset(self._out.field(text, 0), self._untagged(position))
+
+    def _untagged(self, number: str) -> str:
+        return self._out.value(f"ashr exact i64 {number}, 1")
+
+    def _char(self, char: str) -> str:
+        return self._out.value(f"trunc i64 {self._untagged(char)} to i8")
+
+    def _op_string_get(self, text: str, position: str) -> str:
+        self._op_check_index(text, position)
+        return self._op_string_unsafe_get(text, position)
+
+    def _op_string_unsafe_get(self, text: str, position: str) -> str:
+        byte = self._out.load(self._byte(text, position), "byte", "i8")
+        return self._out.value(f"shl i64 {self._out.value(f'zext i8 {byte} to i64')}, 1")
+
+    def _op_bytes_unsafe_set(self, text: str, position: str, char: str) -> None:
+        self._out.store(self._byte(text, position), self._char(char), "byte", "i8")
+
+    def _op_bytes_blit(self, source: str, first: str, text: str, position: str, count: str) -> None:
+        self._statics.require("declare void @llvm.memmove.p0.p0.i64(ptr, ptr, i64, i1)")
+        operands = f"ptr {self._byte(text, position)}, ptr {self._byte(source, first)}, i64 {self._untagged(count)}"
+        self._out.do(f"call void @llvm.memmove.p0.p0.i64({operands}, i1 false)")
+
+    def _op_bytes_fill(self, text: str, first: str, count: str, char: str) -> None:
+        self._statics.require("declare void @llvm.memset.p0.i64(ptr, i8, i64, i1)")
+        operands = f"ptr {self._byte(text, first)}, i8 {self._char(char)}, i64 {self._untagged(count)}"
+        self._out.do(f"call void @llvm.memset.p0.i64({operands}, i1 false)")

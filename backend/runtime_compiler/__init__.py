@@ -1,0 +1,1 @@
+"""The runtime's Python to LLVM IR."""

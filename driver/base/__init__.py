@@ -1,0 +1,1 @@
+"""Files, the cache, signals, and the runner of stages."""

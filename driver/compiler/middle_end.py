@@ -1,0 +1,40 @@
+"""The path from Core to stack code."""
+
+from __future__ import annotations
+
+from mlc.base.stages import PASS, Form, StageRunner
+from mlc.frontend.core import ir as core
+from mlc.middle.anf import ir as anf
+from mlc.middle.anf.checker import check_functions
+from mlc.middle.anf.from_core import normalise
+from mlc.middle.anf.printer import format_functions
+from mlc.middle.closures.convert import convert_closures
+from mlc.middle.lazy.update_frames import add_update_frames
+from mlc.middle.lowering.polls import add_polls
+from mlc.middle.lowering.to_stack_code import to_stack_code
+from mlc.middle.optimiser.optimise import keep_stack_small, optimise
+from mlc.middle.splitting.long_functions import cut_long_functions
+from mlc.middle.splitting.long_toplevel import cut_main
+from mlc.middle.stack.checker import check_procedures
+from mlc.middle.stack.ir import Procedure
+from mlc.middle.stack.printer import format_procedures
+
+_FUNCTIONS = Form(format_functions, check_functions)
+
+
+def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRunner) -> list[Procedure]:
+    def checked(function: anf.Function) -> anf.Function:
+        return all_checked([function])[0]
+
+    def all_checked(functions: list[anf.Function]) -> list[anf.Function]:
+        return run(PASS, _FUNCTIONS, functions)
+
+    main, is_lazy = checked(cut_long_functions(checked(normalise(program)))), program.is_lazy
+    main = optimise(main, checked, is_lazy) if optimising else keep_stack_small(main, checked)
+    run("optimised", _FUNCTIONS, [main])
+    functions = all_checked(cut_main(all_checked(convert_closures(main, is_lazy)), is_lazy))
+    add_update_frames(functions, is_hosted=program.uncaught is None)
+    if program.is_threaded:
+        add_polls(functions)
+    run("closures", _FUNCTIONS, functions)
+    return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions, all_checked))

@@ -1,0 +1,1 @@
+"""`mlc observe`: reports on an observation log."""

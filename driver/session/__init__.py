@@ -1,0 +1,1 @@
+"""A live heap that takes definitions a few at a time."""

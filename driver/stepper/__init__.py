@@ -1,0 +1,1 @@
+"""`mlc trace` and `mlc explain`."""

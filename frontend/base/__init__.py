@@ -1,0 +1,1 @@
+"""Source files, messages about them, and the laying out of text."""

@@ -1,0 +1,1 @@
+"""Core, the de Bruijn IR, and its primitives."""

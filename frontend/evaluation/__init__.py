@@ -1,0 +1,1 @@
+"""What is evaluated when: checks and rewritings of the typed tree."""

@@ -1,0 +1,114 @@
+"""In a strict program, reduces `let rec` to plain bindings and recursive functions.
+
+Data that refers to the group, as in `let rec ones = 1 :: ones`, starts as a placeholder of the right size, which is
+overwritten once its fields are known. A function that is computed, not written out, is reached through a cell.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.base.source import Span
+from mlc.frontend.core.ir import FLAT_TAG
+from mlc.frontend.evaluation.recursion_modes import Mode, as_builder, worst_use
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.types import GENERIC, UNIT, Type, Value, Variable
+
+_BUILDERS = ("block", "mutable_block")
+_UNKNOWN: Type = Variable(GENERIC)
+
+
+def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> list[t.Binding]:
+    if all(isinstance(expr, t.Function) for _, _, expr in group):
+        return [t.RecursiveFunctions([(value, expr) for _, value, expr in group if isinstance(expr, t.Function)])]
+    if is_lazy:
+        return [t.RecursiveValues([(value, expr) for _, value, expr in group])]
+    members = {value for _, value, _ in group}
+    before: list[t.Binding] = []
+    blocks: list[t.Binding] = []  # as in OCaml, these are built after all that is computed
+    after: list[t.Binding] = []
+    functions = []
+    for span, value, expr in group:
+        if isinstance(expr, t.Function):
+            functions.append((value, expr))
+            continue
+        result, use = _final(expr), worst_use(expr, members)
+        can_wait = isinstance(result, t.Function) or (_is_built(result) and _has_placeholder(result))
+        if use is Mode.IGNORE and not (after and can_wait):
+            (blocks if _is_built(result) else before).append(t.bind(span, value, expr))
+            continue
+        if use > Mode.GUARD:
+            raise _not_allowed(span)
+        if isinstance(result, t.Function):
+            cell, argument = Value(f"{value.name}_cell", _UNKNOWN), Value("argument", _UNKNOWN)
+            before.append(t.bind(span, cell, t.Primitive("mutable_block", [t.Literal(0)], _UNKNOWN)))
+            call = t.Apply(t.Primitive("mutable_field", [t.use(cell)], _UNKNOWN), [t.use(argument)], _UNKNOWN)
+            functions.append((value, t.lambda_of(span, argument, call)))
+            after.append(t.Bind(span, t.ANY, t.Primitive("set_field", [t.use(cell), expr], UNIT)))
+        elif isinstance(result, t.Primitive) and _has_placeholder(result):
+            blanks: list[t.Expr] = [t.Literal(0)] * len(result.operands)
+            tag = 0 if result.index == FLAT_TAG else result.index  # until it holds floats
+            placeholder = t.Primitive("mutable_block", blanks, value.type, tag)
+            before.append(t.bind(span, value, t.Primitive("opaque", [placeholder], value.type)))
+            after.append(t.Bind(span, t.ANY, t.Primitive("overwrite", [t.use(value), expr], UNIT)))
+        elif constant := _constant_of(result):
+            before.append(t.bind(span, value, constant))
+            after.append(t.Bind(span, t.ANY, expr))
+        else:
+            raise _not_allowed(span)
+    return [*before, *blocks, *([t.RecursiveFunctions(functions)] if functions else []), *after]
+
+
+def _has_placeholder(result: t.Expr) -> bool:
+    return isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and bool(result.operands)
+
+
+def _constant_of(result: t.Expr) -> t.Expr | None:
+    """Its value, if that is known before it runs."""
+    match result:
+        case t.Literal() | t.Primitive("array", []):
+            return result
+        case t.While() | t.For() | t.Primitive("set_field" | "set_flat_field"):
+            return t.Literal(0)
+    return None
+
+
+def _is_built(result: t.Expr) -> bool:
+    """Whether it is a closure or a block that is made at run time, and whose size is plain to see."""
+    if isinstance(result, t.Primitive) and result.name == "block":
+        return not _is_constant(result)
+    if isinstance(result, t.Primitive):
+        return result.name in ("mutable_block", "array") and bool(result.operands)
+    return isinstance(result, t.Function)
+
+
+def _is_constant(expr: t.Expr) -> bool:
+    if isinstance(expr, t.Primitive) and expr.name == "block":
+        return all(map(_is_constant, expr.operands))
+    return isinstance(expr, t.Literal)
+
+
+def _not_allowed(span: Span) -> CompileError:
+    hint = "the names being defined may be used only inside a function, or stored in a constructor, tuple or record"
+    return CompileError(span, "this expression cannot be the right-hand side of `let rec`", hint)
+
+
+def _final(expr: t.Expr) -> t.Expr:
+    """The expression that gives the result, looking through local names."""
+    named: dict[Value, t.Expr] = {}
+    while True:
+        if isinstance(expr, t.Let):
+            for binding in expr.bindings:
+                match binding:
+                    case t.RecursiveFunctions(functions):
+                        named.update(functions)
+                    case t.Bind(_, t.BindPattern(value), contents):
+                        named[value] = contents
+                    case t.Bind(_, _, t.Primitive("overwrite", [t.Variable(value), contents])):  # an inner `let rec`
+                        named[value] = contents
+            expr = expr.body
+        elif isinstance(expr, t.Sequence):
+            expr = expr.second
+        elif isinstance(expr, t.Variable) and expr.value in named:
+            expr = named[expr.value]
+        else:
+            return as_builder(expr)

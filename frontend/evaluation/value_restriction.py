@@ -1,0 +1,41 @@
+"""The value restriction's test."""
+
+from __future__ import annotations
+
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.modules import Module
+from mlc.frontend.typesystem.types import Value
+
+
+def is_expansive(expr: t.Expr) -> bool:
+    """Whether evaluating it might make mutable state that its type mentions."""
+    pending: list[t.Expr | t.Binding | t.ModuleCode] = [expr]
+    while pending:
+        match part := pending.pop():
+            case t.Function() | t.Functor() | t.RecursiveFunctions() | Module():
+                pass
+            case t.Apply(t.Variable(Value(primitive="raise")), [argument]):
+                pending.append(argument)
+            case t.Apply() | t.Try() | t.While() | t.For() | t.Match(handlers=[_, *_]):
+                return True
+            case t.Primitive("mutable_block" | "array" | "set_field" | "set_flat_field", [_, *_], copies_state=False):
+                return True
+            case t.NewException() | t.ApplyFunctor():
+                return True
+            case t.If(condition, t.Literal(), t.Primitive("raise")):  # `assert`
+                pending.append(condition)
+            case t.If(_, then, otherwise):
+                pending += then, otherwise
+            case t.Sequence(_, second):
+                pending.append(second)
+            case t.Let(bindings, body):
+                pending += [*bindings, body]
+            case t.Structure(_, bindings):
+                pending += bindings
+            case t.BindModule(_, code):
+                pending.append(code)
+            case t.Bind() | t.RecursiveValues():
+                pending += t.right_hand_sides(part)
+            case _:
+                pending += t.subexpressions(part)
+    return False

@@ -1,0 +1,1 @@
+"""Type inference: the syntax tree to the typed tree."""

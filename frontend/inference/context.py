@@ -1,0 +1,232 @@
+"""The state that inference carries through a compilation unit, and the steps that all its parts share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import field
+
+from mlc.frontend.base.diagnostics import Cascade, CompileError, counted, listed
+from mlc.frontend.base.nodes import node
+from mlc.frontend.base.pretty import Box, one_line
+from mlc.frontend.base.source import Source, Span
+from mlc.frontend.core.ir import Block
+from mlc.frontend.core.primitives import builtin_exception
+from mlc.frontend.inference.scope import Scope
+from mlc.frontend.parsing import syntax as s
+from mlc.frontend.type_errors.error_log import ErrorLog
+from mlc.frontend.type_errors.provenance import Demand, Role, Trail
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.modules import Module
+from mlc.frontend.typesystem.type_printer import TypePrinter
+from mlc.frontend.typesystem.types import UNIT, Applied, Constructor, Declaration, Field, Type, Variable, resolve
+from mlc.frontend.typesystem.unification import Mismatch, concrete_head, expand, head_of, substitute, unify
+from mlc.frontend.warnings.candidates import Review
+
+_LONGEST_DECLARATION = 200
+
+Check = Callable[[s.Expr, Type], t.Expr]  # an expression against the type that is expected of it
+
+
+@node
+class Dialect:
+    """What the command line says about the whole program."""
+
+    is_lazy: bool = False
+    observed: dict[str, bool] = field(default_factory=dict)  # the names of `--observe`, and whether each was found
+
+
+class Context:
+    def __init__(
+        self, source: Source, scope: Scope, module: Module, path: str, dialect: Dialect, log: ErrorLog
+    ) -> None:
+        self.log = log
+        self.review = Review(source)
+        self.trail: Trail = {}
+        self.weak: dict[Type, str] = {}  # variables that the value restriction kept, and the definitions that have them
+        self.matched_tags: list[tuple[Span, t.VariantPattern]] = []
+        self.demand: Demand | None = None
+        self.written: list[s.Item] = []  # of the structure that is being checked
+        self.defining: list[s.Definition] = []  # around this point, without `rec`
+        self._expecting: tuple[Span, str] = (0, 0), ""
+        self.source = source
+        self.dialect = dialect
+        self.observes = False
+        self.scope = scope
+        self.module = module  # the one being checked
+        self.path = path  # what goes before the names of its exceptions
+        self.unit_path = path
+        self.level = module.level
+        self.item_level = self.level + 1  # where the type variables that annotations name live
+        self.type_variables: dict[str, Type] = {}
+
+    def fresh(self) -> Variable:
+        return Variable(self.level)
+
+    def start_item(self) -> None:
+        self.type_variables, self.item_level = {}, self.level + 1
+
+    @contextmanager
+    def inside(self, module: Module) -> Iterator[None]:
+        outer, mark = (self.module, self.type_variables, self.item_level), self.scope.mark()
+        self.module = module
+        yield
+        self.module, self.type_variables, self.item_level = outer
+        self.scope.restore(mark)
+
+    def checkpoint(self) -> Callable[[], None]:
+        """Gives what returns to this point after an error."""
+        mark, state = self.scope.mark(), (self.level, self.module, self.path, self.type_variables, self.item_level)
+
+        def restore() -> None:
+            self.scope.restore(mark)
+            self.level, self.module, self.path, self.type_variables, self.item_level = state
+
+        return restore
+
+    def instantiate(self, *types: Type) -> list[Type]:
+        copies: dict[Type, Type] = {}
+        return [each if (copy := substitute(each, copies, self.level)) is resolve(each) else copy for each in types]
+
+    def show(self, type_: Type) -> str:
+        return TypePrinter([type_], inside=self.module).text(type_)
+
+    def expect(self, span: Span, actual: Type, expected: Type, what: str = "expression") -> None:
+        self._expecting = span, what
+        try:
+            unify(actual, expected, self._trace)
+        except Mismatch as mismatch:
+            from mlc.frontend.type_errors.clashes import Clash
+
+            raise Clash(span, what, actual, expected, mismatch, self.module) from None
+
+    def _trace(self, variable: Variable, part: Type, whole: Type) -> None:
+        self.trail[variable] = *self._expecting, part, whole
+
+    def traced(self, span: Span, type_: Type, what: str) -> Type:
+        """The same type, which errors will say comes from there."""
+        variable = Variable(self.level, type_)
+        self.trail[variable] = span, what, type_, type_
+        return variable
+
+    def demand_of(
+        self, role: Role, owner: s.Expr, subject: Span, name: s.Name | None = None, type_: Type | None = None
+    ) -> Demand:
+        return Demand(role, owner, subject, name, type_, self.demand)
+
+    def expect_shape(self, span: Span, head: Declaration, count: int, expected: Type, what: str) -> list[Type]:
+        """The arguments of `expected`, which must be `head` applied to `count` types."""
+        known = expand(expected)
+        if isinstance(known, Applied) and known.head is head and len(known.arguments) == count:
+            if known.guess:
+                unify(known.guess, UNIT)
+            return known.arguments
+        arguments: list[Type] = [self.fresh() for _ in range(count)]
+        self.expect(span, Applied(head, arguments), expected, what)
+        return arguments
+
+    def expect_constructor(
+        self, span: Span, constructor: Constructor, expected: Type, what: str, copies: dict[Type, Type]
+    ) -> list[Type]:
+        """Gives the types of its result and its arguments. `copies` may choose its existential types."""
+        known, declared = resolve(expected), constructor.result
+        if not isinstance(known, Applied) or known.head is not declared.head or known.head.alias:
+            known = substitute(declared, copies, self.level)
+            self.expect(span, known, expected, what)
+        else:  # as above, but with no occurs check, which could take long
+            copies[declared] = expected
+            for parameter, argument in zip(declared.arguments, known.arguments, strict=True):
+                copies[parameter] = variable = Variable(self.level, argument)
+                self.trail[variable] = span, what, argument, expected
+        return [known, *(substitute(each, copies, self.level) for each in constructor.arguments)]
+
+    def choose_constructor(self, name: s.Name, expected: Type) -> Constructor:
+        constructor = self._constructor_named(name, expected)
+        original = head_of(constructor.result) if constructor.result.head.alias else None
+        if original and original.home is None and original.constructors:  # after `open List`, `[]` is still a list
+            return next(each for each in original.constructors if each.name == constructor.name)
+        return constructor
+
+    def _constructor_named(self, name: s.Name, expected: Type) -> Constructor:
+        """That of the expected type, in scope or not; else the newest."""
+        head = head_of(expected)
+        in_scope = () if name.modules else self.scope.names.constructors.get(name.text, ())
+        if len(in_scope) > 1 and head is None and self.log.is_in_doubt:
+            raise Cascade(name.span)
+        for constructor in in_scope:
+            if head is None or constructor.result.head is head or head_of(constructor.result) is head:
+                return constructor
+        if not name.modules and (variant := concrete_head(expected)):
+            for constructor in variant.constructors or ():
+                if constructor.name == name.text:
+                    return constructor
+        candidates = self.scope.constructors(name)
+        return next((each for each in candidates if head_of(each.result) is head), candidates[0])
+
+    def _record_for(self, name: s.Name, wanted: set[str], expected: Type, complete: bool) -> Declaration:
+        """The expected record, else the newest that has all the `wanted` fields (and, if `complete`, no more)."""
+        head = head_of(expected)
+
+        def fitness(candidate: Field) -> tuple[bool, bool, bool]:
+            present = {each.name for each in candidate.record.head.fields or ()}
+            return head_of(candidate.record) is head, wanted <= present, complete and wanted == present
+
+        record = None if name.modules else concrete_head(expected)
+        if record and any(each.name == name.text for each in record.fields or ()):
+            in_scope = self.scope.names.fields.get(name.text, ())
+            return next((each.record.head for each in in_scope if head_of(each.record) is head), record)
+        candidates = self.scope.fields(name)
+        if head is None and len(candidates) > 1 and self.log.is_in_doubt:
+            raise Cascade(name.span)
+        return max(candidates, key=fitness).record.head
+
+    def choose_fields(self, names: list[s.Name], expected: Type, complete: bool = False) -> list[Field]:
+        """Fields of one record."""
+        wanted = {name.text for name in names}
+        first, *qualified = [name for name in names if name.modules] or names[:1]
+        record = self._record_for(first, wanted, expected, complete)
+        itself = Applied(record, record.parameters)
+        for name in qualified:
+            other = self._record_for(name, wanted, itself, complete)
+            if head_of(Applied(other, other.parameters)) is not head_of(itself):
+                message = f"the field `{name}` does not belong to the record type {self.show(itself)}"
+                raise CompileError(name.span, message, f"that is the type of the field `{first}`")
+        by_name = {each.name: each for each in record.fields or ()}
+        chosen: dict[str, Field] = {}
+        for name in names:
+            if name.text not in by_name:
+                self.scope.fields(name)
+                message = f"the field `{name}` does not belong to the record type {record.name}"
+                raise CompileError(name.span, message, f"its fields are {listed(list(by_name))}")
+            if name.text in chosen:
+                raise CompileError(name.span, f"the field `{name}` is given twice")
+            chosen[name.text] = by_name[name.text]
+        return list(chosen.values())
+
+    def require_public(self, span: Span, made: Constructor | Declaration, action: str) -> None:
+        """`made` is a constructor or a record."""
+        if isinstance(made, Declaration):
+            made = made.inlined_in or made
+        if isinstance(made, Constructor) and not made.identity:
+            made = made.result.head
+        if made.private:
+            shown = f"constructor `{made.name}`"
+            if isinstance(made, Declaration):
+                shown = f"type {self.show(Applied(made, made.parameters))}"
+            raise CompileError(span, f"the {shown} is private: only its own module can {action} its values")
+
+
+def failure_at(source: Source, span: Span, exception: str) -> Block:
+    """`Match_failure` or `Assert_failure` with its place."""
+    name, line = source.origin(span[0])
+    file = name.encode(errors="surrogateescape")
+    return builtin_exception(exception, Block(0, [file, line, source.locate(span[0])[1]]))
+
+
+def wrong_arity(context: Context, span: Span, constructor: Constructor, given: int) -> CompileError:
+    wanted = counted(len(constructor.arguments), "argument")
+    printer = TypePrinter(constructor.arguments, inside=context.module)
+    declared = " of " * bool(constructor.arguments) + one_line(Box(0, printer.factors(constructor.arguments)))
+    message = f"the constructor `{constructor.name}` takes {wanted}, but is given {given or 'none'} here"
+    is_short = len(declared) < _LONGEST_DECLARATION and not constructor.record
+    return CompileError(span, message, *[f"it is declared as `{constructor.name}{declared}`"] * is_short)

@@ -1,0 +1,86 @@
+"""Chooses the polymorphic names that take descriptors: those whose type variables may reach `observe` or Eden.
+
+Only what can be evaluated again without anyone noticing takes them, since it becomes a function of them.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend.core.primitives import DESCRIPTOR_FORM, OBSERVE_FORM
+from mlc.frontend.inference.observed_names import CALL, VALUE
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable, resolve
+from mlc.frontend.typesystem.unification import parts_of
+
+
+def choose_described(bindings: list[t.Binding]) -> None:
+    """Sets `described` on the values that these bind, at any depth."""
+    for binding in bindings:
+        _in_binding(binding)
+
+
+def _in_binding(part: t.Binding | t.ModuleCode) -> set[Variable]:
+    """This and `_in_expr` give the variables that are needed there."""
+    match part:
+        case t.BindModule(code=inner) | t.Functor(body=inner):
+            return _in_binding(inner)
+        case t.Structure():
+            return set().union(*map(_in_binding, part.bindings))
+        case t.ApplyFunctor():
+            return _in_binding(part.functor) | _in_binding(part.argument)
+        case t.Bind() | t.RecursiveFunctions() | t.RecursiveValues():
+            return _in_definition(part)
+    return set()
+
+
+def _in_definition(binding: t.ValueBinding) -> set[Variable]:
+    needed = set().union(*map(_in_expr, t.right_hand_sides(binding)))
+    schemes = {value: _quantified(value.inner_type or value.type) for value, _ in t.named_values(binding)}
+    if needed.isdisjoint(each for scheme in schemes.values() for each in scheme):
+        return needed
+    is_new = not any(value.described for value in schemes)
+    for value, expr in t.named_values(binding):
+        value.described = schemes[value] if _is_inert(expr) else ()
+    if is_new and not isinstance(binding, t.Bind):  # the recursive calls now pass descriptors too
+        needed = set().union(*map(_in_expr, t.right_hand_sides(binding)))
+    return needed
+
+
+def _in_expr(expr: t.Expr) -> set[Variable]:
+    needed: set[Variable] = set()
+    pending = [expr]
+    while pending:
+        part = pending.pop()
+        if isinstance(part, t.Let):
+            needed = needed.union(*map(_in_binding, part.bindings))
+            pending.append(part.body)
+            continue
+        if isinstance(part, t.Variable):
+            value = part.value  # behind a signature, it may be any function
+            if value.described or value.home or value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM):
+                needed.update(_quantified(part.type))
+        elif isinstance(part, t.Primitive) and part.name in (CALL, VALUE):
+            needed.update(_quantified(part.type))
+        pending += t.subexpressions(part)
+    return needed
+
+
+def _quantified(type_: Type) -> tuple[Variable, ...]:
+    """`(type a)` is an abbreviation for a variable."""
+    found = [
+        resolve(part.head.alias or part) if isinstance(part, Applied) and not part.arguments else part
+        for part in parts_of(type_)
+    ]
+    variables = [each for each in found if isinstance(each, Variable) and each.level == GENERIC]
+    return tuple(dict.fromkeys(each for each in variables if not (each.row and each.row.is_fixed)))
+
+
+def _is_inert(expr: t.Expr) -> bool:
+    match expr:
+        case t.Function() | t.Variable() | t.Literal():
+            return True
+        case t.Primitive("block", operands):
+            return all(map(_is_inert, operands))
+        case t.Let(bindings, body):
+            is_plain = all(isinstance(each, t.ValueBinding) and t.named_values(each) for each in bindings)
+            return is_plain and all(map(_is_inert, [*t.subexpressions(expr)[:-1], body]))
+    return False

@@ -1,0 +1,216 @@
+"""Descriptors: what `observe` is told of a type, so that it can name constructors and leave mutable values alone.
+
+A descriptor is a table of shapes, whether they are all plain data, and the descriptors that its variables stand for.
+observing.ml declares these, and the tags here follow its order. Like kinds, shapes see through signatures.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import field
+from enum import IntEnum
+
+from mlc.frontend.base.nodes import node
+from mlc.frontend.core import ir as c
+from mlc.frontend.lowering.defunctorise import Frame
+from mlc.frontend.lowering.value_kinds import implementation_of
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.types import Applied, Constructor, Declaration, Field, Type, Variable, resolve, tag_number
+
+_DEEPEST = 40  # a type whose recursion changes its arguments has no end
+_MOST_SHAPES = 100_000
+
+_Scalar = IntEnum("_Scalar", "ABSTRACT INT CHAR FLOAT STRING BYTES INT32 INT64 NATIVEINT", start=0)
+_Compound = IntEnum("_Compound", "HIDDEN FUNCTION LAZY ARRAY VARIANT TAGGED EXTENSIBLE", start=0)
+_Form = IntEnum("_Form", "CONSTRUCTOR TUPLE RECORD", start=0)  # the first of the forms in runtime/observe/log_format.py
+_WATCHED = (_Compound.FUNCTION, _Compound.LAZY)
+_SCALARS = {getattr(types, each.name).head: each for each in list(_Scalar)[1:]}
+
+
+@node
+class _Shape:
+    """A type without abbreviations or signatures. Equal ones are one object."""
+
+    head: Declaration | Variable | None  # None if it has grown too deep
+    frame: Frame
+    arguments: list[_Shape] = field(default_factory=list)  # a polymorphic variant's are those of its tags
+    depth: int = 0
+
+
+class _Shapes:
+    def __init__(self) -> None:
+        self._known: dict[tuple[object, ...], _Shape] = {}
+
+    def of(self, type_: Type, frame: Frame, given: dict[Type, _Shape]) -> _Shape:
+        """`given` has the type's parameters, and what has been found so far."""
+        type_ = resolve(type_)
+        if type_ in given:
+            return given[type_]
+        if isinstance(type_, Applied):
+            given[type_] = self._applied(type_.head, frame, [self.of(each, frame, given) for each in type_.arguments])
+        else:
+            shape = given[type_] = _Shape(type_, frame)
+            shape.arguments = [self.of(each, frame, given) for each in (type_.row.arguments if type_.row else ())]
+        return given[type_]
+
+    def _applied(self, head: Declaration, frame: Frame, arguments: list[_Shape]) -> _Shape:
+        key = (head, frame if head.home and head.home.is_local else None, *arguments)
+        if key in self._known:
+            return self._known[key]
+        depth = 1 + max([each.depth for each in arguments], default=0)
+        shape = self._known[key] = _Shape(head, frame, arguments, depth)
+        is_abstract = head.constructors is None and head.fields is None
+        if depth > _DEEPEST or len(self._known) > _MOST_SHAPES:
+            shape.head = None
+        elif body := head.alias or head.private_alias:
+            self._known[key] = _become(shape, self.of(body, frame, dict(zip(head.parameters, arguments, strict=True))))
+        elif is_abstract and (hidden := implementation_of(head, frame)):
+            self._known[key] = _become(shape, self._applied(*hidden, arguments))
+        return self._known[key]
+
+
+def _become(shape: _Shape, other: _Shape) -> _Shape:
+    """A polymorphic variant may mention its own abbreviation, so that shape is made before it is known."""
+    shape.head, shape.frame, shape.arguments, shape.depth = other.head, other.frame, other.arguments, other.depth
+    return other
+
+
+class Descriptors:
+    def __init__(self, exceptions: dict[int, Constructor]) -> None:
+        self._exceptions = exceptions
+
+    def of(self, type_: Type, frame: Frame, depth: int) -> c.Expr:
+        shapes = _Shapes()
+        return self._code(shapes, shapes.of(type_, frame, {}), frame, depth)
+
+    def arguments(self, use: t.Variable, frame: Frame, depth: int) -> list[c.Expr]:
+        """The hidden ones. A signature may have given the value another type, so the two are matched as shapes."""
+        value, home = frame.implementation(use.value)
+        if not value.described:
+            return []
+        shapes = _Shapes()
+        found: dict[object, _Shape] = {}
+        pending = [(shapes.of(value.inner_type or value.type, home, {}), shapes.of(use.type, frame, {}))]
+        seen = set()
+        while pending:
+            general, actual = pair = pending.pop()
+            if pair not in seen:
+                seen.add(pair)
+                found.setdefault(general.head, actual)
+                pending += _corresponding(general, actual)
+        return [self._code(shapes, found.get(each) or _Shape(None, frame), frame, depth) for each in value.described]
+
+    def _code(self, shapes: _Shapes, root: _Shape, frame: Frame, depth: int) -> c.Expr:
+        if isinstance(root.head, Variable) and (level := frame.descriptor(root.head)) is not None:
+            return c.Var(depth - 1 - level)
+        table = _Table(shapes, frame, self._exceptions)
+        rows = c.Block(0, table.rows(root))
+        if not table.hidden:
+            is_plain = not any(isinstance(row, c.Block) and row.tag in _WATCHED for row in rows.fields)
+            return c.Const(c.Block(0, [rows, int(is_plain), c.Block(0, [])]))
+        hidden = c.Prim("block", [c.Var(depth - 1 - level) for level in table.hidden], c.Kind.POINTER)
+        return c.Prim("block", [c.Const(rows), c.Const(0), hidden], c.Kind.POINTER)
+
+
+def _by_tag(shape: _Shape) -> dict[str, _Shape]:
+    assert isinstance(shape.head, Variable)
+    tags = shape.head.row.tags if shape.head.row else {}
+    return dict(zip([tag for tag, argument in tags.items() if argument], shape.arguments, strict=False))
+
+
+def _corresponding(general: _Shape, actual: _Shape) -> list[tuple[_Shape, _Shape]]:
+    if isinstance(general.head, Variable) and isinstance(actual.head, Variable):
+        tags = _by_tag(actual)
+        return [(shape, tags[tag]) for tag, shape in _by_tag(general).items() if tag in tags]
+    return list(zip(general.arguments, actual.arguments, strict=False))
+
+
+class _Table:
+    def __init__(self, shapes: _Shapes, frame: Frame, exceptions: dict[int, Constructor]) -> None:
+        self.hidden: list[int] = []  # the levels of the descriptors that it mentions
+        self._shapes = shapes
+        self._frame = frame
+        self._exceptions = exceptions
+        self._places: dict[_Shape, int] = {}
+        self._listed: list[_Shape] = []
+
+    def rows(self, root: _Shape) -> list[c.Constant]:
+        self._place(root)
+        return [self._row(shape) for shape in self._listed]  # which grows meanwhile
+
+    def _place(self, shape: _Shape) -> int:
+        if shape not in self._places:
+            self._places[shape] = len(self._listed)
+            self._listed.append(shape)
+        return self._places[shape]
+
+    def _row(self, shape: _Shape) -> c.Constant:
+        head = shape.head
+        if head is None:
+            return int(_Scalar.ABSTRACT)
+        if isinstance(head, Variable):
+            return self._variable(head, shape)
+        if head in _SCALARS:
+            return int(_SCALARS[head])
+        if head.label is not None or head in (types.LAZY, types.ARRAY):
+            tag = _Compound.FUNCTION if head.label is not None else _Compound["LAZY" if head is types.LAZY else "ARRAY"]
+            return c.Block(int(tag), [self._place(each) for each in shape.arguments])
+        if head is types.TUPLE:
+            return _variant(
+                [], [_case(0, ",", _Form.TUPLE, 0, [(self._place(each), False) for each in shape.arguments])]
+            )
+        given = dict(zip(head.parameters, shape.arguments, strict=True))
+
+        def place(type_: Type) -> int:
+            return self._place(self._shapes.of(type_, shape.frame, given))
+
+        if head.extensible:
+            known = [(number, each) for number, each in self._exceptions.items() if each.result.head is head]
+            cases = [_constructor(number, each, 2, self._extension(each, shape)) for number, each in known]
+            return c.Block(int(_Compound.EXTENSIBLE), [c.Block(0, [*cases])])
+        if head.constructors is not None and not head.opaque:
+            blocks = [_constructor(each.tag, each, 0, place) for each in head.constructors if each.arguments]
+            return _variant([each.name for each in head.constructors if not each.arguments], blocks)
+        if head.fields is not None and not head.opaque:
+            return _variant([], [_record(0, "", head.fields, place)])
+        return int(_Scalar.ABSTRACT)
+
+    def _extension(self, constructor: Constructor, shape: _Shape) -> Callable[[Type], int]:
+        given = dict(zip(map(resolve, constructor.result.arguments), shape.arguments, strict=True))
+        return lambda type_: self._place(self._shapes.of(type_, shape.frame, given))
+
+    def _variable(self, variable: Variable, shape: _Shape) -> c.Constant:
+        if (level := self._frame.descriptor(variable)) is not None:
+            self.hidden.append(level)
+            return c.Block(int(_Compound.HIDDEN), [len(self.hidden) - 1])
+        if variable.row is None:
+            return int(_Scalar.ABSTRACT)
+        fields = {tag: [(self._place(each), False)] for tag, each in _by_tag(shape).items()}
+        cases = [
+            _case(tag_number(tag), f"`{tag}", _Form.CONSTRUCTOR, 1, fields.get(tag, [])) for tag in variable.row.tags
+        ]
+        return c.Block(int(_Compound.TAGGED), [c.Block(0, [*cases])])
+
+
+def _variant(constants: list[str], blocks: list[c.Block]) -> c.Block:
+    names = c.Block(0, [name.encode("latin-1") for name in constants])
+    return c.Block(int(_Compound.VARIANT), [names, c.Block(0, [*blocks])])
+
+
+def _constructor(number: int, constructor: Constructor, first: int, place: Callable[[Type], int]) -> c.Block:
+    if constructor.record and constructor.record.fields:
+        return _record(number, constructor.name, constructor.record.fields, place)
+    fields = [(place(each), False) for each in constructor.arguments]
+    return _case(number, constructor.name, _Form.CONSTRUCTOR, first, fields)
+
+
+def _record(number: int, constructor: str, fields: list[Field], place: Callable[[Type], int]) -> c.Block:
+    name = f"{constructor}{{{';'.join(each.name for each in fields)}}}"
+    return _case(number, name, _Form.RECORD, fields[0].index, [(place(each.type), each.mutable) for each in fields])
+
+
+def _case(number: int, name: str, form: int, first: int, fields: list[tuple[int, bool]]) -> c.Block:
+    places = c.Block(0, [place for place, _ in fields])
+    is_mutable = any(each for _, each in fields)
+    return c.Block(0, [number, name.encode("latin-1"), int(form), first, places, int(is_mutable)])

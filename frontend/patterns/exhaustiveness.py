@@ -1,0 +1,152 @@
+"""Which values the cases of a match leave out, and which cases no value reaches (Maranget, "Warnings for Pattern
+Matching"). That is NP-hard, so the search has a budget that grows with the patterns, and says nothing once it is spent.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from copy import copy
+from itertools import count, islice
+
+from mlc.frontend.core.ir import Int64, Scalar
+from mlc.frontend.patterns.decision_trees import head_key
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.types import CHAR, INT32
+from mlc.frontend.typesystem.unification import row_of
+
+_MOST_EXAMPLES = 4
+_STEPS, _STEPS_PER_CASE = 100_000, 100
+
+Columns = tuple[t.Pattern, "Columns"] | None  # a linked list, so that rows share their tails
+Row = tuple[Columns, int, int]  # with the number of its patterns that can fail, and its case
+
+
+class _TooHard(Exception):
+    pass
+
+
+def find_coverage(patterns: list[t.Pattern], guarded: list[bool]) -> tuple[list[t.Pattern], list[int]]:
+    """Gives a few patterns that no case matches, and the cases that are never used."""
+    search = _Search(guarded)
+    rows = [_pushed([pattern], (None, 0, case)) for case, pattern in enumerate(patterns)]
+    try:
+        missing = search.missing(rows, 1)
+    except _TooHard:
+        return [], []
+    examples = [each[0] for each in missing if each]
+    return examples, [case for case in range(len(patterns)) if case not in search.reached]
+
+
+def _bare(pattern: t.Pattern) -> t.Pattern:
+    while isinstance(pattern, t.BindPattern):
+        pattern = pattern.inner
+    return pattern
+
+
+def _pushed(patterns: list[t.Pattern], row: Row) -> Row:
+    columns, tests, case = row
+    for pattern in map(_bare, reversed(patterns)):
+        columns, tests = (pattern, columns), tests + (pattern is not t.ANY)
+    return columns, tests, case
+
+
+def _first_options(rows: list[Row]) -> Iterator[tuple[t.Pattern, Row]]:
+    for columns, tests, case in rows:
+        assert columns is not None
+        pending, rest = [columns[0]], (columns[1], tests - (columns[0] is not t.ANY), case)
+        while pending:
+            pattern = _bare(pending.pop())
+            if isinstance(pattern, t.OrPattern):
+                pending += reversed(pattern.options)
+            else:
+                yield pattern, rest
+
+
+def _anything(width: int, rest: Columns = None) -> Columns:
+    for _ in range(width):
+        rest = t.ANY, rest
+    return rest
+
+
+class _Search:
+    def __init__(self, guarded: list[bool]) -> None:
+        self.reached: set[int] = set()
+        self._guarded = guarded
+        self._steps = _STEPS + _STEPS_PER_CASE * len(guarded)
+
+    def missing(self, rows: list[Row], width: int) -> list[Columns]:
+        start = 0
+        while start < len(rows) and not rows[start][1]:
+            self.reached.add(rows[start][2])
+            if not self._guarded[rows[start][2]]:
+                return []
+            start += 1
+        if start == len(rows):
+            return [_anything(width)]
+        branches: dict[object, tuple[t.Pattern, list[Row]]] = {}
+        others: list[Row] = []
+        for pattern, rest in _first_options(rows[start:]):
+            self._spend(1 + len(branches) if pattern is t.ANY else 1)
+            if pattern is t.ANY:
+                others.append(rest)
+                for sample, branch in branches.values():
+                    branch.append(_pushed([t.ANY] * len(t.subpatterns(sample)), rest))
+                continue
+            if (key := head_key(pattern)) not in branches:
+                self._spend(len(others))
+                branches[key] = pattern, [_pushed([t.ANY] * len(t.subpatterns(pattern)), row) for row in others]
+            branches[key][1].append(_pushed(t.subpatterns(pattern), rest))
+        found: list[Columns] = []
+        if absent := list(islice(_absent_heads(branches), _MOST_EXAMPLES)):
+            found += [(head, rest) for rest in self.missing(others, width - 1) for head in absent]
+        for sample, branch in branches.values():
+            below = self.missing(branch, width - 1 + len(t.subpatterns(sample)))
+            found += [_rebuilt(sample, columns) for columns in below] if len(found) < _MOST_EXAMPLES else []
+        return found[:_MOST_EXAMPLES]
+
+    def _spend(self, steps: int) -> None:
+        self._steps -= steps
+        if self._steps < 0:
+            raise _TooHard
+
+
+def _rebuilt(sample: t.Pattern, columns: Columns) -> Columns:
+    items = []
+    for _ in t.subpatterns(sample):
+        assert columns is not None
+        first, columns = columns
+        items.append(first)
+    if isinstance(sample, t.LazyPattern):
+        return t.LazyPattern(items[0]), columns
+    if isinstance(sample, t.ProductPattern | t.ConstructPattern | t.ArrayPattern | t.VariantPattern):
+        sample = copy(sample)
+        sample.items = items
+    return sample, columns
+
+
+def _absent_heads(present: dict[object, tuple[t.Pattern, list[Row]]]) -> Iterator[t.Pattern]:
+    sample = next(iter(present.values()))[0] if present else t.ANY
+    candidates: Iterable[t.Pattern] = [t.ANY]
+    match sample:
+        case t.ProductPattern() | t.LazyPattern():
+            return iter(())
+        case t.ConstructPattern(constructor) if not constructor.identity:
+            siblings = constructor.result.head.constructors or []
+            candidates = (t.ConstructPattern(each, [t.ANY] * len(each.arguments)) for each in siblings)
+        case t.VariantPattern(type=type_) if (row := row_of(type_)) and row.closed:
+            candidates = (t.VariantPattern(tag, [t.ANY] * bool(each), type_) for tag, each in row.tags.items())
+        case t.ArrayPattern():
+            return iter([t.ArrayPattern([t.ANY] * next(length for length in count() if length not in present))])
+        case t.LiteralPattern(_, type_):
+            return islice((t.LiteralPattern(each, type_) for each in _literals(sample) if each not in present), 1)
+    return (each for each in candidates if each is t.ANY or head_key(each) not in present)
+
+
+def _literals(sample: t.LiteralPattern) -> Iterable[Scalar]:
+    if sample.type is CHAR:
+        return [*range(ord("a"), 256), *range(ord("a"))]
+    if isinstance(sample.value, bytes):
+        return (b"*" * length for length in count())
+    if isinstance(sample.value, Int64):
+        return (sample.value.wrapped(number << 32 * (sample.type is INT32)) for number in count())
+    return map(type(sample.value), count())

@@ -1,0 +1,1 @@
+"""Types and modules, and the relations between them."""

@@ -1,0 +1,213 @@
+"""Copies modules, and replaces some modules by others throughout: what signatures and functors do to types."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from mlc.frontend.base.nodes import replace
+from mlc.frontend.typesystem.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
+from mlc.frontend.typesystem.types import (
+    GENERIC,
+    Applied,
+    Constructor,
+    Declaration,
+    Field,
+    Type,
+    Value,
+    Variable,
+    resolve,
+)
+
+
+def instantiate_functor(functor: Functor, argument: Module | None, target: Module) -> Module:
+    substitution = Substitution()
+    if functor.parameter and argument:
+        substitution.pair(functor.parameter, argument)
+    return substitution.copy(functor.result, target)
+
+
+def applied_path(functor: Module, argument: Module) -> Module:
+    """Functors are applicative: `F(X)` has the same types wherever it is written."""
+    functor, argument = functor.canonical, argument.canonical
+    if argument not in functor.applications:
+        assert functor.functor is not None
+        younger = max(argument, functor, key=lambda each: each.level)
+        path = Module("", functor, younger.level, functor.is_local or argument.is_local, younger.births, argument)
+        functor.applications[argument] = younger.born(path)
+        instantiate_functor(functor.functor, argument, path)
+    return functor.applications[argument]
+
+
+def alias(name: str, module: Module, owner: Module, is_specified: bool = False) -> Submodule:
+    """Another name for a module. A local one is copied, since a copy of what is around it could not follow an alias."""
+    if not module.is_local:
+        return Submodule(name, module, is_alias=True)
+    copy = strengthened(module, owner.child(name))
+    if is_specified:  # a signature may ask for an alias of a parameter, though no structure can have one
+        _note_originals(copy, module)
+    return Submodule(name, copy, is_alias=copy.original is not None)
+
+
+def strengthened(module: Module, place: Module) -> Module:
+    """A copy that stands for it. As in OCaml, that of a functor's parameter has the same types, but is another path."""
+    Substitution().copy(module, place, strengthen=True)
+    if module.parameter is None:
+        _note_originals(place, module)
+    return place
+
+
+def _note_originals(copy: Module, original: Module) -> None:
+    copy.original = original
+    for name, inner in copy.names.modules.items():
+        if inner.parent is copy:
+            _note_originals(inner, original.names.modules[name])
+
+
+class Substitution:
+    def __init__(self) -> None:
+        self._modules: dict[Module, Module] = {}
+        self._declarations: dict[Declaration, Declaration] = {}
+        self._strengthened: set[Module] = set()
+        self._replaced: dict[Module, tuple[Module, bool]] = {}
+
+    def pair(self, formal: Module, actual: Module) -> None:
+        """Replaces each part of `formal` by the part of `actual` that has its name."""
+        self._modules[formal] = actual
+        own, other = formal.names, actual.names
+        for name, declaration in own.types.items():
+            if formal.owns(declaration.home) and name in other.types:
+                self._declarations[declaration] = other.types[name]
+        for name, module in own.modules.items():
+            if formal.owns(module.parent) and name in other.modules:
+                self.pair(module, other.modules[name])
+        for name, module in own.signatures.items():
+            if formal.owns(module.parent) and name in other.signatures:
+                self._modules[module] = other.signatures[name]
+
+    def replace(self, submodule: Module, by: Module, destructive: bool) -> None:
+        """For `with module`, in the copy that follows."""
+        self._replaced[submodule] = by, destructive
+
+    def module(self, module: Module) -> Module:
+        if module not in self._modules:
+            parent = module.parent and self.module(module.parent)
+            if module in self._modules:  # as a part of its parent
+                return self._modules[module]
+            self._modules[module] = module
+            if parent and module.argument:
+                argument = self.module(module.argument)
+                if (parent, argument) != (module.parent, module.argument):
+                    self.pair(module, applied_path(parent, argument))
+            elif parent and parent is not module.parent and module.parent not in self._strengthened:
+                self.copy(module, parent.child(module.name))  # no item leads to it, but a type does
+        return self._modules[module]
+
+    def declaration(self, declaration: Declaration) -> Declaration:
+        if declaration.home is None:
+            return declaration
+        if declaration not in self._declarations:
+            home = self.module(declaration.home)
+            around = next((each for each in declaration.home.lineage() if each in self._strengthened), None)
+            if around and declaration.alias:  # no item leads to it, but what it stands for may change
+                self._copy_declarations([declaration], self._modules[around].child(), strengthen=True)
+            elif home is declaration.home or declaration.home in self._strengthened:
+                self._declarations.setdefault(declaration, declaration)
+            else:
+                self._copy_declarations([declaration], home, False)
+        return self._declarations[declaration]
+
+    def type(self, type_: Type, copies: dict[Type, Type] | None = None) -> Type:
+        """Quantified variables are shared with the original, since neither is ever bound."""
+        type_, known = resolve(type_), {} if copies is None else copies
+        if type_ not in known:
+            if isinstance(type_, Applied):
+                arguments = [self.type(argument, known) for argument in type_.arguments]
+                known[type_] = Applied(self.declaration(type_.head), arguments, type_.guess)
+            elif type_.row and (type_.level == GENERIC or type_.row.is_fixed):
+                copy = known[type_] = Variable(type_.level, name=type_.name)
+                copy.row = type_.row.mapped(lambda part: self.type(part, known))
+            else:
+                return type_
+        return known[type_]
+
+    def copy(self, source: Module, target: Module, strengthen: bool = False) -> Module:
+        """Adds to `target` items like those of `source`. Its types are new, unless it is strengthened."""
+        self._modules[source], target.abstract = target, source.abstract
+        if strengthen:
+            self._strengthened.add(source)
+        elif source.declared:
+            target.declared = self.module(source.declared)
+        if source.functor:
+            target.functor = self._copy_functor(source, source.functor, target, strengthen)
+        for item in self.copy_items(source, target, strengthen):
+            target.add(item)
+        return target
+
+    def copy_items(self, source: Module, target: Module, strengthen: bool = False) -> Iterator[Item]:
+        """They belong to `target`, but are not added to it."""
+        self._modules[source] = target
+        for item in list(source.current_items()):
+            if copy := self._copy_item(item, source, target, strengthen):
+                yield copy
+
+    def _copy_functor(self, source: Module, functor: Functor, target: Module, strengthen: bool) -> Functor:
+        formal, level = functor.parameter, target.level + 1
+        parameter = formal and self.copy(formal, target.local(formal.name, None, level))
+        result = target.local("", target, level)
+        if strengthen and parameter and not source.is_anonymous:  # its results are those of the original
+            return Functor(parameter, self.copy(applied_path(source, parameter), result, strengthen=True))
+        return Functor(parameter, self.copy(functor.result, result))
+
+    def _copy_item(self, item: Item, source: Module, target: Module, strengthen: bool) -> Item | None:
+        match item:
+            case Value():
+                type_ = self.type(item.type)
+                return Value(item.name, type_, is_external=item.is_external, is_recent=item.is_recent, home=target)
+            case Constructor():
+                identity = Value(item.name, item.result, home=target)
+                return self._copy_constructor(item, identity, target)
+            case TypeGroup():
+                own = [each for each in item.declarations if source.owns(each.home)]
+                self._copy_declarations(own, target, strengthen)
+                return TypeGroup(item.recursive, [self.declaration(each) for each in item.declarations])
+            case NamedSignature():
+                return NamedSignature(item.name, self.copy(item.module, target.child(item.name)))
+            case Submodule(name, module) if module in self._replaced and source.has_own(item):
+                by, destructive = self._replaced[module]
+                self.pair(module, by if destructive else Substitution().copy(by, target.child(name), True))
+                return None if destructive else Submodule(name, self._modules[module])
+            case Submodule(name, module):
+                if not source.has_own(item):
+                    return Submodule(name, self.module(module), item.is_alias)
+                copy = self.copy(module, target.child(name), strengthen)
+                copy.original = module.original and self.module(module.original)
+                return Submodule(name, copy, item.is_alias)
+
+    def _copy_declarations(self, group: list[Declaration], home: Module, strengthen: bool) -> None:
+        copies = {each: replace(each, home=home, level=home.level) for each in group if each not in self._declarations}
+        self._declarations |= copies
+        for original, copy in copies.items():
+            itself = Applied(home.born(copy), copy.parameters)
+            copy.alias = original.alias and self.type(original.alias)
+            copy.private_alias = original.private_alias and self.type(original.private_alias)
+            if strengthen and copy.alias is None:
+                copy.alias, copy.private_alias = Applied(original, copy.parameters), None
+            if original.fields is not None:
+                copy.fields = [self._copy_field(each, itself) for each in original.fields]
+            if original.constructors is not None:
+                copy.constructors = [self._copy_constructor(each, None, home) for each in original.constructors]
+
+    def _copy_field(self, original: Field, record: Applied) -> Field:
+        copies: dict[Type, Type] = {}
+        quantified = tuple(self.type(each, copies) for each in original.quantified)
+        return replace(original, type=self.type(original.type, copies), record=record, quantified=quantified)
+
+    def _copy_constructor(self, original: Constructor, identity: Value | None, home: Module) -> Constructor:
+        if original.record:  # no other type can be equal to it, and two names of one exception each need their own
+            self._declarations.pop(original.record, None)
+            self._copy_declarations([original.record], home, strengthen=False)
+        arguments = [self.type(each) for each in original.arguments]
+        copy = replace(original, arguments=arguments, result=self.type(original.result), identity=identity)
+        if copy.record:
+            copy.record.inlined_in = copy
+        return copy

@@ -1,0 +1,113 @@
+"""Coercions, which may add tags to a polymorphic variant, and see through a private abbreviation.
+
+`(e : t :> u)` compares the two types. `(e :> u)` does so only if neither has a variable. Otherwise the type of `e` must
+unify with a guess at the subtypes of `u`, such as [< `A | `B ] for [ `A | `B ].
+"""
+
+from __future__ import annotations
+
+from mlc.frontend.typesystem.generalisation import is_free
+from mlc.frontend.typesystem.types import Applied, Row, Type, Variable, Variance, resolve, shallow_key, variances
+from mlc.frontend.typesystem.unification import expand, expand_once, parts_of, unify, with_arguments
+
+_DEEPEST_GUESS = 2  # abbreviations of variants, one inside another, as in OCaml
+
+Pairs = list[tuple[Type, Type]]
+
+
+def coerce(actual: Type, target: Type, level: int) -> None:
+    if _is_ground(actual) and _is_ground(target):
+        require_subtype(actual, target)
+    else:
+        unify(actual, _Guess(level).around(target, True, _DEEPEST_GUESS, False))
+
+
+def require_subtype(actual: Type, target: Type) -> None:
+    """Raises Mismatch unless it is one. Where the two have no structure in common, they must be equal."""
+    pending, equal = [(actual, target)], []
+    done: set[tuple[object, object]] = set()
+    unfolded: dict[object, Type] = {}
+    while pending:
+        actual, target = pending.pop()
+        one, other = expand_once(actual, unfolded), expand_once(target, unfolded)
+        if (key := (shallow_key(one), shallow_key(other))) in done or key[0] == key[1]:
+            continue
+        done.add(key)
+        if isinstance(one, Variable):
+            pairs = _tag_pairs(one.row, other.row) if one.row and isinstance(other, Variable) and other.row else None
+            pending += pairs or []
+            equal += [(actual, target)] if pairs is None else []
+        elif isinstance(other, Applied) and one.head is other.head and len(one.arguments) == len(other.arguments):
+            for found, wanted, variance in zip(one.arguments, other.arguments, variances(one), strict=True):
+                if Variance.UNKNOWN in variance:
+                    equal.append((found, wanted))
+                elif variance & Variance.UNKNOWN:
+                    pending.append((found, wanted) if Variance.MAY_GIVE in variance else (wanted, found))
+        elif one.head.private_alias and (isinstance(other, Applied) or other.row):
+            pending.append((with_arguments(one.head.private_alias, one), target))
+        else:
+            equal.append((actual, target))
+    for actual, target in equal:  # last, so that what is a subtype does not depend on the order of the parts
+        unify(actual, target)
+
+
+def _tag_pairs(actual: Row, target: Row) -> Pairs | None:
+    """The arguments to compare, if the target has every tag that may come."""
+    if not actual.closed:
+        return None
+    pairs = []
+    for tag in actual.tags:
+        if tag not in target.required:
+            return None
+        found, wanted = actual.conjunction(tag), target.tags[tag]
+        if (None in found) != (wanted is None):
+            return None
+        if found[0] and wanted:
+            pairs.append((found[0], wanted))
+    return pairs
+
+
+def _is_ground(type_: Type) -> bool:
+    return not any(isinstance(part, Variable) and is_free(part) for part in parts_of(type_))
+
+
+class _Guess:
+    def __init__(self, level: int) -> None:
+        self._level = level
+        self._around: list[object] = []  # a type that recurs is left as it is there
+
+    def around(self, type_: Type, is_below: bool, depth: int, is_unfolded: bool) -> Type:
+        """A type whose instances are subtypes of this one, or else supertypes. It may unfold `depth` more times."""
+        type_ = resolve(type_)
+        if shallow_key(type_) in self._around:
+            return type_
+        self._around.append(shallow_key(type_))
+        if isinstance(type_, Variable):
+            guess = self._variant(type_, is_below, depth, is_unfolded)
+        elif type_.head.alias and depth > 0:
+            body = expand(type_)
+            guess = self.around(body, is_below, depth, True)
+            guess = type_ if guess is body else guess
+        else:
+            guess = self._arguments(type_, is_below, depth, is_unfolded)
+        self._around.pop()
+        return guess
+
+    def _arguments(self, type_: Applied, is_below: bool, depth: int, is_unfolded: bool) -> Type:
+        arguments = []
+        for argument, variance in zip(map(resolve, type_.arguments), variances(type_), strict=True):
+            if Variance.UNKNOWN in variance:
+                arguments.append(argument)
+            elif variance & Variance.UNKNOWN:
+                arguments.append(self.around(argument, is_below == (Variance.MAY_GIVE in variance), depth, is_unfolded))
+            else:
+                arguments.append(Variable(self._level))
+        return type_ if arguments == list(map(resolve, type_.arguments)) else Applied(type_.head, arguments)
+
+    def _variant(self, type_: Variable, is_below: bool, depth: int, is_unfolded: bool) -> Type:
+        if type_.row is None or not type_.row.is_fixed:
+            return type_
+        deeper = depth - 1 if is_unfolded else depth
+        tags = {tag: each and self.around(each, is_below, deeper, False) for tag, each in type_.row.tags.items()}
+        required = {tag for tag, each in tags.items() if not is_below or (each and depth == 0)}
+        return Variable(self._level, row=Row(tags, required, closed=is_below))

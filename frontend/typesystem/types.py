@@ -1,0 +1,229 @@
+"""Types, type declarations, and the built-in ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import field
+from enum import Flag, auto
+from functools import cache
+from typing import TYPE_CHECKING
+
+from mlc.frontend.base.nodes import node, replace
+
+if TYPE_CHECKING:
+    from mlc.frontend.typesystem.modules import Module
+
+GENERIC = 1 << 40  # the level of a quantified variable
+
+
+class Variance(Flag):
+    """How a type uses a parameter (Garrigue, "On Variance, Injectivity, and Abstraction").
+
+    An abstract type hides its uses, so there are two bounds: how it may use the parameter, and how it surely does.
+    """
+
+    UNUSED = 0
+    MAY_GIVE = auto()  # in a positive place, as a function's result
+    MAY_TAKE = auto()  # in a negative place, as a function's parameter
+    GIVES = auto()
+    TAKES = auto()
+    HOLDS = auto()  # it surely cannot vary, as in a mutable field
+    INJECTIVE = auto()  # equal types have equal arguments here
+
+    UNKNOWN = MAY_GIVE | MAY_TAKE
+    COVARIANT = MAY_GIVE | GIVES | INJECTIVE
+    CONTRAVARIANT = MAY_TAKE | TAKES | INJECTIVE
+    INVARIANT = COVARIANT | CONTRAVARIANT | HOLDS
+
+
+@node
+class Variable:
+    level: int  # it rises at each `let` and each declaration of types; this is the least at which it is mentioned
+    link: Type | None = None
+    name: str | None = None  # from an annotation
+    row: Row | None = None  # a polymorphic variant is a variable with this constraint; a type's cycles pass through one
+
+
+@node
+class Row:
+    """It belongs to one variable, and unification changes it in place."""
+
+    tags: dict[str, Type | None]  # each with its argument
+    required: set[str]
+    closed: bool  # to other tags
+    abbreviation: Type | None = None  # that has the same tags; for people only
+    conjuncts: dict[str, list[Type | None]] = field(default_factory=dict)  # what follows `&` in `A of int & string
+    rigid: bool = False  # it stands for every row within its bounds, so unification may not narrow them
+    by_number: dict[int, str] | None = None  # the tags, once any has been added
+
+    @property
+    def is_fixed(self) -> bool:
+        return self.closed and len(self.required) == len(self.tags)
+
+    @property
+    def arguments(self) -> list[Type]:
+        """The first of each tag, and then the conjuncts."""
+        found = [argument for argument in self.tags.values() if argument]
+        return found + [each for more in self.conjuncts.values() for each in more if each]
+
+    def conjunction(self, tag: str) -> list[Type | None]:
+        return [self.tags[tag], *self.conjuncts.get(tag, ())]
+
+    def mapped(self, change: Callable[[Type], Type]) -> Row:
+        tags = {tag: argument and change(argument) for tag, argument in self.tags.items()}
+        conjuncts = {tag: [each and change(each) for each in more] for tag, more in self.conjuncts.items()}
+        return Row(tags, set(self.required), self.closed, self.abbreviation and change(self.abbreviation), conjuncts)
+
+
+@node
+class Applied:
+    """A type constructor with its arguments. Arrows and tuples are constructors too."""
+
+    head: Declaration
+    arguments: list[Type]
+    guess: Variable | None = None  # on an arrow that only a call has shown; bound once a definition confirms its label
+    variant: Variable | None = None  # what it unfolds to, if that is a variant: kept, since it may be large
+
+
+Type = Variable | Applied
+
+
+@node
+class Declaration:
+    name: str  # empty once `:=` has taken it out of its signature
+    parameters: list[Type]
+    home: Module | None = None
+    level: int = 0  # no variable of a lower level may stand for it: the type would leave its scope
+    variance: list[Variance] = field(default_factory=list)
+    alias: Type | None = None
+    constructors: list[Constructor] | None = None
+    fields: list[Field] | None = None
+    flat: bool = False  # a record of floats alone, which are stored unboxed
+    private: bool = False
+    private_alias: Type | None = None  # only a coercion sees through it
+    extensible: bool = False
+    opaque: bool = False  # it has a representation, but programs cannot see it
+    inlined_in: Constructor | None = None  # for an inline record, whose block is the constructor's
+    attributes: frozenset[str] = frozenset()  # see representations.py
+    label: str | None = None  # set on arrows: "", "~name" or "?name"
+
+    def strengthened(self) -> Declaration:
+        """Another declaration of the same type, as in `type t = M.t = A | B`."""
+        return replace(self, alias=Applied(self, self.parameters), private_alias=None)
+
+    @property
+    def is_concrete(self) -> bool:
+        """Whether it is a variant or a record, and is known to be one."""
+        return not self.opaque and (self.constructors is not None or self.fields is not None or self.extensible)
+
+
+@node
+class Value:
+    """What one binder introduces. Identity tells apart binders of the same name."""
+
+    name: str
+    type: Type
+    symbol: str | None = None  # set for top-level values: unique in the whole program
+    primitive: str | None = None
+    is_external: bool = False  # it is a primitive, or a copy of one, and no `val` of a signature has hidden that
+    is_recent: bool = False  # the library's, and newer than OCaml 4.13
+    home: Module | None = None  # set if it is no binder, but whatever implements this module has under its name
+    inner_type: Type | None = None  # as its own definition sees it, where an annotation may have made that a copy
+    described: tuple[Variable, ...] = ()  # it first takes a descriptor for each of these (see lowering/descriptors.py)
+
+
+@node
+class Constructor:
+    name: str
+    arguments: list[Type]
+    result: Applied
+    tag: int = 0  # constant constructors and those with arguments are numbered apart
+    identity: Value | None = None  # for an exception, the value that holds its number and name
+    private: bool = False  # for an extension; a variant's constructors are private if their type is
+    existentials: tuple[Type, ...] | None = None  # set if it is declared with its result, as `Pack : 'a -> t`
+
+    @property
+    def record(self) -> Declaration | None:
+        first = self.arguments[0] if self.arguments else None
+        return first.head if isinstance(first, Applied) and first.head.inlined_in else None
+
+
+@node
+class Field:
+    name: str
+    type: Type
+    record: Applied
+    index: int  # in the block
+    mutable: bool
+    quantified: tuple[Type, ...] = ()
+
+
+def resolve(type_: Type) -> Type:
+    if isinstance(type_, Applied) or type_.link is None:
+        return type_
+    target = type_.link
+    while isinstance(target, Variable) and target.link is not None:
+        target = target.link
+    while isinstance(type_, Variable) and type_.link is not None:
+        type_.link, type_ = target, type_.link
+    return target
+
+
+def shallow_key(type_: Type) -> object:
+    """Equal for two types that have the same head and the very same arguments."""
+    type_ = resolve(type_)
+    return (type_.head, *map(resolve, type_.arguments)) if isinstance(type_, Applied) else type_
+
+
+def _builtin(name: str, *variance: Variance) -> Applied:
+    parameters: list[Type] = [Variable(GENERIC) for _ in variance]
+    return Applied(Declaration(name, parameters, variance=list(variance)), parameters)
+
+
+def _variant(type_: Applied, *constructors: tuple[str, list[Type], int]) -> Applied:
+    type_.head.constructors = [Constructor(name, arguments, type_, tag) for name, arguments, tag in constructors]
+    return type_
+
+
+INT, FLOAT, CHAR, STRING, BYTES, EXN = map(_builtin, ["int", "float", "char", "string", "bytes", "exn"])
+INT32, INT64, NATIVEINT = map(_builtin, ["int32", "int64", "nativeint"])
+EXN.head.extensible = True
+UNIT = _variant(_builtin("unit"), ("()", [], 0))
+BOOL = _variant(_builtin("bool"), ("false", [], 0), ("true", [], 1))
+_list, _option = _builtin("list", Variance.COVARIANT), _builtin("option", Variance.COVARIANT)
+LIST = _variant(_list, ("[]", [], 0), ("::", [_list.arguments[0], _list], 0)).head
+OPTION = _variant(_option, ("None", [], 0), ("Some", _option.arguments, 0)).head
+ARRAY = _builtin("array", Variance.INVARIANT).head
+LAZY = _builtin("lazy_t", Variance.COVARIANT).head
+TUPLE = _builtin("*").head
+
+_SCALARS = [INT, FLOAT, CHAR, STRING, BYTES, EXN, INT32, INT64, NATIVEINT, UNIT, BOOL]
+BUILTIN_TYPES = {head.name: head for head in [*(each.head for each in _SCALARS), LIST, OPTION, ARRAY, LAZY, TUPLE]}
+
+
+@cache
+def arrow_head(label: str) -> Declaration:
+    """Arrows with different labels are different constructors. An optional parameter's type is an option."""
+    head = _builtin("->", Variance.CONTRAVARIANT, Variance.COVARIANT).head
+    head.label = label
+    return head
+
+
+ARROW = arrow_head("")
+
+
+def arrow(parameter: Type, result: Type, label: str = "") -> Applied:
+    return Applied(arrow_head(label), [parameter, result])
+
+
+def variances(type_: Applied) -> list[Variance]:
+    """Of its head, for each argument."""
+    return [Variance.COVARIANT] * len(type_.arguments) if type_.head is TUPLE else type_.head.variance
+
+
+def tag_number(tag: str) -> int:
+    """OCaml's, since it decides how polymorphic variants compare."""
+    number = 0
+    for byte in tag.encode("latin-1"):
+        number = (223 * number + byte) % (1 << 31)
+    return number - (1 << 31) if number >= 1 << 30 else number

@@ -1,0 +1,266 @@
+"""Unification and instantiation with levels (Rémy's algorithm), with polymorphic variants as constrained variables
+(Garrigue, "Simple Type Inference for Structural Polymorphism").
+
+Types are graphs that may share a great deal, so every walk remembers where it has been.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection
+
+from mlc.frontend.typesystem.row_merging import RowClash, merge_rows
+from mlc.frontend.typesystem.types import GENERIC, UNIT, Applied, Declaration, Row, Type, Variable, resolve, shallow_key
+
+MAX_TYPE_NODES = 1_000_000
+
+Trace = Callable[[Variable, Type, Type], None]  # is told a variable, what it is bound to, and the type around that
+
+
+class Mismatch(Exception):
+    """The innermost pair of types that do not unify."""
+
+    def __init__(self, actual: Type, expected: Type, circular: bool = False, reason: str = "") -> None:
+        self.actual = actual
+        self.expected = expected
+        self.circular = circular
+        self.reason = reason
+        self.escaping: Declaration | None = None  # a type that would leave its scope
+        self.unresolved = actual, expected  # the same, but as the variables that lead to them, where there are any
+
+
+def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> Type:
+    """Copies a type; quantified variables missing from `copies` become fresh ones at `level`."""
+    type_ = resolve(type_)
+    if copy := copies.get(type_):
+        return copy
+    copy = type_
+    if isinstance(type_, Variable):
+        if type_.level == GENERIC:
+            copy = copies[type_] = Variable(level)
+            if type_.row:
+                copy.row = _substitute_row(type_.row, copies, level)
+    else:
+        for position, old in enumerate(type_.arguments):
+            new = substitute(old, copies, level)
+            # A bound variable stays, since errors trace types through it.
+            if new is not old and new is not resolve(old):
+                if copy is type_:
+                    guess = Variable(0) if type_.guess and is_guessed(type_) else None
+                    copy = Applied(type_.head, type_.arguments.copy(), guess)
+                assert isinstance(copy, Applied)
+                copy.arguments[position] = new
+    copies[type_] = copy
+    return copy
+
+
+def _substitute_row(row: Row, copies: dict[Type, Type], level: int) -> Row:
+    return row.mapped(lambda part: substitute(part, copies, level))
+
+
+def with_arguments(body: Type, type_: Applied) -> Type:
+    """A part of the declaration of the type's head, with the type's arguments for its parameters."""
+    return substitute(body, dict(zip(type_.head.parameters, type_.arguments, strict=True)))
+
+
+def unfold(type_: Applied) -> Type:
+    assert type_.head.alias is not None
+    if type_.variant and type_.variant.link is None:
+        return type_.variant
+    body = with_arguments(type_.head.alias, type_)
+    if isinstance(body, Variable) and body.row and body.level == GENERIC and body not in map(resolve, type_.arguments):
+        body.row.abbreviation = type_
+        type_.variant = body
+    return body
+
+
+def expand(type_: Type) -> Type:
+    """The type with abbreviations at its head unfolded."""
+    type_ = resolve(type_)
+    while isinstance(type_, Applied) and type_.head.alias is not None:
+        type_ = unfold(type_)
+    return type_
+
+
+def head_of(type_: Type) -> Declaration | None:
+    known = expand(type_)
+    return known.head if isinstance(known, Applied) else None
+
+
+def concrete_head(type_: Type) -> Declaration | None:
+    """The first variant or record that it unfolds to. One that repeats another may differ in being private."""
+    type_ = resolve(type_)
+    while isinstance(type_, Applied) and not type_.head.is_concrete and type_.head.alias:
+        type_ = unfold(type_)
+    return type_.head if isinstance(type_, Applied) and type_.head.is_concrete else None
+
+
+def row_of(type_: Type) -> Row | None:
+    known = expand(type_)
+    return known.row if isinstance(known, Variable) else None
+
+
+def as_arrow(type_: Type) -> tuple[str, Type, Type] | None:
+    """Its label, parameter and result."""
+    known = expand(type_)
+    if isinstance(known, Applied) and known.head.label is not None:
+        return known.head.label, known.arguments[0], known.arguments[1]
+    return None
+
+
+def is_guessed(type_: Type) -> bool:
+    """Whether it is an arrow whose place among the function's labels is known only from calls."""
+    known = expand(type_)
+    return isinstance(known, Applied) and known.guess is not None and isinstance(resolve(known.guess), Variable)
+
+
+def is_unknown(type_: Type) -> bool:
+    known = expand(type_)
+    return isinstance(known, Variable) and known.row is None
+
+
+def parts_of(type_: Type, into_rows: bool = True) -> Collection[Type]:
+    """Each once, from the left."""
+    seen: dict[Type, None] = {}
+    pending = [type_]
+    while pending:
+        part = pending.pop()
+        if type(part) is Variable and part.link is not None:
+            part = resolve(part)
+        if part not in seen:
+            seen[part] = None
+            if isinstance(part, Applied):
+                pending += part.arguments[::-1]
+            elif part.row and into_rows:
+                pending += part.row.arguments[::-1]
+    return seen
+
+
+def variables(type_: Type) -> list[Variable]:
+    return [part for part in parts_of(type_) if isinstance(part, Variable)]
+
+
+def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
+    pending = [(actual, expected)]
+    done: set[tuple[Type, Type]] = set()
+    unfolded: dict[object, Type] = {}
+    while pending:
+        unresolved = pending.pop()
+        one, other = resolve(unresolved[0]), resolve(unresolved[1])
+        if one is other:
+            continue
+        if isinstance(other, Variable) and other.row is None:
+            _bind(other, one)
+            if trace:
+                trace(other, unresolved[0], actual)
+        elif isinstance(one, Variable) and one.row is None:
+            _bind(one, other)
+            if trace:
+                trace(one, unresolved[1], expected)
+        elif isinstance(one, Variable) and isinstance(other, Variable):
+            pending += _merge_rows(one, other)
+        elif (one, other) not in done:
+            done.add((one, other))
+            pair = expand_once(one, unfolded), expand_once(other, unfolded)
+            if pair != (one, other):
+                pending.append(pair)
+            elif (
+                isinstance(one, Applied)
+                and isinstance(other, Applied)
+                and one.head is other.head
+                and len(one.arguments) == len(other.arguments)
+            ):
+                pending += zip(reversed(one.arguments), reversed(other.arguments), strict=True)
+                if one.guess or other.guess:
+                    unify(one.guess or UNIT, other.guess or UNIT)
+            else:
+                mismatch = Mismatch(one, other)
+                mismatch.unresolved = unresolved
+                raise mismatch
+
+
+def expand_once(type_: Type, unfolded: dict[object, Type]) -> Type:
+    """Equal abbreviations give one and the same type, or else comparing recursive variants would never end."""
+    type_ = resolve(type_)
+    while isinstance(type_, Applied) and type_.head.alias:
+        key = shallow_key(type_)
+        if key not in unfolded:
+            unfolded[key] = unfold(type_)
+        type_ = resolve(unfolded[key])
+    return type_
+
+
+def _bind(variable: Variable, type_: Type) -> None:
+    level = variable.level
+    if isinstance(type_, Variable) and type_.row is None:
+        type_.level = min(type_.level, level)
+        type_.name = type_.name or variable.name
+    elif isinstance(type_, Variable) or type_.arguments or type_.head.level > level:
+        escapes = False
+        for part in parts_of(type_):
+            if isinstance(part, Applied):
+                escapes |= part.head.level > level
+            elif part is variable and variable in parts_of(type_, into_rows=False):
+                if expand(type_) is type_:
+                    raise Mismatch(variable, type_, circular=True)
+                return unify(variable, expand(type_))  # the abbreviation may drop this argument
+            elif part.level > level:
+                part.level = level
+        if escapes:
+            return unify(variable, _in_scope(type_, variable, {}))
+    variable.link = type_
+
+
+def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type:
+    """The same type without the abbreviations that are local to somewhere inside the variable's scope."""
+    type_ = resolve(type_)
+    if isinstance(type_, Variable):
+        if type_.row and type_ not in done:
+            done[type_] = type_
+            type_.row.abbreviation, rigid = None, type_.row.rigid
+            type_.row = type_.row.mapped(lambda part: _in_scope(part, variable, done))
+            type_.row.rigid = rigid
+        return type_
+    key = shallow_key(type_)
+    if key not in done:
+        if type_.head.level <= variable.level:
+            done[key] = Applied(type_.head, [_in_scope(argument, variable, done) for argument in type_.arguments])
+        elif type_.head.alias is None:
+            mismatch = Mismatch(type_, variable, reason=f"the type {type_.head.name} would escape its scope")
+            mismatch.escaping = type_.head
+            raise mismatch
+        else:
+            done[key] = unfold(type_)
+            done[key] = _in_scope(done[key], variable, done)
+    return done[key]
+
+
+def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]:
+    """Gives the pairs of arguments that must unify too."""
+    if actual.level != expected.level:
+        lower(max(actual, expected, key=lambda each: each.level), min(actual.level, expected.level))
+    assert actual.row and expected.row
+    try:
+        row, pairs = merge_rows(actual.row, expected.row)
+    except RowClash as clash:
+        raise Mismatch(actual, expected, reason=str(clash)) from None
+    if row is actual.row:
+        expected.link = actual
+    else:
+        actual.link = expected
+    return pairs
+
+
+def lower(type_: Type, level: int) -> None:
+    """Keeps its variables from being generalised above that level."""
+    _bind(Variable(level), resolve(type_))
+
+
+def written_size(type_: Type, sizes: dict[Type, int]) -> int:
+    """The number of nodes in the type written out as a tree."""
+    type_ = resolve(type_)
+    if type_ not in sizes:
+        size = sizes[type_] = 1
+        for argument in type_.arguments if isinstance(type_, Applied) else type_.row.arguments if type_.row else ():
+            size += written_size(argument, sizes)
+        sizes[type_] = size
+    return sizes[type_]

@@ -1,0 +1,1 @@
+"""A-normal form, the optimiser's IR."""

@@ -1,0 +1,1 @@
+"""What A-normal form and stack code share."""

@@ -1,0 +1,1 @@
+"""Closure conversion, and calls of unknown functions (eval/apply)."""

@@ -1,0 +1,1 @@
+"""Closed functions to stack code."""

@@ -1,0 +1,48 @@
+"""Has a threaded program look at its nursery's limit on every path that can run for long, so that it can be stopped.
+
+Input:     closed functions.
+Output:    the same, changed in place.
+Invariant: each turn of a loop, and each trip round a cycle of calls, passes a `poll` or an allocation.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend.core.ir import Kind
+from mlc.middle.anf import ir as a
+from mlc.middle.base.primitives import COLLECTING, PRIMITIVES
+from mlc.middle.base.scc import components
+from mlc.middle.lowering.call_graph import direct_callees
+
+
+def add_polls(functions: list[a.Function]) -> None:
+    for component in components(direct_callees(functions)):
+        cycle = set(component)
+        for function in component:
+            _add_to(function.body, cycle)
+
+
+def _poll() -> a.Prim:
+    return a.Prim(a.Var("t", Kind.INT), "poll", [])
+
+
+def _add_to(body: a.Block, cycle: set[a.Function]) -> None:
+    """As late as may be, so that a base case pays nothing."""
+    pending = [(body, False)]
+    while pending:
+        block, has_looked = pending.pop()
+        statements: list[a.Statement] = []
+        for statement in block.statements:
+            if isinstance(statement, a.Join):
+                pending.append((statement.body, has_looked))
+            elif isinstance(statement, a.Prim):
+                has_looked |= PRIMITIVES[statement.name].allocates and statement.name not in COLLECTING
+            elif (
+                isinstance(statement, a.Call) and not has_looked and (not statement.direct or statement.direct in cycle)
+            ):
+                statements.append(_poll())
+                has_looked = True
+            statements.append(statement)
+        block.statements = statements
+        if isinstance(block.ending, a.Loop):
+            block.ending.body.statements.insert(0, _poll())
+        pending += [(arm, has_looked) for arm in a.arms(block.ending)]

@@ -1,0 +1,131 @@
+"""Chooses which numbers are unboxed, and the primitives that fit each array and field.
+
+Input:     closed functions.
+Output:    the same, changed in place, with `unboxed` set, and `box` and `unbox` where a number changes form.
+Invariant: a tail call within a tail group needs no conversion of its result.
+
+A float or an int64 is unboxed where it is computed, and in parameters and results. One that is read from a field
+stays in its box, so that storing it again allocates nothing.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend.core import ir as core
+from mlc.frontend.core.ir import Kind
+from mlc.middle.anf import ir as a
+from mlc.middle.anf.ir import Atom, Var
+from mlc.middle.base.primitives import PRIMITIVES
+from mlc.middle.lowering.call_graph import TailGroup
+
+# The tag of each box, and the primitives that make and open it
+_BOXES = {
+    Kind.FLOAT: (core.FLOAT_TAG, "box", "unbox"),
+    Kind.INT64: (core.INT64_TAG, "box_int64", "unbox_int64"),
+    Kind.NATIVEINT: (core.INT64_TAG, "box_nativeint", "unbox_nativeint"),
+}
+
+
+def choose_representations(functions: list[a.Function], groups: dict[a.Function, TailGroup]) -> None:
+    for group in set(groups.values()):
+        results = [member.result.parameters[0] for member in group.members]
+        is_uniform = not group.generic and all(result.kind is results[0].kind for result in results)
+        for result in results:
+            result.unboxed = _bare(result.kind) if is_uniform else None
+    blocks = [block for function in functions for block in a.blocks(function.body)]
+    for function in functions:
+        if not function.generic:
+            _unbox_numbers(function.parameters)
+    for block in blocks:
+        block.statements = [part for statement in block.statements for part in _select(statement)]
+        for node in a.nodes(block):
+            if isinstance(node, a.Prim) and node.name != "copy":
+                node.target.unboxed = _bare(PRIMITIVES[node.name].result)
+            elif isinstance(node, a.Call):
+                node.target.unboxed = node.direct.result.parameters[0].unboxed if node.direct else None
+            else:
+                _unbox_numbers(a.outputs(node))
+    for block in blocks:
+        _convert_operands(block)
+
+
+def _bare(kind: Kind) -> Kind | None:
+    return kind if kind in _BOXES else None
+
+
+def _unbox_numbers(variables: list[Var]) -> None:
+    for var in variables:
+        var.unboxed = _bare(var.kind)
+
+
+def _elements(kind: Kind) -> str:
+    return "float" if kind is Kind.FLOAT else "any" if kind is Kind.UNKNOWN else "word"
+
+
+def _select(prim: a.Statement) -> list[a.Statement]:
+    if not isinstance(prim, a.Prim):
+        return [prim]
+    checks: list[a.Statement] = []
+    if prim.name in ("array_get", "array_set"):
+        checks.append(a.Prim(Var("t", Kind.INT), "check_index", prim.operands[:2]))
+    if prim.name in ("array_get", "array_unsafe_get"):
+        prim.name = f"{_elements(prim.target.kind)}_array_get"
+    elif prim.name in ("array_set", "array_unsafe_set"):
+        kind = a.kind_of(prim.operands[2])
+        prim.name = f"{'int' if kind is Kind.INT else _elements(kind)}_array_set"
+    elif prim.name == "set_field" and a.kind_of(prim.operands[1]) is Kind.INT:
+        prim.name = "set_int_field"
+    elif prim.name == "hash" and (kind := a.kind_of(prim.operands[3])) in (Kind.INT, Kind.STRING):
+        if isinstance(meaningful := prim.operands[0], int) and meaningful > 0:
+            prim.name, prim.operands = f"hash_{kind.value}", prim.operands[2:]
+    elif prim.name == "array":
+        elements = max(_elements(a.kind_of(each)) for each in prim.operands)  # "any" only if all are
+        if elements == "any":
+            boxed = a.Prim(Var("t", Kind.POINTER), "word_array", prim.operands)
+            return [boxed, a.Prim(prim.target, "array_flatten", [boxed.target])]
+        prim.name = f"{elements}_array"
+    return [*checks, prim]
+
+
+def _wants_unboxed(prim: a.Prim) -> list[Kind | None]:
+    if prim.name in ("copy", "assign"):
+        cell = prim.target if prim.name == "copy" else prim.operands[0]
+        return [cell.unboxed if isinstance(cell, Var) else None] * len(prim.operands)
+    kinds = PRIMITIVES[prim.name].operands
+    if kinds is None:
+        return [Kind.FLOAT if prim.name == "float_array" or prim.index == core.FLAT_TAG else None] * len(prim.operands)
+    return [_bare(kind) for kind in kinds]
+
+
+def _convert_operands(block: a.Block) -> None:
+    out: list[a.Statement] = []
+
+    def convert(atom: Atom, unboxed: Kind | None) -> Atom:
+        if not isinstance(atom, Var):
+            if unboxed and a.kind_of(atom) is not unboxed:  # only code that can never run does this
+                return 0.0 if unboxed is Kind.FLOAT else core.Int64(0) if unboxed is Kind.INT64 else core.Nativeint(0)
+            if isinstance(atom, float | core.Int64) and not unboxed:
+                return core.Block(_BOXES[a.kind_of(atom)][0], [atom])
+            return atom
+        if atom.unboxed is not unboxed and atom.unboxed:
+            out.append(box := a.Prim(Var("t", atom.unboxed), _BOXES[atom.unboxed][1], [atom]))
+            atom = box.target
+        if atom.unboxed is not unboxed and unboxed:
+            out.append(opened := a.Prim(Var("t", unboxed, unboxed=unboxed), _BOXES[unboxed][2], [atom]))
+            atom = opened.target
+        return atom
+
+    def pass_to(parameters: list[Var], atoms: list[Atom]) -> list[Atom]:
+        return [convert(atom, parameter.unboxed) for atom, parameter in zip(atoms, parameters, strict=True)]
+
+    for node in a.nodes(block):
+        if isinstance(node, a.Prim):
+            node.operands = [convert(*each) for each in zip(node.operands, _wants_unboxed(node), strict=True)]
+        elif isinstance(node, a.Call) and node.direct:
+            node.arguments = pass_to(node.direct.parameters, node.arguments)
+        elif isinstance(node, a.Jump | a.Loop):
+            node.arguments = pass_to(node.label.parameters, node.arguments)
+        else:  # code that never runs may even call, test or raise a float
+            a.replace_inputs(node, [convert(atom, None) for atom in a.inputs(node)])
+        if isinstance(node, a.Statement):
+            out.append(node)
+    block.statements = out

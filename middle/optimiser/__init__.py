@@ -1,0 +1,1 @@
+"""A-normal form to better A-normal form."""

@@ -1,0 +1,65 @@
+"""Passes the fields of a tuple in place of the tuple, where the function or loop only takes it apart.
+
+Input:     the program, fresh from the census.
+Output:    the same, changed in place; the simplifier then removes the tuples.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from mlc.frontend.core.ir import Kind
+from mlc.middle.anf import ir as a
+from mlc.middle.anf.ir import Var
+
+_MOST_PARAMETERS = 8
+
+Site = a.Call | a.Jump | a.Loop
+
+
+def spread_tuples(main: a.Function) -> bool:
+    functions = a.all_functions(main)
+    blocks = [block for function in functions for block in a.blocks(function.body)]
+    prims = [statement for block in blocks for statement in block.statements if isinstance(statement, a.Prim)]
+    made = {prim.target: prim for prim in prims if prim.name == "block"}
+    reads: dict[a.Atom, list[a.Prim]] = {}
+    for prim in prims:
+        if prim.name == "field":
+            reads.setdefault(prim.operands[0], []).append(prim)
+    before: dict[a.Statement | a.Ending, list[a.Prim]] = {}
+    for parameters, body, sites in _receivers(functions, blocks):
+        for position, parameter in reversed(list(enumerate(parameters))):
+            if not parameter.uses or len(reads.get(parameter, ())) != parameter.uses:
+                continue
+            # Reading fields with no test of the tag shows that the type has one shape, if there is one type.
+            if parameter.kind is not Kind.POINTER or parameter.is_polymorphic:
+                continue
+            sample = next((made[each] for site in sites if (each := site.arguments[position]) in made), None)
+            parts = {read.index: Var(read.target.name) for read in reads[parameter]}  # a read's kind is a use's
+            if sample is None or len(parameters) + len(parts) - 1 > _MOST_PARAMETERS:
+                continue
+            parameters[position : position + 1] = parts.values()
+            fields = [parts.get(index, 0) for index in range(len(sample.operands))]
+            body.statements.insert(0, a.Prim(parameter, "block", [*fields], sample.index))
+            for site in sites:
+                loads = [a.Prim(Var(part.name), "field", [site.arguments[position]], i) for i, part in parts.items()]
+                site.arguments[position : position + 1] = [load.target for load in loads]
+                before.setdefault(site, []).extend(loads)
+    if before:
+        for block in blocks:
+            block.statements = [each for old in block.statements for each in (*before.get(old, ()), old)]
+            block.statements += before.get(block.ending, ())
+    return bool(before)
+
+
+def _receivers(functions: list[a.Function], blocks: list[a.Block]) -> list[tuple[list[Var], a.Block, Sequence[Site]]]:
+    """The parameters, the body, and all that passes them."""
+    jumps: dict[a.Label, list[Site]] = {}
+    for block in blocks:
+        if isinstance(block.ending, a.Jump | a.Loop):
+            jumps.setdefault(block.ending.label, []).append(block.ending)
+    loops = [block.ending for block in blocks if isinstance(block.ending, a.Loop)]
+    return [
+        *((each.parameters, each.body, each.name.calls) for each in functions[1:] if not a.escapes(each)),
+        *((each.label.parameters, each.body, jumps[each.label]) for each in loops),
+    ]

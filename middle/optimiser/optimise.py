@@ -1,0 +1,76 @@
+"""The optimiser: the order of its passes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from mlc.middle.anf import ir as a
+from mlc.middle.anf.occurrences import take_census
+from mlc.middle.lazy.cheap_eagerness import evaluate_cheap, try_cheap
+from mlc.middle.lazy.points_to import Flows
+from mlc.middle.lazy.sinking import sink_allocations
+from mlc.middle.lazy.strictness import evaluate_demanded
+from mlc.middle.optimiser.flatten_arguments import spread_tuples
+from mlc.middle.optimiser.kind_propagation import propagate_kinds
+from mlc.middle.optimiser.scalar_replacement import promote_cells
+from mlc.middle.optimiser.simplify import simplify
+from mlc.middle.optimiser.tail_recursion import loop_tail_calls, loop_under_constructors
+from mlc.middle.splitting.long_functions import pack_captures
+
+_MOST_ROUNDS = 4
+_MOST_LAZY_ROUNDS = 6
+
+
+def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: bool) -> a.Function:
+    """`check` sees the program after every pass that changes more than its annotations."""
+
+    def tidy(program: a.Function) -> a.Function:
+        check(program)
+        return take_census(program)
+
+    def reshape(program: a.Function, *passes: Callable[[a.Function], bool]) -> a.Function:
+        for each in passes:
+            if each(program):
+                tidy(program)
+        return program
+
+    def remove_thunks(program: a.Function) -> bool:
+        sink_allocations(program)
+        check(program)
+        flows = Flows(program)
+        removed = evaluate_demanded(program, flows)
+        removed |= evaluate_cheap(tidy(program), flows)
+        check(program)
+        removed |= try_cheap(program, flows, may_test=False)
+        tidy(program)
+        return removed
+
+    size = take_census(main).size
+    for _ in range(_MOST_LAZY_ROUNDS if is_lazy else _MOST_ROUNDS):
+        main, progressed = simplify(reshape(main, spread_tuples, loop_tail_calls), size)
+        propagate_kinds(tidy(main))
+        progressed |= is_lazy and remove_thunks(main)
+        if not progressed:
+            break
+    # Late, when inlining has shown which calls are under nothing but a constructor.
+    main, _ = simplify(reshape(main, loop_tail_calls, loop_under_constructors), size, unroll=True)
+    propagate_kinds(tidy(main))
+    if is_lazy:
+        remove_thunks(main)
+    main, _ = simplify(main, size)
+    propagate_kinds(tidy(main))
+    if is_lazy:  # last, since its tests hide what is a thunk
+        sink_allocations(main)
+        check(main)
+        try_cheap(main, Flows(main), may_test=True)
+        tidy(main)
+    promote_cells(reshape(main, pack_captures))
+    return tidy(main)
+
+
+def keep_stack_small(main: a.Function, check: Callable[[a.Function], object]) -> a.Function:
+    """All that -O0 does. The library's list functions rely on it."""
+    for each in (loop_tail_calls, loop_under_constructors, pack_captures):
+        each(take_census(main))
+        check(main)
+    return take_census(main)

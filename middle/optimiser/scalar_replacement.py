@@ -1,0 +1,64 @@
+"""Turns references and mutable records that never escape into variables, which can live in registers.
+
+Input:     the simplified program.
+Output:    the same, changed in place, with `copy` and `assign`; it must not be simplified again.
+Invariant: a variable that is assigned is used in one function only, unless it is made by code that runs once.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend.core.ir import BOXED_NUMBERS, FLAT_TAG, Kind
+from mlc.middle.anf import ir as a
+from mlc.middle.anf.casts import either
+from mlc.middle.anf.ir import Var
+
+_READS = ("field", "mutable_field", "flat_field", "mutable_flat_field")
+_WRITES = ("set_field", "set_flat_field")
+
+
+def promote_cells(main: a.Function) -> None:
+    once = set(a.blocks(main.body, a.Loop))
+    owners: dict[a.Atom, a.Function | None] = {}
+    accesses: dict[a.Atom, list[a.Prim]] = {}
+    made: list[tuple[a.Block, a.Prim]] = []
+    for function in a.all_functions(main):
+        for block in a.blocks(function.body):
+            for prim in block.statements:
+                if not isinstance(prim, a.Prim):
+                    continue
+                if prim.name == "mutable_block":
+                    owners[prim.target] = None if block in once else function
+                    made.append((block, prim))
+                elif prim.name in (*_READS, *_WRITES) and owners.get(prim.operands[0], main) in (None, function):
+                    accesses.setdefault(prim.operands[0], []).append(prim)
+    cells: dict[a.Statement, list[Var]] = {}
+    for _, prim in made:
+        if len(accesses.get(prim.target, ())) == prim.target.uses:
+            cells[prim] = _promote(prim, accesses.get(prim.target, []))
+    for block in {block: None for block, prim in made if prim in cells}:
+        statements: list[a.Statement] = []
+        for statement in block.statements:
+            if isinstance(statement, a.Prim) and statement in cells:
+                statements += [
+                    a.Prim(cell, "copy", [each])
+                    for cell, each in zip(cells[statement], statement.operands, strict=True)
+                ]
+            else:
+                statements.append(statement)
+        block.statements = statements
+
+
+def _promote(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
+    """A cell's kind covers all that is written to it. One that starts as a boxed number holds nothing else."""
+    kinds = [Kind.FLOAT if record.index == FLAT_TAG else a.kind_of(each) for each in record.operands]
+    for access in accesses:
+        if access.name in _WRITES and kinds[access.index] not in BOXED_NUMBERS:
+            kinds[access.index] = either(kinds[access.index], a.kind_of(access.operands[1]))
+    cells = [Var(record.target.name, kind) for kind in kinds]
+    for access in accesses:
+        cell = cells[access.index]
+        if access.name in _WRITES:
+            access.name, access.operands = "assign", [cell, access.operands[1]]
+        else:
+            access.name, access.operands = "copy", [cell]
+    return cells

@@ -1,0 +1,1 @@
+"""The passes that keep functions short for LLVM."""

@@ -1,0 +1,1 @@
+"""Stack code, the IR that the back end reads."""

@@ -1,0 +1,1 @@
+"""The language that the runtime is written in, and its data."""

@@ -1,0 +1,1 @@
+"""Eden's processes and messages."""

@@ -1,0 +1,214 @@
+"""Copies a value out of one process's heap, and into another's, with its sharing and its cycles.
+
+An image is the run's number, where the sender's code lies, the value, the count of global words and those words, and
+then the blocks. A pointer to the heap becomes a place in the image, made negative. Code and constants are not copied,
+since all processes have them, but another MPI rank has them at other addresses.
+"""
+
+from mlc.runtime.base.byte_queues import free_queue, front_of, length_of, lengthen, new_queue, take
+from mlc.runtime.base.layout import (
+    BLACK_HOLE_TAG,
+    BOXED_FLOATS_TAG,
+    CLOSURE_TAG,
+    EVALUATED_TAG,
+    FAILED_TAG,
+    FIELDS,
+    LAZY_TAG,
+    PENDING_TAG,
+    RUNNING_TAG,
+    WORD,
+    bytes_in,
+    header,
+    holds_pointers,
+    is_thunk,
+    tag_in,
+)
+from mlc.runtime.base.subset import entry, inline, leaf, libc, machine, own, state
+from mlc.runtime.eden.address_table import VISITS_BYTES, begin_visits, end_visits, visit
+from mlc.runtime.eden.messages import HEADING_BYTES
+from mlc.runtime.gc.heap import allocate
+from mlc.runtime.gc.indirections import settled
+from mlc.runtime.gc.minor import store_field
+from mlc.runtime.primitives.arrays import size_of
+
+_RUN, _CODE, _VALUE, _GLOBALS_BYTES, _GLOBALS = 0, WORD, 2 * WORD, 3 * WORD, 4 * WORD
+_PLACE = -1 << 62
+_STAND_INS, _ORIGINALS, _USED = 0, WORD, 2 * WORD  # what one packing keeps, before its table of visits
+_TABLE = 4 * WORD
+
+
+@inline
+def _is_in_heap(value: int) -> bool:
+    return value & 1 != 0 and machine.below(value - state.old, state.marks - state.old)
+
+
+def _stand_in(packing: int, thunk: int) -> int:
+    used = machine.load(packing + _USED)
+    machine.store(packing + _USED, used + 1)
+    if used >= size_of(machine.load(packing + _STAND_INS)):
+        return 0
+    store_field(machine.load(packing + _ORIGINALS) + FIELDS + used * WORD, thunk)
+    return machine.load(machine.load(packing + _STAND_INS) + FIELDS + used * WORD)
+
+
+def _copied(packing: int, value: int) -> int:
+    """A thunk may be claimed or finished meanwhile, so its header is read again after the rest."""
+    block = value & -WORD
+    first = machine.acquire(block)
+    if RUNNING_TAG <= tag_in(first) <= BLACK_HOLE_TAG:
+        return _packed(packing, _stand_in(packing, value))
+    if tag_in(first) == EVALUATED_TAG:
+        return _packed(packing, settled(value))
+    size, place = bytes_in(first), length_of(own.parcel) - HEADING_BYTES
+    copy = lengthen(own.parcel, size)
+    if not holds_pointers(first):
+        libc.memmove(copy, block, size)
+    for offset in range(0, size if holds_pointers(first) else 0, WORD):
+        machine.store(copy + offset, machine.acquire(block + offset))
+    if machine.acquire(block) != first:
+        lengthen(own.parcel, -size)
+        return _copied(packing, value)
+    return _PLACE + place + value - block
+
+
+def _packed(packing: int, value: int) -> int:
+    value = settled(value)
+    if not _is_in_heap(value):
+        return value
+    known = visit(packing + _TABLE, value)
+    if machine.load(known):
+        return machine.load(known)
+    copy = _copied(packing, value)
+    machine.store(visit(packing + _TABLE, value) if is_thunk(value) else known, copy)
+    return copy
+
+
+def _pack_slots(packing: int, first: int, end: int) -> None:
+    """These are places in the image, which moves as it grows."""
+    for place in range(HEADING_BYTES + first, HEADING_BYTES + end, WORD):
+        if machine.load(front_of(own.parcel) + place) & 1:
+            copy = _packed(packing, machine.load(front_of(own.parcel) + place))
+            machine.store(front_of(own.parcel) + place, copy)
+
+
+def _roots_bytes() -> int:
+    """The first global is the process's own."""
+    return state.globals_end - state.globals - WORD
+
+
+def _begin_image(value: int, has_globals: bool) -> int:
+    """Gives where the blocks will begin."""
+    own.parcel = own.parcel or new_queue()
+    take(own.parcel, length_of(own.parcel))
+    size = has_globals * (_roots_bytes() + state.words_end - state.words)
+    image = lengthen(own.parcel, HEADING_BYTES + _GLOBALS + size) + HEADING_BYTES
+    machine.store(image + _RUN, state.run)
+    machine.store(image + _CODE, machine.code(pack))
+    machine.store(image + _VALUE, value)
+    machine.store(image + _GLOBALS_BYTES, size)
+    for offset in range(0, size, WORD):
+        source = state.globals + WORD if offset < _roots_bytes() else state.words - _roots_bytes()
+        machine.store(image + _GLOBALS + offset, machine.acquire(source + offset))
+    return _GLOBALS + size
+
+
+@leaf
+def pack(value: int, stand_ins: int, originals: int, has_globals: int) -> int:
+    machine.probe_stack()
+    packing = machine.scratch(_TABLE + VISITS_BYTES)
+    machine.store(packing + _STAND_INS, stand_ins)
+    machine.store(packing + _ORIGINALS, originals)
+    machine.store(packing + _USED, 0)
+    begin_visits(packing + _TABLE)
+    scan = _begin_image(value, has_globals != 0)
+    _pack_slots(packing, _VALUE, _VALUE + WORD)
+    _pack_slots(packing, _GLOBALS, _GLOBALS + (has_globals and _roots_bytes()))
+    while HEADING_BYTES + scan < length_of(own.parcel):
+        first = machine.load(front_of(own.parcel) + HEADING_BYTES + scan)
+        if holds_pointers(first):
+            _pack_slots(packing, scan + WORD, scan + bytes_in(first))
+        scan += bytes_in(first)
+    end_visits(packing + _TABLE)
+    return machine.load(packing + _USED) << 1 if machine.load(packing + _USED) <= size_of(stand_ins) else -2
+
+
+@inline
+def _placed(word: int, base: int, shift: int) -> int:
+    """`shift` leads from the sender's code and constants to this process's."""
+    if word & 1 == 0:
+        return word
+    return word - _PLACE + base if word < 0 else word + shift
+
+
+@inline
+def _holds_code(first: int) -> bool:
+    return CLOSURE_TAG <= tag_in(first) < EVALUATED_TAG or tag_in(first) >= PENDING_TAG
+
+
+def unpack(roots_end: int, image: int, size: int) -> int:
+    """The blocks are allocated as one. They point only at one another, so they need no write barrier."""
+    skipped = _GLOBALS + machine.load(image + _GLOBALS_BYTES)
+    shift = machine.code(pack) - machine.load(image + _CODE)
+    first = block = allocate(roots_end, size - skipped)
+    libc.memmove(first, image + skipped, size - skipped)
+    while block < first + size - skipped:
+        end, values = block + bytes_in(machine.load(block)), block + WORD
+        if _holds_code(machine.load(block)):
+            machine.store(values, machine.load(values) + shift)
+            values += WORD
+        for slot in range(values, end if holds_pointers(machine.load(block)) else block, WORD):
+            machine.store(slot, _placed(machine.load(slot), first - skipped, shift))
+        block = end
+    if skipped > _GLOBALS:
+        state.run = machine.load(image + _RUN)
+        for offset in range(0, _roots_bytes(), WORD):
+            word = machine.load(image + _GLOBALS + offset)
+            machine.store(state.globals + WORD + offset, _placed(word, first - skipped, shift))
+        libc.memmove(state.words, image + _GLOBALS + _roots_bytes(), state.words_end - state.words)
+    return _placed(machine.load(image + _VALUE), first - skipped, shift)
+
+
+def _walk_data(value: int, thunks: int) -> int:
+    """Gives the bytes that it reaches outside closures and lazy values, and adds the thunks there to the queue."""
+    table, pending, total = begin_visits(machine.scratch(VISITS_BYTES)), new_queue(), 0
+    machine.store(lengthen(pending, WORD), value)
+    while length_of(pending):
+        value = settled(machine.load(lengthen(pending, -WORD) - WORD))
+        known = _is_in_heap(value) and visit(table, value)
+        if known and not machine.load(known):
+            machine.store(known, True)
+            first = machine.acquire(value & -WORD)
+            tag, total = tag_in(first), total + bytes_in(first)
+            if is_thunk(value) and tag != FAILED_TAG:
+                machine.store(lengthen(thunks, WORD), value)
+            for offset in range(WORD, bytes_in(first) if tag < LAZY_TAG or tag == BOXED_FLOATS_TAG else 0, WORD):
+                part = machine.acquire(value - 1 + offset)
+                if part & 1:
+                    machine.store(lengthen(pending, WORD), part)
+    end_visits(table)
+    free_queue(pending)
+    return total
+
+
+@leaf
+def weight_of(value: int) -> int:
+    machine.probe_stack()
+    thunks = new_queue()
+    total = _walk_data(value, thunks)
+    free_queue(thunks)
+    return total << 1
+
+
+@entry
+def unevaluated_in(roots_end: int, value: int) -> int:
+    machine.probe_stack()
+    thunks = new_queue()
+    _walk_data(value, thunks)
+    size = length_of(thunks)
+    libc.memmove(roots_end, front_of(thunks), size)
+    free_queue(thunks)
+    array = allocate(roots_end + size, WORD + size)
+    machine.store(array, header(size // WORD, 0))
+    for offset in range(0, size, WORD):
+        store_field(array + WORD + offset, machine.load(roots_end + offset))
+    return array + 1

@@ -1,0 +1,194 @@
+"""When each generation is collected, and allocation by the runtime."""
+
+from mlc.runtime.base.failure import give_up, raise_exception
+from mlc.runtime.base.layout import WORD
+from mlc.runtime.base.subset import cold, entry, machine, own, seldom, state
+from mlc.runtime.gc.indirections import black_hole_running
+from mlc.runtime.gc.major import compact
+from mlc.runtime.gc.minor import empty_nursery, hand_in_noted
+from mlc.runtime.gc.parallel_minor import copy_own_survivors, empty_nurseries, room_in_chunks
+from mlc.runtime.gc.remembered_set_pruning import note_survival, sift_remembered
+from mlc.runtime.gc.spaces import (
+    OLD_LEAST,
+    heap_allowance,
+    release_unused_room,
+    renew_nurseries,
+    root_bytes,
+    whole_pages,
+)
+from mlc.runtime.gc.statistics import note_heap_size, pause_clock, young_bytes
+from mlc.runtime.gc.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor
+from mlc.runtime.platform import linux
+from mlc.runtime.platform.stacks import release_unused_stack
+from mlc.runtime.sync.spark_pools import prune_sparks
+from mlc.runtime.sync.stop_the_world import finish_copying, resume_world, stop_for_collection
+
+_TOLERATED_SHARE = 6  # with less garbage than one part in this, moving everything would not pay
+_LEAST_GROWTH_SHARE = 16  # between two major collections the heap may grow by this part of its cap, even past that
+
+
+def _collect_old(wanted: int, paused: int) -> bool:
+    """Tells whether there is room."""
+    note_heap_size()
+    state.old_touched = max(state.old_touched, state.old_top)
+    state.major_collections += 1
+    before, began = state.old_top, pause_clock()
+    cap = heap_allowance()
+    is_tight = state.verifying or before + wanted - state.old > cap or state.old_threshold < state.old
+    compact(0 if is_tight else (before - state.old) // _TOLERATED_SHARE)
+    state.major_time += pause_clock() - began
+    state.longest_pause = max(state.longest_pause, pause_clock() - paused)
+    if state.verifying:
+        after_major(before)
+    live = state.old_top - state.old
+    if live > state.memory // 16:  # an earlier, deeper recursion may be holding the rest
+        release_unused_room()
+        release_unused_stack(own.roots_end)
+    if live + wanted > cap:
+        if state.nursery - state.old_top < state.nursery_share:  # a program that keeps catching it, and frees nothing
+            give_up(b"Fatal error: out of memory\n")
+        state.old_threshold = state.old_top
+        return False
+    live += wanted
+    growth = max(live + root_bytes(), OLD_LEAST)
+    state.old_threshold = state.old + live + min(growth, max(cap - live, cap // _LEAST_GROWTH_SHARE))
+    keep = whole_pages(2 * state.old_threshold - state.old)
+    if state.old_touched > keep:
+        linux.release(keep, whole_pages(state.old_touched) - keep)
+        state.old_touched = keep
+    return True
+
+
+def _copy_survivors() -> int:
+    """Gives their bytes."""
+    before = state.old_top
+    if machine.is_threaded():
+        before -= room_in_chunks()
+        empty_nurseries()
+        return state.old_top - room_in_chunks() - before
+    else:
+        empty_nursery()
+        return state.old_top - before
+
+
+def _collect(wanted: int) -> bool:
+    note_heap_size()
+    before, began = state.old_top, pause_clock()
+    state.minor_collections += 1
+    for each in machine.threads():
+        state.minor_bytes += max(min(each.heap_pointer, each.nursery_end) - each.nursery_start, 0)
+    is_major_due = state.verifying and before_minor()
+    for each in machine.threads():
+        black_hole_running(each, False)
+    traced = sift_remembered()
+    survived = _copy_survivors()
+    state.promoted_bytes += survived
+    survived //= max(state.stopped, 1)
+    if traced == 0:
+        note_survival(survived)
+    renew_nurseries(survived + traced)
+    pause = pause_clock() - began
+    state.minor_time, state.longest_pause = state.minor_time + pause, max(state.longest_pause, pause)
+    if state.verifying:
+        after_minor(before)
+    cap = heap_allowance()
+    state.old_threshold = min(state.old_threshold, state.old + cap + cap // _LEAST_GROWTH_SHARE)
+    return not (is_major_due or state.old_top + wanted > state.old_threshold) or _collect_old(wanted, began)
+
+
+def _lead_collection() -> None:
+    """If memory runs out, the main thread is the last to be told: a spark's work may never be needed."""
+    wanted = 0
+    for each in machine.threads():
+        hand_in_noted(each)
+        prune_sparks(each)
+        wanted += each.wanted
+    if not _collect(wanted):
+        for each in machine.threads():
+            is_spared = each.address == state.main_thread and state.stopped > 1 and each.wanted == 0
+            each.is_out_of_memory = each.is_collecting and not is_spared
+    resume_world()
+
+
+def collect_garbage(roots_end: int, wanted: int) -> None:
+    """Empties every nursery, and makes room for `wanted` bytes in the old generation."""
+    machine.probe_stack()
+    own.roots_end = roots_end
+    if machine.is_threaded():
+        own.wanted, own.is_out_of_memory = wanted, False
+        if stop_for_collection():
+            _lead_collection()
+        else:
+            copy_own_survivors()
+            finish_copying()
+    else:
+        own.is_out_of_memory = not _collect(wanted)
+    if own.is_out_of_memory:
+        raise_exception(state.out_of_memory)
+
+
+def _collect_full_nursery(roots_end: int) -> int:
+    if not machine.is_threaded():  # the caller has not stored it
+        own.heap_pointer = own.nursery_end
+    collect_garbage(roots_end, 0)
+    return own.heap_pointer
+
+
+@cold
+def collect(roots_end: int) -> int:
+    return _collect_full_nursery(roots_end)
+
+
+@entry
+def collect_guarded(roots_end: int) -> int:
+    return _collect_full_nursery(roots_end)
+
+
+@entry
+def gc_collect(roots_end: int, whole: int) -> int:
+    if whole:
+        state.old_threshold = state.old - 1
+    collect_garbage(roots_end, 0)
+    return 0
+
+
+@entry
+def gc_count(_: int, figure: int) -> int:
+    """Words allocated young (0), promoted (1) and old (2); minor (3) and major (4) collections; words now old (5),
+    and the most that ever were (6)."""
+    figure >>= 1
+    if figure == 6:
+        return max(state.peak_old, state.old_top - state.old) // WORD << 1
+    if figure == 3 or figure == 4:
+        return (state.minor_collections if figure == 3 else state.major_collections) << 1
+    size = state.minor_bytes + young_bytes() if figure == 0 else state.old_top - state.old
+    if figure == 1 or figure == 2:
+        size = state.promoted_bytes + (figure == 2) * state.large_bytes
+    return size // WORD << 1
+
+
+def is_large(size: int) -> bool:
+    return size > max(state.nursery_size // 4, 256)
+
+
+@seldom
+def _allocate_old(roots_end: int, size: int) -> int:
+    if state.verifying == AT_ALLOCATIONS:
+        collect_garbage(roots_end, size)
+    state.large_bytes += size
+    while True:
+        top = machine.acquire(machine.place(state.old_top))
+        if top + size > state.old_threshold or own.heap_limit == 0:
+            collect_garbage(roots_end, size)
+        elif machine.replace(machine.place(state.old_top), top, top + size):
+            return top
+
+
+def allocate(roots_end: int, size: int) -> int:
+    """The address of that many bytes. A large block goes straight to the old generation."""
+    if is_large(size):
+        return _allocate_old(roots_end, size)
+    if own.heap_pointer > own.heap_limit:
+        collect_garbage(roots_end, 0)
+    own.heap_pointer += size
+    return own.heap_pointer - size

@@ -1,0 +1,119 @@
+"""The major collection: marks the old generation, then slides what is live together, in one pass.
+
+Every word of a live block is marked, so a block's new address is found by counting the marks before it (Kermany and
+Petrank, "The Compressor"). It needs no second space, and the nursery is empty when it runs.
+"""
+
+from mlc.runtime.base.layout import SIZE_SHIFT, WORD, bytes_in, holds_pointers, is_thunk
+from mlc.runtime.base.subset import inline, libc, machine, state
+from mlc.runtime.gc.indirections import black_hole_running, shortcut
+from mlc.runtime.gc.marks import bit_of, chunk_of, flip_mark, is_marked, mark_range, next_with
+
+_QUEUE_BYTES = 16 * WORD
+
+
+@inline
+def _is_undiscovered(address: int) -> bool:
+    """Static data and code lie elsewhere, and the address of code may be odd."""
+    return machine.below(address - state.old, state.old_top - state.old) and not is_marked(address)
+
+
+@inline
+def _discover(first: int, end: int, pending: int) -> int:
+    """Stacks the blocks that these slots are the first to point at."""
+    for slot in range(first, end, WORD):
+        value = machine.load(slot)
+        if is_thunk(value) and _is_undiscovered(value):
+            value = shortcut(value, state.old, state.nursery - state.old)
+            machine.store(slot, value)
+        if value & 1 and _is_undiscovered(value):
+            flip_mark(value)
+            machine.store(pending, value & -WORD)
+            pending += WORD
+    return pending
+
+
+def _discover_roots(first: int, end: int, pending: int) -> int:
+    return _discover(first, end, pending)
+
+
+def _mark() -> int:
+    """Gives the live bytes. A block waits in a short queue while it is fetched from memory."""
+    for each in machine.threads():
+        black_hole_running(each, True)
+    pending = _discover_roots(state.globals, state.globals_end, state.pending)
+    for each in machine.threads():
+        pending = _discover_roots(each.updates, each.update_top, pending)
+        pending = _discover_roots(each.roots, each.roots_end, _discover_roots(each.sparks, each.sparks_end, pending))
+    queue, first, end, live = machine.scratch(_QUEUE_BYTES), 0, 0, 0
+    while pending > state.pending or first < end:
+        while pending > state.pending and end - first < _QUEUE_BYTES:
+            pending -= WORD
+            block = machine.load(pending)
+            machine.prefetch(block)
+            machine.prefetch(block + 4 * WORD)
+            machine.store(queue + (end & _QUEUE_BYTES - 1), block)
+            end += WORD
+        block = machine.load(queue + (first & _QUEUE_BYTES - 1))
+        header = machine.load(block)
+        size = bytes_in(header)
+        first, live = first + WORD, live + size
+        mark_range(block, size)
+        if holds_pointers(header):
+            pending = _discover(block + WORD, block + size, pending)
+    return live
+
+
+@inline
+def _moved(value: int, gap: int) -> int:
+    """Nothing below the first gap moves."""
+    if value & 1 and machine.below(value - gap, state.old_top - gap):
+        before = machine.load(state.marks + chunk_of(value)) & (1 << bit_of(value)) - 1
+        return machine.load(state.offsets + chunk_of(value)) + machine.count_ones(before) * WORD + (value & WORD - 1)
+    return value
+
+
+def _update(first: int, end: int, gap: int) -> None:
+    for slot in range(first, end, WORD):
+        machine.store(slot, _moved(machine.load(slot), gap))
+
+
+def _slide(gap: int) -> None:
+    block, target = state.old, state.old
+    while block < state.old_top:
+        end = next_with(-1, block, state.old_top)
+        while block < end:
+            header = machine.load(block)
+            size = bytes_in(header)
+            if holds_pointers(header):
+                machine.store(target, header)
+                for offset in range(WORD, WORD + (header >> SIZE_SHIFT) * WORD, WORD):
+                    machine.store(target + offset, _moved(machine.load(block + offset), gap))
+            elif target != block:
+                libc.memmove(target, block, size)
+            block, target = block + size, target + size
+        block = next_with(0, block, state.old_top)
+
+
+def _close_gaps(marks_size: int) -> None:
+    top = state.old
+    for chunk in range(0, marks_size, WORD):
+        machine.store(state.offsets + chunk, top)
+        top += machine.count_ones(machine.load(state.marks + chunk)) * WORD
+    gap = next_with(-1, state.old, state.old_top)
+    _update(state.globals, state.globals_end, gap)
+    for each in machine.threads():
+        _update(each.roots, each.roots_end, gap)
+        _update(each.updates, each.update_top, gap)
+        _update(each.sparks, each.sparks_end, gap)
+        each.chunk_top = each.chunk_end = 0
+    _slide(gap)
+    state.old_top = top
+
+
+def compact(tolerated: int) -> None:
+    """Up to `tolerated` bytes of garbage are left where they are."""
+    marks_size = chunk_of(state.old_top) + WORD
+    if state.old_top - state.old - _mark() > tolerated:
+        _close_gaps(marks_size)
+    libc.memset(state.marks, 0, marks_size)

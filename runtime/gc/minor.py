@@ -1,0 +1,131 @@
+"""The minor collection: whatever is live in the nursery is copied to the old generation (Cheney's algorithm)."""
+
+from mlc.runtime.base.layout import (
+    FIELDS,
+    NOTED_SLOTS,
+    SIZE_SHIFT,
+    SPARK_POOL,
+    THUNK_BIT,
+    WORD,
+    bytes_in,
+    holds_pointers,
+)
+from mlc.runtime.base.subset import Thread, cold, inline, libc, machine, own, state
+from mlc.runtime.gc.indirections import shortcut
+from mlc.runtime.gc.marks import flip_mark, is_marked, set_mark_first
+
+_LOOK_AHEAD = 48 * WORD
+OVERRUN = 4 * WORD  # how far past a block its copying may write
+
+
+@inline
+def is_young(value: int) -> bool:
+    return value & 1 != 0 and machine.below(value - state.nursery, state.nursery_room)
+
+
+@cold
+def remember(slot: int, value: int) -> None:
+    """The write barrier's slow path, before `value` goes into an old block."""
+    note_store(slot, value)
+
+
+@inline
+def note_store(slot: int, value: int) -> None:
+    if is_young(value) and not is_marked(slot):  # between major collections, a mark means "remembered"
+        if not machine.is_threaded():
+            flip_mark(slot)
+            machine.store(state.pending_top, slot)
+            state.pending_top += WORD
+        elif set_mark_first(slot):
+            note_slot(slot)
+
+
+def store_field(slot: int, value: int) -> None:
+    """With the write barrier."""
+    if slot < state.nursery:
+        note_store(slot, value)
+    machine.store(slot, value)
+
+
+def note_slot(slot: int) -> None:
+    """Threads gather these, so that they seldom meet at the one list."""
+    machine.store(own.noted_top, slot)
+    own.noted_top += WORD
+    if own.noted_top == own.address + SPARK_POOL:
+        hand_in_noted(own)
+
+
+def hand_in_noted(thread: Thread) -> None:
+    first = thread.address + NOTED_SLOTS
+    if thread.noted_top > first:
+        size, thread.noted_top = thread.noted_top - first, first
+        libc.memmove(machine.add(machine.place(state.pending_top), size), first, size)
+
+
+@inline
+def copy_block(block: int, header: int, size: int, top: int) -> None:
+    """Leaves its new address behind."""
+    machine.store(top, header)
+    # Most blocks are small, and copying a little too much is cheaper than counting.
+    first, second, third = (
+        machine.load(block + FIELDS),
+        machine.load(block + FIELDS + 8),
+        machine.load(block + FIELDS + 16),
+    )
+    machine.store(top + 8, first)
+    machine.store(top + 16, second)
+    machine.store(top + 24, third)
+    for offset in range(32, size, WORD):
+        machine.store(top + offset, machine.load(block - 1 + offset))
+    machine.store(block - 1, top + 1)
+
+
+@inline
+def _promote(slot: int, top: int) -> int:
+    """Updates the slot, and gives the new top of the old generation."""
+    value = machine.load(slot)
+    if not is_young(value):
+        return top
+    if value & THUNK_BIT:
+        value = shortcut(value, state.nursery, state.nursery_room)
+        if not is_young(value):
+            machine.store(slot, value)
+            return top
+    bit = value & THUNK_BIT
+    value -= bit
+    header = machine.load(value - 1)
+    if header & 1:
+        machine.store(slot, header + bit)
+        return top
+    size = bytes_in(header)
+    copy_block(value, header, size, top)
+    machine.store(slot, top + 1 + bit)
+    return top + size
+
+
+def _promote_all(first: int, end: int, top: int) -> int:
+    for slot in range(first, end, WORD):
+        top = _promote(slot, top)
+    return top
+
+
+def empty_nursery() -> None:
+    scan = state.old_top
+    top = _promote_all(own.young_updates, own.update_top, scan)
+    top = _promote_all(own.roots, own.roots_end, _promote_all(state.globals, state.globals_end, top))
+    for remembered in range(state.pending, state.pending_top, WORD):
+        flip_mark(machine.load(remembered))
+        top = _promote(machine.load(remembered), top)
+    state.pending_top = state.pending
+    while scan < top:
+        header = machine.load(scan)
+        if holds_pointers(header):
+            end = scan + WORD + (header >> SIZE_SHIFT) * WORD
+            for slot in range(scan + WORD, end, WORD):
+                ahead = machine.load(slot + _LOOK_AHEAD)
+                machine.prefetch(ahead if ahead > state.nursery else slot)
+                top = _promote(slot, top)
+            scan = end
+        else:
+            scan += bytes_in(header)
+    state.old_top = top

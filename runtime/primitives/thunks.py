@@ -1,0 +1,71 @@
+"""What becomes of running thunks after an exception or Ctrl-C.
+
+Compiled code marks a thunk as running, pushes it as an update frame, and at the end pops and overwrites it.
+"""
+
+from mlc.runtime.base.failure import raise_at
+from mlc.runtime.base.layout import (
+    AWAITED,
+    EVALUATED_TAG,
+    FAILED_TAG,
+    FIELDS,
+    PENDING_TAG,
+    RUNNING_TAG,
+    SIZE_SHIFT,
+    THUNK_BIT,
+    WORD,
+    header,
+    is_thunk,
+    tag_in,
+)
+from mlc.runtime.base.subset import entry, leaf, machine, own, state
+from mlc.runtime.gc.minor import store_field
+from mlc.runtime.sync.futexes import give_signal
+
+
+@entry
+def enter_unready(heap: int, _: int, block: int) -> None:
+    """Stands in for the code of a thunk that is running, or has failed."""
+    raise_at(machine.load(block + FIELDS) if tag_in(machine.load(block - 1)) == FAILED_TAG else state.undefined, heap)
+
+
+def wake_all_for(block: int) -> None:
+    for each in machine.threads():
+        root = machine.acquire(machine.place(each.awaited))
+        if root and machine.load(root) == block + THUNK_BIT:
+            give_signal(machine.place(each.alarm))
+
+
+def settle(block: int, tag: int, contents: int) -> None:
+    """The header is written last, for any other thread that is looking."""
+    store_field(block + FIELDS, contents)
+    if not machine.is_threaded():
+        machine.store(block - 1, header(1, tag))
+    elif machine.exchange(block - 1, header(1, tag)) & AWAITED:
+        wake_all_for(block)
+
+
+@leaf
+def fail_updates(top: int, exception: int) -> int:
+    """For the frames that an exception has passed on the way to its handler."""
+    for frame in range(top, own.update_top, WORD):
+        settle(machine.load(frame), FAILED_TAG, exception)
+    own.update_top = top
+    return 0
+
+
+def abandon_updates() -> None:
+    """After Ctrl-C, a thunk that is still whole can start again."""
+    for frame in range(own.updates, own.update_top, WORD):
+        block = machine.load(frame)
+        if tag_in(machine.load(block - 1)) == RUNNING_TAG:
+            machine.store(block - 1, header(machine.load(block - 1) >> SIZE_SHIFT, PENDING_TAG))
+        else:
+            settle(block, FAILED_TAG, state.interrupted)
+    own.update_top = own.updates
+
+
+@leaf
+def is_ready_at(block: int, position: int) -> int:
+    value = machine.load(block + FIELDS + (position >> 1) * WORD)
+    return (not is_thunk(value) or machine.load(value - THUNK_BIT - 1) == header(1, EVALUATED_TAG)) << 1

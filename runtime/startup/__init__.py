@@ -1,0 +1,1 @@
+"""Entry from `main`, or from a host."""

@@ -1,0 +1,39 @@
+"""The few locks that the library takes, by number. A thread that holds one may take it again."""
+
+from mlc.runtime.base.subset import entry, leaf, machine, own, state
+from mlc.runtime.sync.futexes import release_lock, sleep_for_lock, try_lock
+from mlc.runtime.sync.stop_the_world import enter_heap, leave_heap
+
+LOG_LOCK = 0  # locks.ml has the numbers
+_LOCK_COUNT = 4
+_APART = 128  # bytes, so that no two share a cache line
+LOCKS_BYTES = _LOCK_COUNT * _APART
+
+
+@entry
+def lock(roots_end: int, number: int) -> int:
+    """Gives what `unlock` needs: the number, or a negative one if the lock was held already."""
+    machine.probe_stack()
+    bit, word = 1 << (number >> 1), state.locks + (number >> 1) * _APART
+    if own.locks & bit:
+        return -2
+    if not try_lock(word):
+        leave_heap(roots_end)
+        sleep_for_lock(word)
+        enter_heap()
+    own.locks |= bit
+    return number
+
+
+@leaf
+def unlock(number: int) -> int:
+    if number >= 0 and own.locks >> (number >> 1) & 1:
+        own.locks ^= 1 << (number >> 1)
+        release_lock(state.locks + (number >> 1) * _APART)
+    return 0
+
+
+def unlock_all() -> None:
+    """Running out of stack or heap can leave one held."""
+    for number in range(0, 2 * _LOCK_COUNT, 2):
+        unlock(number)

@@ -1,0 +1,227 @@
+"""The threads that evaluate sparks, and the tasks of Eden.
+
+`state.capacity` threads are kept busy. One that waits for a thunk is not busy, so another takes its place: running a
+spark on top of the waiting stack could bury the wait under work that nobody needs. Threads are made on demand, and
+kept when they fall idle.
+"""
+
+from mlc.runtime.base.failure import give_up
+from mlc.runtime.base.layout import (
+    FIELDS,
+    NOTED_SLOTS,
+    PENDING_TAG,
+    SPARK_POOL,
+    THREAD_BYTES,
+    THUNK_BIT,
+    WORD,
+    tag_in,
+)
+from mlc.runtime.base.subset import Thread, entry, leaf, libc, machine, own, state
+from mlc.runtime.gc.spaces import give_nursery
+from mlc.runtime.platform import linux
+from mlc.runtime.platform.limits import address_room
+from mlc.runtime.platform.settings import thread_setting
+from mlc.runtime.platform.stacks import create_stacks, use_fault_stack
+from mlc.runtime.primitives.thunks import fail_updates
+from mlc.runtime.sync.futexes import FOREVER, give_signal, is_still_patient, reading_of, sleep_for_signal
+from mlc.runtime.sync.locks import LOCKS_BYTES, unlock_all
+from mlc.runtime.sync.spark_pools import add_spark, are_sparks_waiting, take_spark, work_in
+from mlc.runtime.sync.stop_the_world import enter_heap, is_called_to_collect, leave_heap, lock_world, unlock_world
+
+_MOST_THREADS = 4096
+_THREADS_PER_CORE = 16  # for sparks, most of which would then be waiting for one another
+
+
+def _new_record() -> int:
+    address = linux.reserve(THREAD_BYTES)
+    if address:
+        thread = machine.thread_at(address)
+        thread.address, thread.noted_top = address, address + NOTED_SLOTS
+        thread.sparks = thread.oldest_spark = thread.sparks_end = address + SPARK_POOL
+    return address
+
+
+def become_main_thread() -> None:
+    state.main_thread = state.threads = _new_record()
+    state.locks = libc.calloc(LOCKS_BYTES, 1)
+    if state.threads == 0 or not linux.set_thread_record(state.threads):
+        give_up(b"Fatal error: this system cannot run threads\n")
+    if address_room() < linux.UNLIMITED:
+        libc.mallopt(linux.MOST_ARENAS, 1)  # or it would reserve 64 MiB for each thread
+    state.thread_count = state.running = state.busy = 1
+    state.most_threads, state.capacity = _MOST_THREADS, thread_setting()
+
+
+def evaluate(thunk: int) -> None:
+    """Nothing is done with an exception, since the thunk keeps it for whoever demands the value."""
+    while thunk:
+        block = thunk - THUNK_BIT
+        code, thunk = machine.acquire(block + FIELDS), 0
+        if tag_in(machine.acquire(block - 1)) >= PENDING_TAG:
+            machine.call_guarded(code, own.heap_pointer, own.roots, block, 0)
+            exception, own.exception = own.exception, 0
+            if exception:
+                fail_updates(own.updates, exception)
+                unlock_all()
+            else:
+                own.heap_pointer, thunk = own.returned_heap, work_in(own.returned_value)
+
+
+def _is_wanted() -> bool:
+    return machine.acquire(machine.place(state.busy)) <= state.capacity
+
+
+def _finds_sparks() -> bool:
+    turn = 0
+    while own.sparks_run and _is_wanted() and is_still_patient(turn):
+        if are_sparks_waiting():
+            return True
+        turn += 1
+    return False
+
+
+def _rest() -> None:
+    """Whoever hires it puts its task, if there is one, in its first root."""
+    machine.store(own.roots, 0)
+    leave_heap(own.roots + WORD)
+    if not _finds_sparks():
+        lock_world()
+        own.next_idle, state.idle, own.is_hired = state.idle, own.address, False
+        state.busy -= 1
+        unlock_world()
+        _hire_if_needed(False)  # perhaps itself, for a spark that came just now
+        reading = reading_of(machine.place(own.alarm))
+        while not machine.acquire(machine.place(own.is_hired)):
+            sleep_for_signal(machine.place(own.alarm), reading, FOREVER)
+            reading = reading_of(machine.place(own.alarm))
+    enter_heap()
+
+
+def _work() -> None:
+    enter_heap()
+    while True:
+        evaluate(machine.load(own.roots))
+        thunk = _is_wanted() and take_spark()
+        while thunk:
+            own.sparks_run += 1
+            evaluate(thunk)
+            thunk = _is_wanted() and not is_called_to_collect() and take_spark()
+        _rest()
+
+
+def _begin(record: int) -> int:
+    linux.set_thread_record(record)
+    use_fault_stack(0)
+    machine.call_on_stack(_work, own.roots)
+    return 0
+
+
+def _new_thread() -> int:
+    """With the world locked, by a thread in the heap. Gives its record, or 0."""
+    address = _new_record() if state.thread_count < state.most_threads else 0
+    thread = machine.thread_at(address)
+    if address == 0 or not create_stacks(thread, machine.thread_at(state.main_thread).stack_size):
+        state.most_threads = state.thread_count
+        return 0
+    give_nursery(thread, state.thread_count)
+    thread.next = state.threads
+    state.thread_count += 1
+    machine.publish(machine.place(state.threads), address)
+    return address
+
+
+def _give_task(thread: Thread, task: int) -> None:
+    if task:
+        machine.store(thread.roots, task)
+    machine.publish(machine.place(thread.is_hired), True)
+
+
+def _hire(task: int, may_create: bool) -> bool:
+    """With no task, the thread looks for sparks, and is hired only while too few are busy."""
+    lock_world()
+    is_needed, is_new, address = task != 0 or state.busy < state.capacity, state.idle == 0, 0
+    if is_needed and not is_new:
+        address = state.idle
+        state.idle = machine.thread_at(address).next_idle
+    elif is_needed and may_create:
+        address = _new_thread()
+    thread = machine.thread_at(address)
+    if address:
+        state.busy += 1
+        if is_new:
+            thread.roots_end = thread.roots + WORD
+        _give_task(thread, task)
+    unlock_world()
+    if address and not is_new:
+        give_signal(machine.place(thread.alarm))
+    elif address and not linux.start_thread(_begin, address):
+        lock_world()
+        state.busy, state.most_threads = state.busy - 1, state.thread_count
+        unlock_world()
+        return False
+    return address != 0
+
+
+def _is_short_handed() -> bool:
+    return machine.acquire(machine.place(state.busy)) < state.capacity
+
+
+def _may_create() -> bool:
+    return state.thread_count < min(_THREADS_PER_CORE * state.capacity, state.most_threads)
+
+
+def _hire_if_needed(may_create: bool) -> None:
+    if _is_short_handed() and are_sparks_waiting():
+        _hire(0, may_create)
+
+
+def stand_down(roots_end: int) -> None:
+    """Before a wait of any length."""
+    lock_world()
+    state.busy -= 1
+    unlock_world()
+    _hire_if_needed(_may_create())
+    leave_heap(roots_end)
+
+
+def stand_up() -> None:
+    lock_world()
+    state.busy += 1
+    unlock_world()
+    enter_heap()
+
+
+@leaf
+def spark(value: int) -> int:
+    thunk = work_in(value)
+    if thunk == 0:
+        own.sparks_dud += 1
+    elif state.capacity == 1:
+        own.sparks_dropped += 1
+    else:
+        machine.probe_stack()
+        add_spark(thunk)
+        if _is_short_handed() and (state.idle or _may_create()):
+            _hire(0, _may_create())
+    return 0
+
+
+@entry
+def nap(roots_end: int, microseconds: int) -> int:
+    machine.probe_stack()
+    stand_down(roots_end)
+    sleep_for_signal(machine.place(own.alarm), reading_of(machine.place(own.alarm)), (microseconds >> 1) * 1000)
+    stand_up()
+    return 0
+
+
+@leaf
+def thread_count(_: int) -> int:
+    return state.capacity << 1
+
+
+@leaf
+def start_task(thunk: int) -> int:
+    """Has a thread of its own evaluate it, and tells whether there was one to be had."""
+    machine.probe_stack()
+    return _hire(thunk, True) << 1
