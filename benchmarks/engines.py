@@ -24,7 +24,7 @@ class Figures:
 
 def measure_program(name: str, runs: int, small: bool, folder: Path) -> dict[str, Figures]:
     """The interpreter always gets the small size. Bytecode is slow, and so runs once."""
-    source, mode = str(shutil.copy(file_of(name, ".ml"), folder)), ["--lazy"] * is_lazy(name)
+    source, mode = str(shutil.copy(file_of(name, ".ml"), folder)), ["--lazy"] if is_lazy(name) else []
     compilers = {MLC_BUILD: [*MLC, "build", *mode, source]}
     if mode:
         compilers[GHC] = ["ghc", "-O2", "-fforce-recomp", str(shutil.copy(file_of(name, ".hs"), folder))]

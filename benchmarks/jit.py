@@ -93,7 +93,7 @@ def phrases() -> list[Comparison]:
         for number, phrase in enumerate(["()", *_SMALL_PHRASES * (_PHRASES // len(_SMALL_PHRASES))]):
             started = time.perf_counter()
             repl.stdin.write(phrase.format(n=number) + ";;\n")
-            require_output(phrase, b" = " * (" = " in repl.stdout.readline()), b" = ")
+            require_output(phrase, b" = " if " = " in repl.stdout.readline() else b"", b" = ")
             times.append(time.perf_counter() - started)
     first, last = times[1 : _WINDOW + 1], times[-_WINDOW:]  # the very first waits for the REPL to start
     return [

@@ -28,7 +28,9 @@ def _measure(source: Path, runs: int, size: str, folder: Path) -> list[Speedup]:
     """A program is held to its cores, and finds their number itself."""
     name, twin, cores = source.stem, source.with_suffix(".hs"), sorted(os.sched_getaffinity(0))
     arguments = source.with_suffix(f"{size}.args").read_text().split()
-    sample([*MLC, "build", *["--lazy"] * ("with --lazy" in source.read_text()), str(source), "-o", name], folder)
+    sample(
+        [*MLC, "build", *(["--lazy"] if "with --lazy" in source.read_text() else []), str(source), "-o", name], folder
+    )
     commands = {MLC_BUILD: [f"./{name}", *arguments]}
     if twin.exists() and shutil.which("ghc"):
         options = ["-O2", "-threaded", f"-with-rtsopts=-N {_GHC_NURSERY}"]
@@ -47,5 +49,7 @@ def _measure(source: Path, runs: int, size: str, folder: Path) -> list[Speedup]:
 
 def speedups(runs: int, small: bool, folder: Path) -> list[Speedup]:
     return [
-        each for source in sorted(_FOLDER.glob("*.ml")) for each in _measure(source, runs, ".small" * small, folder)
+        each
+        for source in sorted(_FOLDER.glob("*.ml"))
+        for each in _measure(source, runs, ".small" if small else "", folder)
     ]

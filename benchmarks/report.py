@@ -54,9 +54,10 @@ def engine_tables(results: Results) -> str:
         GHC: ("ratio", [GHC]),
         LARGE_NURSERY: ("ratio to the better", [OCAMLOPT, LARGE_NURSERY]),
     }
-    times = [["CPU seconds", *(each + " (small size)" * (each == INTERPRETER) for each in engines)]]
+    times = [["CPU seconds", *(each + (" (small size)" if each == INTERPRETER else "") for each in engines)]]
     times += [[name, *(f"{row[each].cpu_seconds:.2f}" for each in engines)] for name, row in results.items()]
-    times += [["geometric mean", *[""] * len(engines)]] * (len(built) > 1)
+    if len(built) > 1:
+        times.append(["geometric mean", *[""] * len(engines)])
     for engine in (each for each in engines if each in columns):
         (heading, peers), position = columns[engine], times[0].index(engine) + 1
         relative = ratios(results, *peers).values()

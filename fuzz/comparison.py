@@ -23,7 +23,7 @@ class Run(NamedTuple):
     observes: bool = False
 
     def __str__(self) -> str:
-        return self.engine.value + ", lazy" * self.is_lazy + ", observing" * self.observes
+        return self.engine.value + (", lazy" if self.is_lazy else "") + (", observing" if self.observes else "")
 
 
 class Pair(NamedTuple):
@@ -45,7 +45,7 @@ class Disagreement(NamedTuple):
         return wrong.engine.last_stage()
 
     def __str__(self) -> str:
-        logs = "\nTheir observation logs differ." * _logs_differ(self.pair, self.expected, self.found)
+        logs = "\nTheir observation logs differ." if _logs_differ(self.pair, self.expected, self.found) else ""
         runs = f"{self.pair.reference}: {self.expected}\n{self.pair.tested}: {self.found}"
         return f"A fault of {self.culprit()}.\n{runs}{logs}"
 

@@ -20,7 +20,8 @@ def pack_text(programs: Sequence[Program], observing: bool = False) -> str:
         items.append("\n".join([f"module P{number} = struct", *program.items, "end"]))
         items.append("let () = print_newline ()")
     body = "\n".join(_indented(each) for each in (*items, *last.items, last.ending) if each)
-    body = body.replace(OBSERVED_START, '(observe "o" ' * observing).replace(OBSERVED_END, ")" * observing)
+    start, end = ('(observe "o" ', ")") if observing else ("", "")
+    body = body.replace(OBSERVED_START, start).replace(OBSERVED_END, end)
     used = [text for name, text in PRELUDE.items() if re.search(rf"\b{name}\b", body)]
     return "\n".join([*used, body, ""])
 
@@ -28,6 +29,6 @@ def pack_text(programs: Sequence[Program], observing: bool = False) -> str:
 def _indented(item: str) -> str:
     lines, depth = list[str](), 0
     for line in item.split("\n"):
-        lines.append("  " * (bool(lines) + depth - (line.startswith(("done", "end")))) + line)
+        lines.append("  " * (bool(lines) + depth - line.startswith(("done", "end"))) + line)
         depth += len(_OPENER.findall(line)) - len(_CLOSER.findall(line))
     return "\n".join(lines)

@@ -39,7 +39,7 @@ def main(runs: int, seed: int) -> None:
     chance, faults = random.Random(seed), 0
     with tempfile.TemporaryDirectory() as scratch:
         for program in PROGRAMS:
-            executable, mode = Path(scratch, program.stem), ["--lazy"] * (program.parent.name == "lazy")
+            executable, mode = Path(scratch, program.stem), ["--lazy"] if program.parent.name == "lazy" else []
             subprocess.run([*MLC, "build", *mode, program, "-o", executable], check=True)
             for settings in (settings_for(chance) for _ in range(runs)):
                 if fault := fault_of(executable, program.with_suffix(".out").read_bytes(), settings):

@@ -148,7 +148,7 @@ def _hexadecimal(number: float, precision: int) -> str:
         digits = f"{rounded:0{precision + 1}x}"
         lead, fraction = digits[0], digits[1:]
     fraction = fraction.ljust(precision, "0")
-    return f"{'-' * (math.copysign(1, number) < 0)}0x{lead}{'.' * bool(fraction)}{fraction}p{exponent}"
+    return f"{'-' if math.copysign(1, number) < 0 else ''}0x{lead}{'.' if fraction else ''}{fraction}p{exponent}"
 
 
 def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:

@@ -19,4 +19,4 @@ def float_literal(number: float) -> str:
     if not math.isfinite(number):
         return "nan" if number != number else "infinity" if number > 0 else "neg_infinity"
     text = next(text for digits in (12, 15, 18) if float(text := f"{number:.{digits}g}") == number)
-    return text + "." * text.lstrip("-").isdigit()
+    return text + ("." if text.lstrip("-").isdigit() else "")

@@ -25,7 +25,7 @@ def compare_engines(path: str, arguments: list[str], timeout: float, is_lazy: bo
     building = time.perf_counter() - started
     given = b"" if sys.stdin is None or sys.stdin.isatty() else read_input()
     file = os.path.join(".", path) if path.startswith("-") else path
-    run_it = [*MLC, "run", *["--lazy"] * is_lazy]
+    run_it = [*MLC, "run", *(["--lazy"] if is_lazy else [])]
     _say(f"{'engine':<13}{'time':>10}{'CPU time':>12}{'ratio':>9}")
     runs: dict[str, Run] = {}
     with tidying_up(), tempfile.TemporaryDirectory() as folder:

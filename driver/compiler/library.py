@@ -158,7 +158,9 @@ def _checked(name: str) -> TypedUnit:
         unit = Unit(name, source, name, f"{STDLIB}.{name}.", [STDLIB], in_library=True)
     else:
         shown = "CamlinternalLazy." if name == "Suspensions" else f"{STDLIB}."  # as OCaml prints their exceptions
-        unit = Unit(name, source, "", shown, [BASICS_MODULE] * (name not in (BASICS_MODULE, STDLIB)), in_library=True)
+        unit = Unit(
+            name, source, "", shown, [BASICS_MODULE] if name not in (BASICS_MODULE, STDLIB) else [], in_library=True
+        )
     return infer_types(parse(source, parse_tables()), unit, LibraryUnits())
 
 

@@ -50,7 +50,7 @@ def link_executable(
     code = compiler.to_object(module, lambda: run.lap("llvm's passes"))
     run.lap("machine code")
     *runtime, log = runtime_objects(Use.EXECUTABLE, program.is_threaded)
-    return link([code, *runtime, *[log] * observes(program)])
+    return link([code, *runtime, *([log] if observes(program) else [])])
 
 
 def require_native_host() -> None:
@@ -75,5 +75,7 @@ def runtime_objects(use: Use, is_threaded: bool = False) -> list[bytes]:
         return pickle.dumps([Compiler(True, use).to_object(module) for module in modules])
 
     packages = ("mlc.frontend", "mlc.middle", "mlc.backend", "mlc.runtime")
-    objects: list[bytes] = pickle.loads(cached(use.name.lower() + "_threaded" * is_threaded, packages, build))
+    objects: list[bytes] = pickle.loads(
+        cached(use.name.lower() + ("_threaded" if is_threaded else ""), packages, build)
+    )
     return objects

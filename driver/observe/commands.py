@@ -31,7 +31,8 @@ def show_logs(
 
     def listed(log: Log) -> Iterator[Event]:
         for event in events_of(log.records(), labels):
-            seen.update([event.text] * (event.kind == OBSERVE))
+            if event.kind == OBSERVE:
+                seen.add(event.text)
             yield event
 
     def warnings() -> list[str]:
@@ -42,11 +43,12 @@ def show_logs(
         _write_page(page, logs, listed, warnings)
     elif events and as_json:
         rows = (json.dumps({"log": log.path} | event_data(event)) for log in logs for event in listed(log))
-        _print_json("events", (f"{',' * (count > 0)}\n  {row}" for count, row in enumerate(rows)), warnings)
+        _print_json("events", (f"{',' if count > 0 else ''}\n  {row}" for count, row in enumerate(rows)), warnings)
     elif events:
         for log in logs:
-            write_output(os.fsencode(f"-- {log.path}\n") * (len(logs) > 1))
-            numbered = (f"{event.line}: " * bool(labels) + f"{event_text(event)}\n" for event in listed(log))
+            if len(logs) > 1:
+                write_output(os.fsencode(f"-- {log.path}\n"))
+            numbered = ((f"{event.line}: " if labels else "") + f"{event_text(event)}\n" for event in listed(log))
             _print(numbered, write_output)
     else:
         entries = [entry for log in logs for entry in _observations(log).entries if not labels or entry.label in labels]

@@ -69,7 +69,7 @@ class _Source:
         while self._position + f.RECORD_BYTES <= len(content):
             start = self._position
             kind, _, _, size, self.parent, self.port = HEADING.unpack_from(content, start)
-            self._position += f.RECORD_BYTES + 8 * (kind >= f.TIMED) + (size + 7 & -8)
+            self._position += f.RECORD_BYTES + (8 if kind >= f.TIMED else 0) + (size + 7 & -8)
             if self._position > len(content):
                 break
             self.kind, self.record = kind & f.TIMED - 1, content[start : self._position]

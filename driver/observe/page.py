@@ -26,5 +26,7 @@ def replay_page(logs: dict[str, list[Event]], warnings: Iterable[str]) -> bytes:
 
 def _row(event: Event) -> list[object]:
     texts = [readable(each) for each in (event.text, event_text(event))]
-    shortened = [each[:_LONGEST_TEXT] + "\N{HORIZONTAL ELLIPSIS}" * (len(each) > _LONGEST_TEXT) for each in texts]
+    shortened = [
+        each[:_LONGEST_TEXT] + ("\N{HORIZONTAL ELLIPSIS}" if len(each) > _LONGEST_TEXT else "") for each in texts
+    ]
     return [event.line, event.kind, event.places, event.form, event.arity, *shortened, event.functions]

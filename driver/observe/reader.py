@@ -71,7 +71,7 @@ class Log:
         try:
             while position + f.RECORD_BYTES <= len(content):
                 kind, form, process, size, parent, port = HEADING.unpack_from(content, position)
-                payload = position + f.RECORD_BYTES + 8 * (kind >= f.TIMED)
+                payload = position + f.RECORD_BYTES + (8 if kind >= f.TIMED else 0)
                 end = payload + (size + 7 & -8)
                 if end > len(content):
                     return
@@ -109,7 +109,7 @@ class Log:
 
 
 def _events(count: int) -> str:
-    return f"{count:,} event{'s' * (count != 1)}"
+    return f"{count:,} event{'s' if count != 1 else ''}"
 
 
 def _contents(content: bytes, kind: int, form: int, payload: int, size: int) -> tuple[int, str]:
@@ -127,7 +127,7 @@ def _contents(content: bytes, kind: int, form: int, payload: int, size: int) -> 
     if kind == f.OBSERVE:
         return 0, text
     if form >= f.STRING:
-        return 0, "Bytes.of_string " * (form == f.BYTES) + quoted(text, '"', form == f.STRING)
+        return 0, ("Bytes.of_string " if form == f.BYTES else "") + quoted(text, '"', form == f.STRING)
     if form == f.ARRAY:
         return arity, "[||]"
     is_sound = arity <= _MOST_FIELDS and (form != f.RECORD or ("{" in text and text.count(";") + 1 == arity))

@@ -38,7 +38,7 @@ def _unfolded(pieces: list[Piece], expand: Callable[[Part | None, int], list[Pie
 
 def _joined(separator: str, groups: list[list[Piece]], has_more: bool = False) -> list[Piece]:
     pieces = [piece for group in groups for piece in (separator, *group)]
-    return [*pieces, *(separator, _ELLIPSIS) * has_more][1:]
+    return [*pieces, *((separator, _ELLIPSIS) if has_more else ())][1:]
 
 
 def _fields(part: Part, cut: float) -> tuple[list[Part | None], bool]:
@@ -79,7 +79,7 @@ class Text:
         calls, has_more = _calls(value, self._cut)
         for position, call in enumerate(calls):
             yield f"{', ' if position else '{ '}{self._line(self._call(call))}\n"
-        yield f", {_ELLIPSIS}\n" * has_more + "}\n"
+        yield (f", {_ELLIPSIS}\n" if has_more else "") + "}\n"
 
     def _line(self, pieces: list[Piece]) -> str:
         if self._cut == math.inf:
@@ -149,11 +149,11 @@ class Json:
 
     def report(self, labels: dict[str, list[Part | None]]) -> Iterator[str]:
         for position, (label, values) in enumerate(labels.items()):
-            yield f'{"," * (position > 0)}\n  {{"label": {_string(label)}, "entries": ['
+            yield f'{"," if position > 0 else ""}\n  {{"label": {_string(label)}, "entries": ['
             for count, value in enumerate(values):
                 text = _string("".join(self._text.entry(value)).rstrip())
                 tree = _unfolded([(value, 0)], self._expand, self._cut, '{"kind": "cut"}')
-                yield f'{"," * (count > 0)}\n    {{"text": {text}, "value": {tree}}}'
+                yield f'{"," if count > 0 else ""}\n    {{"text": {text}, "value": {tree}}}'
             yield "]}"
 
     def _expand(self, part: Part | None, _: int) -> list[Piece]:
@@ -176,8 +176,9 @@ class Json:
         if part.form >= f.STRING:
             return [f'{{"kind": "{kind}", "text": {_string(part.text)}}}']
         name, labels = _record_names(part) if part.form == f.RECORD else (part.text, [])
-        heading = f', "name": {_string(name)}' * (bool(name) and part.form in (f.CONSTRUCTOR, f.RECORD))
-        heading += f', "labels": {json.dumps(labels)}' * bool(labels)
+        heading = f', "name": {_string(name)}' if name and part.form in (f.CONSTRUCTOR, f.RECORD) else ""
+        if labels:
+            heading += f', "labels": {json.dumps(labels)}'
         fields = _joined(", ", [[(each, 0)] for each in _fields(part, self._cut)[0]])
         return [f'{{"kind": "{kind}"{heading}, "fields": [', *fields, "]}"]
 

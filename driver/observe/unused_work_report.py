@@ -73,7 +73,7 @@ def _blocks(total: Flow, moments: list[int]) -> str:
     lines = [f"\nUnused {total.direction}, of all processes"]
     for row in reversed(range(_PLOT_ROWS)):
         blocks = "".join(_BLOCKS[max(0, min(level - row * steps, steps))] for level in levels)
-        lines.append(f"{f'{top:,}' * (row == _PLOT_ROWS - 1):>9} │{blocks}".rstrip())
+        lines.append(f"{f'{top:,}' if row == _PLOT_ROWS - 1 else '':>9} │{blocks}".rstrip())
     lines += f"{0:>9} └{'─' * len(levels)}", f"{'0':>12}{f'{_milliseconds(moments[-1])} ms':>{len(levels) - 1}}"
     return "\n".join(lines) + "\n"
 
@@ -134,7 +134,7 @@ def as_page(flows: list[Flow]) -> str:
     rows = ["".join(f"<th>{cell}</th>" for cell in _HEADING)]
     rows += ["".join(f"<td>{escape(cell)}</td>" for cell in _row(flow)) for flow in flows]
     figures = [_figure(_total(flows, each), f"All processes: {each}", moments) for each in (INPUT, OUTPUT)]
-    figures = figures * (len(flows) > 2) + [
+    figures = (figures if len(flows) > 2 else []) + [
         _figure(flow, f"Process {flow.process}, {flow.label}: {flow.direction}", moments) for flow in flows
     ]
     pairs = ["".join(figures[first : first + 2]) for first in range(0, len(figures), 2)]

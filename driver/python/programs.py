@@ -76,7 +76,7 @@ class _Function(_Opaque):
             encoder, result = Encoder(self._type), substitute(self._type, {}, CALL_LEVEL)
             items: list[Item] = []
             try:
-                waiting = list(arguments or [None] * (not labelled or _awaits_unit(result, labelled)))
+                waiting = list(arguments or ([None] if not labelled or _awaits_unit(result, labelled) else []))
                 while waiting or labelled:
                     if not (parts := as_arrow(result)):
                         takes = f"no argument `{min(labelled)}`" if labelled else counted(len(items), "argument")

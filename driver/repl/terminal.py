@@ -140,7 +140,7 @@ class _Names(Completer):
                     if arguments
                     else newest.result
                 )
-        inner = [*names.modules, *(() if qualifier else library.PUBLIC_MODULES)] * (qualifier != ".")
+        inner = [*names.modules, *(() if qualifier else library.PUBLIC_MODULES)] if qualifier != "." else []
         modules: dict[str, str | Callable[[], str]] = dict.fromkeys(inner, "module")
         return modules | {name: partial(self._text, type_) for name, type_ in types.items()}
 

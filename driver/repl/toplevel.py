@@ -62,7 +62,7 @@ _ENDINGS = {
 
 class Toplevel:
     def __init__(self, is_lazy: bool = False) -> None:
-        preloaded = [_FLUSH, _FINISH, _NEXT_LINE, *_COMMON, *[_DEMAND] * is_lazy]
+        preloaded = [_FLUSH, _FINISH, _NEXT_LINE, *_COMMON, *([_DEMAND] if is_lazy else [])]
         self._session = Session([_NAME], _RECOMPILED_SIZE, preloaded, is_lazy)
         self._reporter: RunningReport | None = None
         self._definitions = Definitions(self._session)
@@ -167,7 +167,7 @@ class Toplevel:
                 self.finish()
                 raise SystemExit(0)
             case known, _ if known in DIRECTIVES:
-                stages = f", where STAGE is one of {', '.join(STAGES)}" * (known == "emit")
+                stages = f", where STAGE is one of {', '.join(STAGES)}" if known == "emit" else ""
                 raise Refusal(f"write `{f'{directive} {DIRECTIVES[known][0]}'.strip()}`{stages}")
             case _:
                 raise Refusal(f"unknown directive `{directive}`; `#help` lists them")
@@ -233,7 +233,7 @@ class Toplevel:
     def _run(self, source: Source, timing: bool, emitting: str | None) -> bool:
         """A file's definitions are taken one at a time, so those before an error are kept."""
         items = self._parse(source)
-        for group in [[item] for item in items] if self._uses else [items] * bool(items):
+        for group in [[item] for item in items] if self._uses else ([items] if items else []):
             run = StageRunner(emitting, show=lambda text: write_output(text.encode(errors="surrogateescape")))
             self._evaluate(group, source, timing, run)
         return True

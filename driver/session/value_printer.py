@@ -140,7 +140,7 @@ class _Printer:
 
     def _string(self, block: int, keep_high: bool) -> str:
         shown, length = heap.text(block, max(8, self._left)), heap.size(block)
-        note = f"... (* string length {length}; truncated *)" * (len(shown) < length)
+        note = f"... (* string length {length}; truncated *)" if len(shown) < length else ""
         return quoted(shown.decode("latin-1"), '"', keep_high) + note
 
     def _parts(self, block: int, types_: list[Type], first: int = 0) -> list[Part]:

@@ -26,7 +26,7 @@ class NotCompiled(Exception):
 
 
 def run_natively(text: str, is_lazy: bool) -> Outcome:
-    command = [sys.executable, "-P", "-m", "mlc.stepper.trace_native", *["--lazy"] * is_lazy]
+    command = [sys.executable, "-P", "-m", "mlc.stepper.trace_native", *(["--lazy"] if is_lazy else [])]
     given, timed_out = f"{text};;\n".encode("latin-1"), f"there is no value after {_CPU_SECONDS} seconds"
     try:
         done = subprocess.run(

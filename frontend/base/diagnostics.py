@@ -106,7 +106,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(names: list[str]) -> str:
-    return ", ".join(f"`{name}`" for name in names[:_MOST_LISTED]) + ", ..." * (len(names) > _MOST_LISTED)
+    return ", ".join(f"`{name}`" for name in names[:_MOST_LISTED]) + (", ..." if len(names) > _MOST_LISTED else "")
 
 
 def ordinal(number: int) -> str:

@@ -48,7 +48,8 @@ def render(message: Message, colour: bool = False) -> str:
     for span, sign, role, text in marks:
         before, marked, after = _excerpt(source, span)
         shown = f" {source.origin(span[0])[1]:{digits}} | {_printable(before + marked + after)}"
-        lines += [shown] * (shown != last)
+        if shown != last:
+            lines.append(shown)
         underline = painted(role, sign * max(1, _width(marked)) + _printable(text))
         lines.append(f" {margin} | {' ' * _width(before)}{underline}")
         last = shown

@@ -201,7 +201,7 @@ def _no_parameter_for(
     if not slots:
         message = f"this has type {shown}: it is not a function, and cannot be applied"
         is_indexed = argument.span[0] == expr.function.span[1] and context.source.text[argument.span[0]] == "["
-        notes = [INDEXING_ADVICE] * is_indexed
+        notes = [INDEXING_ADVICE] if is_indexed else []
         return _with_missing_semicolon(context, CompileError(expr.function.span, message, *notes), expr, argument)
     if argument.label:
         return CompileError(

@@ -226,7 +226,8 @@ def failure_at(source: Source, span: Span, exception: str) -> Block:
 def wrong_arity(context: Context, span: Span, constructor: Constructor, given: int) -> CompileError:
     wanted = counted(len(constructor.arguments), "argument")
     printer = TypePrinter(constructor.arguments, inside=context.module)
-    declared = " of " * bool(constructor.arguments) + one_line(Box(0, printer.factors(constructor.arguments)))
+    declared = (" of " if constructor.arguments else "") + one_line(Box(0, printer.factors(constructor.arguments)))
     message = f"the constructor `{constructor.name}` takes {wanted}, but is given {given or 'none'} here"
     is_short = len(declared) < _LONGEST_DECLARATION and not constructor.record
-    return CompileError(span, message, *[f"it is declared as `{constructor.name}{declared}`"] * is_short)
+    notes = [f"it is declared as `{constructor.name}{declared}`"] if is_short else []
+    return CompileError(span, message, *notes)

@@ -224,7 +224,7 @@ class Inference:
                 coerce(actual, target, context.level)
         except Mismatch as mismatch:
             message = f"the type {context.show(actual)} is not a subtype of {context.show(target)}"
-            raise CompileError(expr.span, message, *[mismatch.reason] * bool(mismatch.reason)) from None
+            raise CompileError(expr.span, message, *([mismatch.reason] if mismatch.reason else [])) from None
         checked = checked or self._argument(expr.inner, actual)
         context.expect(expr.span, target, expected)
         return checked

@@ -127,7 +127,7 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type,
             values[field] = t.Primitive(field_reader(field), [t.use(base)], type_, field.index)
     elif kept:
         names = listed([field.name for field in kept])
-        raise CompileError(span, f"this record lacks the field{'s' * (len(kept) > 1)} {names}")
+        raise CompileError(span, f"this record lacks the field{'s' if len(kept) > 1 else ''} {names}")
     builder = "mutable_block" if any(field.mutable for field in fields) else "block"
     operands = [values[field] for field in fields]
     if constructor := declared.head.inlined_in:

@@ -88,7 +88,8 @@ def _suggest_semicolons(context: Context, clash: Clash, links: list[Link]) -> bo
     for span in (clash.span, *(link.span for link in links)):
         if span in context.review.comma_lists:
             clash.labels = [label for label in clash.labels if label.span != span]
-            clash.labels += [Label(span, "these commas make one tuple")] * (span != clash.span)
+            if span != clash.span:
+                clash.labels.append(Label(span, "these commas make one tuple"))
             clash.notes.append(COMMA_ADVICE)
             return True
     return False

@@ -64,7 +64,7 @@ class _Eager(Lowering):
         return code
 
     def _fields(self, block: t.Primitive, depth: int) -> list[c.Expr]:
-        first = _EXCEPTION_HEADING * (block.index == c.EXCEPTION_TAG)
+        first = _EXCEPTION_HEADING if block.index == c.EXCEPTION_TAG else 0
         raw = Lowering(self._frame, self._setting)
         return [(raw if i < first else self).argument(each, depth) for i, each in enumerate(block.operands)]
 

@@ -204,7 +204,7 @@ def _skip_nested(text: str, span: Span, parts: re.Pattern[str], opener: str, clo
     while depth:
         part = parts.search(text, position)
         if part is None:
-            notes = [f"{what}s nest, so each `{opener}` inside needs its own `{closer}`"] * (nested > 0)
+            notes = [f"{what}s nest, so each `{opener}` inside needs its own `{closer}`"] if nested > 0 else []
             if text.startswith("(*)", span[0]):
                 notes = ["the operator is written with spaces: `( * )`"]
             raise Unfinished(span, f"this {what} is never closed", *notes)

@@ -43,7 +43,7 @@ def parse(source: Source, tables: ParseTables, tokens: list[Token] | None = None
 
 
 def parse_past_errors(source: Source, tables: ParseTables, tokens: list[Token] | None = None) -> ParsedFile:
-    marker: list[Token] = [("INTERFACE", "", 0, 0)] * source.is_interface
+    marker: list[Token] = [("INTERFACE", "", 0, 0)] if source.is_interface else []
     source.attributes, source.directives = {}, []
     tokens = marker + (tokens or tokenise(source.text, source.attributes, source.directives))
     parser = _Parser(tokens, tables)

@@ -146,7 +146,9 @@ class SyntaxFault:
     def _missing_separator(self, separator: str, firsts: list[int]) -> CompileError:
         owners = [first for first in firsts if self._tokens[first][0] in _SEPARATORS[separator]]
         labels = [self._label(first, f"this `{self._text(first)}` has no `{separator}`") for first in owners[-1:]]
-        notes = ["a case is written `pattern -> result`"] * (separator == "->" and not owners and self._kind == "=")
+        notes = (
+            ["a case is written `pattern -> result`"] if separator == "->" and not owners and self._kind == "=" else []
+        )
         return self._error(f"`{separator}`", *notes, labels=labels)
 
     def _unclosed(self, opener: int, closer: str) -> CompileError:

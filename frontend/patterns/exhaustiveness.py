@@ -134,7 +134,7 @@ def _absent_heads(present: dict[object, tuple[t.Pattern, list[Row]]]) -> Iterato
             siblings = constructor.result.head.constructors or []
             candidates = (t.ConstructPattern(each, [t.ANY] * len(each.arguments)) for each in siblings)
         case t.VariantPattern(type=type_) if (row := row_of(type_)) and row.closed:
-            candidates = (t.VariantPattern(tag, [t.ANY] * bool(each), type_) for tag, each in row.tags.items())
+            candidates = (t.VariantPattern(tag, [t.ANY] if each else [], type_) for tag, each in row.tags.items())
         case t.ArrayPattern():
             return iter([t.ArrayPattern([t.ANY] * next(length for length in count() if length not in present))])
         case t.LiteralPattern(_, type_):
@@ -148,5 +148,5 @@ def _literals(sample: t.LiteralPattern) -> Iterable[Scalar]:
     if isinstance(sample.value, bytes):
         return (b"*" * length for length in count())
     if isinstance(sample.value, Int64):
-        return (sample.value.wrapped(number << 32 * (sample.type is INT32)) for number in count())
+        return (sample.value.wrapped(number << (32 if sample.type is INT32 else 0)) for number in count())
     return map(type(sample.value), count())

@@ -26,7 +26,7 @@ def format_pattern(pattern: t.Pattern, place: int = _ITEM) -> str:
         case t.ProductPattern(items, fields) if fields:
             pairs = zip(fields, items, strict=True)
             shown = [f"{each.name} = {format_pattern(item)}" for each, item in pairs if item is not t.ANY]
-            return f"{{ {'; '.join(shown + ['_'] * (len(shown) < len(items)))} }}" if shown else "_"
+            return f"{{ {'; '.join(shown + (['_'] if len(shown) < len(items) else []))} }}" if shown else "_"
         case t.ConstructPattern(constructor, [first, rest]) if constructor.name == "::":
             text = f"{format_pattern(first, _OPERAND)} :: {format_pattern(rest)}"
             return text if place == _ITEM else f"({text})"

@@ -67,7 +67,7 @@ class Clash(CompileError):
             first, second = (f"the label {label}" if label else "no label" for label in (arrows[0][0], arrows[1][0]))
             return [f"a parameter has {first} in one, and {second} in the other"]
         is_hidden = found not in self.show(self.actual) or wanted not in self.show(self.expected)
-        return [f"{found} does not match {wanted}"] * (is_hidden or not (self.is_whole or is_marked))
+        return [f"{found} does not match {wanted}"] if is_hidden or not (self.is_whole or is_marked) else []
 
 
 def _is_one_variant(actual: Type, expected: Type) -> bool:

@@ -56,7 +56,8 @@ def _parameters(type_: Type) -> list[tuple[str, Type]]:
     parameters = []
     while parts := as_arrow(type_):
         label, parameter, type_ = parts
-        parameters += [(label, parameter)] * (label[:1] != "?")
+        if label[:1] != "?":
+            parameters.append((label, parameter))
     return parameters
 
 
@@ -81,7 +82,9 @@ class _Slip:
         if self._wanted == "ref" and self._around in _COMPARISONS and self._demand and not self._is_left:
             assert isinstance(self._demand.owner, s.Apply)
             left = quoted(self._source, self._demand.owner.arguments[0].span)
-            return f"to read the reference, write `!{left}`" + "; to assign to it, `:=`" * (self._around == "=")
+            return f"to read the reference, write `!{left}`" + (
+                "; to assign to it, `:=`" if self._around == "=" else ""
+            )
         if self._wanted == "ref":
             return "a reference is made with `ref`, as in `let count = ref 0`"
         if (self._found, self._wanted, _operator_of(self._expr)) == ("bool", "unit", "="):

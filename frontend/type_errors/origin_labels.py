@@ -91,9 +91,9 @@ def _required_by(source: Source, clash: Clash, demand: Demand) -> list[Label]:
             if not is_direct and demand.type:
                 return [Label(function.span, f"{name} has type {clash.show(demand.type)}")]
             number = 1 + sum(each.span[1] <= demand.subject[0] for each in arguments)
-            position = f" as its {ordinal(number)} argument" * (len(arguments) > 1)
+            position = f" as its {ordinal(number)} argument" if len(arguments) > 1 else ""
             if owner.span[0] <= arguments[0].span[0] < function.span[0]:
-                position = f" on its {'left' if number == 1 else 'right'}" * (len(arguments) == 2)
+                position = f" on its {'left' if number == 1 else 'right'}" if len(arguments) == 2 else ""
             return [Label(function.span, f"{name} takes {wanted}{position}")]
         case Role.CONSTRUCTOR, s.Construct(_, constructor):
             return [Label(constructor.span, f"`{constructor}` is declared to take {wanted} there")]

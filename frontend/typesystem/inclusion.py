@@ -77,7 +77,7 @@ class _Inclusion:
             raise self._error(f"it lacks the {sort} `{path}{name}`", needed, *hints)
         if (fault := self._fault(item, found, actual, formal, path)) is not None:
             sides = f"the module has       {_shown(found, actual)}", f"the signature needs  {_shown(item, formal)}"
-            error = self._error(f"the {sort} `{path}{name}` differs", *sides, *[fault] * bool(fault))
+            error = self._error(f"the {sort} `{path}{name}` differs", *sides, *([fault] if fault else []))
             written = actual.spans.get(found.declarations[0] if isinstance(found, TypeGroup) else found)
             if written and self._span[0] <= written[0] < written[1] <= self._span[1]:
                 error.span = written

@@ -101,14 +101,14 @@ def _fields(fields: list[Field], printer: TypePrinter) -> list[Document]:
         shown = (
             Box(2, [*quantified, printer.document(field.type)]) if field.quantified else printer.document(field.type)
         )
-        parts += [Break(), Box(2, [f"{'mutable ' * field.mutable}{field.name} :", Break(), shown]), ";"]
+        parts += [Break(), Box(2, [f"{'mutable ' if field.mutable else ''}{field.name} :", Break(), shown]), ";"]
     return [*parts, Break(-2), "}"]
 
 
 def _declaration(keyword: str, declaration: Declaration, inside: Module | None) -> Document:
     quantified = [each for field in declaration.fields or () for each in field.quantified]
     printer = TypePrinter([*declaration.parameters, *quantified], inside=inside)
-    alias, private = declaration.alias, "private " * declaration.private
+    alias, private = declaration.alias, "private " if declaration.private else ""
     is_foreign = inside is not None and declaration.home is not None and not inside.owns(declaration.home)
     parts: list[Document] = []
     if is_foreign and alias is None and (prefix := printer.prefix(declaration.home)):

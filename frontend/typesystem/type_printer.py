@@ -166,7 +166,7 @@ class TypePrinter:
             parts += [Break(-2), "> ", Box(0, joined([Break()], [f"`{tag}" for tag in sorted(row.required)]))]
         is_weak = self._weak is not None and variable.level != GENERIC and not row.is_fixed
         opener = "[ " if row.is_fixed else "[< " if row.closed else "[> "
-        return Box(0, ["_" * is_weak + opener, Box(0, parts, True), " ]"])
+        return Box(0, [("_" if is_weak else "") + opener, Box(0, parts, True), " ]"])
 
     def _conjuncts(self, row: Row, tag: str) -> list[Document]:
         """Each that looks different. Having no argument is an empty one."""

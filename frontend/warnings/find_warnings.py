@@ -75,7 +75,7 @@ def _not_exhaustive(span: Span, what: str, missing: list[t.Pattern]) -> Message:
     examples = [format_pattern(each) for each in missing[:_EXAMPLES_SHOWN]]
     examples = [each if len(each) <= _LONGEST_EXAMPLE else each[:_LONGEST_EXAMPLE] + "..." for each in examples]
     examples = [each if "`" in each else f"`{each}`" for each in examples]
-    *most, last = examples + ["others"] * (len(missing) > _EXAMPLES_SHOWN)
+    *most, last = examples + (["others"] if len(missing) > _EXAMPLES_SHOWN else [])
     listed = f"{', '.join(most)} or {last}" if most else last
     return Message(span, f"this {what} is not exhaustive: it does not match {listed}")
 
@@ -120,7 +120,7 @@ def _unused_variables(review: Review) -> Found:
     groups = [group for group in reversed(review.locals) if review.used.isdisjoint(group)]
     for value, span in {value: span for group in groups for value, span in group.items()}.items():
         if not value.name.startswith("_"):
-            hints = [f"if that is meant, name it `_{value.name}`"] * value.name[0].isalpha()
+            hints = [f"if that is meant, name it `_{value.name}`"] if value.name[0].isalpha() else []
             yield Sort.UNUSED_VAR, Message(span, f"the variable `{value.name}` is never used", *hints)
 
 

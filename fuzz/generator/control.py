@@ -48,13 +48,13 @@ class Control(Expressions):
                 (5, self._let),
                 (4, self._if),
                 (5, self._match),
-                (3.5 * (size > 3), self._local_functions),
-                (4 * acts, self._sequence),
+                (3.5 if size > 3 else 0, self._local_functions),
+                (4 if acts else 0, self._sequence),
                 (2.5 * acts, self._try),
                 *self._boundaries(scope),
                 (0.4 * acts, self._local_exception),
                 (0.5 * acts, self._loop),
-                (4 * (mutates and size > 2), self._accumulation),
+                (4 if mutates and size > 2 else 0, self._accumulation),
                 (0.2, self._cycle),
             ]
         )

@@ -48,12 +48,12 @@ def any_type(choices: Choices, scope: Scope, depth: int = 2, only_data: bool = F
     return choices.one_of(
         [
             (20, lambda: choices.weighted(_SCALARS)),
-            (9 * (depth >= 0 and bool(known)), declared),
-            (4 * deep, lambda: list_of(inner())),
-            (4 * deep, lambda: tuple_of(*(inner() for _ in range(choices.pick([2, 2, 3]))))),
-            (2 * deep, lambda: option_of(inner())),
+            (9 if depth >= 0 and known else 0, declared),
+            (4 if deep else 0, lambda: list_of(inner())),
+            (4 if deep else 0, lambda: tuple_of(*(inner() for _ in range(choices.pick([2, 2, 3]))))),
+            (2 if deep else 0, lambda: option_of(inner())),
             (2.5 * deep, lambda: array_of(inner())),
-            (3 * (deep and scope.effects is Effects.MUTATION), lambda: ref_of(inner())),
+            (3 if deep and scope.effects is Effects.MUTATION else 0, lambda: ref_of(inner())),
             (4.5 * code, lambda: arrow(*(inner() for _ in range(choices.pick([2, 2, 3]))))),
             (1.3 * code, lambda: lazy_of(inner())),
         ]
@@ -74,7 +74,7 @@ def useful_type(choices: Choices, scope: Scope, only_data: bool = False) -> Type
 
 def declare_type(choices: Choices, scope: Scope) -> tuple[str, Scope]:
     """No value of it can be cyclic, since it holds itself only in immutable fields, and never under an arrow."""
-    name, parameters = choices.name("t"), (ANY,) * choices.chance(25)
+    name, parameters = choices.name("t"), (ANY,) if choices.chance(25) else ()
 
     def field() -> Type:
         return ANY if parameters and choices.chance(45) else any_type(choices, scope, 1)
@@ -86,13 +86,13 @@ def declare_type(choices: Choices, scope: Scope) -> tuple[str, Scope]:
             is_mutable = scope.effects is Effects.MUTATION and choices.chance(50)
             fields.append(Field(choices.name("f"), FLOAT if is_flat else field(), is_mutable))
         shapes = [Shape(_record([f"{each.name} = $" for each in fields]), tuple(each.type for each in fields))]
-        body = _record([f"{'mutable ' * each.is_mutable}{each.name} : {each.type}" for each in fields])
+        body = _record([f"{'mutable ' if each.is_mutable else ''}{each.name} : {each.type}" for each in fields])
     else:
         is_tagged, shapes, cases = choices.chance(20), [], []
         for position in range(choices.between(2, 5)):
             count = choices.pick([0, 1, 2, 1, 2, 3])
             held = [SELF if position and choices.chance(35) else field() for _ in range(count)]
-            shape, case = _constructor(choices, "`" * is_tagged + choices.name("C"), held)
+            shape, case = _constructor(choices, ("`" if is_tagged else "") + choices.name("C"), held)
             shapes.append(shape)
             cases.append(case.replace(str(SELF), str(Type(name, parameters))))
         body = f"[ {' | '.join(cases)} ]" if is_tagged else " | ".join(cases)

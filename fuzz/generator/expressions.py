@@ -137,17 +137,17 @@ class Expressions(ABC):
 
         return choices.one_of(
             [
-                (0.3 + 9 * is_bounded, lambda: self._leaf(scope, type_)),
+                (0.3 + (9 if is_bounded else 0), lambda: self._leaf(scope, type_)),
                 (
                     min(sum(each.weight for each, _ in given), 20) / 2.5,
                     lambda: self.apply(scope, *choices.weighted([(each[0].weight, each) for each in given]), size),
                 ),
-                (min(2 * len(own), 8) * (not is_bounded), lambda: self.apply(scope, *choices.recent(own), size)),
-                (6 * bool(shapes), construct),
-                (2 * (len(fields) > 1), update),
-                (12 * (type_.name == "->"), lambda: self.function(scope, type_, size)),
-                (2.5 * (type_ == INT and bool(digested)), digest),
-                (min(size - 1, 9) * (not is_bounded), lambda: self.control(scope, size, type_, self.goal(type_))),
+                (min(2 * len(own), 8) if not is_bounded else 0, lambda: self.apply(scope, *choices.recent(own), size)),
+                (6 if shapes else 0, construct),
+                (2 if len(fields) > 1 else 0, update),
+                (12 if type_.name == "->" else 0, lambda: self.function(scope, type_, size)),
+                (2.5 if type_ == INT and digested else 0, digest),
+                (min(size - 1, 9) if not is_bounded else 0, lambda: self.control(scope, size, type_, self.goal(type_))),
             ]
         )
 
@@ -219,7 +219,7 @@ class Expressions(ABC):
             pattern = patterns.constructed(shape, [patterns.variable(choices, each) for each in shape.fields])
             deeper = depth - 1 if len(shapes) < 3 else min(depth - 1, 1)  # or a recursive type unfolds into pages
             digests = [
-                self.digest(scope, each.text, each.type, size, deeper * (each.type != type_))
+                self.digest(scope, each.text, each.type, size, deeper if each.type != type_ else 0)
                 for each in pattern.names[:3]
             ]
             cases.append(f"{pattern.text} -> {' + 3 * '.join(digests) or number}")

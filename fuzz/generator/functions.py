@@ -139,7 +139,8 @@ class Functions(Control):
         def wrapped(scope: Scope, size: int) -> str:
             text, fields = choices.pick(_wrappers(result))
             holes = [position for position, each in enumerate(fields) if each == result]
-            hole, sizes = holes[-1 - choices.chance(15) * (len(holes) > 1)], choices.split(size, len(fields))
+            hole = holes[-2] if choices.chance(15) and len(holes) > 1 else holes[-1]
+            sizes = choices.split(size, len(fields))
             pieces = [
                 call(scope, smaller[-1], share) if position == hole else self.expression(scope, each, share)
                 for position, (each, share) in enumerate(zip(fields, sizes, strict=True))
@@ -159,8 +160,8 @@ class Functions(Control):
                 [
                     (3, lambda: call(scope, smaller[-1], size + 1)),
                     (0.4, lambda: self.expression(scope, result, size)),
-                    (9 * (style != "tail" and bool(_wrappers(result))), lambda: wrapped(scope, size + 1)),
-                    (9 * (style == "any"), lambda: combined(scope, size)),
+                    (9 if style != "tail" and _wrappers(result) else 0, lambda: wrapped(scope, size + 1)),
+                    (9 if style == "any" else 0, lambda: combined(scope, size)),
                 ]
             )
 

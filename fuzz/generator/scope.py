@@ -124,4 +124,5 @@ def _parts(text: str, type_: Type, effects: Effects, depth: int, needs: Effects 
 def _stores(text: str, operands: tuple[Type, ...]) -> list[Operation]:
     """Not of a type variable that may stand for a function, since that one might read the same cell."""
     is_safe = all(is_data(each) for each in parts(operands[-1]) if is_abstract(each))
-    return [Operation(text, operands, UNIT, Effects.MUTATION, stores=True)] * (2 * is_safe)
+    store = Operation(text, operands, UNIT, Effects.MUTATION, stores=True)
+    return [store, store] if is_safe else []

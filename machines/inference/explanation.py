@@ -74,10 +74,10 @@ def _explain_program(program: t.Program, constants: dict[str, Scheme], trace: Tr
     tidy = _renaming([*map(solution, context.values()), solution(type_)], (f"?{number}" for number in count(1)))
     found = {x: show_type(tidy(solution(each))) for x, each in context.items()}
     conclusion = f"type: {(shown := show_type(tidy(solution(type_))))}"
-    conclusion += ", where " * bool(found) + ", ".join(f"{x} : {each}" for x, each in found.items())
+    conclusion += (", where " if found else "") + ", ".join(f"{x} : {each}" for x, each in found.items())
     is_renamed = any(tidy(unknown) is not named(unknown.name) for unknown in tidy.bound)
     data = {"outcome": "typable", "type": shown, "context": found, "ml_type": in_mini_ml(solution(type_))}
-    return _document(_W, trace, conclusion + "  (with the unknowns renumbered)" * is_renamed, {**data})
+    return _document(_W, trace, conclusion + ("  (with the unknowns renumbered)" if is_renamed else ""), {**data})
 
 
 def _renaming(types: list[Type], names: Iterator[str]) -> Substitution:
@@ -105,12 +105,16 @@ def _write_mini_ml(type_: Type, write: Write, place: int) -> None:
             ", ",
             [ANYWHERE if arguments[1:] else ARGUMENT] * len(arguments),
         )
-        end = " " * bool(arguments) + (constructor if "." in constructor else constructor[0].lower() + constructor[1:])
-    write("(" * is_bracketed)
+        end = (" " if arguments else "") + (
+            constructor if "." in constructor else constructor[0].lower() + constructor[1:]
+        )
+    if is_bracketed:
+        write("(")
     for position, argument in enumerate(arguments):
-        write(separator * (position > 0))
+        if position > 0:
+            write(separator)
         _write_mini_ml(argument, write, places[position] if places else FACTOR)
-    write(")" * is_bracketed + end)
+    write((")" if is_bracketed else "") + end)
 
 
 def _failure(failure: NoUnifier) -> dict[str, object]:

@@ -48,7 +48,7 @@ class Steps:
 
         def show() -> tuple[str, str]:
             latest = list(islice(reversed(self.solution.bound), count))[::-1]
-            return self.judgement(context, term, type_), "S = " * bool(count) + self.bindings(latest)
+            return self.judgement(context, term, type_), ("S = " if count else "") + self.bindings(latest)
 
         self._trace.step(rule, show)
 
@@ -78,7 +78,8 @@ class Steps:
     def _listed(self, entries: Iterable[tuple[str | Type, ...]], brackets: str, limit: int = LONGEST_CELL) -> str:
         def writer(write: Write) -> None:
             for position, entry in enumerate(entries):
-                write(", " * (position > 0))
+                if position > 0:
+                    write(", ")
                 for part in entry:
                     if isinstance(part, str):
                         write(part)

@@ -91,17 +91,20 @@ def write_type(type_: Type, write: Write, place: int = ANYWHERE) -> None:
         return write(type_.name)
     constructor, arguments = type_.constructor, type_.arguments
     is_bracketed = bool(arguments) and place > {ARROW: ANYWHERE, PRODUCT: PARAMETER}.get(constructor, FACTOR)
-    write("(" * is_bracketed)
+    if is_bracketed:
+        write("(")
     if constructor in (ARROW, PRODUCT):
         for position, argument in enumerate(arguments):
-            write(f" {constructor} " * (position > 0))
+            if position > 0:
+                write(f" {constructor} ")
             write_type(argument, write, FACTOR if constructor == PRODUCT else ANYWHERE if position else PARAMETER)
     else:
         write(constructor)
         for argument in arguments:
             write(" ")
             write_type(argument, write, ARGUMENT)
-    write(")" * is_bracketed)
+    if is_bracketed:
+        write(")")
 
 
 def show_type(type_: Type) -> str:

@@ -53,4 +53,4 @@ class Semantics(ABC):
         return (w.tag, w.fields) if isinstance(w, Con) else None
 
     def _configuration(self, e: Expr) -> str:
-        return f"{self.heap} : {show(e, CONTROL_WIDTH)}" + f", f{len(self.log.lines)}" * self.observes
+        return f"{self.heap} : {show(e, CONTROL_WIDTH)}" + (f", f{len(self.log.lines)}" if self.observes else "")

@@ -22,7 +22,7 @@ from mlc.machines.tracing.text import CUT, Legend, Write
 
 def show_bindings(newest_first: Iterable[tuple[str, object]]) -> str:
     shown = [f"{x} ↦ {p}" for (x, p), _ in zip(newest_first, range(MOST_SHOWN + 1), strict=False)]
-    return "{" + ", ".join([CUT] * (len(shown) > MOST_SHOWN) + shown[:MOST_SHOWN][::-1]) + "}"
+    return "{" + ", ".join(([CUT] if len(shown) > MOST_SHOWN else []) + shown[:MOST_SHOWN][::-1]) + "}"
 
 
 class Named:

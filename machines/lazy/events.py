@@ -58,7 +58,7 @@ class EventLog:
 
     def report(self, trace: Trace) -> None:
         if callable(report := trace.options.get("report")):
-            note = "\n(This is only the start of the log.)" * (len(self.records) > _MOST_REPORTED)
+            note = "\n(This is only the start of the log.)" if len(self.records) > _MOST_REPORTED else ""
             trace.section("Report", report(self.records[:_MOST_REPORTED]) + note)
 
     def _record(self, kind: int, place: Place, form: int = 0, arity: int = 0, text: str = "") -> None:
@@ -71,7 +71,7 @@ class EventLog:
 
 def list_log(trace: Trace, title: str, lines: Sequence[str]) -> None:
     width = len(str(len(lines) - 1))
-    numbered = (f"{chr(10) * (number > 0)}{number:{width}}  {line}" for number, line in enumerate(lines))
+    numbered = (f"{chr(10) if number > 0 else ''}{number:{width}}  {line}" for number, line in enumerate(lines))
     trace.section(title, bounded(lambda write: list(map(write, numbered)), LONGEST_SECTION), lines)
 
 

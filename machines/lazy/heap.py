@@ -21,7 +21,7 @@ _WORK_PER_POINTER = 5
 
 def listed(entries: Iterable[str], count: int, brackets: str) -> str:
     """The first few of `count` entries."""
-    shown = [*islice(entries, MOST_SHOWN), *[CUT] * (count > MOST_SHOWN)]
+    shown = [*islice(entries, MOST_SHOWN), *([CUT] if count > MOST_SHOWN else [])]
     return brackets[0] + ", ".join(shown) + brackets[1]
 
 
@@ -61,14 +61,14 @@ class Heap(Generic[Cell]):
     def __str__(self) -> str:
         """Of a large heap, only the bindings that were written last."""
         recent = self._bindings(islice(reversed(self.cells), MOST_SHOWN))
-        return "{" + ", ".join([CUT] * (len(self.cells) > MOST_SHOWN) + recent) + "}"
+        return "{" + ", ".join(([CUT] if len(self.cells) > MOST_SHOWN else []) + recent) + "}"
 
     def describe(self, trace: Trace) -> None:
         """Lists the final heap, if no state could show it."""
         if len(self.cells) > MOST_SHOWN:
             lines = self._bindings(islice(sorted(self.cells, key=_age), _MOST_LISTED))
             more = len(self.cells) - len(lines)
-            trace.section("Final heap", "\n".join(lines + [f"{CUT} and {more:,} more"] * (more > 0)))
+            trace.section("Final heap", "\n".join(lines + ([f"{CUT} and {more:,} more"] if more > 0 else [])))
 
     def _bindings(self, pointers: Iterable[str]) -> list[str]:
         return [self._binding(pointer, self.cells[pointer]) for pointer in sorted(pointers, key=_age)]

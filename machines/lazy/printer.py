@@ -84,7 +84,7 @@ def _pieces(expr: Expr, name: Namer) -> Iterator[Piece]:
         case Letrec(names, values, body, is_recursive):
             yield "letrec " if is_recursive else "let "
             for position, (variable, value) in enumerate(zip(names, values, strict=True)):
-                yield "; " * (position > 0) + _binding(variable, name)
+                yield ("; " if position > 0 else "") + _binding(variable, name)
                 yield value
             yield from (" in ", body)
         case Con(tag, fields):
@@ -133,7 +133,7 @@ def _pattern(alternative: Alternative, name: Namer) -> str:
 def _alternatives(alternatives: Sequence[Alternative], name: Namer) -> Iterator[Piece]:
     yield "{"
     for position, each in enumerate(alternatives):
-        yield from (f"{'; ' * (position > 0)}{_pattern(each, name)} → ", each.body)
+        yield from (f"{'; ' if position > 0 else ''}{_pattern(each, name)} → ", each.body)
     yield "}"
 
 

@@ -39,7 +39,7 @@ class StgHoodUnboxed(StgHood):
         rule, control, after = super().transition(e, env)
         operands = (e.left, e.right) if isinstance(e, Op) else (e,) if rule == "prim#" else ()
         used = [self._use(value_of(each.atom, env)) for each in operands if isinstance(each, Var)]
-        return rule + "'" * any(used), control, after
+        return rule + ("'" if any(used) else ""), control, after
 
     def result(self) -> Head[Value]:
         if (held := self.in_hand()) and isinstance(box := held[1].code, Con) and box.tag == INT:

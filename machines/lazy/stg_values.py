@@ -29,7 +29,7 @@ class Value(NamedTuple):
         return Value(self.target, tuple(dict.fromkeys((*marks, *self.marks))), self.box)
 
     def __str__(self) -> str:
-        box = f" {self.box}#" * bool(self.box)
+        box = f" {self.box}#" if self.box else ""
         return f"{self.target}@<{show_labels(self.marks)}{box}>" if self.marks else str(self.target)
 
 

@@ -9,7 +9,7 @@ from mlc.machines.lazy.language import Case, Expr, Lam, Letrec
 from mlc.machines.lazy.printer import STORED_WIDTH, show
 from mlc.machines.parallel.system import Binding, Process, State, System
 from mlc.machines.tracing.stepping import Show, Trace
-from mlc.machines.tracing.text import CUT, wrapped
+from mlc.machines.tracing.text import CUT, plural, wrapped
 
 Moves = Sequence[tuple[str, Binding]]
 
@@ -24,7 +24,7 @@ _MARGIN = max(map(len, State)) + 1
 
 class Display:
     def __init__(self, system: System, names_processes: bool, observes: bool) -> None:
-        self.columns = ["Applied", "Heaps" if names_processes else "Heap", *["Events"] * observes]
+        self.columns = ["Applied", "Heaps" if names_processes else "Heap", *(["Events"] if observes else [])]
         self._system = system
         self._names_processes = names_processes
         self._logged: dict[Process, int] = {}  # the length of each log after the last step
@@ -42,7 +42,7 @@ class Display:
     def describe(self, trace: Trace, rounds: int, most_threads: int) -> None:
         processes = self._system.processes
         if processes[1:] or any(len(bindings) > _MOST_BINDINGS for bindings in processes[0].heap.values()):
-            trace.section(f"Final heap{'s' * self._names_processes}", self._final_heaps())
+            trace.section(f"Final heap{'s' if self._names_processes else ''}", self._final_heaps())
         steps = sum(each.steps for each in processes)
         figures = {"rounds": rounds, "local steps": steps, "most threads in a round": most_threads}
         trace.section("Parallelism", "\n".join(f"{name}: {count:,}" for name, count in figures.items()), figures)
@@ -53,7 +53,7 @@ class Display:
             ]
             trace.section("Processes", _lines(map(_summary, processes), len(processes), _MOST_LISTED), data)
         for process in processes:
-            process.log.describe_as(trace, f" of {process.name}" * self._names_processes)
+            process.log.describe_as(trace, f" of {process.name}" if self._names_processes else "")
 
     def _heaps(self, moves: Moves) -> str:
         processes = self._system.processes
@@ -66,7 +66,7 @@ class Display:
         for process in sorted(shown, key=lambda each: each.number):
             lines += [f"{process.name}:", *(f"  {line}" for line in self._heap(process))]
         hidden = len(processes) - _MOST_PROCESSES
-        return "\n".join(lines + [f"{CUT} and {hidden:,} more"] * (hidden > 0))
+        return "\n".join(lines + ([f"{CUT} and {hidden:,} more"] if hidden > 0 else []))
 
     def _heap(self, process: Process) -> list[str]:
         """Of many bindings in one state, those that the newest threads use, and then those that came to it last."""
@@ -77,7 +77,7 @@ class Display:
             first = [each for each in used if each in bindings][: _MOST_BINDINGS // 2]
             shown = list(dict.fromkeys(chain(first, islice(reversed(bindings), _MOST_BINDINGS))))[:_MOST_BINDINGS]
             texts = [self._binding(each, _CODE_WIDTHS[state]) for each in sorted(shown, key=lambda each: each.number)]
-            packed = _packed([CUT] * (len(bindings) > len(shown)) + texts)
+            packed = _packed(([CUT] if len(bindings) > len(shown) else []) + texts)
             lines += [f"{'' if position else state:{_MARGIN}}{line}" for position, line in enumerate(packed)]
         return lines
 
@@ -85,7 +85,7 @@ class Display:
         bindings = sorted(self._system.table.cells.values(), key=lambda each: (each.process.number, each.number))
         owner = len(self._system.processes[-1].name) + 2 if self._names_processes else 0
         lines = (
-            f"{each.process.name * bool(owner):{owner}}{each.state:{_MARGIN}}{self._binding(each, STORED_WIDTH)}"
+            f"{each.process.name if owner else '':{owner}}{each.state:{_MARGIN}}{self._binding(each, STORED_WIDTH)}"
             for each in bindings
         )
         return _lines(lines, len(bindings), _MOST_LISTED)
@@ -98,8 +98,8 @@ class Display:
         return f"{binding.pointer} ↦ {self._texts[key]}"
 
     def _events(self, events: list[tuple[Process, int]]) -> str:
-        lines = (f"{each.name} " * self._names_processes + f"{n}: {each.log.lines[n]}" for each, n in events)
-        cut = (line[:STORED_WIDTH] + CUT * (len(line) > STORED_WIDTH) for line in lines)
+        lines = ((f"{each.name} " if self._names_processes else "") + f"{n}: {each.log.lines[n]}" for each, n in events)
+        cut = (line[:STORED_WIDTH] + (CUT if len(line) > STORED_WIDTH else "") for line in lines)
         return _lines(cut, len(events), _MOST_BINDINGS)
 
 
@@ -108,7 +108,7 @@ def _applied(moves: Moves) -> str:
     for rule, binding in moves:
         threads.setdefault(rule, []).append(binding.pointer)
     return "\n".join(
-        " ".join([rule, *pointers[:_MOST_BINDINGS], *[CUT] * (len(pointers) > _MOST_BINDINGS)])
+        " ".join([rule, *pointers[:_MOST_BINDINGS], *([CUT] if len(pointers) > _MOST_BINDINGS else [])])
         for rule, pointers in threads.items()
     )
 
@@ -117,7 +117,8 @@ def _packed(bindings: list[str]) -> list[str]:
     """In lines, which are broken inside a binding only if it needs more than one."""
     lines: list[str] = []
     for position, text in enumerate(bindings, 1):
-        text += "," * (position < len(bindings))
+        if position < len(bindings):
+            text += ","
         if lines and len(lines[-1]) + len(text) < _LINE_WIDTH:
             lines[-1] += f" {text}"
         else:
@@ -127,9 +128,8 @@ def _packed(bindings: list[str]) -> list[str]:
 
 def _summary(process: Process) -> str:
     parent = f", created by {process.parent.name}" if process.parent else ""
-    steps, sent = process.steps, process.sent
-    return f"{process.name}{parent}: {steps:,} local step{'s' * (steps != 1)}, {sent:,} message{'s' * (sent != 1)} sent"
+    return f"{process.name}{parent}: {plural(process.steps, 'local step')}, {plural(process.sent, 'message')} sent"
 
 
 def _lines(lines: Iterable[str], count: int, most: int) -> str:
-    return "\n".join([*islice(lines, most), *[f"{CUT} and {count - most:,} more"] * (count > most)])
+    return "\n".join([*islice(lines, most), *([f"{CUT} and {count - most:,} more"] if count > most else [])])

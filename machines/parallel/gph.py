@@ -8,6 +8,7 @@ from mlc.machines.parallel.evolution import Evolution
 from mlc.machines.parallel.local import Change
 from mlc.machines.parallel.system import Binding, State
 from mlc.machines.tracing.stepping import Trace
+from mlc.machines.tracing.text import plural
 
 DEFAULT_PROCESSORS = 2
 
@@ -22,7 +23,7 @@ class Gph(Evolution):
         self._processors = int(str(trace.options.get("processors", DEFAULT_PROCESSORS)))
 
     def setting(self) -> str:
-        return f"One heap, on {self._processors:,} processor{'s' * (self._processors != 1)}."
+        return f"One heap, on {plural(self._processors, 'processor')}."
 
     def local_rule(self, thread: Binding) -> Change | None:
         if is_instantiation(e := thread.expr):  # GpH has no processes, and so no rule of its own for this

@@ -127,7 +127,7 @@ class System:
     def described(self, binding: Binding) -> str:
         """For a message."""
         variable = self.table.origins.get(binding.pointer)
-        return binding.pointer + f" (`{variable}`)" * bool(variable) + self.place_of(binding)
+        return binding.pointer + (f" (`{variable}`)" if variable else "") + self.place_of(binding)
 
     def place_of(self, binding: Binding) -> str:
-        return f" in {binding.process.name}" * (len(self.processes) > 1)
+        return f" in {binding.process.name}" if len(self.processes) > 1 else ""

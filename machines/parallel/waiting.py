@@ -47,7 +47,7 @@ class Chain:
         last = self.last()
         if last.failure:
             process = last.process
-            raise Stuck(last.failure + f", in {process.name}" * (process.parent is not None))
+            raise Stuck(last.failure + (f", in {process.name}" if process.parent is not None else ""))
         if again := self._awaited(last):
             raise BlackHole(self._deadlock(self._links[self._depths[again] :]))
         trace.watch(None, self.kept)

@@ -80,14 +80,15 @@ def _value(value: Num | Bool) -> str:
 def _write_store(store: Store, write: Write) -> None:
     write("[")
     for position, (name, value) in enumerate(store.items()):
-        write(f"{', ' * (position > 0)}{name} ↦ {value}")
+        write(f"{', ' if position > 0 else ''}{name} ↦ {value}")
     write("]")
 
 
 def _write_code(code: Code, legend: Legend | None, write: Write) -> None:
-    write("ε" * (code is None))
+    if code is None:
+        write("ε")
     for position, instruction in enumerate(items(code)):
-        write(" : " * (position > 0) + instruction.name)
+        write((" : " if position > 0 else "") + instruction.name)
         for index, operand in enumerate(instruction.operands):
             if not isinstance(operand, Cell):
                 write(f"-{operand}")

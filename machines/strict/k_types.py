@@ -94,7 +94,8 @@ class Checker:
     def show_state(self, stack: Cell[Frame] | None, expr: Expr) -> str:
         def chain(write: Write) -> None:
             for position, type_ in enumerate(self.along(stack, expr)):
-                write(" ⇒ " * (position > 0))
+                if position > 0:
+                    write(" ⇒ ")
                 write_type(type_, write, PARAMETER)
             if not stack:
                 write(" ⇒ ")

@@ -144,7 +144,8 @@ def write_expr(expr: Expr, write: Write, legend: Legend | None = None, place: in
             write_expr(inner, write, legend, level, depth + 1)
 
     is_bracketed = _level(expr) < place
-    write("(" * is_bracketed)
+    if is_bracketed:
+        write("(")
     match expr:
         case Num() | Bool() | Unit():
             write(show_constant(expr))
@@ -155,7 +156,7 @@ def write_expr(expr: Expr, write: Write, legend: Legend | None = None, place: in
         case Fail():
             write("fail")
         case Lam(name, type_, body) | Fix(name, type_, body):
-            write(("λ" if isinstance(expr, Lam) else "μ") + name + ":" * bool(type_))
+            write(("λ" if isinstance(expr, Lam) else "μ") + name + (":" if type_ else ""))
             if type_:
                 write_type(type_, write)
             write(". ")
@@ -180,7 +181,8 @@ def write_expr(expr: Expr, write: Write, legend: Legend | None = None, place: in
             for keyword, inner in (("if ", condition), (" then ", then), (" else ", otherwise)):
                 write(keyword)
                 part(inner)
-    write(")" * is_bracketed)
+    if is_bracketed:
+        write(")")
 
 
 def _level(expr: Expr) -> int:

@@ -62,7 +62,7 @@ def run(program: Program, trace: Trace) -> Answer:
     def show(expr: Expr) -> tuple[str, str]:
         for _, frame in reversed(searches[-_MOST_FRAMES:]):
             expr = plugged(frame, expr)
-        rules = [CUT] * (len(searches) > _MOST_SEARCHES) + [rule for rule, _ in searches[-_MOST_SEARCHES:]]
+        rules = ([CUT] if len(searches) > _MOST_SEARCHES else []) + [rule for rule, _ in searches[-_MOST_SEARCHES:]]
         text = show_expr(expr, trace.legend)
         return f"{CUT} {text} {CUT}" if len(searches) > _MOST_FRAMES else text, ", ".join(rules)
 

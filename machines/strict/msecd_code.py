@@ -92,9 +92,10 @@ class Printer:
         self._legend = legend
 
     def write_code(self, code: Code, write: Write) -> None:
-        write("[]" * (code is None))
+        if code is None:
+            write("[]")
         for position, instruction in enumerate(items(code)):
-            write(" · " * (position > 0) + instruction.name)
+            write((" · " if position > 0 else "") + instruction.name)
             for operand in instruction.operands:
                 if isinstance(operand, Cell) and self._legend:
                     text = self.code(operand)
@@ -123,4 +124,4 @@ class Printer:
         if not isinstance(value, Closure):
             return show_constant(value)
         code, inside = self.code(value.code), self.short("Δ", value.environment) if value.environment else ""
-        return f"{code if code[1:].isdigit() else f'({code})'}[{inside}]{'rec' * value.is_recursive}"
+        return f"{code if code[1:].isdigit() else f'({code})'}[{inside}]{'rec' if value.is_recursive else ''}"

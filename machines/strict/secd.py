@@ -92,9 +92,10 @@ class _Printer:
         return [bounded(writer) for writer in (partial(self.write_code, state.code), *lists, dump)]
 
     def write_code(self, code: Code, write: Write) -> None:
-        write("[]" * (code is None))
+        if code is None:
+            write("[]")
         for position, instruction in enumerate(items(code)):
-            write(" : " * (position > 0) + instruction.name)
+            write((" : " if position > 0 else "") + instruction.name)
             operands = [each for each in instruction.operands if not isinstance(each, str)]
             for index, operand in enumerate(operands):
                 write(", " if index else "(")
@@ -104,7 +105,8 @@ class _Printer:
                     write(self._code(operand))
                 else:
                     self.write_code(operand, write)
-            write(")" * bool(operands))
+            if operands:
+                write(")")
 
     def _code(self, code: Code) -> str:
         assert self._legend

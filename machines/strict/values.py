@@ -63,6 +63,7 @@ def at_index(environment: Cell[Item] | None, index: int) -> Item:
 
 
 def write_list(cells: Cell[Item] | None, separator: str, show: Callable[[Item], str], write: Write) -> None:
-    write("[]" * (cells is None))
+    if cells is None:
+        write("[]")
     for position, item in enumerate(items(cells)):
-        write(separator * (position > 0) + show(item))
+        write((separator if position > 0 else "") + show(item))

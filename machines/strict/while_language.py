@@ -158,7 +158,7 @@ class _Parser:
             level, kind, is_mirrored, names = _OPERATORS[operator]
             right = self._phrase(level + 1)
             operands = [self._of_kind(each, kind) for each in (left, right)]
-            negation = _plain("NEG") * (operator == "or")
+            negation = _plain("NEG") if operator == "or" else []
             first, second = operands if is_mirrored else reversed(operands)
             result = NUMBER if level > _COMPARISON else BOOLEAN
             left = _Phrase((left.span[0], right.span[1]), result, [first, negation, second, negation, _plain(*names)])

@@ -43,7 +43,7 @@ def missing(part: s.Expr | s.Pattern | s.Item | s.ModuleExpr | s.Labelled) -> Co
     if isinstance(part, s.Literal):
         kind = "strings" if isinstance(part.value, bytes) else "sized integers" if part.suffix else "floats"
         return no_machine_has(part.span, kind)
-    notes = ["`--machine am` runs loops, in the language While"] * isinstance(part, s.While | s.For)
+    notes = ["`--machine am` runs loops, in the language While"] if isinstance(part, s.While | s.For) else []
     return no_machine_has(part.span, _MISSING.get(type(part), "this construct"), *notes)
 
 

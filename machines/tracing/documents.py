@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from mlc.machines.tracing.outcomes import Ending
 from mlc.machines.tracing.stepping import Judgement, Machine, Section, Trace
+from mlc.machines.tracing.text import plural
 
 FORMAT_VERSION = 1  # of the JSON
 GAP, UNFINISHED = "⋮", "?"
@@ -30,7 +31,7 @@ def machine_document(machine: Machine, trace: Trace) -> Document:
     noun = "judgement" if trace.roots else "step"
     conclusion = f"{trace.outcome}"
     if trace.outcome.ending in (Ending.VALUE, Ending.STUCK, Ending.BLACK_HOLE):
-        conclusion += f"  ({trace.count:,} {noun}{'s' * (trace.count != 1)})"
+        conclusion += f"  ({plural(trace.count, noun)})"
     data: dict[str, object] = {"machine": machine.name, "fuel": trace.fuel, **outcome_data(trace)}
     is_value = trace.outcome.ending is Ending.VALUE
     return trace_document(f"{machine.name}: {machine.summary}", trace, conclusion, is_value, data)

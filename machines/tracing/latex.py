@@ -83,7 +83,7 @@ def _measured(text: str) -> str:
 
 def _as_measured(char: str) -> str:
     if char.isascii() or char in _CHARACTERS:
-        return char + _FILLER * (char in _WIDE)
+        return char + (_FILLER if char in _WIDE else "")
     return f"<U+{ord(char):04X}>"
 
 

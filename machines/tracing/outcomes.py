@@ -70,7 +70,7 @@ def _write(answer: Answer, place: int, write: Write) -> None:
     def several(opener: str, parts: list[tuple[str, Answer]], separator: str, closer: str, inner: int) -> None:
         write(opener)
         for position, (label, part) in enumerate(parts):
-            write(separator * (position > 0) + label)
+            write((separator if position > 0 else "") + label)
             _write(part, inner, write)
         write(closer)
 
@@ -96,9 +96,10 @@ def _write(answer: Answer, place: int, write: Write) -> None:
             labels = [f"{label} = " for label in name[1:-1].split("; ")]
             several("{", list(zip(labels, fields, strict=True)), "; ", "}", _ANYWHERE)
         case Data(name, fields):
-            write("(" * (place == _ARGUMENT) + name + " ")
+            write(("(" if place == _ARGUMENT else "") + name + " ")
             _write(Data(t.TUPLE, fields) if fields[1:] else fields[0], _ARGUMENT, write)
-            write(")" * (place == _ARGUMENT))
+            if place == _ARGUMENT:
+                write(")")
 
 
 def _items(rest: Answer) -> tuple[list[Answer], Answer]:

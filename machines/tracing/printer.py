@@ -50,7 +50,8 @@ class TermPrinter:
             return self.write(CUT)
         self._room -= 1
         level = _level(term)
-        self.write("(" * (level < place))
+        if level < place:
+            self.write("(")
         match term:
             case t.Integer(_, value) | t.Boolean(_, value):
                 self.write(str(value).lower())
@@ -87,7 +88,7 @@ class TermPrinter:
             case t.Match(_, subject, cases):
                 self.parts("match ", subject, " with ")
                 for position, case in enumerate(cases):
-                    self.parts(" | " * (position > 0), self.pattern(case.pattern))
+                    self.parts(" | " if position > 0 else "", self.pattern(case.pattern))
                     if case.guard:
                         self.parts(" when ", (case.guard, COMPARISON))
                     self.parts(" -> ", (case.body, OPEN if case is cases[-1] else COMPARISON))
@@ -99,7 +100,8 @@ class TermPrinter:
                 self.parts(f"{type(term).__name__.lower()} ", (first, ATOM), " ", (second, ATOM))
             case t.Instantiate():
                 self.instantiation(term)
-        self.write(")" * (level < place))
+        if level < place:
+            self.write(")")
         self._room += 1
 
     def pattern(self, pattern: t.Pattern, is_inner: bool = False) -> str:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from mlc.frontend.base.nodes import node
 from mlc.machines.tracing.outcomes import Answer, Diverges, Ending, Outcome, OutOfFuel, Stop, show_answer
 from mlc.machines.tracing.terms import Program
-from mlc.machines.tracing.text import Legend
+from mlc.machines.tracing.text import Legend, plural
 
 DEFAULT_FUEL = 100_000
 DEFAULT_SHOWN = 2_000
@@ -120,7 +120,7 @@ class Trace:
     def step(self, rule: str, show: Show, state: Hashable = None, depth: int = 0) -> None:
         """`rule` has led to the state that `show` shows. For `state` and `depth`, see `watch`."""
         if self.count >= self.fuel:
-            raise OutOfFuel(f"there is no value after {self.count:,} step{'s' * (self.count != 1)}")
+            raise OutOfFuel(f"there is no value after {plural(self.count, 'step')}")
         self.count += 1
         self._keep(rule, show)
         self.watch(state, depth)
@@ -135,7 +135,7 @@ class Trace:
         if state is None:
             return
         if earlier := self._seen.get(state):
-            grown = ", on top of a stack that only grows" * (depth > earlier[1])
+            grown = ", on top of a stack that only grows" if depth > earlier[1] else ""
             raise Diverges(f"the state of step {earlier[0]:,} came back at step {self.count:,}{grown}")
         if len(self._seen) >= _MOST_STATES:
             self._seen.clear()

@@ -110,7 +110,7 @@ class _Writer:
                 continue
             if depth and depth % _MOST_GUIDES == 0:
                 guides, branch, below = "", f"{depth}» ", " " * (len(str(depth)) + 2)
-            premises: list[Judgement | int] = [*judgement.premises, *[judgement.omitted] * bool(judgement.omitted)]
+            premises: list[Judgement | int] = [*judgement.premises, *([judgement.omitted] if judgement.omitted else [])]
             rule, margin = f"[{judgement.rule}]", guides + below + ("│ " if premises else "  ")
             first, *others = wrapped(f"{rule} {printable(judgement_text(judgement))}", self._width - len(margin) - 2)
             yield self._painted(_FAINT, guides + branch) + first.replace(rule, self._painted(_RULE, rule), 1)

@@ -82,3 +82,7 @@ def fitted(wanted: list[int], room: int) -> list[int]:
         widths[column] = max(1, min(wanted[column], room // (len(wanted) - position)))
         room -= widths[column]
     return widths
+
+
+def plural(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
