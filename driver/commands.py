@@ -12,7 +12,7 @@ import click
 
 from mlc.base.files import (
     STANDARD_INPUT,
-    Refusal,
+    UserError,
     check_output,
     complain,
     read_source,
@@ -26,7 +26,7 @@ from mlc.frontend.base.diagnostics import CompileError, Message
 from mlc.frontend.base.source import Source
 
 if TYPE_CHECKING:
-    from mlc.frontend.inference.context import Dialect
+    from mlc.frontend.inference.context import Options
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
@@ -37,11 +37,11 @@ _CPUS = ("x86-64", "x86-64-v2", "x86-64-v3", "x86-64-v4", "native")
 def run_command() -> None:
     try:
         commands()
-    except (CompileError, Refusal, MemoryError) as error:
+    except (CompileError, UserError, MemoryError) as error:
         complain(error)
         sys.exit(1)
     except OSError as error:  # from click, which writes through Python's own buffer
-        complain(Refusal(f"{error.filename or 'input or output failed'}: {error.strerror}"))
+        complain(UserError(f"{error.filename or 'input or output failed'}: {error.strerror}"))
         os._exit(1)  # or Python would try that buffer again
 
 
@@ -66,10 +66,10 @@ _takes_observed = click.option(
 )
 
 
-def _dialect(lazy: bool, observed: tuple[str, ...] = ()) -> Dialect:
-    from mlc.frontend.inference.context import Dialect
+def _dialect(lazy: bool, observed: tuple[str, ...] = ()) -> Options:
+    from mlc.frontend.inference.context import Options
 
-    return Dialect(lazy, dict.fromkeys(observed, False))
+    return Options(lazy, dict.fromkeys(observed, False))
 
 
 def _read_sources(files: tuple[str, ...], text: str | None) -> list[Source]:
@@ -136,9 +136,9 @@ def build(
         output = stem if suffix == ".ml" else "a.out"
     if emit is None:
         check_output(output, list(files))
-    dialect, runner = _dialect(lazy, observed), StageRunner(emit, warn=show_messages, lap=stopwatch.lap)
+    options, runner = _dialect(lazy, observed), StageRunner(emit, warn=show_messages, lap=stopwatch.lap)
     try:
-        executable = with_deep_stack(lambda: build_executable(sources, level != "0", runner, dialect, cpu))
+        executable = with_deep_stack(lambda: build_executable(sources, level != "0", runner, options, cpu))
     except Emitted as emitted:
         _print(emitted.args[0])
     else:

@@ -55,7 +55,7 @@ def _oracle() -> Run:
 
 
 def pairs_for(effects: Effects, observes_lazily: bool) -> list[Pair]:
-    """Where laziness or observation may show, the interpreter in the same dialect is the reference."""
+    """Where laziness or observation may show, the interpreter in the same mode is the reference."""
 
     def against_interpreter(is_lazy: bool, observes: bool) -> list[Pair]:
         reference = Run(Engine.INTERPRETER, is_lazy, observes)
@@ -92,11 +92,11 @@ def first_disagreement(programs: Sequence[Program], pairs: Iterable[Pair]) -> Di
     outcomes: dict[Run, Outcome] = {}
 
     def outcome_of(run: Run) -> Outcome:
-        if (dialect := (run.is_lazy, run.observes)) not in compilations:
+        if (options := (run.is_lazy, run.observes)) not in compilations:
             folder = Path(mkdtemp(dir=scratch))
-            compilations[dialect] = Compilation(pack_text(programs, run.observes), run.is_lazy, folder)
+            compilations[options] = Compilation(pack_text(programs, run.observes), run.is_lazy, folder)
         if run not in outcomes:
-            outcomes[run] = compilations[dialect].run(run.engine)
+            outcomes[run] = compilations[options].run(run.engine)
         return outcomes[run]
 
     with TemporaryDirectory(prefix="mlc-fuzz-") as scratch:

@@ -23,7 +23,7 @@ from mlc.compiler.pipeline import link_executable, runtime_objects
 from mlc.compiler.to_core import compile_to_core
 from mlc.frontend.base.source import Source
 from mlc.frontend.core import ir as core
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 from mlc.middle.stack.ir import Procedure
 from mlc.run.interpreted import run_interpreted, run_stack_code
 
@@ -98,7 +98,7 @@ def _time_limit(seconds: int) -> Iterator[None]:
 
 
 class Compilation:
-    """Of one text in one dialect. The stages in Python run in this process, and LLVM and the program in children."""
+    """Of one text in one mode. The stages in Python run in this process, and LLVM and the program in children."""
 
     def __init__(self, text: str, is_lazy: bool, folder: Path) -> None:
         self._text, self._is_lazy, self._folder = text, is_lazy, folder
@@ -132,7 +132,7 @@ class Compilation:
 
     @cached_property
     def _core(self) -> core.Program:
-        return compile_to_core([Source(_FILE, self._text.encode())], _CHECKED, Dialect(self._is_lazy))
+        return compile_to_core([Source(_FILE, self._text.encode())], _CHECKED, Options(self._is_lazy))
 
     @cached_property
     def _optimised(self) -> list[Procedure]:

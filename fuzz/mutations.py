@@ -24,14 +24,14 @@ from typing import BinaryIO
 import click
 
 from fuzz.mutators import mutated_bytes, mutated_source
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 from mlc.base.stages import StageRunner
 from mlc.bench.measure import MLC
 from mlc.compiler.to_core import compile_to_core
 from mlc.frontend.base.diagnostics import CompileError, Message
 from mlc.frontend.base.message_printer import as_data, render
 from mlc.frontend.base.source import Source
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 from mlc.observe.commands import show_logs
 
 _ROOT = Path(__file__).parent.parent
@@ -74,10 +74,10 @@ def _excerpt(definitions: list[bytes], random: Random) -> bytes:
 def try_source(name: str, content: bytes, is_lazy: bool) -> str:
     messages: list[Message] = []
     try:
-        compile_to_core([Source(name, content)], StageRunner(check=True, warn=messages.extend), Dialect(is_lazy))
+        compile_to_core([Source(name, content)], StageRunner(check=True, warn=messages.extend), Options(is_lazy))
     except CompileError as error:
         messages += error.errors
-    except Refusal:
+    except UserError:
         return "refused"
     for each in messages:
         json.dumps(as_data(each))
@@ -92,7 +92,7 @@ def try_log(path: Path, random: Random) -> str:
     with _captured() as output:
         try:
             show_logs([str(path)], events, as_json, page, [], 3 if cut else None)
-        except Refusal:
+        except UserError:
             return "refused"
         if as_json and not is_page:
             output.seek(0)

@@ -13,7 +13,7 @@ from mlc.compiler.to_core import compile_to_core
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.message_printer import render
 from mlc.frontend.base.source import Source
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 
 HANG_SECONDS = 200
 
@@ -59,7 +59,7 @@ def build(tmp_path):
 
     def compile_(program, optimising=True, lazy=False):
         path, run = tmp_path / ("optimised" if optimising else "plain"), StageRunner(check=True)
-        content = with_deep_stack(lambda: build_executable([as_source(program)], optimising, run, Dialect(lazy)))
+        content = with_deep_stack(lambda: build_executable([as_source(program)], optimising, run, Options(lazy)))
         write_executable(str(path), content)
         return path
 
@@ -71,7 +71,7 @@ def emit():
     def stage_of(program, stage, lazy=False):
         run = StageRunner(stage, check=True)
         with pytest.raises(Emitted) as emitted:
-            with_deep_stack(lambda: build_executable([as_source(program)], True, run, Dialect(lazy)))
+            with_deep_stack(lambda: build_executable([as_source(program)], True, run, Options(lazy)))
         return emitted.value.args[0]
 
     return stage_of
@@ -83,7 +83,7 @@ def warnings():
 
     def check(program, lazy=False):
         found = []
-        with_deep_stack(lambda: compile_to_core([as_source(program)], StageRunner(warn=found.extend), Dialect(lazy)))
+        with_deep_stack(lambda: compile_to_core([as_source(program)], StageRunner(warn=found.extend), Options(lazy)))
         return "\n".join(map(render, found))
 
     return check

@@ -19,7 +19,7 @@ _CHUNK_BYTES = 1 << 20
 _SOURCE_SUFFIXES = (".ml", ".mli")
 
 
-class Refusal(Exception):
+class UserError(Exception):
     """An error that has no place in a source file."""
 
 
@@ -31,9 +31,9 @@ def read_source(path: str) -> Source:
             with open(path, "rb") as file:
                 name, content = path, file.read(MAX_SOURCE_BYTES + 1)
     except OSError as error:
-        raise Refusal(f"cannot read {path}: {error.strerror}") from None
+        raise UserError(f"cannot read {path}: {error.strerror}") from None
     except ValueError:
-        raise Refusal(f"cannot read {path!r}: that cannot be the name of a file") from None
+        raise UserError(f"cannot read {path!r}: that cannot be the name of a file") from None
     return sized_source(name, content)
 
 
@@ -58,7 +58,7 @@ def read_input(most: int = sys.maxsize) -> bytes:
 
 def sized_source(name: str, content: bytes) -> Source:
     if len(content) > MAX_SOURCE_BYTES:
-        raise Refusal(f"{name} is over the limit of {MAX_SOURCE_BYTES >> 20} MiB for a source file")
+        raise UserError(f"{name} is over the limit of {MAX_SOURCE_BYTES >> 20} MiB for a source file")
     return Source(name, content)
 
 
@@ -71,10 +71,10 @@ def write_output(content: bytes) -> None:
             except BlockingIOError:
                 select.select([], [1], [])
     except OSError as error:
-        raise Refusal(f"cannot write to standard output: {error.strerror}") from None
+        raise UserError(f"cannot write to standard output: {error.strerror}") from None
 
 
-def complain(error: CompileError | Refusal | MemoryError) -> None:
+def complain(error: CompileError | UserError | MemoryError) -> None:
     if isinstance(error, CompileError):
         return show_messages(error.errors)
     text = "out of memory" if isinstance(error, MemoryError) else error
@@ -100,11 +100,11 @@ def write_aside(content: bytes) -> None:
 def check_output(output: str, sources: list[str]) -> None:
     if not os.path.exists(output):
         if output.endswith(_SOURCE_SUFFIXES):
-            raise Refusal(f"will not write {output}: that is the name of a source file")
+            raise UserError(f"will not write {output}: that is the name of a source file")
         return
     is_input = any(path != STANDARD_INPUT and os.path.samefile(path, output) for path in sources)
     if is_input or any(name.lower().endswith(_SOURCE_SUFFIXES) for name in (output, os.path.realpath(output))):
-        raise Refusal(f"will not overwrite the source file {output}")
+        raise UserError(f"will not overwrite the source file {output}")
 
 
 def write_executable(output: str, content: bytes) -> None:
@@ -118,7 +118,7 @@ def write_file(output: str, content: bytes, mode: int = 0o666) -> None:
         else:
             replace_file(Path(os.path.realpath(output)), content, mode)
     except OSError as error:
-        raise Refusal(f"cannot write {output}: {error.strerror}") from None
+        raise UserError(f"cannot write {output}: {error.strerror}") from None
 
 
 def absolute_path(path: str) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 
 
 def size_setting(name: str) -> int | None:
@@ -14,7 +14,7 @@ def size_setting(name: str) -> int | None:
         return None
     size = re.fullmatch(r"([0-9]{1,100})([KMG]?)", setting.upper())
     if size is None:
-        raise Refusal(f"{name} must be a number of bytes, with K, M or G after it if you like")
+        raise UserError(f"{name} must be a number of bytes, with K, M or G after it if you like")
     return int(size[1]) << 10 * ["", "K", "M", "G"].index(size[2])
 
 
@@ -23,4 +23,4 @@ def check_settings() -> None:
     for name in ("MLC_STACK", "MLC_HEAP", "MLC_NURSERY", "MLC_OBSERVE_LIMIT"):
         size_setting(name)
     if os.environ.get("MLC_VERIFY_HEAP", "") not in ("", "collections", "allocations"):
-        raise Refusal("MLC_VERIFY_HEAP must be `collections` or `allocations`")
+        raise UserError("MLC_VERIFY_HEAP must be `collections` or `allocations`")

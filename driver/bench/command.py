@@ -8,20 +8,20 @@ import tempfile
 import time
 from itertools import zip_longest
 
-from mlc.base.files import Refusal, read_input, read_source, write_executable, write_output
+from mlc.base.files import UserError, read_input, read_source, write_executable, write_output
 from mlc.base.signals import tidying_up
 from mlc.base.stages import StageRunner, with_deep_stack
 from mlc.bench.measure import MLC, Run, measure
 from mlc.compiler.pipeline import build_executable
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 
 
 def compare_engines(path: str, arguments: list[str], timeout: float, is_lazy: bool) -> None:
     source = read_source(path)
     if not os.path.isfile(path):
-        raise Refusal(f"{source.name} must be a plain file, since each engine reads it")
+        raise UserError(f"{source.name} must be a plain file, since each engine reads it")
     started = time.perf_counter()
-    executable = with_deep_stack(lambda: build_executable([source], True, StageRunner(), Dialect(is_lazy)))
+    executable = with_deep_stack(lambda: build_executable([source], True, StageRunner(), Options(is_lazy)))
     building = time.perf_counter() - started
     given = b"" if sys.stdin is None or sys.stdin.isatty() else read_input()
     file = os.path.join(".", path) if path.startswith("-") else path
@@ -50,14 +50,14 @@ def _say(line: str) -> None:
 
 def _judge(runs: dict[str, Run]) -> None:
     if len(runs) < 2:
-        raise Refusal("too few engines finished for their results to be compared")
+        raise UserError("too few engines finished for their results to be compared")
     (first, expected), *others = runs.items()
     for engine, run in others:
         if run.output != expected.output:
             pairs = zip_longest(run.output.split(b"\n"), expected.output.split(b"\n"))
             line = next(number for number, (one, other) in enumerate(pairs, 1) if one != other)
-            raise Refusal(f"the {first} and the {engine} disagree, from line {line} of their output")
+            raise UserError(f"the {first} and the {engine} disagree, from line {line} of their output")
         if run.status != expected.status:
-            raise Refusal(f"the {first} exited with {expected.status}, but the {engine} with {run.status}")
+            raise UserError(f"the {first} exited with {expected.status}, but the {engine} with {run.status}")
     who = "All three" if len(runs) == 3 else "The two that finished"
     _say(f"{who} agree: {len(expected.output)} bytes of output, and exit status {expected.status}.")

@@ -10,13 +10,13 @@ from mlc.backend.llvm.machine_code import Compiler, Use
 from mlc.backend.targets import linux_x86_64 as target
 from mlc.base.address_space import is_short_of
 from mlc.base.cache import cached
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 from mlc.base.stages import TEXT, Form, StageRunner
 from mlc.compiler.middle_end import compile_to_stack_code
 from mlc.compiler.to_core import compile_to_core, observes
 from mlc.frontend.base.source import Source
 from mlc.frontend.core import ir as core
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 from mlc.middle.stack.ir import Procedure
 
 _LLVM_BYTES, _WORKING_BYTES = 192 << 20, 16 << 20  # of address space
@@ -26,10 +26,10 @@ def build_executable(
     sources: list[Source],
     optimising: bool,
     run: StageRunner,
-    dialect: Dialect | None = None,
+    options: Options | None = None,
     cpu: str = target.BASELINE_CPU,
 ) -> bytes:
-    program = compile_to_core(sources, run, dialect)
+    program = compile_to_core(sources, run, options)
     return link_executable(program, compile_to_stack_code(program, optimising, run), optimising, run, cpu)
 
 
@@ -56,13 +56,13 @@ def link_executable(
 def require_native_host() -> None:
     advice = "try `mlc run --engine interp`"
     if host := target.unsupported_host():
-        raise Refusal(f"native code needs Linux on x86-64 with glibc, and this is {host}; {advice}")
+        raise UserError(f"native code needs Linux on x86-64 with glibc, and this is {host}; {advice}")
     try:
         llvm()
     except LlvmMissing as missing:
         if is_short_of(_LLVM_BYTES):
             raise MemoryError from None
-        raise Refusal(f"cannot load LLVM ({missing}); reinstall llvmlite, or {advice}") from None
+        raise UserError(f"cannot load LLVM ({missing}); reinstall llvmlite, or {advice}") from None
     if is_short_of(_WORKING_BYTES):  # LLVM would abort
         raise MemoryError
 

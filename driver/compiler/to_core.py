@@ -8,7 +8,7 @@ from mlc.compiler.units import ProgramUnits
 from mlc.frontend.base.source import Source
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.checker import check_core
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 from mlc.frontend.inference.infer import TypedUnit
 from mlc.frontend.lowering.units import Lowered, lower_unit
 from mlc.frontend.parsing import syntax
@@ -20,19 +20,19 @@ def check_sources(sources: list[Source], run: StageRunner, units: ProgramUnits |
     parsed = {source: parse_past_errors(source, library.parse_tables()) for source in sources}
     if not any(each.errors for each in parsed.values()):
         run("syntax", Form(lambda files: "".join(show_syntax(each.items) for each in files.values())), parsed)
-    units = units or ProgramUnits(Dialect())
+    units = units or ProgramUnits(Options())
     checked = units.check_files(parsed)
     if run.warn:
         run.warn(units.warnings())
     return run("types", Form(show_signatures), checked)
 
 
-def compile_to_core(sources: list[Source], run: StageRunner, dialect: Dialect | None = None) -> core.Program:
-    units = ProgramUnits(dialect or Dialect())
+def compile_to_core(sources: list[Source], run: StageRunner, options: Options | None = None) -> core.Program:
+    units = ProgramUnits(options or Options())
     check_sources(sources, run, units)
     units.require_implementations()
     units.require_observed()
-    lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=units.dialect.is_lazy)
+    lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=units.options.is_lazy)
     for unit in units.checked:
         lower_unit(unit, lowered)
     definitions = run("debruijn", Form(show_core), lowered.with_deferred())

@@ -10,11 +10,11 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 
-from mlc.base.files import Refusal, read_source
+from mlc.base.files import UserError, read_source
 from mlc.compiler import library
 from mlc.frontend.base.diagnostics import CompileError, CompileErrors, Message
 from mlc.frontend.base.source import Source, Span
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 from mlc.frontend.inference.infer import TypedUnit, Unit, infer_types, seal_unit
 from mlc.frontend.inference.scope import STDLIB
 from mlc.frontend.parsing.parser import ParsedFile, parse_past_errors
@@ -28,8 +28,8 @@ def _name_of(source: Source) -> str:
 
 
 class ProgramUnits(library.LibraryUnits):
-    def __init__(self, dialect: Dialect) -> None:
-        self.dialect = dialect
+    def __init__(self, options: Options) -> None:
+        self.options = options
         self.checked: list[TypedUnit] = []  # each after those that it names
         self.modules: dict[str, Module] = {}
         self._given: Parsed = {}
@@ -52,8 +52,8 @@ class ProgramUnits(library.LibraryUnits):
         """Of the units that have been checked, and of those."""
         from mlc.frontend.warnings.find_warnings import find_warnings
 
-        reviews = [typed.review for typed in (*self.checked, *others)]
-        return [each for review in reviews for each in find_warnings(review, self.dialect.is_lazy)]
+        noted = [typed.candidates for typed in (*self.checked, *others)]
+        return [each for candidates in noted for each in find_warnings(candidates, self.options.is_lazy)]
 
     def forget_unrun(self) -> None:
         """In a session, a file that a phrase named is kept only if that phrase ran to its end."""
@@ -65,15 +65,15 @@ class ProgramUnits(library.LibraryUnits):
     def require_implementations(self) -> None:
         for typed in self.checked:
             if typed.unit.source.is_interface and _needs_code(typed.module):
-                raise Refusal(f"{typed.unit.source.name} declares values, but there is no .ml file beside it")
+                raise UserError(f"{typed.unit.source.name} declares values, but there is no .ml file beside it")
 
     def require_observed(self) -> None:
-        for name in (each for each, is_found in self.dialect.observed.items() if not is_found):
+        for name in (each for each, is_found in self.options.observed.items() if not is_found):
             from difflib import get_close_matches
 
             defined = [value.name for typed in self.checked for value in typed.module.all_values()]
             hint = "".join(f"; did you mean `{near}`?" for near in get_close_matches(name, defined, 1, 0.7))
-            raise Refusal(f"cannot observe `{name}`: the program's own files have no `let` of that name{hint}")
+            raise UserError(f"cannot observe `{name}`: the program's own files have no `let` of that name{hint}")
 
     def new_symbol(self, name: str) -> str:
         """What the symbols of a unit of this name begin with."""
@@ -153,7 +153,7 @@ class ProgramUnits(library.LibraryUnits):
         with self.reading(files[-1]):
             for each in files:
                 parsed = self._given.get(each) or parse_past_errors(each, library.parse_tables())
-                unit = Unit(unique, each, name, f"{name}.", [STDLIB], dialect=self.dialect)
+                unit = Unit(unique, each, name, f"{name}.", [STDLIB], options=self.options)
                 try:
                     self._done[each] = infer_types(parsed.items, unit, self, parsed.errors)
                 except CompileError as error:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 
-from mlc.base.files import Refusal, check_output, write_aside, write_file, write_output
+from mlc.base.files import UserError, check_output, write_aside, write_file, write_output
 from mlc.frontend.base.source import readable
 from mlc.observe.events import Event, event_data, event_text, events_of
 from mlc.observe.merge import open_logs
@@ -67,11 +67,11 @@ def show_speculation(paths: list[str], as_json: bool, page: str | None) -> None:
     gc.disable()
     logs = open_logs(paths)
     if len(logs) > 1:
-        raise Refusal(f"--speculation is for one run, and {logs[0].path} and {logs[1].path} are of two")
+        raise UserError(f"--speculation is for one run, and {logs[0].path} and {logs[1].path} are of two")
     [log], flows = logs, flows_in(logs[0])
     warnings = [log.warning] if log.warning else []
     if not flows:
-        raise Refusal(f"{log.path} has no process that `Eden.processObs` or `Eden.instProcessObs` observed")
+        raise UserError(f"{log.path} has no process that `Eden.processObs` or `Eden.instProcessObs` observed")
     if page is not None:
         _check_page(page, logs)
         write_file(page, unused_work_report.as_page(flows).encode())
@@ -90,7 +90,7 @@ def _observations(log: Log) -> Observations:
 
 def _check_page(path: str, logs: list[Log]) -> None:
     if os.path.exists(path) and any(os.path.samefile(path, each) for log in logs for each in log.paths):
-        raise Refusal(f"will not overwrite the log {path}")
+        raise UserError(f"will not overwrite the log {path}")
     check_output(path, [])
 
 
@@ -135,7 +135,7 @@ class RunningReport:
         self._observations = Observations()
 
     def show_changes(self) -> None:
-        with suppress(Refusal):
+        with suppress(UserError):
             if self._log is None and os.path.isfile(self._path) and Log(self._path).writer == self._writer:
                 [self._log] = open_logs([self._path])
             if self._log and not self._log.is_shortened:

@@ -13,7 +13,7 @@ import struct
 from collections.abc import Iterator
 from contextlib import suppress
 
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 from mlc.observe.reader import HEADING, Log, Record
 from mlc.runtime.observe import log_format as f
 
@@ -46,7 +46,7 @@ def _children(root: str, run: int) -> Iterator[tuple[int, Log]]:
     pattern = re.compile(re.escape(name + f.PROCESS_INFIX.decode()) + "[0-9]+" + re.escape(f.SUFFIX.decode()))
     with suppress(OSError):
         for path in [os.path.join(folder, each) for each in os.listdir(folder or ".") if pattern.fullmatch(each)]:
-            with suppress(Refusal):  # it may have been killed before it had a header
+            with suppress(UserError):  # it may have been killed before it had a header
                 if os.path.isfile(path) and (identity := _identity(log := Log(path)))[0] == run:
                     yield identity[1], log
 

@@ -6,7 +6,7 @@ import struct
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 from mlc.base.literals import float_literal, quoted
 from mlc.runtime.observe import log_format as f
 
@@ -38,18 +38,18 @@ class Log:
         try:
             return open(self.path, "rb")
         except OSError as error:
-            raise Refusal(f"cannot read {self.path}: {error.strerror}") from None
+            raise UserError(f"cannot read {self.path}: {error.strerror}") from None
 
     def _check_header(self, header: bytes) -> None:
         if not header or not f.MAGIC.startswith(header[: len(f.MAGIC)]):
-            raise Refusal(f"{self.path} is {'not' if header else 'empty, and so is not'} an observation log")
+            raise UserError(f"{self.path} is {'not' if header else 'empty, and so is not'} an observation log")
         if len(header) == f.HEADER_BYTES:
             self.version, self.writer = struct.unpack_from("<II", header, len(f.MAGIC))
             if self.version > f.PARALLEL_VERSION:
                 newest = f"this mlc reads up to version {f.PARALLEL_VERSION}"
-                raise Refusal(f"{self.path} is a log of version {self.version}, and {newest}")
+                raise UserError(f"{self.path} is a log of version {self.version}, and {newest}")
             if self.version == 0:
-                raise Refusal(f"{self.path} is not an observation log")
+                raise UserError(f"{self.path} is not an observation log")
 
     def read(self, size: int = -1) -> bytes:
         """From the first record that has not been given."""
@@ -58,7 +58,7 @@ class Log:
                 file.seek(self._offset)
                 return file.read(size)
             except OSError as error:
-                raise Refusal(f"cannot read {self.path}: {error.strerror or 'it is not a plain file'}") from None
+                raise UserError(f"cannot read {self.path}: {error.strerror or 'it is not a plain file'}") from None
 
     def _content(self, most_events: int | None) -> bytes:
         return self.read()

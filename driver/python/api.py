@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from mlc import errors
-from mlc.base.files import Refusal, check_output, read_source, sized_source, write_executable
+from mlc.base.files import UserError, check_output, read_source, sized_source, write_executable
 from mlc.base.stages import StageRunner, with_deep_stack
 from mlc.compiler.to_core import check_sources, show_signatures
 from mlc.frontend.base.diagnostics import CompileError
@@ -24,7 +24,7 @@ def reporting() -> Iterator[None]:
         yield
     except CompileError as error:
         raise errors.CompileError(*map(render, error.errors)) from None
-    except Refusal as refusal:
+    except UserError as refusal:
         raise errors.CompileError(f"mlc: error: {refusal}") from None
 
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING
 
-from mlc.base.files import Refusal, absolute_path, complain, read_source, show_messages, wait_for_input, write_output
+from mlc.base.files import UserError, absolute_path, complain, read_source, show_messages, wait_for_input, write_output
 from mlc.base.stages import STAGES, StageRunner, with_deep_stack
 from mlc.compiler import library
 from mlc.frontend.base.diagnostics import CompileError, errors_in
@@ -122,7 +122,7 @@ class Toplevel:
                 return work() is not False
             finally:
                 self._session.call(_FLUSH)
-        except (CompileError, Refusal, MemoryError) as error:
+        except (CompileError, UserError, MemoryError) as error:
             complain(error)
         except Raised as raised:
             shown = Box(0, ["Exception:", Break(), self._exception(raised.exception), "."])
@@ -168,9 +168,9 @@ class Toplevel:
                 raise SystemExit(0)
             case known, _ if known in DIRECTIVES:
                 stages = f", where STAGE is one of {', '.join(STAGES)}" if known == "emit" else ""
-                raise Refusal(f"write `{f'{directive} {DIRECTIVES[known][0]}'.strip()}`{stages}")
+                raise UserError(f"write `{f'{directive} {DIRECTIVES[known][0]}'.strip()}`{stages}")
             case _:
-                raise Refusal(f"unknown directive `{directive}`; `#help` lists them")
+                raise UserError(f"unknown directive `{directive}`; `#help` lists them")
         return True
 
     def _use(self, argument: Source) -> bool:
@@ -179,7 +179,7 @@ class Toplevel:
                 raise path
         assert isinstance(path, bytes)
         if self._uses >= _DEEPEST_USE:
-            raise Refusal(f"`#use` is nested {_DEEPEST_USE} deep: does a file use itself?")
+            raise UserError(f"`#use` is nested {_DEEPEST_USE} deep: does a file use itself?")
         source = read_source(os.fsdecode(path))
         self._uses += 1
         try:
@@ -209,7 +209,7 @@ class Toplevel:
         if module := self.module([*path, name]):
             documents += describe_item(Submodule(name, module), None, self.weak_names)
         if not documents:
-            raise Refusal(f"nothing is named `{readable(written)}`")
+            raise UserError(f"nothing is named `{readable(written)}`")
         for document in documents:
             self._say(document)
 

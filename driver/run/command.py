@@ -15,18 +15,18 @@ from mlc.base.stages import StageRunner, with_deep_stack
 from mlc.base.timings import Stopwatch
 from mlc.compiler.to_core import compile_to_core, observes
 from mlc.frontend.base.source import Source
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 
 _DIE_WITH_PARENT = 1  # PR_SET_PDEATHSIG
 
 
 def run_program(
-    sources: list[Source], dialect: Dialect, arguments: list[str], engine: str, logging: bool, stopwatch: Stopwatch
+    sources: list[Source], options: Options, arguments: list[str], engine: str, logging: bool, stopwatch: Stopwatch
 ) -> int:
     started = time.perf_counter()
     stopwatch.lap("start-up")
     program = with_deep_stack(
-        lambda: compile_to_core(sources, StageRunner(warn=show_messages, lap=stopwatch.lap), dialect)
+        lambda: compile_to_core(sources, StageRunner(warn=show_messages, lap=stopwatch.lap), options)
     )
 
     def run() -> int:

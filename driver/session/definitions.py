@@ -10,7 +10,7 @@ from mlc.compiler.to_core import show_core, show_signatures, show_syntax
 from mlc.compiler.units import ProgramUnits
 from mlc.frontend.base.pretty import Document
 from mlc.frontend.base.source import Source
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 from mlc.frontend.inference.infer import TypedUnit, Unit, infer_types
 from mlc.frontend.inference.scope import STDLIB
 from mlc.frontend.lowering.units import Lowered, lower_unit, symbol_for
@@ -24,7 +24,7 @@ from mlc.session.value_printer import value_document
 class Definitions:
     def __init__(self, session: Session) -> None:
         self.session = session
-        self.units = ProgramUnits(Dialect(session.is_lazy))
+        self.units = ProgramUnits(Options(session.is_lazy))
         self._phrases = 0
         self._library = self.units.internal(STDLIB).names
         self._lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=session.is_lazy)
@@ -38,7 +38,7 @@ class Definitions:
         self.units.forget_unrun()
         self._phrases += 1
         name = self.units.new_symbol(f"Toplevel{self._phrases}")
-        unit = Unit(name, source, opened=[] if names else [STDLIB], inherited=names, dialect=self.units.dialect)
+        unit = Unit(name, source, opened=[] if names else [STDLIB], inherited=names, options=self.units.options)
         unit.level = self._phrases
         run("syntax", Form(show_syntax), items)
         with self.units.reading(source):

@@ -11,7 +11,7 @@ from mlc.frontend.core.primitives import OBSERVE_FORM
 from mlc.frontend.inference.context import Check, Context
 from mlc.frontend.inference.recovery import check_under
 from mlc.frontend.parsing import syntax as s
-from mlc.frontend.type_errors.provenance import Demand, Role
+from mlc.frontend.type_errors.provenance import Expectation, Role
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import OPTION, Applied, Type, Value, Variable, arrow
 from mlc.frontend.typesystem.unification import as_arrow, expand, is_guessed, is_unknown
@@ -45,9 +45,9 @@ def check_application(context: Context, check: Check, expr: s.Apply, expected: T
     def check_slots() -> None:
         for slot in slots:
             if slot.written is not None and slot.checked is None:
-                demand = context.demand_of(Role.ARGUMENT, expr, slot.written.value.span, type_=whole)
+                expectation = context.expectation_of(Role.ARGUMENT, expr, slot.written.value.span, type_=whole)
                 is_wrong = context.log.clashes > clashes  # so may all that is known of the other arguments be
-                slot.checked = _argument(context, check, demand, slot, context.fresh() if is_wrong else None)
+                slot.checked = _argument(context, check, expectation, slot, context.fresh() if is_wrong else None)
 
     is_in_order = False  # labels may come in any order only as far as the function's type was known at the call
     while remaining:
@@ -77,7 +77,7 @@ def check_application(context: Context, check: Check, expr: s.Apply, expected: T
             slot.checked = _NONE
     check_slots()
     if _is_ignore(context, function) and slots[0].written:
-        context.review.dropped.append(Dropped(slots[0].written.value, slots[0].type, is_statement=False))
+        context.candidates.dropped.append(Dropped(slots[0].written.value, slots[0].type, is_statement=False))
     call = _call(context, expr.span, function, slots, result)
     for slot in reversed(slots):
         if slot.checked is None:
@@ -159,14 +159,16 @@ def _is_full_without_labels(function: Type, arguments: list[s.Labelled]) -> bool
     return required == len(arguments) and not is_unknown(function) and not any(each.label for each in arguments)
 
 
-def _argument(context: Context, check: Check, demand: Demand, slot: _Slot, instead: Type | None) -> t.Expr:
+def _argument(context: Context, check: Check, expectation: Expectation, slot: _Slot, instead: Type | None) -> t.Expr:
     assert slot.written is not None
     checker, value = partial(check_argument, context, check), slot.written.value
     if slot.label[:1] != "?" or slot.written.label[:1] == "?":
-        return check_under(context, demand, checker, value, instead or slot.type)
+        return check_under(context, expectation, checker, value, instead or slot.type)
     option = expand(slot.type)
     assert isinstance(option, Applied)
-    return t.Primitive("block", [check_under(context, demand, checker, value, instead or option.arguments[0])], option)
+    return t.Primitive(
+        "block", [check_under(context, expectation, checker, value, instead or option.arguments[0])], option
+    )
 
 
 def _call(context: Context, span: Span, function: t.Expr, slots: list[_Slot], result: Type) -> t.Expr:

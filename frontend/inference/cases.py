@@ -33,7 +33,7 @@ def check_cases(
 
     `between` is called after the patterns are checked, and before their variables are in scope.
     """
-    context.review.note_nesting(owner)
+    context.candidates.note_nesting(owner)
     context.level += 1  # of what the patterns introduce: variables to generalise, and types that must stay inside
     matched = loosened(subject, context.level)
     patterns = _check_patterns(context, owner, matched)  # all first, since they say most about the subject
@@ -41,7 +41,7 @@ def check_cases(
         pairs = zip(owner.cases, patterns, strict=True)
         if arms := [(case, pattern) for case, (sides, _) in pairs for pattern, raised in sides if raised is handling]:
             close_rows([pattern for _, pattern in arms])
-            context.review.matches.append(Cases(owner, arms, not handling and not isinstance(owner, s.Try)))
+            context.candidates.matches.append(Cases(owner, arms, not handling and not isinstance(owner, s.Try)))
     if matched is not subject:
         context.expect(owner.cases[0].pattern.span, matched, subject, "pattern")
     for value in (value for _, bound in patterns for value in bound):
@@ -55,11 +55,11 @@ def check_cases(
             context.scope.add_value(value)
         if case.guard:
             guard = check_under(
-                context, context.demand_of(Role.CONDITION, owner, case.guard.span), check, case.guard, BOOL
+                context, context.expectation_of(Role.CONDITION, owner, case.guard.span), check, case.guard, BOOL
             )
         if sides and (len(owner.cases) > 1 or isinstance(owner, s.Try)):
-            demand = context.demand_of(Role.BRANCH, owner, (case.pattern.span[0], case.body.span[1]))
-            body = check_under(context, demand, check, case.body, expected)
+            expectation = context.expectation_of(Role.BRANCH, owner, (case.pattern.span[0], case.body.span[1]))
+            body = check_under(context, expectation, check, case.body, expected)
         else:
             body = check(case.body, expected if sides else context.fresh())
         context.scope.restore(mark)

@@ -15,13 +15,13 @@ from mlc.frontend.core.primitives import builtin_exception
 from mlc.frontend.inference.scope import Scope
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.error_log import ErrorLog
-from mlc.frontend.type_errors.provenance import Demand, Role, Trail
+from mlc.frontend.type_errors.provenance import Expectation, Role, Trail
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import UNIT, Applied, Constructor, Declaration, Field, Type, Variable, resolve
 from mlc.frontend.typesystem.unification import Mismatch, concrete_head, expand, head_of, substitute, unify
-from mlc.frontend.warnings.candidates import Review
+from mlc.frontend.warnings.candidates import WarningCandidates
 
 _LONGEST_DECLARATION = 200
 
@@ -29,7 +29,7 @@ Check = Callable[[s.Expr, Type], t.Expr]  # an expression against the type that 
 
 
 @node
-class Dialect:
+class Options:
     """What the command line says about the whole program."""
 
     is_lazy: bool = False
@@ -38,19 +38,19 @@ class Dialect:
 
 class Context:
     def __init__(
-        self, source: Source, scope: Scope, module: Module, path: str, dialect: Dialect, log: ErrorLog
+        self, source: Source, scope: Scope, module: Module, path: str, options: Options, log: ErrorLog
     ) -> None:
         self.log = log
-        self.review = Review(source)
+        self.candidates = WarningCandidates(source)
         self.trail: Trail = {}
         self.weak: dict[Type, str] = {}  # variables that the value restriction kept, and the definitions that have them
         self.matched_tags: list[tuple[Span, t.VariantPattern]] = []
-        self.demand: Demand | None = None
+        self.expectation: Expectation | None = None
         self.written: list[s.Item] = []  # of the structure that is being checked
         self.defining: list[s.Definition] = []  # around this point, without `rec`
         self._expecting: tuple[Span, str] = (0, 0), ""
         self.source = source
-        self.dialect = dialect
+        self.options = options
         self.observes = False
         self.scope = scope
         self.module = module  # the one being checked
@@ -109,10 +109,10 @@ class Context:
         self.trail[variable] = span, what, type_, type_
         return variable
 
-    def demand_of(
+    def expectation_of(
         self, role: Role, owner: s.Expr, subject: Span, name: s.Name | None = None, type_: Type | None = None
-    ) -> Demand:
-        return Demand(role, owner, subject, name, type_, self.demand)
+    ) -> Expectation:
+        return Expectation(role, owner, subject, name, type_, self.expectation)
 
     def expect_shape(self, span: Span, head: Declaration, count: int, expected: Type, what: str) -> list[Type]:
         """The arguments of `expected`, which must be `head` applied to `count` types."""

@@ -15,7 +15,7 @@ from mlc.frontend.inference.type_expressions import new_variable, translate
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.patterns.rows import close_rows, loosened
 from mlc.frontend.typesystem import typed_tree as t
-from mlc.frontend.typesystem.generalisation import Promise, generalise, is_free, restrict, weak_variables
+from mlc.frontend.typesystem.generalisation import RigidityCheck, generalise, is_free, restrict, weak_variables
 from mlc.frontend.typesystem.types import GENERIC, Type, Value, Variable, resolve
 from mlc.frontend.typesystem.unification import MAX_TYPE_NODES, is_unknown, substitute, variables, written_size
 from mlc.frontend.warnings.candidates import Dropped
@@ -26,7 +26,7 @@ class _Expected:
     """What a binding's value is checked against."""
 
     type: Type
-    promise: Promise | None = None  # of the variables that its annotation quantifies, as in `let f : 'a. 'a -> 'a`
+    rigidity: RigidityCheck | None = None  # of the variables that it quantifies, as in `let f : 'a. 'a -> 'a`
     scheme: Type | None = None  # with those variables generic: what a recursive call sees
 
 
@@ -54,13 +54,13 @@ def check_definition(
         message = "this constructor hides a type, so it needs a `match`, or a local `let` without `and`"
         raise CompileError(inference.unpacks, message)
     names = list(inference.bound.values())
-    context.review.used.difference_update(names)  # their own definitions do not count
+    context.candidates.used.difference_update(names)  # their own definitions do not count
     context.level -= 1
     if context.log.clashes > clashes:
         return context.log.stand_ins([name.name for name in names]), []
     if is_local:
         for bound in [names] if recursive else map(t.bound_values, patterns):
-            context.review.locals.append({name: inference.spans[name] for name in bound})
+            context.candidates.locals.append({name: inference.spans[name] for name in bound})
     is_restricted = False
     for binding, pattern, value, wanted in zip(written, patterns, values, expected, strict=True):
         _note_for_warnings(context, binding, pattern, wanted.type)
@@ -74,10 +74,10 @@ def check_definition(
         return [context.log.stand_ins([name.name])[0] if any(variables(name.type)) else name for name in names], []
     for name, wanted in zip(names, expected, strict=True) if recursive else ():
         name.inner_type = wanted.type
-    before = observe_by_name(context, definition, patterns, values) if context.dialect.observed else []
+    before = observe_by_name(context, definition, patterns, values) if context.options.observed else []
     if recursive:
         group = list(zip([each.value.span for each in written], names, values, strict=True))
-        return names, before + order_recursive(group, context.dialect.is_lazy)
+        return names, before + order_recursive(group, context.options.is_lazy)
     spans = [each.pattern.span for each in written]
     return names, before + [t.Bind(*each) for each in zip(spans, patterns, values, strict=True)]
 
@@ -114,7 +114,7 @@ def _generalise(
     for binding, wanted in zip(written, expected, strict=True):
         if written_size(wanted.type, {}) > MAX_TYPE_NODES:
             raise CompileError(binding.pattern.span, f"this type is over the limit of {MAX_TYPE_NODES:,} nodes")
-        if wanted.promise and not wanted.promise.is_kept(context.level):
+        if wanted.rigidity and not wanted.rigidity.holds(context.level):
             assert binding.scheme
             message = f"this has type {context.show(wanted.type)}, which is less general than its annotation"
             listed = " and ".join(binding.scheme[0])
@@ -132,9 +132,9 @@ def _generalise(
 
 def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern, type_: Type) -> None:
     if pattern is t.ANY:
-        context.review.dropped.append(Dropped(binding.value, type_, is_statement=False))
+        context.candidates.dropped.append(Dropped(binding.value, type_, is_statement=False))
     elif not t.plain_name(pattern):
-        context.review.bindings.append((binding.pattern.span, pattern))
+        context.candidates.bindings.append((binding.pattern.span, pattern))
 
 
 def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expected:
@@ -146,7 +146,7 @@ def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expecte
     quantified = set(map(resolve, named.values()))
     others = [each for each in variables(type_) if is_free(each) and each not in quantified]
     if not recursive:
-        return _Expected(type_, Promise(quantified, others))
+        return _Expected(type_, RigidityCheck(quantified, others))
     # A variant around a quantified variable is copied with it for each call, and so may not change.
     around = [each for each in variables(type_) if not quantified.isdisjoint(variables(each))]
     for each in around:
@@ -159,8 +159,8 @@ def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expecte
         copy.name = each.name
         if copy.row and is_free(copy):
             copy.row.rigid = True
-    promised = [copies[each] for each in around if each in quantified]
-    return _Expected(instance, Promise(promised, [copies.get(each, each) for each in others]), type_)
+    rigid = [copies[each] for each in around if each in quantified]
+    return _Expected(instance, RigidityCheck(rigid, [copies.get(each, each) for each in others]), type_)
 
 
 def _prepare_recursive(context: Context, binding: s.Binding, name: Value, wanted: _Expected) -> None:

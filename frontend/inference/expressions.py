@@ -84,11 +84,13 @@ class Inference:
         return error
 
     def _under(self, role: Role, owner: s.Expr, expr: s.Expr, expected: Type) -> t.Expr:
-        return check_under(self.context, self.context.demand_of(role, owner, expr.span), self.check, expr, expected)
+        return check_under(
+            self.context, self.context.expectation_of(role, owner, expr.span), self.check, expr, expected
+        )
 
     def _statement(self, expr: s.Expr) -> t.Expr:
         type_ = self.context.fresh()
-        self.context.review.dropped.append(Dropped(expr, type_, is_statement=True))
+        self.context.candidates.dropped.append(Dropped(expr, type_, is_statement=True))
         return self.check(expr, type_)
 
     def _check(self, expr: s.Expr, expected: Type) -> t.Expr:
@@ -96,7 +98,7 @@ class Inference:
         match expr:
             case s.Variable(_, name):
                 value = self.scope.value(name)
-                context.review.used.add(value)
+                context.candidates.used.add(value)
                 if context.log.is_untyped(value):
                     return t.Variable(value, expected)
                 if is_inline_record(value.type):
@@ -104,7 +106,9 @@ class Inference:
                     raise CompileError(span, f"`{name}` is an inline record, and cannot be used by itself", hint)
                 [type_] = context.instantiate(value.type)
                 context.expect(span, type_, expected)
-                context.observes |= value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM) or bool(value.described)
+                context.observes |= value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM) or bool(
+                    value.descriptor_variables
+                )
                 return self._location(span, name.text) if value.primitive == LOCATION_FORM else t.Variable(value, type_)
             case s.Apply():
                 return check_application(context, self.check, expr, expected)
@@ -140,7 +144,7 @@ class Inference:
                 return t.Try(self.check(body, expected), self._cases(expr, EXN, expected)[0])
             case s.Array(_, items):
                 [element] = context.expect_shape(span, ARRAY, 1, expected, "expression")
-                context.review.note_elements(items, element)
+                context.candidates.note_elements(items, element)
                 return t.Primitive(
                     "array", [self._under(Role.ELEMENT, expr, item, element) for item in items], expected
                 )
@@ -151,7 +155,9 @@ class Inference:
                 return self._for(expr, expected)
             case s.Annotated(_, inner, annotation):
                 type_ = context.traced(annotation.span, translate(context, annotation), "annotation")
-                checked = check_under(context, context.demand_of(Role.BRANCH, expr, span), self._argument, inner, type_)
+                checked = check_under(
+                    context, context.expectation_of(Role.BRANCH, expr, span), self._argument, inner, type_
+                )
                 context.expect(span, type_, expected)
                 return checked
             case s.Variant():

@@ -10,7 +10,7 @@ from mlc.frontend.base.diagnostics import CompileError, errors_in
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Source
 from mlc.frontend.inference.cases import require_matched_tags
-from mlc.frontend.inference.context import Context, Dialect
+from mlc.frontend.inference.context import Context, Options
 from mlc.frontend.inference.scope import Scope, Units
 from mlc.frontend.inference.structures import ModuleInference
 from mlc.frontend.parsing import syntax as s
@@ -19,7 +19,7 @@ from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.generalisation import keep_weak
 from mlc.frontend.typesystem.inclusion import require_inclusion
 from mlc.frontend.typesystem.modules import Module, Namespace
-from mlc.frontend.warnings.candidates import Review
+from mlc.frontend.warnings.candidates import WarningCandidates
 
 
 @node
@@ -31,7 +31,7 @@ class Unit:
     opened: list[str] = field(default_factory=list)  # the library's modules that are open from its first line
     in_library: bool = False
     inherited: Namespace | None = None  # what earlier phrases left in scope
-    dialect: Dialect = field(default_factory=Dialect)
+    options: Options = field(default_factory=Options)
     level: int = 0  # each phrase of a session has a higher one than those before it
 
 
@@ -42,7 +42,7 @@ class TypedUnit:
     module: Module
     exported: Module  # the same, unless it has an interface
     bindings: list[t.Binding]
-    review: Review
+    candidates: WarningCandidates
     observes: bool
 
 
@@ -65,8 +65,8 @@ def _infer(items: list[s.Item], unit: Unit, scope: Scope, log: ErrorLog) -> Type
     module = Module(unit.shown, level=unit.level)
     for name in unit.opened:
         scope.open(scope.contents((0, 0), scope.units.internal(name)).names)
-    context = Context(unit.source, scope, module, unit.path, unit.dialect, log)
-    context.review.items = [item.span for item in items]
+    context = Context(unit.source, scope, module, unit.path, unit.options, log)
+    context.candidates.items = [item.span for item in items]
     inference = ModuleInference(context, unit.in_library)
     bindings: list[t.Binding] = []
     with suppress(TooManyErrors):
@@ -79,7 +79,7 @@ def _infer(items: list[s.Item], unit: Unit, scope: Scope, log: ErrorLog) -> Type
         require_matched_tags(context)
     keep_weak(context.weak, unit.level)
     module.settle(unit.level)
-    return TypedUnit(unit, scope.names, module, module, bindings, context.review, context.observes)
+    return TypedUnit(unit, scope.names, module, module, bindings, context.candidates, context.observes)
 
 
 def seal_unit(typed: TypedUnit, interface: TypedUnit) -> None:

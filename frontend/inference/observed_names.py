@@ -24,7 +24,7 @@ def observe_by_name(
 ) -> list[t.Binding]:
     """Changes `values`, and gives the bindings that must come before them."""
     entries: list[t.Binding] = []
-    observed = context.dialect.observed
+    observed = context.options.observed
     for position, (pattern, expr) in enumerate(zip(patterns, values, strict=True)):
         name, span = t.plain_name(pattern), definition.bindings[position].pattern.span
         wanted = [each for each in observed if name and f".{context.path}{name.name}".endswith(f".{each}")]
@@ -38,7 +38,7 @@ def observe_by_name(
             entries.append(t.bind(span, entry, t.Primitive(ENTRY, [label], entry.type)))
             watched = t.Primitive(CALL, [t.use(entry), expr], name.inner_type or name.type)
             values[position] = t.lambda_of(span, argument, t.Apply(watched, [t.use(argument)], context.fresh()))
-        elif definition.recursive and not context.dialect.is_lazy:
+        elif definition.recursive and not context.options.is_lazy:
             raise CompileError(span, f"`--observe {wanted[0]}` needs a function here, or `--lazy`")
         else:
             values[position] = t.Primitive(VALUE, [label, expr], name.inner_type or name.type)

@@ -70,7 +70,7 @@ class PatternInference:
                 checked = self.check(inner, expected)
                 alias = self._bind(span, name, self._type_of_alias(checked, expected))
                 if name not in self._shared:
-                    context.review.locals.append({alias: self._place_of_alias(span, name)})
+                    context.candidates.locals.append({alias: self._place_of_alias(span, name)})
                 return t.BindPattern(alias, checked)
             case s.Literal() | s.Character():
                 value, type_ = typed_literal(pattern)
@@ -88,7 +88,7 @@ class PatternInference:
                 return self._record(pattern, expected)
             case s.ArrayPattern(_, items):
                 [element] = context.expect_shape(span, ARRAY, 1, expected, "pattern")
-                context.review.note_elements(items, element)
+                context.candidates.note_elements(items, element)
                 return t.ArrayPattern([self.check(item, element) for item in items])
             case s.OrPattern():
                 return self._alternatives(pattern, expected)
@@ -198,7 +198,7 @@ class PatternInference:
             _require_unannotated(items[0])
         hidden = self._existentials(pattern.span, constructor)
         _, *types = self.context.expect_constructor(pattern.span, constructor, expected, "pattern", hidden)
-        self.context.review.note_list(pattern, items, types)
+        self.context.candidates.note_list(pattern, items, types)
         return t.ConstructPattern(constructor, [self.check(*each) for each in zip(items, types, strict=True)])
 
     def _existentials(self, span: Span, constructor: Constructor) -> dict[Type, Type]:

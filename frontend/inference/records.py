@@ -11,7 +11,7 @@ from mlc.frontend.parsing import syntax as s
 from mlc.frontend.patterns.decision_trees import field_reader
 from mlc.frontend.type_errors.provenance import Role
 from mlc.frontend.typesystem import typed_tree as t
-from mlc.frontend.typesystem.generalisation import Promise, restrict
+from mlc.frontend.typesystem.generalisation import RigidityCheck, restrict
 from mlc.frontend.typesystem.types import (
     INT,
     STRING,
@@ -40,12 +40,12 @@ def check_construct(context: Context, check: Check, expr: s.Construct, expected:
     result, *types = context.expect_constructor(expr.span, constructor, expected, "expression", {})
     if constructor.record:
         return _inline_record(context, check, constructor, items[0], types[0])
-    context.review.note_list(expr, items, types)
+    context.candidates.note_list(expr, items, types)
     operands, clashes = [], context.log.clashes
     for item, type_, declared in zip(items, types, constructor.arguments, strict=True):
         role = Role.ELEMENT if constructor.name == "::" or is_unknown(declared) else Role.CONSTRUCTOR
         wanted = type_ if context.log.clashes == clashes else context.fresh()
-        operands.append(check_under(context, context.demand_of(role, expr, item.span), check, item, wanted))
+        operands.append(check_under(context, context.expectation_of(role, expr, item.span), check, item, wanted))
     if operands:
         return _block("block", constructor, operands, result)
     return t.use(constructor.identity) if constructor.identity else t.Literal(constructor.tag)
@@ -71,7 +71,7 @@ def _record_operand(context: Context, check: Check, expr: s.Expr, expected: Type
     value = context.scope.names.values.get(str(expr.name)) if isinstance(expr, s.Variable) else None
     if value is None or not is_inline_record(value.type):
         return check(expr, expected)
-    context.review.used.add(value)
+    context.candidates.used.add(value)
     [type_] = context.instantiate(value.type)
     context.expect(expr.span, type_, expected)
     return t.Variable(value, type_)
@@ -135,14 +135,14 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type,
     else:
         made = t.Primitive(builder, operands, record, FLAT_TAG if declared.head.flat else 0)
     made.copies_state = not any(field.mutable for field in given)
-    if bindings and context.dialect.is_lazy:  # as in Haskell; or each field would keep the whole original
+    if bindings and context.options.is_lazy:  # as in Haskell; or each field would keep the whole original
         return t.Let(bindings, t.Sequence(t.use(base), made))
     return t.Let(bindings, made) if bindings else made
 
 
 def _as_field(context: Context, check: Check, owner: s.Expr, name: s.Name) -> Check:
     return lambda expr, type_: check_under(
-        context, context.demand_of(Role.FIELD, owner, expr.span, name), check, expr, type_
+        context, context.expectation_of(Role.FIELD, owner, expr.span, name), check, expr, type_
     )
 
 
@@ -153,12 +153,12 @@ def _stored(context: Context, check: Check, expr: s.Expr, field: Field, copies: 
     context.level += 1
     copies = copies.copy()
     type_ = substitute(field.type, copies, context.level)
-    promise = Promise(copies[each] for each in field.quantified if each in copies)
+    rigidity = RigidityCheck(copies[each] for each in field.quantified if each in copies)
     checked = check(expr, type_)
     context.level -= 1
     if is_expansive(checked):
         restrict(type_, context.level)
-    if not promise.is_kept(context.level):
+    if not rigidity.holds(context.level):
         shown = context.show(type_)
         raise CompileError(expr.span, f"this has type {shown}, which is less general than the field `{field.name}`")
     return checked

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.inference.context import Check, Context
 from mlc.frontend.parsing import syntax as s
-from mlc.frontend.type_errors.provenance import Demand
+from mlc.frontend.type_errors.provenance import Expectation
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Type
 
@@ -18,11 +18,11 @@ def recover(context: Context, error: CompileError, expr: s.Expr | None = None) -
     return t.Literal(0)
 
 
-def check_under(context: Context, demand: Demand, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
-    context.demand = demand
+def check_under(context: Context, expectation: Expectation, check: Check, expr: s.Expr, expected: Type) -> t.Expr:
+    context.expectation = expectation
     try:
         return check(expr, expected)
     except CompileError as error:
         return recover(context, error, expr)
     finally:
-        context.demand = demand.outer
+        context.expectation = expectation.outer

@@ -38,16 +38,16 @@ def report_in_pattern(context: Context, error: CompileError, owner: Matcher, cas
             wanted = error.show(error.expected)
             error.labels.append(Label(owner.subject.span, f"{wanted} is expected because this is what is matched"))
         else:
-            label_expected(context.source, error, context.demand, links)
+            label_expected(context.source, error, context.expectation, links)
         _suggest_semicolons(context, error, links)
-        context.review.explain_if_swallowed(error, owner, case)
+        context.candidates.explain_if_swallowed(error, owner, case)
     report(context, error)
 
 
 def _explain_clash(context: Context, clash: Clash, expr: s.Expr) -> object:
     """Gives its cause. A type that would be infinite tends to show in several places."""
     found, wanted = causes(context.trail, clash)
-    cause = label_expected(context.source, clash, context.demand, wanted)
+    cause = label_expected(context.source, clash, context.expectation, wanted)
     if isinstance(expr, s.Variable):
         value = context.scope.value(expr.name)
         if not expr.name.modules and not value.symbol and not value.primitive:
@@ -55,7 +55,7 @@ def _explain_clash(context: Context, clash: Clash, expr: s.Expr) -> object:
             label_found(clash, expr.name, [link for link in found if link.span not in dict(clash.labels)])
     is_explained = _suggest_semicolons(context, clash, found + wanted)
     _explain_one_type(context, clash, found + wanted)
-    if not is_explained and (hint := hint_for(context.source, clash, expr, context.demand)):
+    if not is_explained and (hint := hint_for(context.source, clash, expr, context.expectation)):
         clash.notes.append(hint)
     if clash.mismatch.circular:
         return "an infinite type"
@@ -65,9 +65,9 @@ def _explain_clash(context: Context, clash: Clash, expr: s.Expr) -> object:
 def _explain_one_type(context: Context, clash: Clash, links: list[Link]) -> None:
     """For what may be taken for polymorphic."""
     parts = [*clash.mismatch.unresolved, *(link.part for link in links)]
-    demand = context.demand
-    while demand and demand.role is Role.ELEMENT:
-        demand = demand.outer
+    expectation = context.expectation
+    while expectation and expectation.role is Role.ELEMENT:
+        expectation = expectation.outer
     name = next((context.weak[part] for part in parts if part in context.weak), None)
     if (escaping := clash.mismatch.escaping) and escaping.name.startswith("$"):
         clash.notes.append("a constructor hides that type, so it is known only where the constructor is matched")
@@ -75,8 +75,8 @@ def _explain_one_type(context: Context, clash: Clash, links: list[Link]) -> None
         clash.notes.append(f"`{name}` is not polymorphic, and is older than that type: define the type before it")
     elif name:
         clash.notes.append(f"`{name}` is computed, so it is not polymorphic: its first use settles its type")
-    elif demand and demand.type and isinstance(call := demand.owner, s.Apply):
-        first = links_from(context.trail, demand.type, demand.type)[-1:]
+    elif expectation and expectation.type and isinstance(call := expectation.owner, s.Apply):
+        first = links_from(context.trail, expectation.type, expectation.type)[-1:]
         if first and first[0].what == "callee" and first[0].span != call.span:
             name = quoted(context.source, call.function.span)
             clash.notes.append(f"`{name}` is not polymorphic here: its first call settles its type")
@@ -86,7 +86,7 @@ def _suggest_semicolons(context: Context, clash: Clash, links: list[Link]) -> bo
     if TUPLE not in (head_of(clash.mismatch.actual), head_of(clash.mismatch.expected)):
         return False
     for span in (clash.span, *(link.span for link in links)):
-        if span in context.review.comma_lists:
+        if span in context.candidates.comma_lists:
             clash.labels = [label for label in clash.labels if label.span != span]
             if span != clash.span:
                 clash.labels.append(Label(span, "these commas make one tuple"))

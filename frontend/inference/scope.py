@@ -9,7 +9,7 @@ from mlc.frontend.base.diagnostics import Cascade, CompileError, Unbound, unsupp
 from mlc.frontend.base.source import Span
 from mlc.frontend.parsing.syntax import AppliedPath, Name, Path
 from mlc.frontend.typesystem.inclusion import require_argument
-from mlc.frontend.typesystem.modules import LOST, Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
+from mlc.frontend.typesystem.modules import ERROR_MODULE, Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
 from mlc.frontend.typesystem.substitution import applied_path
 from mlc.frontend.typesystem.types import BUILTIN_TYPES, Constructor, Declaration, Field, Value
 
@@ -89,7 +89,7 @@ class Scope:
 
     def contents(self, span: Span, module: Module) -> Module:
         """As this unit sees them."""
-        if module is LOST:
+        if module is ERROR_MODULE:
             raise Cascade(span)
         if module.functor:
             raise CompileError(span, "this is a functor, and has no contents until it is applied")
@@ -113,7 +113,7 @@ class Scope:
             if found is None:
                 raise Unbound(span, "module", step, inner, "".join(f"{each}." for each in path[:position]))
             module = found
-        if module is LOST:
+        if module is ERROR_MODULE:
             raise Cascade(span)
         return module
 

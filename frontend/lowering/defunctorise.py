@@ -1,4 +1,4 @@
-"""Runs the module language at compile time (Elsman, "Static Interpretation of Modules").
+"""Defunctorisation: runs the module language at compile time (Elsman, "Static Interpretation of Modules").
 
 A structure becomes its bindings, and a functor's body is unfolded afresh at each application. What is left is a list
 of ordinary bindings, each with the frame that tells what its names mean in that instance.

@@ -12,8 +12,8 @@ from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable, reso
 from mlc.frontend.typesystem.unification import parts_of
 
 
-def choose_described(bindings: list[t.Binding]) -> None:
-    """Sets `described` on the values that these bind, at any depth."""
+def choose_descriptor_passing(bindings: list[t.Binding]) -> None:
+    """Sets `descriptor_variables` on the values that these bind, at any depth."""
     for binding in bindings:
         _in_binding(binding)
 
@@ -37,9 +37,9 @@ def _in_definition(binding: t.ValueBinding) -> set[Variable]:
     schemes = {value: _quantified(value.inner_type or value.type) for value, _ in t.named_values(binding)}
     if needed.isdisjoint(each for scheme in schemes.values() for each in scheme):
         return needed
-    is_new = not any(value.described for value in schemes)
+    is_new = not any(value.descriptor_variables for value in schemes)
     for value, expr in t.named_values(binding):
-        value.described = schemes[value] if _is_inert(expr) else ()
+        value.descriptor_variables = schemes[value] if _is_inert(expr) else ()
     if is_new and not isinstance(binding, t.Bind):  # the recursive calls now pass descriptors too
         needed = set().union(*map(_in_expr, t.right_hand_sides(binding)))
     return needed
@@ -56,7 +56,7 @@ def _in_expr(expr: t.Expr) -> set[Variable]:
             continue
         if isinstance(part, t.Variable):
             value = part.value  # behind a signature, it may be any function
-            if value.described or value.home or value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM):
+            if value.descriptor_variables or value.home or value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM):
                 needed.update(_quantified(part.type))
         elif isinstance(part, t.Primitive) and part.name in (CALL, VALUE):
             needed.update(_quantified(part.type))

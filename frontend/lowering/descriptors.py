@@ -87,7 +87,7 @@ class Descriptors:
     def arguments(self, use: t.Variable, frame: Frame, depth: int) -> list[c.Expr]:
         """The hidden ones. A signature may have given the value another type, so the two are matched as shapes."""
         value, home = frame.implementation(use.value)
-        if not value.described:
+        if not value.descriptor_variables:
             return []
         shapes = _Shapes()
         found: dict[object, _Shape] = {}
@@ -99,7 +99,10 @@ class Descriptors:
                 seen.add(pair)
                 found.setdefault(general.head, actual)
                 pending += _corresponding(general, actual)
-        return [self._code(shapes, found.get(each) or _Shape(None, frame), frame, depth) for each in value.described]
+        return [
+            self._code(shapes, found.get(each) or _Shape(None, frame), frame, depth)
+            for each in value.descriptor_variables
+        ]
 
     def _code(self, shapes: _Shapes, root: _Shape, frame: Frame, depth: int) -> c.Expr:
         if isinstance(root.head, Variable) and (level := frame.descriptor(root.head)) is not None:

@@ -180,13 +180,13 @@ class Lowering:
 
     def named(self, value: Value, expr: t.Expr, depth: int) -> c.Expr:
         """The code for a name's value, after its hidden parameters if it has any."""
-        if not value.described:
+        if not value.descriptor_variables:
             return self.argument(expr, depth)
         outer = self._frame.descriptors
-        self._frame.descriptors = outer | {each: level for level, each in enumerate(value.described, depth)}
-        code = self.expr(expr, depth + len(value.described))
+        self._frame.descriptors = outer | {each: level for level, each in enumerate(value.descriptor_variables, depth)}
+        code = self.expr(expr, depth + len(value.descriptor_variables))
         self._frame.descriptors = outer
-        hidden = [c.Binder("descriptor", Kind.POINTER) for _ in value.described]
+        hidden = [c.Binder("descriptor", Kind.POINTER) for _ in value.descriptor_variables]
         return c.Lambda(hidden + code.parameters, code.body) if isinstance(code, c.Lambda) else c.Lambda(hidden, code)
 
     def recursive(self, value: Value, expr: t.Expr, depth: int) -> c.Lambda | c.Delay:
@@ -290,7 +290,9 @@ class Lowering:
     ) -> c.Expr:
         levels, bound = [], []
         for expr in exprs:
-            is_plain = isinstance(expr, t.Variable) and not self._frame.implementation(expr.value)[0].described
+            is_plain = (
+                isinstance(expr, t.Variable) and not self._frame.implementation(expr.value)[0].descriptor_variables
+            )
             if is_plain and isinstance(expr, t.Variable) and isinstance(level := self._frame.locate(expr.value), int):
                 levels.append(level)
             else:

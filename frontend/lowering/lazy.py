@@ -83,7 +83,7 @@ class _Lazy(_Eager):
         return _delayed(self.expr(expr, depth), self._kind_of(expr))
 
     def recursive(self, value: Value, expr: t.Expr, depth: int) -> c.Lambda | c.Delay:
-        code = self.named(value, expr, depth) if value.described else self.expr(expr, depth)
+        code = self.named(value, expr, depth) if value.descriptor_variables else self.expr(expr, depth)
         return code if isinstance(code, c.Lambda) else c.Delay(code, self._kind(value.type))
 
     def _function(self, function: t.Function, depth: int) -> c.Lambda:

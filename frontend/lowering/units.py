@@ -17,7 +17,7 @@ from mlc.frontend.core.ir import Kind
 from mlc.frontend.core.primitives import BASICS_MODULE, LIBRARY_EXCEPTIONS, builtin_number
 from mlc.frontend.inference.infer import TypedUnit, Unit
 from mlc.frontend.lowering.defunctorise import Frame, Step, unfold_modules
-from mlc.frontend.lowering.descriptor_passing import choose_described
+from mlc.frontend.lowering.descriptor_passing import choose_descriptor_passing
 from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.exception_names import name_exceptions
 from mlc.frontend.lowering.expressions import Setting
@@ -60,7 +60,7 @@ def lower_unit(typed: TypedUnit, lowered: Lowered) -> None:
     """Adds to `lowered`. The units that it names must have been lowered before it."""
     lowered.observes |= typed.observes
     if lowered.observes:
-        choose_described(typed.bindings)
+        choose_descriptor_passing(typed.bindings)
     for binding in typed.bindings:
         if isinstance(binding, t.BindModule):
             name_exceptions(binding.code, typed.unit.path)
@@ -71,7 +71,7 @@ def lower_unit(typed: TypedUnit, lowered: Lowered) -> None:
 
 def symbol_for(value: Value, typed: TypedUnit, lowered: Lowered) -> str:
     """One of the unit's own. A value that the unit only includes is given a definition there."""
-    if value.symbol and value.symbol.startswith(f"{typed.unit.name}.") and not value.described:
+    if value.symbol and value.symbol.startswith(f"{typed.unit.name}.") and not value.descriptor_variables:
         return value.symbol
     symbol, source = f"{typed.unit.name}.{value.name}/included{len(lowered.definitions)}", typed.unit.source
     code = lowering_for(Frame(source, Frame(source)), _setting(lowered)).argument(t.use(value), 0)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from mlc.frontend.base.diagnostics import MOST_MESSAGES, Cascade, CompileError, CompileErrors, Unbound
 from mlc.frontend.base.source import Source, Span
 from mlc.frontend.parsing import syntax as s
-from mlc.frontend.typesystem.modules import LOST, Item, Submodule
+from mlc.frontend.typesystem.modules import ERROR_MODULE, Item, Submodule
 from mlc.frontend.typesystem.types import GENERIC, Value, Variable
 
 
@@ -104,7 +104,7 @@ class ErrorLog:
                 self._has_lost_open = True
             case _:
                 self._lost_names.update(_declared_names(item))
-        return [*self.stand_ins(values), *(Submodule(name, LOST) for name in modules)]
+        return [*self.stand_ins(values), *(Submodule(name, ERROR_MODULE) for name in modules)]
 
 
 def bound_names(pattern: s.Pattern) -> list[str]:

@@ -1,4 +1,4 @@
-"""Hints for the usual slips behind a clash of types."""
+"""Hints for the usual mistakes behind a clash of types."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from mlc.frontend.base.source import Source
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.clashes import Clash
 from mlc.frontend.type_errors.origin_labels import quoted
-from mlc.frontend.type_errors.provenance import Demand, Role
+from mlc.frontend.type_errors.provenance import Expectation, Role
 from mlc.frontend.typesystem.types import Type
 from mlc.frontend.typesystem.unification import as_arrow, head_of
 
@@ -34,8 +34,8 @@ _CONVERSIONS = {
 }
 
 
-def hint_for(source: Source, clash: Clash, expr: s.Expr, demand: Demand | None) -> str | None:
-    slip = _Slip(source, clash, expr, demand if demand and demand.subject == expr.span else None)
+def hint_for(source: Source, clash: Clash, expr: s.Expr, expectation: Expectation | None) -> str | None:
+    slip = _Slip(source, clash, expr, expectation if expectation and expectation.subject == expr.span else None)
     if clash.mismatch.circular or not clash.is_whole:
         return slip.in_list() or slip.missing_argument()
     return slip.reference() or slip.missing_argument() or slip.operator() or slip.in_list() or slip.in_value()
@@ -62,15 +62,15 @@ def _parameters(type_: Type) -> list[tuple[str, Type]]:
 
 
 class _Slip:
-    def __init__(self, source: Source, clash: Clash, expr: s.Expr, demand: Demand | None) -> None:
+    def __init__(self, source: Source, clash: Clash, expr: s.Expr, expectation: Expectation | None) -> None:
         self._source = source
         self._clash = clash
         self._expr = expr
-        self._demand = demand
+        self._demand = expectation
         self._found, self._wanted = _name_of(clash.actual), _name_of(clash.expected)
         self._text = quoted(source, expr.span)
-        self._around = _operator_of(demand.owner) if demand else ""  # the operator that it is an operand of
-        self._is_left = bool(demand and demand.subject[0] <= demand.owner.span[0] + 1)
+        self._around = _operator_of(expectation.owner) if expectation else ""  # the operator that it is an operand of
+        self._is_left = bool(expectation and expectation.subject[0] <= expectation.owner.span[0] + 1)
 
     def reference(self) -> str | None:
         if self._found == "ref":
@@ -129,20 +129,24 @@ class _Slip:
         return None
 
     def in_value(self) -> str | None:
-        expr, demand, pair = self._expr, self._demand, (self._found, self._wanted)
-        if isinstance(expr, s.Tuple) and demand and demand.type:
+        expr, expectation, pair = self._expr, self._demand, (self._found, self._wanted)
+        if isinstance(expr, s.Tuple) and expectation and expectation.type:
             is_named = not self._around or self._around[0].isalpha()
-            is_curried = len(_parameters(demand.type)) >= len(expr.items) and self._wanted != "*" and is_named
+            is_curried = len(_parameters(expectation.type)) >= len(expr.items) and self._wanted != "*" and is_named
             return "arguments are separated by spaces: write `f a b`, not `f (a, b)`" if is_curried else None
         if isinstance(expr, s.If) and expr.otherwise is None:
             return "an `if` without `else` has type unit; to give a value, add an `else`"
-        if demand and demand.role is Role.LONE_BRANCH:
+        if expectation and expectation.role is Role.LONE_BRANCH:
             return "to give a value, add an `else`"
         if isinstance(expr, s.Literal) and pair == ("int", "float"):
             return f"a float is written with a point: `{expr.value!r}.`"
         if isinstance(expr, s.Literal | s.Character) and {*pair} == {"char", "string"}:
             return "a character takes single quotes, and a string takes double ones"
-        if demand and isinstance(demand.owner, s.Apply) and demand.owner.function.span == demand.owner.span:
+        if (
+            expectation
+            and isinstance(expectation.owner, s.Apply)
+            and expectation.owner.function.span == expectation.owner.span
+        ):
             return INDEXING_ADVICE if self._is_left else None
         if pair in _CONVERSIONS:
             return f"`{_CONVERSIONS[pair]}` converts it"

@@ -33,7 +33,7 @@ class Role(Enum):
     ELEMENT = auto()
 
 
-class Demand(NamedTuple):
+class Expectation(NamedTuple):
     """Why a type is expected of the expression that is being checked."""
 
     role: Role
@@ -41,7 +41,7 @@ class Demand(NamedTuple):
     subject: Span
     name: s.Name | None  # of the field
     type: Type | None  # of the function
-    outer: Demand | None
+    outer: Expectation | None
 
 
 def links_from(trail: Trail, part: Type, whole: Type) -> list[Link]:

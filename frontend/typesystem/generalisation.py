@@ -81,21 +81,21 @@ def _declared_occurrences(head: Declaration) -> dict[Type, bool]:
     return {parameter: Variance.MAY_TAKE in variance for parameter, variance in pairs if variance}
 
 
-class Promise:
-    """That some variables are as general after unification as they were before it.
+class RigidityCheck:
+    """Checks that some variables are as general after unification as before it, as if they were skolem constants.
 
-    `others` are the variables beside them, none of which may come to stand for a type that has a promised one.
+    `others` are the variables beside them, none of which may come to stand for a type that has a rigid one.
     """
 
-    def __init__(self, promised: Iterable[Type], others: Iterable[Type] = ()) -> None:
+    def __init__(self, rigid: Iterable[Type], others: Iterable[Type] = ()) -> None:
         self._others = {each: set(row.tags) if (row := row_of(each)) else set() for each in others}
-        found = [each for each in map(resolve, promised) if isinstance(each, Variable) and is_free(each)]
+        found = [each for each in map(resolve, rigid) if isinstance(each, Variable) and is_free(each)]
         self._has_row = {each: each.row is not None for each in found}
         for each in found:
             if each.row:
                 each.row.rigid = True
 
-    def is_kept(self, level: int) -> bool:
+    def holds(self, level: int) -> bool:
         """`level` is that of the variables around them."""
         found = [expand(variable) for variable in self._has_row]
         for other, settled in self._others.items():

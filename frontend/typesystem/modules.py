@@ -208,4 +208,4 @@ class Module:
                 yield item
 
 
-LOST = Module()  # stands for one whose definition has an error
+ERROR_MODULE = Module()  # stands for one whose definition has an error

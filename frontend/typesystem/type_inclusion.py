@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mlc.frontend.typesystem.generalisation import Promise
+from mlc.frontend.typesystem.generalisation import RigidityCheck
 from mlc.frontend.typesystem.representations import representation_fault
 from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Constructor, Declaration, Type, Variable, Variance
@@ -16,12 +16,12 @@ def is_instance(general: Type, wanted: Type, same: list[tuple[Type, Type]] | Non
     shared: list[Type] = [Variable(_TRIAL) for _ in same or ()]
     left, right = ({pair[side]: each for pair, each in zip(same or (), shared, strict=True)} for side in (0, 1))
     instance = substitute(wanted, right, _TRIAL)
-    promise = Promise(copy for original, copy in right.items() if copy is not original)
+    rigidity = RigidityCheck(copy for original, copy in right.items() if copy is not original)
     try:
         unify(substitute(general, left, _TRIAL), instance)
     except Mismatch:
         return False
-    return promise.is_kept(_TRIAL - 1)
+    return rigidity.holds(_TRIAL - 1)
 
 
 def declaration_fault(actual: Declaration, formal: Declaration, substitution: Substitution) -> str | None:

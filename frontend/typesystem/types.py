@@ -129,7 +129,7 @@ class Value:
     is_recent: bool = False  # the library's, and newer than OCaml 4.13
     home: Module | None = None  # set if it is no binder, but whatever implements this module has under its name
     inner_type: Type | None = None  # as its own definition sees it, where an annotation may have made that a copy
-    described: tuple[Variable, ...] = ()  # it first takes a descriptor for each of these (see lowering/descriptors.py)
+    descriptor_variables: tuple[Variable, ...] = ()  # it first takes a type descriptor for each of these
 
 
 @node

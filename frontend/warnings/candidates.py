@@ -29,7 +29,7 @@ class Dropped(NamedTuple):
     is_statement: bool  # false under `ignore` and `let _`
 
 
-class Review:
+class WarningCandidates:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.items: list[Span] = []  # the unit's definitions

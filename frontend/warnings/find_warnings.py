@@ -17,7 +17,7 @@ from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import UNIT, Applied, Type
 from mlc.frontend.typesystem.unification import as_arrow, expand, head_of, is_unknown
 from mlc.frontend.warnings.attributes import Sort, without_silenced
-from mlc.frontend.warnings.candidates import Cases, Dropped, Review
+from mlc.frontend.warnings.candidates import Cases, Dropped, WarningCandidates
 
 _EXAMPLES_SHOWN = 3
 _LONGEST_EXAMPLE = 120
@@ -25,36 +25,36 @@ _LONGEST_EXAMPLE = 120
 Found = Iterator[tuple[Sort, Message]]
 
 
-def find_warnings(review: Review, is_lazy: bool) -> list[Message]:
-    found = [each for cases in review.matches for each in _of_cases(review, cases)]
-    for span, pattern in review.bindings:
+def find_warnings(candidates: WarningCandidates, is_lazy: bool) -> list[Message]:
+    found = [each for cases in candidates.matches for each in _of_cases(candidates, cases)]
+    for span, pattern in candidates.bindings:
         if not is_irrefutable(pattern) and (missing := find_coverage([pattern], [False])[0]):
             found.append((Sort.PARTIAL_MATCH, _not_exhaustive(span, "pattern", missing)))
-    found += [each for dropped in review.dropped for each in _of_dropped(dropped, is_lazy)]
-    found += [*_unused_variables(review), *_comma_lists(review), *_carriage_returns(review.source)]
+    found += [each for dropped in candidates.dropped for each in _of_dropped(dropped, is_lazy)]
+    found += [*_unused_variables(candidates), *_comma_lists(candidates), *_carriage_returns(candidates.source)]
     found.sort(key=lambda each: each[1].span[0])
-    warnings = list(islice(without_silenced(found, review.source, review.items), MOST_MESSAGES))
+    warnings = list(islice(without_silenced(found, candidates.source, candidates.items), MOST_MESSAGES))
     for each in warnings:
-        each.source = review.source
+        each.source = candidates.source
     return warnings
 
 
-def _of_cases(review: Review, cases: Cases) -> Found:
+def _of_cases(candidates: WarningCandidates, cases: Cases) -> Found:
     owner, arms, must_cover = cases
     if len(arms) == 1 and not arms[0][0].guard and is_irrefutable(arms[0][1]):
         return
     guarded = [case.guard is not None for case, _ in arms]
     missing, unused = find_coverage([pattern for _, pattern in arms], guarded)
     if missing and must_cover:
-        place, word = review.keyword(owner) or (arms[0][0].pattern.span, "")
+        place, word = candidates.keyword(owner) or (arms[0][0].pattern.span, "")
         warning = _not_exhaustive(place, f"`{word}`" if word else "pattern", missing)
         if any(guarded) and not find_coverage([pattern for _, pattern in arms], [False] * len(arms))[0]:
             warning.notes.append("a case with `when` does not count, since its guard may be false")
-        review.explain_if_robbed(warning, owner)
+        candidates.explain_if_robbed(warning, owner)
         yield Sort.PARTIAL_MATCH, warning
     for case in (arms[number][0] for number in unused):
         warning = Message(case.pattern.span, "this case is never used: those before it match all that it does")
-        if not review.explain_if_swallowed(warning, owner, case):
+        if not candidates.explain_if_swallowed(warning, owner, case):
             warning.labels += _catch_all(arms, case)
         yield Sort.REDUNDANT_CASE, warning
 
@@ -116,8 +116,8 @@ def _shown(type_: Type) -> str:
     return TypePrinter([type_]).text(type_)
 
 
-def _unused_variables(review: Review) -> Found:
-    groups = [group for group in reversed(review.locals) if review.used.isdisjoint(group)]
+def _unused_variables(candidates: WarningCandidates) -> Found:
+    groups = [group for group in reversed(candidates.locals) if candidates.used.isdisjoint(group)]
     for value, span in {value: span for group in groups for value, span in group.items()}.items():
         if not value.name.startswith("_"):
             hints = [f"if that is meant, name it `_{value.name}`"] if value.name[0].isalpha() else []
@@ -132,9 +132,9 @@ def _carriage_returns(source: Source) -> Found:
             yield Sort.EOL_IN_STRING, Message((start, end), "this string keeps the CR of the file's line ends", hint)
 
 
-def _comma_lists(review: Review) -> Found:
+def _comma_lists(candidates: WarningCandidates) -> Found:
     """A pair, or a tuple of several types, is often written so on purpose."""
-    for span, type_ in review.comma_lists.items():
+    for span, type_ in candidates.comma_lists.items():
         parts = known.arguments if isinstance(known := expand(type_), Applied) else []
         if len(parts) > 2 and len(set(map(head_of, parts))) == 1 and head_of(parts[0]):
             notes = COMMA_ADVICE, "if one tuple is meant, put parentheses around it"

@@ -9,7 +9,7 @@ from mlc.base.stages import StageRunner
 from mlc.compiler import middle_end
 from mlc.compiler.to_core import compile_to_core
 from mlc.frontend.base.source import Source
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 from mlc.middle.lowering import to_stack_code
 from mlc.middle.optimiser import optimise
 
@@ -55,7 +55,7 @@ def test_no_pass_goes_unchecked(optimising, lazy, monkeypatch):
             record(module, name)
     record(to_stack_code, "choose_representations")
     run = Recording(check=True)
-    middle_end.compile_to_stack_code(compile_to_core([Source("test.ml", PROGRAM)], run, Dialect(lazy)), optimising, run)
+    middle_end.compile_to_stack_code(compile_to_core([Source("test.ml", PROGRAM)], run, Options(lazy)), optimising, run)
     assert events[:2] == ["check_core", "normalise"]
     assert events[-2:] == ["to_stack_code", "check_procedures"]
     assert ("simplify" in events) == optimising

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 from mlc.observe.events import events_of
 from mlc.observe.merge import open_logs
 from mlc.observe.observations import Observations, by_label
@@ -108,7 +108,7 @@ def test_damaged_logs_never_crash_the_reader(stored):
             path.write_bytes(content[: chance.choice([len(content), chance.randrange(len(content))])])
         try:
             [log], [again], [listed] = (open_logs([str(stored[0])]) for _ in range(3))
-        except Refusal:
+        except UserError:
             continue
         (observations := Observations()).add(log.records())
         assert all(line.endswith("\n") for line in Text(None).report(by_label(observations.entries)))

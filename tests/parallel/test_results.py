@@ -12,7 +12,7 @@ from mlc.base.files import write_executable
 from mlc.base.stages import StageRunner, with_deep_stack
 from mlc.compiler.pipeline import build_executable
 from mlc.frontend.base.source import Source
-from mlc.frontend.inference.context import Dialect
+from mlc.frontend.inference.context import Options
 
 TESTS = Path(__file__).parent.parent
 MPIEXEC = shutil.which("mpiexec", path=Path(sys.executable).parent)
@@ -53,7 +53,7 @@ def test_a_sequential_test_beside_a_spark_that_keeps_collecting(name, execute, t
     churn = b"let rec churn items = seq items (churn [List.length items]) let () = par (lazy (churn [])) ()"
     sources = [Source("churn.ml", churn), Source(program.name, program.read_bytes())]
     content = with_deep_stack(
-        lambda: build_executable(sources, True, StageRunner(check=True), Dialect(is_lazy(program)))
+        lambda: build_executable(sources, True, StageRunner(check=True), Options(is_lazy(program)))
     )
     write_executable(str(tmp_path / "both"), content)
     assert execute("./both", MLC_THREADS="2", MLC_NURSERY="16K").stdout == expected(program)

@@ -4,7 +4,7 @@ import shutil
 import pytest
 
 from mlc.backend.targets import linux_x86_64 as target
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 
 
 def test_users_text_stays_text(mlc, execute, tmp_path):
@@ -47,7 +47,7 @@ def test_the_same_source_gives_the_same_executable(mlc, tmp_path):
 
 def test_another_platform_is_named(build, monkeypatch):
     monkeypatch.setattr(target.platform, "machine", lambda: "aarch64")
-    with pytest.raises(Refusal, match=r"this is Linux on aarch64.*--engine interp"):
+    with pytest.raises(UserError, match=r"this is Linux on aarch64.*--engine interp"):
         build("let () = ()")
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from mlc.base.files import Refusal
+from mlc.base.files import UserError
 from mlc.observe.events import event_text, events_of
 from mlc.observe.observations import Observations, by_label
 from mlc.observe.reader import Log
@@ -123,7 +123,7 @@ def test_a_damaged_log_never_crashes_the_reader(tmp_path):
         (tmp_path / "log").write_bytes(content)
         try:
             log, observations = Log(str(tmp_path / "log")), Observations()
-        except Refusal:
+        except UserError:
             continue
         observations.add(log.records())
         labels, cut = by_label(observations.entries), chance.choice([None, 1, 3])
