@@ -4,7 +4,7 @@ type stag = ..
 type tag = string
 type stag += String_tag of tag
 
-type formatter_out_functions = Boxes.output = {
+type formatter_out_functions = Pretty_print.output = {
   out_string : string -> int -> int -> unit;
   out_flush : unit -> unit;
   out_newline : unit -> unit;
@@ -20,7 +20,12 @@ type formatter_stag_functions = {
 }
 
 type formatter = {
-  _layout : Boxes.t;
+  _scan : Pretty_scan.t;
+  mutable _process : int; (* the Eden process that used it last *)
+  mutable _is_shared : bool; (* whether it prints on a channel, which other processes may too *)
+  mutable _depth : int; (* how many boxes are open, with the outermost one that is always there *)
+  mutable _max_boxes : int;
+  mutable _ellipsis : string;
   mutable _tagging : formatter_stag_functions;
   mutable _prints_tags : bool;
   mutable _marks_tags : bool;
@@ -34,27 +39,44 @@ type geometry = { max_indent : int; margin : int }
 
 let formatter_of_out_functions output =
   let marker opener = function String_tag name -> opener ^ name ^ ">" | _ -> "" in
-  { _layout = Boxes.create output;
+  { _scan = Pretty_scan.create output; _process = !Ending.process; _is_shared = false;
+    _depth = 1; _max_boxes = max_int; _ellipsis = ".";
     _tagging =
       { mark_open_stag = marker "<"; mark_close_stag = marker "</";
         print_open_stag = ignore; print_close_stag = ignore };
     _prints_tags = false; _marks_tags = false; _printed_tags = []; _marked_tags = [] }
 
-let pp_get_formatter_out_functions formatter () : formatter_out_functions = formatter._layout.output
-let pp_set_formatter_out_functions formatter (output : formatter_out_functions) = formatter._layout.output <- output
+(* A new process has a copy of the text that waits in its parent's formatter, and leaves it to the parent to print. *)
+let _take_over formatter =
+  formatter._process <- !Ending.process;
+  if formatter._is_shared then Pretty_scan.drop_text formatter._scan
+
+let _own_scan formatter =
+  if formatter._process <> !Ending.process then _take_over formatter;
+  formatter._scan
+
+let pp_get_formatter_out_functions formatter () : formatter_out_functions = formatter._scan.page.output
+let pp_set_formatter_out_functions formatter output = formatter._scan.page.output <- (output : formatter_out_functions)
 
 let pp_get_formatter_output_functions formatter () =
   let { out_string; out_flush; _ } = pp_get_formatter_out_functions formatter () in
   (out_string, out_flush)
 
 let pp_set_formatter_output_functions formatter out_string out_flush =
-  formatter._layout.output <- { formatter._layout.output with out_string; out_flush }
+  formatter._scan.page.output <- { formatter._scan.page.output with out_string; out_flush }
 
-(* Blanks and new lines go through whatever [out_string] is at the time. *)
+let _spaces = Text.make 80 ' '
+
+(* Blanks, at most 80 at once, and new lines go through whatever [out_string] is at the time. *)
 let _send_to formatter out_string out_flush =
-  let write text = Boxes.write formatter._layout text in
-  let blanks count = if count > 0 then write (Text.make count ' ') in
-  formatter._layout.output <-
+  let write text = Pretty_print.write formatter._scan.page text in
+  let rec blanks count =
+    if count > 0 then begin
+      formatter._scan.page.output.out_string _spaces 0 (min count (String.length _spaces));
+      blanks (count - String.length _spaces)
+    end
+  in
+  formatter._scan.page.output <-
     { out_string; out_flush; out_newline = (fun () -> write "\n"); out_spaces = blanks; out_indent = blanks }
 
 let make_formatter out_string out_flush =
@@ -65,7 +87,8 @@ let make_formatter out_string out_flush =
   formatter
 
 let pp_set_formatter_out_channel formatter channel =
-  formatter._layout.is_shared <- true;
+  if formatter._process <> !Ending.process then _take_over formatter;
+  formatter._is_shared <- true;
   _send_to formatter (output_substring channel) (fun () -> flush channel)
 
 let formatter_of_out_channel channel =
@@ -77,33 +100,55 @@ let formatter_of_buffer buffer = make_formatter (Buffer.add_substring buffer) ig
 
 (* Boxes and breaks *)
 
-let pp_open_box formatter indent = Boxes.open_box formatter._layout indent Structural
-let pp_open_hbox formatter () = Boxes.open_box formatter._layout 0 Horizontal
-let pp_open_vbox formatter indent = Boxes.open_box formatter._layout indent Vertical
-let pp_open_hvbox formatter indent = Boxes.open_box formatter._layout indent All_or_none
-let pp_open_hovbox formatter indent = Boxes.open_box formatter._layout indent Packing
-let pp_close_box formatter () = Boxes.close_box formatter._layout
+let _is_shown formatter = formatter._depth < formatter._max_boxes
 
-let pp_print_custom_break formatter ~fits:((before, spaces, after) as fits) ~breaks =
-  Boxes.add_break formatter._layout (String.length before + spaces + String.length after) (Break { fits; breaks })
+let _add formatter token =
+  if _is_shown formatter then (Pretty_scan.add (_own_scan formatter) token; Pretty_scan.advance formatter._scan)
+
+let _add_blank formatter token width =
+  if _is_shown formatter then Pretty_scan.add_blank (_own_scan formatter) token width
+
+let _open formatter breaking indent =
+  formatter._depth <- formatter._depth + 1;
+  if _is_shown formatter then Pretty_scan.begin_block (_own_scan formatter) breaking indent
+  else if formatter._depth = formatter._max_boxes then
+    Pretty_scan.add_string (_own_scan formatter) formatter._ellipsis (String.length formatter._ellipsis)
+
+let pp_open_box formatter indent = _open formatter Structural indent
+let pp_open_hbox formatter () = _open formatter Flat 0
+let pp_open_vbox formatter indent = _open formatter Vertical indent
+let pp_open_hvbox formatter indent = _open formatter Consistent indent
+let pp_open_hovbox formatter indent = _open formatter Inconsistent indent
+
+let pp_close_box formatter () =
+  if formatter._depth > 1 then begin
+    if _is_shown formatter then Pretty_scan.end_block (_own_scan formatter);
+    formatter._depth <- formatter._depth - 1
+  end
+
+let pp_print_custom_break formatter ~fits:((before, spaces, after) as unbroken) ~breaks:broken =
+  _add_blank formatter (Blank { unbroken; broken }) (String.length before + spaces + String.length after)
 
 let pp_print_break formatter spaces offset =
   pp_print_custom_break formatter ~fits:("", spaces, "") ~breaks:("", offset, "")
 
 let pp_print_space formatter () = pp_print_break formatter 1 0
 let pp_print_cut formatter () = pp_print_break formatter 0 0
-let pp_force_newline formatter () = Boxes.add formatter._layout 0 Newline
-let pp_print_if_newline formatter () = Boxes.add formatter._layout 0 If_newline
+let pp_force_newline formatter () = _add formatter Newline
+let pp_print_if_newline formatter () = _add formatter Only_on_new_line
 
-let pp_open_tbox { _layout = layout; _ } () =
-  layout.depth <- layout.depth + 1;
-  Boxes.add layout 0 Open_tabs
+let pp_open_tbox formatter () =
+  formatter._depth <- formatter._depth + 1;
+  _add formatter Begin_table
 
-let pp_close_tbox { _layout = layout; _ } () =
-  if layout.depth > 1 && Boxes.is_shown layout then (Boxes.add layout 0 Close_tabs; layout.depth <- layout.depth - 1)
+let pp_close_tbox formatter () =
+  if formatter._depth > 1 && _is_shown formatter then begin
+    _add formatter End_table;
+    formatter._depth <- formatter._depth - 1
+  end
 
-let pp_set_tab formatter () = Boxes.add formatter._layout 0 Set_tab
-let pp_print_tbreak formatter spaces offset = Boxes.add_break formatter._layout spaces (Tab (spaces, offset))
+let pp_set_tab formatter () = _add formatter Set_stop
+let pp_print_tbreak formatter spaces offset = _add_blank formatter (Tab { spaces; offset }) spaces
 let pp_print_tab formatter () = pp_print_tbreak formatter 0 0
 
 (* Tags *)
@@ -113,16 +158,21 @@ let pp_open_stag formatter tag =
     formatter._printed_tags <- tag :: formatter._printed_tags;
     formatter._tagging.print_open_stag tag
   end;
-  let marker () = formatter._marked_tags <- tag :: formatter._marked_tags; formatter._tagging.mark_open_stag tag in
-  if formatter._marks_tags then Boxes.add_later formatter._layout (Mark marker)
+  let marker () =
+    Pretty_print.write formatter._scan.page (formatter._tagging.mark_open_stag tag);
+    formatter._marked_tags <- tag :: formatter._marked_tags
+  in
+  if formatter._marks_tags then Pretty_scan.add (_own_scan formatter) (Marker marker)
 
 let pp_close_stag formatter () =
   let marker () =
     match formatter._marked_tags with
-    | tag :: outer -> formatter._marked_tags <- outer; formatter._tagging.mark_close_stag tag
-    | [] -> ""
+    | tag :: outer ->
+      formatter._marked_tags <- outer;
+      Pretty_print.write formatter._scan.page (formatter._tagging.mark_close_stag tag)
+    | [] -> ()
   in
-  if formatter._marks_tags then Boxes.add_later formatter._layout (Mark marker);
+  if formatter._marks_tags then Pretty_scan.add (_own_scan formatter) (Marker marker);
   match formatter._printed_tags with
   | tag :: outer when formatter._prints_tags ->
     formatter._printed_tags <- outer; formatter._tagging.print_close_stag tag
@@ -140,17 +190,25 @@ let pp_get_formatter_stag_functions formatter () = formatter._tagging
 
 (* Printing *)
 
-let _finish formatter ~newline =
-  List.iter (fun _ -> pp_close_stag formatter ()) formatter._printed_tags;
-  Boxes.drain formatter._layout;
-  if newline then formatter._layout.output.out_newline ();
+let _reset formatter =
+  formatter._depth <- 1;
   formatter._printed_tags <- [];
   formatter._marked_tags <- [];
-  Boxes.restart formatter._layout
+  Pretty_scan.reset (_own_scan formatter)
 
-let pp_print_flush formatter () = _finish formatter ~newline:false; formatter._layout.output.out_flush ()
-let pp_print_newline formatter () = _finish formatter ~newline:true; formatter._layout.output.out_flush ()
-let pp_print_as formatter size text = Boxes.add formatter._layout size (Text text)
+let _finish formatter ~newline =
+  List.iter (fun _ -> pp_close_stag formatter ()) formatter._printed_tags;
+  while formatter._depth > 1 do pp_close_box formatter () done;
+  Pretty_scan.flush (_own_scan formatter);
+  if newline then formatter._scan.page.output.out_newline ();
+  _reset formatter
+
+let pp_print_flush formatter () = _finish formatter ~newline:false; formatter._scan.page.output.out_flush ()
+let pp_print_newline formatter () = _finish formatter ~newline:true; formatter._scan.page.output.out_flush ()
+
+let pp_print_as formatter size text =
+  if _is_shown formatter then Pretty_scan.add_string (_own_scan formatter) text size
+
 let pp_print_string formatter text = pp_print_as formatter (String.length text) text
 let pp_print_bytes formatter bytes = pp_print_string formatter (Bytes.to_string bytes)
 let pp_print_int formatter number = pp_print_string formatter (string_of_int number)
@@ -188,10 +246,26 @@ let pp_print_either ~left ~right (formatter : formatter) either : unit =
 
 (* Geometry *)
 
-let pp_set_margin formatter margin = Boxes.set_margin formatter._layout margin
-let pp_get_margin formatter () = formatter._layout.margin
-let pp_set_max_indent formatter indent = Boxes.set_max_indent formatter._layout indent
-let pp_get_max_indent formatter () = formatter._layout.max_indent
+(* As in OCaml, a new limit begins a new document, and text that waits is lost. *)
+let pp_set_max_indent formatter indent =
+  let page = formatter._scan.page in
+  if indent > 1 && indent < page.margin then begin
+    page.max_indent <- indent;
+    page.min_room <- page.margin - indent;
+    _reset formatter
+  end
+
+(* A limit that the new margin passes keeps its distance from the margin, but stays in the right half of the line. *)
+let pp_set_margin formatter margin =
+  if margin >= 1 then begin
+    let page = formatter._scan.page in
+    Pretty_print.move_margin page margin;
+    pp_set_max_indent formatter
+      (if page.max_indent <= page.margin then page.max_indent else max (page.margin - page.min_room) (page.margin / 2))
+  end
+
+let pp_get_margin formatter () = formatter._scan.page.margin
+let pp_get_max_indent formatter () = formatter._scan.page.max_indent
 let pp_get_geometry formatter () = { margin = pp_get_margin formatter (); max_indent = pp_get_max_indent formatter () }
 let check_geometry { max_indent; margin } = max_indent >= 2 && margin > max_indent
 
@@ -208,11 +282,11 @@ let pp_update_geometry formatter change =
   pp_set_margin formatter margin;
   pp_set_max_indent formatter max_indent
 
-let pp_set_max_boxes formatter count = if count > 1 then formatter._layout.max_boxes <- count
-let pp_get_max_boxes formatter () = formatter._layout.max_boxes
-let pp_over_max_boxes formatter () = formatter._layout.depth = formatter._layout.max_boxes
-let pp_set_ellipsis_text formatter text = formatter._layout.ellipsis <- text
-let pp_get_ellipsis_text formatter () = formatter._layout.ellipsis
+let pp_set_max_boxes formatter count = if count > 1 then formatter._max_boxes <- count
+let pp_get_max_boxes formatter () = formatter._max_boxes
+let pp_over_max_boxes formatter () = formatter._depth = formatter._max_boxes
+let pp_set_ellipsis_text formatter text = formatter._ellipsis <- text
+let pp_get_ellipsis_text formatter () = formatter._ellipsis
 
 (* The standard formatters, which are flushed when the program ends *)
 
@@ -244,14 +318,15 @@ let _open_described formatter description =
   let indent =
     if number = "" then 0 else match int_of_string_opt number with Some indent -> indent | None -> invalid ()
   in
-  Boxes.open_box formatter._layout indent
+  _open formatter
     (match Text.sub words 0 split with
      | "" | "b" -> Structural
-     | "h" -> Horizontal
+     | "h" -> Flat
      | "v" -> Vertical
-     | "hv" -> All_or_none
-     | "hov" -> Packing
+     | "hv" -> Consistent
+     | "hov" -> Inconsistent
      | _ -> invalid ())
+    indent
 
 let _obey formatter : Directives.t -> unit = function
   | Print (size, text) -> pp_print_as formatter size text
@@ -348,8 +423,9 @@ let pp_get_formatter_tag_functions { _tagging = own; _ } () =
     print_open_tag = named own.print_open_stag; print_close_tag = named own.print_close_stag }
 
 let pp_set_all_formatter_output_functions formatter ~out ~flush ~newline ~spaces =
-  formatter._layout.output <-
-    { formatter._layout.output with out_string = out; out_flush = flush; out_newline = newline; out_spaces = spaces }
+  let page = formatter._scan.page in
+  page.output <-
+    { page.output with out_string = out; out_flush = flush; out_newline = newline; out_spaces = spaces }
 
 let pp_get_all_formatter_output_functions formatter () =
   let { out_string; out_flush; out_newline; out_spaces; _ } = pp_get_formatter_out_functions formatter () in

@@ -12,14 +12,20 @@ let noted name number = note (name ^ string_of_int number); number
 let word longest = String.make (random (longest + 1)) "abcdefgh".[random 8]
 let noted_word longest = let text = word longest in note ("'" ^ text ^ "'"); text
 
+(* An output function can be made to raise, once. *)
+let calls_to_failure = ref 0
+let output text = note text; decr calls_to_failure; if !calls_to_failure = 0 then raise Exit
+let failing _ = calls_to_failure := noted "fail" (between 1 4)
+let attempt command out = try command out with Exit -> note "RAISED"
+
 let traced_formatter () =
   let out =
     formatter_of_out_functions
-      { out_string = (fun text first count -> note ("\"" ^ String.sub text first count ^ "\""));
+      { out_string = (fun text first count -> output ("\"" ^ String.sub text first count ^ "\""));
         out_flush = (fun () -> note "FLUSH");
-        out_newline = (fun () -> note "NEWLINE");
-        out_spaces = (fun count -> ignore (noted "SPACES" count));
-        out_indent = (fun count -> ignore (noted "INDENT" count)) }
+        out_newline = (fun () -> output "NEWLINE");
+        out_spaces = (fun count -> output ("SPACES" ^ string_of_int count));
+        out_indent = (fun count -> output ("INDENT" ^ string_of_int count)) }
   in
   let named event = function String_tag name -> note (event ^ name); name | _ -> "" in
   pp_set_formatter_stag_functions out
@@ -93,7 +99,7 @@ let usual = [ text; text; text; text; break; break; break; open_any; open_any; c
 
 let others =
   [ [ custom_break ]; [ sized_text ]; [ forced ]; [ conditional ]; [ tabulation; tabulation; tabulation; tabulation ];
-    [ tag; tag; tag ]; [ geometry ]; [ depth ]; [ flushing ] ]
+    [ tag; tag; tag ]; [ geometry ]; [ depth ]; [ flushing ]; [ failing ] ]
 
 let document length =
   let commands = Array.of_list (usual @ List.concat (List.filter (fun _ -> random 3 = 0) others)) in
@@ -102,9 +108,10 @@ let document length =
   for _ = 1 to length do
     note "|";
     let out = if uses_both && random 3 = 0 then (note "second"; second) else first in
-    commands.(random (Array.length commands)) out
+    attempt commands.(random (Array.length commands)) out
   done;
   note "|";
+  calls_to_failure := 0;
   List.iter flushing (if uses_both then [ first; second ] else [ first ])
 
 let () =
