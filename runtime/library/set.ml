@@ -131,14 +131,15 @@ module Make (Ord : OrderedType) : S with type elt = Ord.t = struct
 
   (* Each part of [small] is looked for only in the side of [large] where it could be. *)
   let rec subset small large =
-    match small, large with
-    | Leaf, _ -> true
-    | _, Leaf -> false
-    | Fork (left, item, right, _), Fork (below, pivot, above, _) ->
+    match small with Leaf -> true | Fork (left, item, right, _) -> all_in left item right large
+
+  and all_in left item right = function
+    | Leaf -> false
+    | Fork (below, pivot, above, _) as large ->
       let verdict = Ord.compare item pivot in
       if verdict = 0 then subset left below && subset right above
-      else if verdict < 0 then subset (Fork (left, item, Leaf, 0)) below && subset right large
-      else subset (Fork (Leaf, item, right, 0)) above && subset left large
+      else if verdict < 0 then all_in left item Leaf below && subset right large
+      else all_in Leaf item right above && subset left large
 
   let compare first second =
     let rec walk one other =
