@@ -92,11 +92,11 @@ def first_disagreement(programs: Sequence[Program], pairs: Iterable[Pair]) -> Di
     outcomes: dict[Run, Outcome] = {}
 
     def outcome_of(run: Run) -> Outcome:
-        if (options := (run.is_lazy, run.observes)) not in compilations:
+        if (mode := (run.is_lazy, run.observes)) not in compilations:
             folder = Path(mkdtemp(dir=scratch))
-            compilations[options] = Compilation(pack_text(programs, run.observes), run.is_lazy, folder)
+            compilations[mode] = Compilation(pack_text(programs, run.observes), run.is_lazy, folder)
         if run not in outcomes:
-            outcomes[run] = compilations[options].run(run.engine)
+            outcomes[run] = compilations[mode].run(run.engine)
         return outcomes[run]
 
     with TemporaryDirectory(prefix="mlc-fuzz-") as scratch:
