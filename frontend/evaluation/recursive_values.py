@@ -1,7 +1,9 @@
 """In a strict program, reduces `let rec` to plain bindings and recursive functions.
 
-Data that refers to the group, as in `let rec ones = 1 :: ones`, starts as a placeholder of the right size, which is
-overwritten once its fields are known. A function that is computed, not written out, is reached through a cell.
+    let rec ones = 1 :: ones   becomes   let ones = <placeholder> in overwrite ones (1 :: ones)
+
+Data that refers to the group starts as a placeholder of the right size, which is overwritten once its fields are known.
+A function that is computed, not written out, is reached through a cell.
 """
 
 from __future__ import annotations

@@ -1,4 +1,7 @@
-"""The value restriction's test."""
+"""The value restriction's test.
+
+`fun x -> x` and `Some []` are values, and may be polymorphic. `ref []` and `f x` are expansive, and may not.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Type inference for application. Labels vanish here: arguments are put in the order of the parameters."""
+"""Type inference for application. Labels vanish here: arguments are put in the order of the parameters.
+
+f ~y:2 ~x:1 ()   becomes   f None 1 2 (),   where f : ?scale:int -> x:int -> y:int -> unit -> int
+"""
 
 from __future__ import annotations
 

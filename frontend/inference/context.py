@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import field
 
-from mlc.frontend.base.diagnostics import Cascade, CompileError, counted, listed
+from mlc.frontend.base.diagnostics import CompileError, counted
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.pretty import Box, one_line
 from mlc.frontend.base.source import Source, Span
@@ -19,8 +19,8 @@ from mlc.frontend.type_errors.provenance import Expectation, Role, Trail
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.type_printer import TypePrinter
-from mlc.frontend.typesystem.types import UNIT, Applied, Constructor, Declaration, Field, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import Mismatch, concrete_head, expand, head_of, substitute, unify
+from mlc.frontend.typesystem.types import UNIT, Applied, Constructor, Declaration, Type, Variable, resolve
+from mlc.frontend.typesystem.unification import Mismatch, expand, substitute, unify
 from mlc.frontend.warnings.candidates import WarningCandidates
 
 _LONGEST_DECLARATION = 200
@@ -139,69 +139,6 @@ class Context:
                 copies[parameter] = variable = Variable(self.level, argument)
                 self.trail[variable] = span, what, argument, expected
         return [known, *(substitute(each, copies, self.level) for each in constructor.arguments)]
-
-    def choose_constructor(self, name: s.Name, expected: Type) -> Constructor:
-        constructor = self._constructor_named(name, expected)
-        original = head_of(constructor.result) if constructor.result.head.alias else None
-        if original and original.home is None and original.constructors:  # after `open List`, `[]` is still a list
-            return next(each for each in original.constructors if each.name == constructor.name)
-        return constructor
-
-    def _constructor_named(self, name: s.Name, expected: Type) -> Constructor:
-        """That of the expected type, in scope or not; else the newest."""
-        head = head_of(expected)
-        in_scope = () if name.modules else self.scope.names.constructors.get(name.text, ())
-        if len(in_scope) > 1 and head is None and self.log.is_in_doubt:
-            raise Cascade(name.span)
-        for constructor in in_scope:
-            if head is None or constructor.result.head is head or head_of(constructor.result) is head:
-                return constructor
-        if not name.modules and (variant := concrete_head(expected)):
-            for constructor in variant.constructors or ():
-                if constructor.name == name.text:
-                    return constructor
-        candidates = self.scope.constructors(name)
-        return next((each for each in candidates if head_of(each.result) is head), candidates[0])
-
-    def _record_for(self, name: s.Name, wanted: set[str], expected: Type, complete: bool) -> Declaration:
-        """The expected record, else the newest that has all the `wanted` fields (and, if `complete`, no more)."""
-        head = head_of(expected)
-
-        def fitness(candidate: Field) -> tuple[bool, bool, bool]:
-            present = {each.name for each in candidate.record.head.fields or ()}
-            return head_of(candidate.record) is head, wanted <= present, complete and wanted == present
-
-        record = None if name.modules else concrete_head(expected)
-        if record and any(each.name == name.text for each in record.fields or ()):
-            in_scope = self.scope.names.fields.get(name.text, ())
-            return next((each.record.head for each in in_scope if head_of(each.record) is head), record)
-        candidates = self.scope.fields(name)
-        if head is None and len(candidates) > 1 and self.log.is_in_doubt:
-            raise Cascade(name.span)
-        return max(candidates, key=fitness).record.head
-
-    def choose_fields(self, names: list[s.Name], expected: Type, complete: bool = False) -> list[Field]:
-        """Fields of one record."""
-        wanted = {name.text for name in names}
-        first, *qualified = [name for name in names if name.modules] or names[:1]
-        record = self._record_for(first, wanted, expected, complete)
-        itself = Applied(record, record.parameters)
-        for name in qualified:
-            other = self._record_for(name, wanted, itself, complete)
-            if head_of(Applied(other, other.parameters)) is not head_of(itself):
-                message = f"the field `{name}` does not belong to the record type {self.show(itself)}"
-                raise CompileError(name.span, message, f"that is the type of the field `{first}`")
-        by_name = {each.name: each for each in record.fields or ()}
-        chosen: dict[str, Field] = {}
-        for name in names:
-            if name.text not in by_name:
-                self.scope.fields(name)
-                message = f"the field `{name}` does not belong to the record type {record.name}"
-                raise CompileError(name.span, message, f"its fields are {listed(list(by_name))}")
-            if name.text in chosen:
-                raise CompileError(name.span, f"the field `{name}` is given twice")
-            chosen[name.text] = by_name[name.text]
-        return list(chosen.values())
 
     def require_public(self, span: Span, made: Constructor | Declaration, action: str) -> None:
         """`made` is a constructor or a record."""

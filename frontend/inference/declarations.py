@@ -9,6 +9,7 @@ from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import MAX_CONSTRUCTORS
 from mlc.frontend.inference.context import Context
+from mlc.frontend.inference.disambiguation import choose_constructor
 from mlc.frontend.inference.type_expressions import Named, new_variable, translate_declared, translate_scheme
 from mlc.frontend.inference.variance import infer_variance, require_extension_variance
 from mlc.frontend.parsing import syntax as s
@@ -217,7 +218,7 @@ def _extension(context: Context, definition: s.ConstructorDefinition, result: Ap
         constructor.private = private
         return constructor
     name = definition.original
-    original = context.choose_constructor(name, result)
+    original = choose_constructor(context, name, result)
     if original.identity is None or head_of(original.result) is not head_of(result):
         raise CompileError(name.span, f"`{name}` is not a constructor that extends the type {context.show(result)}")
     if original.private and not private:

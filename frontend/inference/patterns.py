@@ -6,6 +6,7 @@ from mlc.frontend.base.diagnostics import CompileError, Label
 from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import Int64, Nativeint, Scalar, wrap_int
 from mlc.frontend.inference.context import Context, wrong_arity
+from mlc.frontend.inference.disambiguation import choose_constructor, choose_fields
 from mlc.frontend.inference.type_expressions import translate
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
@@ -185,7 +186,7 @@ class PatternInference:
         )
 
     def _construct(self, pattern: s.ConstructPattern, expected: Type) -> t.Pattern:
-        constructor = self.context.choose_constructor(pattern.name, expected)
+        constructor = choose_constructor(self.context, pattern.name, expected)
         arity = len(constructor.arguments)
         items = [pattern.argument] if pattern.argument else []
         if isinstance(pattern.argument, s.AnyPattern):
@@ -212,7 +213,7 @@ class PatternInference:
 
     def _record(self, pattern: s.RecordPattern, expected: Type) -> t.Pattern:
         context = self.context
-        fields = context.choose_fields([name for name, _ in pattern.fields], expected)
+        fields = choose_fields(context, [name for name, _ in pattern.fields], expected)
         copies: dict[Type, Type] = {}
         context.expect(pattern.span, substitute(fields[0].record, copies, context.level), expected, "pattern")
         items = {}

@@ -6,6 +6,7 @@ from mlc.frontend.base.diagnostics import Cascade, CompileError, listed
 from mlc.frontend.core.ir import EXCEPTION_TAG, FLAT_TAG
 from mlc.frontend.evaluation.value_restriction import is_expansive
 from mlc.frontend.inference.context import Check, Context, wrong_arity
+from mlc.frontend.inference.disambiguation import choose_constructor, choose_fields
 from mlc.frontend.inference.recovery import check_under
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.patterns.decision_trees import field_reader
@@ -30,7 +31,7 @@ from mlc.frontend.typesystem.unification import head_of, is_unknown, row_of, sub
 
 
 def check_construct(context: Context, check: Check, expr: s.Construct, expected: Type) -> t.Expr:
-    constructor = context.choose_constructor(expr.name, expected)
+    constructor = choose_constructor(context, expr.name, expected)
     context.require_public(expr.span, constructor, "make")
     items = [expr.argument] if expr.argument else []
     if isinstance(expr.argument, s.Tuple) and len(constructor.arguments) > 1:
@@ -103,7 +104,7 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type,
     if expr.base:
         bindings.append(t.bind(span, base, _record_operand(context, check, expr.base, base.type)))
     known = expected if head_of(expected) else base.type
-    given = context.choose_fields([name for name, _ in expr.fields], known, complete=expr.base is None)
+    given = choose_fields(context, [name for name, _ in expr.fields], known, complete=expr.base is None)
     declared = given[0].record
     if declared.head.inlined_in and not may_be_inline:
         name = declared.head.inlined_in.name
@@ -169,7 +170,7 @@ def check_field(context: Context, check: Check, expr: s.GetField | s.SetField, e
     record = _record_operand(context, check, expr.record, actual)
     if context.log.clashes > clashes or (context.log.doubts > doubts and is_unknown(actual)):
         raise Cascade(expr.span)
-    [field] = context.choose_fields([expr.name], actual)
+    [field] = choose_fields(context, [expr.name], actual)
     copies: dict[Type, Type] = {}
     context.expect(expr.record.span, actual, substitute(field.record, copies, context.level))
     if isinstance(expr, s.GetField):

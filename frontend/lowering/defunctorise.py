@@ -1,5 +1,8 @@
 """Defunctorisation: runs the module language at compile time (Elsman, "Static Interpretation of Modules").
 
+    module F (X : S) = struct let m = X.n + 1 end           let A.n = 1
+    module A = F (struct let n = 1 end)            becomes  let A.m = A.n + 1
+
 A structure becomes its bindings, and a functor's body is unfolded afresh at each application. What is left is a list
 of ordinary bindings, each with the frame that tells what its names mean in that instance.
 """

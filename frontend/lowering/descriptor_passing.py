@@ -1,5 +1,8 @@
 """Chooses the polymorphic names that take descriptors: those whose type variables may reach `observe` or Eden.
 
+    let f x = observe "x" x            let f descriptor x = observe descriptor "x" x
+    let y = f 1               becomes  let y = f <int> 1
+
 Only what can be evaluated again without anyone noticing takes them, since it becomes a function of them.
 """
 

@@ -1,5 +1,7 @@
 """Lowers typed expressions to Core.
 
+    fun x y -> let z = x + y in z * x   becomes   (fun (x y) (do (let z (add #1 #0)) (mul #0 #2)))
+
 Input:     a well-typed expression, and the frame that gives its free names their places.
 Output:    Core, with de Bruijn indices for local names and switches for patterns.
 Invariant: effects keep ocamlopt's order.

@@ -1,5 +1,7 @@
 """What lowering does differently in a lazy program: it writes out each `delay` and each `force`.
 
+    fun g x -> g (x + 1)   becomes   fun g x -> (force g) (delay (force x + 1))
+
 The code for an expression gives a value that is no thunk. The code for an argument evaluates nothing, except in the
 library's imperative modules, which pass by value. No record of floats is unboxed, since its fields may be thunks.
 """

@@ -1,5 +1,7 @@
 """Writes a decision tree out as Core. A part of the subject is read where it is first needed, and an arm that
 several leaves reach is written once, as the handler of a Catch.
+
+    function [] -> 0 | [x] -> x | _ -> 2   becomes   fun l -> if l then (if l.1 then 2 else l.0) else 0
 """
 
 from __future__ import annotations

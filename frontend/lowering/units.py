@@ -1,5 +1,7 @@
 """Lowers a unit to Core's top-level definitions.
 
+    let a, b = e   becomes   whole = (let a, b = e in (a, b));   a = whole.0;   b = whole.1
+
 A function of a functor's instance is lowered only if something uses it, so `Map.Make` costs what is called of it.
 """
 

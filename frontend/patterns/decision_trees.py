@@ -1,5 +1,8 @@
 """Compiles a list of patterns to a decision tree (Maranget, "Compiling Pattern Matching to Good Decision Trees").
 
+    | true, true -> a            test the first:   false -> b
+    | _ -> b            becomes                    true -> test the second:   true -> a,   false -> b
+
 No value is tested twice, at the price of copying rows. Where that would make the tree too large, the rows are
 instead tried in groups, one after another, which keeps the size linear.
 
