@@ -91,7 +91,7 @@ def _follow_sources(functions: list[a.Function]) -> None:
             found[target] = kind
             pending += [(kind, each) for each in targets.get(target, ())]
     for var, known in found.items():
-        var.kind, var.is_polymorphic = known or Kind.UNKNOWN, True
+        var.kind, var.is_polymorphic = known or Kind.UNKNOWN, var.eventual is Kind.UNKNOWN
 
 
 def _flows(functions: list[a.Function]) -> list[tuple[Atom, Var]]:
