@@ -13,15 +13,16 @@ from collections.abc import Iterable
 
 from mlc.backend.llvm.loading import llvm
 from mlc.backend.llvm.machine_code import Compiler, Use
-from mlc.backend.llvm.text import RUNTIME_PREFIX, THREAD_FIELDS, state_cell
+from mlc.backend.llvm.text import RUNTIME_PREFIX, STATE_WORDS, state_cell
 from mlc.backend.targets import linux_x86_64 as target
 from mlc.runtime.base.layout import WORD
+from mlc.runtime.base.records import Thread, field_index
 
 _RUNTIME = "runtime"
 _ENTRIES = ("host_prepare", "host_call", "host_resume", "host_cancel", "host_remember", "host_finish", "host_forked")
 _ROOTS = 1 << 22
 _WORDS = 1 << 21
-_FIRST_ROOT = 1024  # after the runtime's state
+_FIRST_ROOT = STATE_WORDS
 
 
 class OutOfVariables(MemoryError):
@@ -52,7 +53,7 @@ class Jit:
 
     def own(self, field: str) -> int:
         """Of a sequential program's one thread."""
-        return self.cells[THREAD_FIELDS.index(field)]
+        return self.cells[field_index(Thread, field)]
 
     def new_roots(self, count: int) -> int:
         """The first of that many cells, which the collector scans from now on."""

@@ -6,14 +6,13 @@ import struct
 
 from mlc.backend.targets import linux_x86_64 as target
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import State, Thread
+from mlc.runtime.base.records import Record, State, Thread, field_index
 
 CONVENTION = "preserve_nonecc"
 RUNTIME_PREFIX = "mlc."
 
-THREAD_FIELDS = list(Thread.__annotations__)
-_SHARED_FIELDS = list(State.__annotations__)
-STATE_TYPE = f"[{len(THREAD_FIELDS) + len(_SHARED_FIELDS)} x i64]"
+STATE_WORDS = 1024  # the most that the runtime's records may take
+CACHE_LINE_WORDS = 8
 
 _PLAIN = frozenset(range(32, 127)) - {ord('"'), ord("\\")}
 
@@ -30,21 +29,51 @@ def runtime_symbol(name: str) -> str:
     return f"@{RUNTIME_PREFIX}{name}"
 
 
+class RecordLayout:
+    """Places the runtime's records (see runtime/base/records.py) in one array of words, `mlc.state`.
+
+    A record is placed when it is first mentioned. `Thread` and `State` always come first, so compiled code and a host
+    can find their fields without knowing the others. The `Thread` here is that of a sequential program. Each record
+    begins a cache line, so that writing one does not slow the threads that read another."""
+
+    def __init__(self) -> None:
+        self.words = 0
+        self._starts: dict[type[Record], int] = {}
+        self._place(Thread)
+        self._place(State)
+
+    def _place(self, record: type[Record]) -> None:
+        self._starts[record] = self.words
+        self.words += len(record.__annotations__)
+        self.words += -self.words % CACHE_LINE_WORDS
+        assert self.words <= STATE_WORDS
+
+    def cell(self, record: type[Record], field: str) -> int:
+        if record not in self._starts:
+            self._place(record)
+        return self._starts[record] + field_index(record, field)
+
+    def address(self, record: type[Record], field: str) -> str:
+        return f"getelementptr (i64, ptr {runtime_symbol('state')}, i64 {self.cell(record, field)})"
+
+
+_FIRST_RECORDS = RecordLayout()
+
+
 def state_cell(field: str) -> int:
-    """The variables of a sequential program's one thread come first."""
-    return len(THREAD_FIELDS) + _SHARED_FIELDS.index(field)
+    return _FIRST_RECORDS.cell(State, field)
 
 
 def state_address(field: str) -> str:
-    """With `own_pointer`, the only way to the runtime's variables."""
-    return f"getelementptr (i64, ptr {runtime_symbol('state')}, i64 {state_cell(field)})"
+    """With `own_pointer`, compiled code's only way to the runtime's variables."""
+    return _FIRST_RECORDS.address(State, field)
 
 
 def own_pointer(field: str, is_threaded: bool) -> str:
     """To a variable of the running thread, with its type."""
     if is_threaded:
-        return target.thread_pointer(THREAD_FIELDS.index(field) * WORD)
-    return f"ptr getelementptr (i64, ptr {runtime_symbol('state')}, i64 {THREAD_FIELDS.index(field)})"
+        return target.thread_pointer(field_index(Thread, field) * WORD)
+    return f"ptr {_FIRST_RECORDS.address(Thread, field)}"
 
 
 def state_declaration(locality: str) -> str:

@@ -7,8 +7,9 @@ from mlc.backend.codegen.procedures import emit_procedure
 from mlc.backend.codegen.prototypes import Prototypes
 from mlc.backend.codegen.static_data import Statics
 from mlc.backend.llvm.text import (
+    CACHE_LINE_WORDS,
     RUNTIME_PREFIX,
-    STATE_TYPE,
+    RecordLayout,
     function_attributes,
     module_assembly,
     runtime_symbol,
@@ -20,6 +21,7 @@ from mlc.middle.anf.checker import check_functions
 from mlc.middle.closures.generic_apply import application_functions
 from mlc.middle.lowering.to_stack_code import to_stack_code
 from mlc.runtime.base import failure
+from mlc.runtime.base.layout import WORD
 from mlc.runtime.eden import packing, router_link
 from mlc.runtime.gc import heap, minor
 from mlc.runtime.observe import log
@@ -32,21 +34,24 @@ from mlc.runtime.threads import black_holes, blocking_calls, workers
 def runtime_modules(for_jit: bool, is_threaded: bool) -> list[str]:
     """The last writes the observation log, and nothing in the others refers to it."""
     parts = [arrays, comparison, failure, hashing, heap, minor, start, system, thunks]
-    parts += (
-        [black_holes, blocking_calls, router_link, locks, packing, workers] if is_threaded else [embedding] * for_jit
-    )
-    state = (
-        state_declaration("")
-        if for_jit
-        else f"{runtime_symbol('state')} = dso_local global {STATE_TYPE} zeroinitializer"
-    )
+    if is_threaded:
+        parts += [black_holes, blocking_calls, router_link, locks, packing, workers]
+    elif for_jit:
+        parts.append(embedding)
+    records = RecordLayout()
+    main, logging = translate_modules(parts, records, is_threaded), translate_modules([log], records, is_threaded)
     attributes = function_attributes(is_linked=not for_jit)
     assembly = module_assembly(target.assembly(not for_jit, is_threaded))
     return [
-        assembly + translate_modules(parts, is_threaded) + attributes + state,
+        assembly + main + attributes + (state_declaration("") if for_jit else _state_definition(records)),
         _application_module(for_jit, is_threaded),
-        translate_modules([log], is_threaded) + attributes + state_declaration("" if for_jit else "dso_local "),
+        logging + attributes + state_declaration("" if for_jit else "dso_local "),
     ]
+
+
+def _state_definition(records: RecordLayout) -> str:
+    type_, alignment = f"[{records.words} x i64]", CACHE_LINE_WORDS * WORD
+    return f"{runtime_symbol('state')} = dso_local global {type_} zeroinitializer, align {alignment}"
 
 
 def _application_module(for_jit: bool, is_threaded: bool) -> str:

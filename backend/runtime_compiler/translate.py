@@ -9,16 +9,16 @@ from typing import Any
 
 from mlc.backend.llvm.text import (
     CONVENTION,
-    THREAD_FIELDS,
     BasicBlock,
     FunctionWriter,
+    RecordLayout,
     own_pointer,
     quoted,
     runtime_symbol,
-    state_address,
 )
 from mlc.backend.runtime_compiler.intrinsics import IN_STATE, MACHINE, PRELUDE
 from mlc.runtime.base.layout import WORD
+from mlc.runtime.base.records import AllThreads, Record, Thread, field_index
 from mlc.runtime.base.subset import Libc
 
 Typed = tuple[str, str]  # an LLVM type and a value
@@ -33,9 +33,9 @@ _RELATIONS = {ast.Eq: "eq", ast.NotEq: "ne", ast.Lt: "slt", ast.LtE: "sle", ast.
 _FLOAT_RELATIONS = {ast.Eq: "oeq", ast.NotEq: "une", ast.Lt: "olt", ast.LtE: "ole", ast.Gt: "ogt", ast.GtE: "oge"}
 
 
-def translate_modules(modules: list[ModuleType], is_threaded: bool) -> str:
+def translate_modules(modules: list[ModuleType], records: RecordLayout, is_threaded: bool) -> str:
     """Exported functions, and whatever they reach. The text still needs `function_attributes`."""
-    translation = _Translation(is_threaded)
+    translation = _Translation(records, is_threaded)
     for module in modules:
         for _, function in inspect.getmembers(module, inspect.isfunction):
             if function.__module__ == module.__name__ and _decorator(_definition(function)) in _EXPORTED:
@@ -68,7 +68,8 @@ def _signature(function: Any) -> tuple[str, list[str]]:
 
 
 class _Translation:
-    def __init__(self, is_threaded: bool) -> None:
+    def __init__(self, records: RecordLayout, is_threaded: bool) -> None:
+        self.records = records
         self.is_threaded = is_threaded
         self.lines: dict[str, None] = {}
         self.pending: list[FunctionType] = []
@@ -164,28 +165,32 @@ class _Function:
         return None
 
     def _for_each_thread(self, each: ast.Name, body: list[ast.stmt]) -> None:
-        self._assign(each, self._value(ast.Attribute(ast.Name("state"), "threads")))
+        newest = self._translation.records.address(AllThreads, "newest")
+        self._assign(each, ("i64", self._out.value(f"load i64, ptr {newest}{IN_STATE}")))
         if self._translation.is_threaded:
             self._loop(each, [*body, ast.Assign([each], ast.Attribute(each, "next"))])
         else:
             self._statements(body)
 
-    def _is_variable(self, expr: ast.Attribute) -> bool:
-        """Of the runtime or of a thread, and not a module's constant."""
-        return not isinstance(expr.value, ast.Name) or expr.value.id in ("state", "own", *self._locals)
+    def _record(self, expr: ast.Attribute) -> type[Record] | None:
+        """The record that it is a field of, or None for a module's constant. Only a `Thread` can be computed."""
+        if not isinstance(expr.value, ast.Name) or expr.value.id in self._locals:
+            return Thread
+        owner = self._global(expr.value)
+        return type(owner) if isinstance(owner, Record) else None
 
     def _pointer(self, variable: ast.Attribute) -> str:
-        owner = ast.unparse(variable.value)
-        if owner == "state":
-            return f"ptr {state_address(variable.attr)}"
-        if owner == "own" or not self._translation.is_threaded:
+        record = self._record(variable)
+        if record and record is not Thread:
+            return f"ptr {self._translation.records.address(record, variable.attr)}"
+        if ast.unparse(variable.value) == "own" or not self._translation.is_threaded:
             return own_pointer(variable.attr, self._translation.is_threaded)
         return f"ptr {self._out.value(f'inttoptr i64 {self._place(variable)} to ptr')}"
 
     def _place(self, variable: ast.Attribute) -> str:
-        if ast.unparse(variable.value) == "state" or not self._translation.is_threaded:
+        if self._record(variable) is not Thread or not self._translation.is_threaded:
             return f"ptrtoint ({self._pointer(variable)} to i64)"
-        return self._out.value(f"add i64 {self._word(variable.value)}, {THREAD_FIELDS.index(variable.attr) * WORD}")
+        return self._out.value(f"add i64 {self._word(variable.value)}, {field_index(Thread, variable.attr) * WORD}")
 
     def _loop(self, test: ast.expr, body: list[ast.stmt]) -> None:
         out = self._out
@@ -201,7 +206,7 @@ class _Function:
 
     def _assign(self, target: ast.expr, typed: Typed) -> None:
         match target:
-            case ast.Attribute() if self._is_variable(target):
+            case ast.Attribute() if self._record(target):
                 self._out.do(f"store i64 {typed[1]}, {self._pointer(target)}{IN_STATE}")
             case ast.Name(name):
                 if name not in self._locals:
@@ -224,7 +229,7 @@ class _Function:
                 return self._locals[name], out.value(f"load {self._locals[name]}, ptr %{name}.slot")
             case ast.Name("own"):
                 return self._value(ast.Attribute(expr, "address"))
-            case ast.Attribute() if self._is_variable(expr):
+            case ast.Attribute() if self._record(expr):
                 return "i64", out.value(f"load i64, {self._pointer(expr)}{IN_STATE}")
             case ast.Call(ast.Attribute(ast.Name("machine"), "place"), [ast.Attribute() as variable]):
                 return "i64", self._place(variable)

@@ -9,7 +9,7 @@ import sys
 from contextlib import suppress
 
 from mlc.runtime.base.layout import FIELDS, WORD
-from mlc.runtime.base.subset import Thread
+from mlc.runtime.base.records import Thread, field_index
 
 TRIPLE = "x86_64-unknown-linux-gnu"
 BASELINE_CPU = "x86-64"
@@ -102,7 +102,7 @@ RELATIVE_RELOCATIONS = {2: "<i", 4: "<i", 24: "<q"}  # PC32, PLT32 and PC64, wit
 def assembly(is_linked: bool, is_threaded: bool) -> str:
     names, text = ("handler", "host_stack"), _ASSEMBLY
     if is_threaded:
-        offsets = {name: WORD * list(Thread.__annotations__).index(name) for name in names}
+        offsets = {name: WORD * field_index(Thread, name) for name in names}
         text = text.format_map({name: f"%gs:{offset}" for name, offset in offsets.items()})
     else:
         text = text.format_map({name: f"mlc.{name}(%rip)" for name in names})

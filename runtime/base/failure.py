@@ -1,9 +1,22 @@
 """Raising an exception, and giving up."""
 
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import Text, cold, leaf, libc, machine, own, state
+from mlc.runtime.base.records import Record, own, state
+from mlc.runtime.base.subset import Text, cold, leaf, libc, machine
 
 SIGNALLED, EXITED = 1, 2  # reasons to stop
+
+
+class Exceptions(Record):
+    """The exceptions that the runtime raises."""
+
+    out_of_memory: int
+    stack_overflow: int
+    undefined: int
+    interrupted: int
+
+
+exceptions = Exceptions()
 
 
 @leaf

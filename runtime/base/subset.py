@@ -13,6 +13,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Protocol, TypeVar, cast
 
+from mlc.runtime.base.records import Thread
+
 Function = TypeVar("Function", bound=Callable[..., object])
 
 CInt = int  # a result that C gives in 32 bits
@@ -75,7 +77,7 @@ class Machine(Protocol):
     def is_threaded(self) -> bool: ...
     def threads(self) -> Iterable[Thread]: ...  # only for `for`
     def thread_at(self, address: int) -> Thread: ...
-    def place(self, variable: int) -> int: ...  # the address of a field of `state` or of a thread
+    def place(self, variable: int) -> int: ...  # the address of a record's field
     def acquire(self, address: int) -> int: ...  # a load that is made afresh, and before all later ones
     def exchange(self, address: int, value: int) -> int: ...  # this and the next two are atomic, and give the old word
     def add(self, address: int, amount: int) -> int: ...
@@ -165,171 +167,5 @@ class Libc(Protocol):
     def __errno_location(self) -> int: ...
 
 
-class Thread:
-    """The variables that each thread has for itself, one word each. Compiled code uses the first few."""
-
-    heap_pointer: int  # kept in a register; current here only in the runtime, and when an exception is raised
-    heap_limit: int  # 0 asks the thread to stop for a collection
-    exception: int  # set while one is on its way to a handler
-    update_top: int  # above the thunks that are running, innermost last
-    handler: int  # the record of the innermost guarded call
-    host_stack: int  # where call_on_stack came from; or while hosted code is paused, where that was
-    returned_heap: int  # with the next, what call_guarded got back
-    returned_value: int
-
-    nursery: int
-    nursery_start: int  # where allocation began after the last collection; `nursery`, unless the heap is verified
-    nursery_end: int  # the true limit
-    used_end: int  # for the verifier, where allocation had reached
-    roots: int  # the bottom of the root stack
-    roots_end: int  # its top, while the thread is stopped
-    updates: int
-    young_updates: int  # the lowest update frame that may be young
-    stack: int  # the lowest address of the machine's
-    stack_size: int
-    is_out_of_memory: bool
-
-    # The rest are only for threaded programs.
-    address: int  # of this record
-    next: int  # thread, in the list of them all
-    scratch: int  # for comparison; half the size of a stack
-    noted_top: int  # slots that have yet to join `state.pending`
-    chunk_top: int  # the piece of the old generation that it copies into
-    chunk_end: int
-    wanted: int  # bytes of the old generation, from the collection that it has stopped for
-    is_collecting: bool
-    locks: int  # a bit for each that it holds
-    awaited: int  # the root that holds the thunk it sleeps for, or 0
-    alarm: int  # a signal
-    next_idle: int
-    is_hired: bool  # taken off the idle list
-    sparks: int  # its pool, which is taken from at `oldest_spark` and added to at `sparks_end`
-    oldest_spark: int
-    sparks_end: int
-    sparks_kept: int  # bytes, by the last collection
-    sparks_made: int
-    sparks_run: int
-    sparks_dud: int
-    sparks_dropped: int
-    parcel: int  # a queue, which holds what it has packed
-
-
-class State:
-    """The variables that threads share, one word each."""
-
-    nursery: int  # all the nurseries lie from here, and every older block is below
-    recursion_limit: int
-    uncaught: int  # the closure that reports an exception which nothing handled
-    stop: int  # why hosted code must stop, or 0
-
-    nursery_size: int
-    nursery_least: int
-    nursery_most: int
-    nursery_share: int  # the address space that one may grow into
-    nursery_room: int  # that of them all
-    old: int
-    old_top: int
-    old_threshold: int  # the next major collection comes when the top passes this
-    old_touched: int  # memory above this has not been used
-    heap_cap: int
-    heap_memory: int  # what the heap and deep stacks may take between them
-    marks: int  # a bit for each word of the heap
-    offsets: int  # for each word of marks, where its first live word moves to
-    pending: int  # the remembered set, or during a major collection the blocks still to scan
-    pending_top: int
-    remembered_end: int  # above this, threads leave slots that lead into one another's nurseries
-    survival: int  # these four are for sifting the remembered set
-    next_sifting: int
-    sifting_wait: int
-    deepest_traced: int
-
-    globals: int
-    globals_end: int
-    is_hosted: bool
-    is_paused: bool
-    earlier_actions: int  # by signal
-    memory: int  # the bytes that it may use
-    is_executable: bool  # and not under the JIT
-    program: int
-    callee: int
-    argument: int
-    exit_status: int
-    argument_count: int
-    arguments: int
-    out_of_memory: int
-    stack_overflow: int
-    undefined: int
-    interrupted: int
-    at_exit: int  # code to call, or 0
-
-    minor_bytes: int  # allocated in the nursery before its last collection
-    promoted_bytes: int
-    large_bytes: int
-    minor_collections: int
-    major_collections: int
-    started: int  # when, if statistics are to be reported; else 0
-    minor_time: int
-    major_time: int
-    longest_pause: int
-    peak_young: int
-    peak_old: int
-
-    verifying: int  # when the heap is verified, or 0
-    seen: int  # the verifier's byte for each word of the heap
-    found: int  # the blocks that it has reached
-    found_top: int
-    young_end: int  # of the highest block that it has reached
-    is_nothing_young: bool
-    check_debt: int  # what is left to pay, by allocating, for the last check of the whole heap
-    whole_checks: int
-
-    log_path: int
-    log_file: int
-    log: int  # where it is mapped
-    log_top: int
-    log_end: int  # a record may reach this far before the file must grow; 0 when there is no log, or it has stopped
-    log_size: int
-    log_limit: int
-    log_lines: int
-    is_log_detached: bool  # from its file
-
-    threads: int  # the newest
-    thread_count: int
-    most_threads: int
-    main_thread: int
-    cores: int
-    capacity: int  # how many threads should be busy
-    busy: int
-    idle: int  # the list of threads that have no work
-    locks: int  # the address of those that Mini-ML takes
-    world_lock: int  # guards the lists and counts here
-    running: int  # threads that may touch the heap
-    entering: int  # those that are waiting to
-    is_collecting: bool
-    stopped: int  # running threads that have stopped for the collection
-    copying: int  # those that have not finished their share of it
-    all_stopped: int  # these four are signals
-    copying_begun: int
-    copying_done: int
-    resumed: int
-
-    words: int  # the globals that hold no pointers
-    words_end: int
-    launcher: int  # the id of the process that the user started
-    run: int  # tells this run's logs from another's; 0 while it has none
-    first_folder: int  # the path of the one that it began in, or 0
-    process: int  # Eden's number for this one
-    started_here: int  # the address of a count that a hub's processes share
-    rank: int
-    ranks: int
-    link: int  # the socket to the hub
-    link_lock: int
-    inbox: int
-    peers: int  # the hub's queue of them
-    mpi: int  # its table of functions
-
-
 machine = cast(Machine, None)
 libc = cast(Libc, None)
-state = State()
-own = Thread()  # that which runs the code

@@ -2,7 +2,8 @@
 
 from mlc.runtime.base.byte_queues import front_of, length_of
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import machine, state
+from mlc.runtime.base.records import eden
+from mlc.runtime.base.subset import machine
 
 SIZE, KIND, RECIPIENT, DETAIL = 0, WORD, 2 * WORD, 3 * WORD  # the size includes the heading
 HEADING_BYTES = 4 * WORD
@@ -34,9 +35,9 @@ def has_letter(queue: int) -> bool:
 
 def process_numbered(count: int) -> int:
     """For the one that is started from this rank after `count` others. Ranks need not agree on it."""
-    return 1 + state.rank + count * state.ranks
+    return 1 + eden.rank + count * eden.ranks
 
 
 def rank_of(process: int) -> int:
     """Each rank deals its processes round all of them, beginning with the next."""
-    return process and ((process - 1) % state.ranks + 1 + (process - 1) // state.ranks) % state.ranks
+    return process and ((process - 1) % eden.ranks + 1 + (process - 1) // eden.ranks) % eden.ranks

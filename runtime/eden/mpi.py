@@ -1,9 +1,10 @@
 """Carries bytes between the hubs of an MPI job. The library is loaded at run time, and must have MPICH's ABI."""
 
-from mlc.runtime.base.byte_queues import allocated, append, front_of, length_of, lengthen, take
+from mlc.runtime.base.byte_queues import append, front_of, length_of, lengthen, take
 from mlc.runtime.base.failure import give_up
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import Text, libc, machine, state
+from mlc.runtime.base.records import Record, eden, state
+from mlc.runtime.base.subset import Text, libc, machine
 from mlc.runtime.platform import linux
 
 _WORLD, _BYTE, _ANY_SOURCE, _TAG = 0x44000000, 0x4C00010D, -2, 0
@@ -11,8 +12,20 @@ _STATUS_BYTES, _STATUS_SOURCE = 32, 8
 _NOW_AND_GLOBAL = 0x102
 _LARGEST_PIECE = 1 << 24
 _LOW = 0xFFFFFFFF
-_PROBE, _COUNT, _RECEIVE, _SEND, _TEST = 0, WORD, 2 * WORD, 3 * WORD, 4 * WORD  # in `state.mpi`
-_FINALIZE = 5 * WORD
+
+
+class Mpi(Record):
+    """The addresses of the library's functions."""
+
+    probe: int
+    count: int
+    receive: int
+    send: int
+    test: int
+    finalize: int
+
+
+_mpi = Mpi()
 
 
 def _size_given_by(variable: Text) -> int:
@@ -56,52 +69,52 @@ def _answer(code: int, first: int, second: int) -> int:
 
 def join_job() -> None:
     """If an executable was started by `mpiexec`. Under the JIT, ranks would not agree on how code is laid out."""
-    state.ranks = 1
+    eden.ranks = 1
     if _size_given_by(b"OMPI_COMM_WORLD_SIZE") > 1:
         give_up(b"Fatal error: Eden needs MPICH's mpiexec, and this is Open MPI's\n")
     if _size_given_by(b"PMI_SIZE") <= 1:
         return
     if not state.is_executable:
         give_up(b"Fatal error: only an executable can run under mpiexec; make one with `mlc build`\n")
-    library, state.mpi = _library(), allocated(libc.malloc(_FINALIZE + WORD))
-    machine.store(state.mpi + _PROBE, _function(library, b"MPI_Iprobe"))
-    machine.store(state.mpi + _COUNT, _function(library, b"MPI_Get_count"))
-    machine.store(state.mpi + _RECEIVE, _function(library, b"MPI_Recv"))
-    machine.store(state.mpi + _SEND, _function(library, b"MPI_Isend"))
-    machine.store(state.mpi + _TEST, _function(library, b"MPI_Test"))
-    machine.store(state.mpi + _FINALIZE, _function(library, b"MPI_Finalize"))
+    library = _library()
+    _mpi.probe = _function(library, b"MPI_Iprobe")
+    _mpi.count = _function(library, b"MPI_Get_count")
+    _mpi.receive = _function(library, b"MPI_Recv")
+    _mpi.send = _function(library, b"MPI_Isend")
+    _mpi.test = _function(library, b"MPI_Test")
+    _mpi.finalize = _function(library, b"MPI_Finalize")
     machine.call_c(_function(library, b"MPI_Init"), 0, 0, 0, 0, 0, 0, 0)
-    state.rank = _answer(_function(library, b"MPI_Comm_rank"), _WORLD, 0)
-    state.ranks = _answer(_function(library, b"MPI_Comm_size"), _WORLD, 0)
+    eden.rank = _answer(_function(library, b"MPI_Comm_rank"), _WORLD, 0)
+    eden.ranks = _answer(_function(library, b"MPI_Comm_size"), _WORLD, 0)
 
 
 def leave_job() -> None:
-    machine.call_c(machine.load(state.mpi + _FINALIZE), 0, 0, 0, 0, 0, 0, 0)
+    machine.call_c(_mpi.finalize, 0, 0, 0, 0, 0, 0, 0)
 
 
 def next_sender() -> int:
     """A rank from which something has come, or -1."""
     flag, status = machine.scratch(WORD), machine.scratch(_STATUS_BYTES)
-    machine.call_c(machine.load(state.mpi + _PROBE), _ANY_SOURCE, _TAG, _WORLD, flag, status, 0, 0)
+    machine.call_c(_mpi.probe, _ANY_SOURCE, _TAG, _WORLD, flag, status, 0, 0)
     return machine.load(status + _STATUS_SOURCE) & _LOW if machine.load(flag) & _LOW else -1
 
 
 def receive_from(rank: int, queue: int) -> None:
     flag, status = machine.scratch(WORD), machine.scratch(_STATUS_BYTES)
-    machine.call_c(machine.load(state.mpi + _PROBE), rank, _TAG, _WORLD, flag, status, 0, 0)
-    size = _answer(machine.load(state.mpi + _COUNT), status, _BYTE)
-    machine.call_c(machine.load(state.mpi + _RECEIVE), lengthen(queue, size), size, _BYTE, rank, _TAG, _WORLD, status)
+    machine.call_c(_mpi.probe, rank, _TAG, _WORLD, flag, status, 0, 0)
+    size = _answer(_mpi.count, status, _BYTE)
+    machine.call_c(_mpi.receive, lengthen(queue, size), size, _BYTE, rank, _TAG, _WORLD, status)
 
 
 def send_to(rank: int, queue: int, in_flight: int, request: int) -> None:
     """One piece is on its way at a time, so that no hub ever waits for another."""
     if length_of(in_flight):
         flag = machine.scratch(WORD)
-        machine.call_c(machine.load(state.mpi + _TEST), request, flag, machine.scratch(_STATUS_BYTES), 0, 0, 0, 0)
+        machine.call_c(_mpi.test, request, flag, machine.scratch(_STATUS_BYTES), 0, 0, 0, 0)
         if machine.load(flag) & _LOW:
             take(in_flight, length_of(in_flight))
     if length_of(queue) and not length_of(in_flight):
         size = min(length_of(queue), _LARGEST_PIECE)
         append(in_flight, front_of(queue), size)
         take(queue, size)
-        machine.call_c(machine.load(state.mpi + _SEND), front_of(in_flight), size, _BYTE, rank, _TAG, _WORLD, request)
+        machine.call_c(_mpi.send, front_of(in_flight), size, _BYTE, rank, _TAG, _WORLD, request)

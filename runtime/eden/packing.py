@@ -23,12 +23,14 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import entry, inline, leaf, libc, machine, own, state
+from mlc.runtime.base.records import Record, eden, own, state
+from mlc.runtime.base.subset import entry, inline, leaf, libc, machine
 from mlc.runtime.eden.address_table import VISITS_BYTES, begin_visits, end_visits, visit
 from mlc.runtime.eden.messages import HEADING_BYTES
 from mlc.runtime.gc.heap import allocate
 from mlc.runtime.gc.indirections import settled
 from mlc.runtime.gc.minor import store_field
+from mlc.runtime.gc.spaces import old, tables
 from mlc.runtime.primitives.arrays import size_of
 
 _RUN, _CODE, _VALUE, _GLOBALS_BYTES, _GLOBALS = 0, WORD, 2 * WORD, 3 * WORD, 4 * WORD
@@ -37,9 +39,19 @@ _STAND_INS, _ORIGINALS, _USED = 0, WORD, 2 * WORD  # what one packing keeps, bef
 _TABLE = 4 * WORD
 
 
+class UnboxedGlobals(Record):
+    """The global variables that hold no pointers."""
+
+    start: int
+    end: int
+
+
+unboxed_globals = UnboxedGlobals()
+
+
 @inline
 def _is_in_heap(value: int) -> bool:
-    return value & 1 != 0 and machine.below(value - state.old, state.marks - state.old)
+    return value & 1 != 0 and machine.below(value - old.start, tables.marks - old.start)
 
 
 def _stand_in(packing: int, thunk: int) -> int:
@@ -100,14 +112,14 @@ def _begin_image(value: int, has_globals: bool) -> int:
     """Gives where the blocks will begin."""
     own.parcel = own.parcel or new_queue()
     take(own.parcel, length_of(own.parcel))
-    size = has_globals * (_roots_bytes() + state.words_end - state.words)
+    size = has_globals * (_roots_bytes() + unboxed_globals.end - unboxed_globals.start)
     image = lengthen(own.parcel, HEADING_BYTES + _GLOBALS + size) + HEADING_BYTES
-    machine.store(image + _RUN, state.run)
+    machine.store(image + _RUN, eden.run)
     machine.store(image + _CODE, machine.code(pack))
     machine.store(image + _VALUE, value)
     machine.store(image + _GLOBALS_BYTES, size)
     for offset in range(0, size, WORD):
-        source = state.globals + WORD if offset < _roots_bytes() else state.words - _roots_bytes()
+        source = state.globals + WORD if offset < _roots_bytes() else unboxed_globals.start - _roots_bytes()
         machine.store(image + _GLOBALS + offset, machine.acquire(source + offset))
     return _GLOBALS + size
 
@@ -160,11 +172,13 @@ def unpack(roots_end: int, image: int, size: int) -> int:
             machine.store(slot, _placed(machine.load(slot), first - skipped, shift))
         block = end
     if skipped > _GLOBALS:
-        state.run = machine.load(image + _RUN)
+        eden.run = machine.load(image + _RUN)
         for offset in range(0, _roots_bytes(), WORD):
             word = machine.load(image + _GLOBALS + offset)
             machine.store(state.globals + WORD + offset, _placed(word, first - skipped, shift))
-        libc.memmove(state.words, image + _GLOBALS + _roots_bytes(), state.words_end - state.words)
+        libc.memmove(
+            unboxed_globals.start, image + _GLOBALS + _roots_bytes(), unboxed_globals.end - unboxed_globals.start
+        )
     return _placed(machine.load(image + _VALUE), first - skipped, shift)
 
 

@@ -7,7 +7,8 @@ and ends as the root did. Under MPI each rank is a hub, and has the other ranks 
 from mlc.runtime.base.byte_queues import allocated, append, free_queue, front_of, length_of, lengthen, new_queue, take
 from mlc.runtime.base.failure import give_up
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import libc, machine, state
+from mlc.runtime.base.records import Record, eden, state
+from mlc.runtime.base.subset import libc, machine
 from mlc.runtime.eden import mpi
 from mlc.runtime.eden.messages import (
     DETAIL,
@@ -39,12 +40,23 @@ _QUIET_WAIT = 100_000_000  # nanoseconds; a signal that comes just before a wait
 _LEAST_MPI_WAIT, _MOST_MPI_WAIT = 20_000, 1_000_000  # MPI cannot be waited for along with sockets
 
 
+class Router(Record):
+    """A process inherits this from the router that forks it."""
+
+    peers: int  # a queue of the addresses of their records
+    link: int  # in a process, its socket to the router; in the router, `_NO_FILE`
+    started_here: int  # the address of a count of this rank's processes, which they all share
+
+
+router = Router()
+
+
 def _peer_count() -> int:
-    return length_of(state.peers) // WORD
+    return length_of(router.peers) // WORD
 
 
 def _peer(position: int) -> int:
-    return machine.load(front_of(state.peers) + position * WORD)
+    return machine.load(front_of(router.peers) + position * WORD)
 
 
 def _add_peer(number: int, file: int, identity: int) -> None:
@@ -54,7 +66,7 @@ def _add_peer(number: int, file: int, identity: int) -> None:
     machine.store(peer + _ID, identity)
     for queue in range(_INBOX, _REQUEST, WORD):
         machine.store(peer + queue, new_queue())
-    machine.store(lengthen(state.peers, WORD), peer)
+    machine.store(lengthen(router.peers, WORD), peer)
 
 
 def _remove_peer(position: int) -> None:
@@ -63,21 +75,21 @@ def _remove_peer(position: int) -> None:
     for queue in range(_INBOX, _REQUEST, WORD):
         free_queue(machine.load(peer + queue))
     libc.free(peer)
-    machine.store(front_of(state.peers) + position * WORD, _peer(_peer_count() - 1))
-    lengthen(state.peers, -WORD)
+    machine.store(front_of(router.peers) + position * WORD, _peer(_peer_count() - 1))
+    lengthen(router.peers, -WORD)
 
 
 def _peer_for(process: int) -> int:
-    if rank_of(process) != state.rank:
+    if rank_of(process) != eden.rank:
         return _peer(rank_of(process))
-    for position in range(state.ranks, _peer_count(), 1):
+    for position in range(eden.ranks, _peer_count(), 1):
         if machine.load(_peer(position) + _NUMBER) == process:
             return _peer(position)
     return 0
 
 
 def _fork(process: int) -> bool:
-    """In the new process, sets `state.link`."""
+    """In the new process, sets `router.link`."""
     hub, files = libc.getpid(), sockets.connected_pair()
     if files == 0:
         return False
@@ -85,9 +97,9 @@ def _fork(process: int) -> bool:
     libc.close(ours if identity == 0 else theirs)
     if identity == 0:
         sockets.follow_parent(hub, process != ROOT)
-        for position in range(state.ranks, _peer_count(), 1):
+        for position in range(eden.ranks, _peer_count(), 1):
             libc.close(machine.load(_peer(position) + _FILE))
-        state.process, state.link = process, sockets.moved_aside(theirs)
+        eden.process, router.link = process, sockets.moved_aside(theirs)
     elif identity > 0:
         _add_peer(process, ours, identity)
     else:
@@ -107,11 +119,11 @@ def _tell_gone(recipient: int, process: int, ending: int) -> None:
 def _deliver(letter: int, is_from_rank: bool) -> None:
     kind, recipient = machine.load(letter + KIND), machine.load(letter + RECIPIENT)
     if recipient == EVERYONE:
-        for position in range(state.ranks if is_from_rank else 0, _peer_count(), 1):
-            if position != state.rank:
+        for position in range(eden.ranks if is_from_rank else 0, _peer_count(), 1):
+            if position != eden.rank:
                 _hand_to(_peer(position), letter)
         return
-    if kind == START and rank_of(recipient) == state.rank and _fork(recipient) and state.link != _NO_FILE:
+    if kind == START and rank_of(recipient) == eden.rank and _fork(recipient) and router.link != _NO_FILE:
         return
     peer = _peer_for(recipient)
     if peer:
@@ -122,7 +134,7 @@ def _deliver(letter: int, is_from_rank: bool) -> None:
 
 def _deliver_all(peer: int, is_rank: bool, is_ending: bool) -> None:
     inbox = machine.load(peer + _INBOX)
-    while has_letter(inbox) and state.link == _NO_FILE:
+    while has_letter(inbox) and router.link == _NO_FILE:
         if machine.load(front_of(inbox) + KIND) == FAREWELL:
             machine.store(peer + _HAS_LEFT, True)
         elif not is_ending:
@@ -136,7 +148,7 @@ def _serve_ranks(is_ending: bool) -> bool:
     if rank >= 0:
         mpi.receive_from(rank, machine.load(_peer(rank) + _INBOX))
         _deliver_all(_peer(rank), True, is_ending)
-    for other in range(0, state.ranks if state.link == _NO_FILE else 0, 1):
+    for other in range(0, eden.ranks if router.link == _NO_FILE else 0, 1):
         peer = _peer(other)
         mpi.send_to(other, machine.load(peer + _OUTBOX), machine.load(peer + _IN_FLIGHT), peer + _REQUEST)
         is_busy = is_busy or length_of(machine.load(peer + _IN_FLIGHT)) > 0
@@ -147,11 +159,11 @@ def _say_farewell() -> None:
     """MPI may be left only when all that was sent has been received."""
     letter = write_heading(machine.scratch(HEADING_BYTES), HEADING_BYTES, FAREWELL, EVERYONE, 0)
     _deliver(letter, False)
-    machine.store(_peer(state.rank) + _HAS_LEFT, True)
+    machine.store(_peer(eden.rank) + _HAS_LEFT, True)
     staying = 1
     while staying and not state.stop:
         staying = _serve_ranks(True)
-        for rank in range(0, state.ranks, 1):
+        for rank in range(0, eden.ranks, 1):
             staying += not machine.load(_peer(rank) + _HAS_LEFT)
         sockets.wait_for(0, 0, _LEAST_MPI_WAIT)
     if not state.stop:
@@ -159,14 +171,14 @@ def _say_farewell() -> None:
 
 
 def _end(status: int) -> None:
-    for position in range(state.ranks, _peer_count(), 1):
+    for position in range(eden.ranks, _peer_count(), 1):
         sockets.kill(machine.load(_peer(position) + _ID))
-    while _peer_count() > state.ranks:
-        sockets.status_of(machine.load(_peer(state.ranks) + _ID))
-        _remove_peer(state.ranks)
-    if state.ranks > 1:
+    while _peer_count() > eden.ranks:
+        sockets.status_of(machine.load(_peer(eden.ranks) + _ID))
+        _remove_peer(eden.ranks)
+    if eden.ranks > 1:
         _say_farewell()
-    sockets.end_with(status, state.ranks > 1)  # MPICH takes leave of its launcher in an exit handler
+    sockets.end_with(status, eden.ranks > 1)  # MPICH takes leave of its launcher in an exit handler
 
 
 def _bury(position: int) -> None:
@@ -189,7 +201,7 @@ def _serve_processes(watched: int, nanoseconds: int) -> bool:
         events = sockets.READABLE | (sockets.WRITABLE if length_of(outbox) else 0)
         machine.store(lengthen(watched, WORD), sockets.watch(file, events))
     ready = sockets.wait_for(front_of(watched), count, nanoseconds)
-    while ready > 0 and count > state.ranks and state.link == _NO_FILE:
+    while ready > 0 and count > eden.ranks and router.link == _NO_FILE:
         count -= 1
         if sockets.has_news(machine.load(front_of(watched) + count * WORD)):
             peer = _peer(count)
@@ -206,21 +218,21 @@ def _on_signal(signal: int) -> None:
 
 def run_hub() -> None:
     """Returns only in a new process."""
-    state.launcher, state.link, state.peers = libc.getpid(), _NO_FILE, new_queue()
+    eden.launcher, router.link, router.peers = libc.getpid(), _NO_FILE, new_queue()
     mpi.join_job()
-    state.started_here = sockets.shared_word()
-    for rank in range(0, state.ranks, 1):
+    router.started_here = sockets.shared_word()
+    for rank in range(0, eden.ranks, 1):
         _add_peer(rank, _NO_FILE, 0)
     sockets.handle_endings(_on_signal)
-    if state.rank == 0 and not _fork(ROOT):
+    if eden.rank == 0 and not _fork(ROOT):
         give_up(b"Fatal error: cannot start a process\n")
-    if state.link == _NO_FILE:
+    if router.link == _NO_FILE:
         sockets.allow_many_files()
-    watched, wait = new_queue(), _QUIET_WAIT if state.ranks == 1 else 0
-    while state.link == _NO_FILE:
+    watched, wait = new_queue(), _QUIET_WAIT if eden.ranks == 1 else 0
+    while router.link == _NO_FILE:
         if machine.is_stopping() or machine.load(_peer(0) + _HAS_LEFT):
             _end(state.stop)
         is_busy = _serve_processes(watched, wait)
-        if state.ranks > 1 and state.link == _NO_FILE:
+        if eden.ranks > 1 and router.link == _NO_FILE:
             wait = 0 if _serve_ranks(False) or is_busy else min(wait + _LEAST_MPI_WAIT, _MOST_MPI_WAIT)
     state.stop = 0

@@ -3,7 +3,8 @@
 from mlc.runtime.base.byte_queues import front_of, length_of, new_queue, take
 from mlc.runtime.base.failure import give_up
 from mlc.runtime.base.layout import FIELDS, WORD, header
-from mlc.runtime.base.subset import entry, leaf, libc, machine, own, state
+from mlc.runtime.base.records import Record, eden, own, state
+from mlc.runtime.base.subset import entry, leaf, libc, machine
 from mlc.runtime.eden.messages import (
     DETAIL,
     GONE,
@@ -17,9 +18,10 @@ from mlc.runtime.eden.messages import (
     process_numbered,
     write_heading,
 )
-from mlc.runtime.eden.packing import unpack
-from mlc.runtime.eden.router import run_hub
+from mlc.runtime.eden.packing import unboxed_globals, unpack
+from mlc.runtime.eden.router import router, run_hub
 from mlc.runtime.gc.heap import allocate
+from mlc.runtime.gc.statistics import stats
 from mlc.runtime.platform import linux, sockets
 from mlc.runtime.platform.limits import read_limits
 from mlc.runtime.startup.start import prepare_process, start
@@ -29,25 +31,33 @@ from mlc.runtime.threads.workers import evaluate, stand_down, stand_up
 _MILLISECOND = 1_000_000
 
 
+class Link(Record):
+    lock: int  # held while a message is written
+    inbox: int  # a queue of the bytes that have come
+
+
+_link = Link()
+
+
 @entry
 def post(roots_end: int, recipient: int, is_start: int) -> int:
     machine.probe_stack()
     parcel = own.parcel
-    write_heading(front_of(parcel), length_of(parcel), START if is_start else VALUE, recipient >> 1, state.process)
+    write_heading(front_of(parcel), length_of(parcel), START if is_start else VALUE, recipient >> 1, eden.process)
     stand_down(roots_end)
-    take_lock(machine.place(state.link_lock))
+    take_lock(machine.place(_link.lock))
     while length_of(parcel):
-        sockets.write_some(state.link, parcel, True)
-    release_lock(machine.place(state.link_lock))
+        sockets.write_some(router.link, parcel, True)
+    release_lock(machine.place(_link.lock))
     stand_up()
     return 0
 
 
 def _await_letter(nanoseconds: int) -> None:
     watched, deadline = machine.scratch(WORD), linux.nanoseconds(linux.STEADY_CLOCK) + nanoseconds
-    while not has_letter(state.inbox) and nanoseconds > 0:
-        machine.store(watched, sockets.watch(state.link, sockets.READABLE))
-        if sockets.wait_for(watched, 1, nanoseconds) > 0 and not sockets.read_some(state.link, state.inbox):
+    while not has_letter(_link.inbox) and nanoseconds > 0:
+        machine.store(watched, sockets.watch(router.link, sockets.READABLE))
+        if sockets.wait_for(watched, 1, nanoseconds) > 0 and not sockets.read_some(router.link, _link.inbox):
             libc._exit(2)  # the hub has been killed
         nanoseconds = deadline - linux.nanoseconds(linux.STEADY_CLOCK)
 
@@ -55,13 +65,13 @@ def _await_letter(nanoseconds: int) -> None:
 @entry
 def receive(roots_end: int, milliseconds: int) -> int:
     """For one thread only. News of a death is a block of tag 0, with the process and how it ended."""
-    if not has_letter(state.inbox):
+    if not has_letter(_link.inbox):
         stand_down(roots_end)
         _await_letter((milliseconds >> 1) * _MILLISECOND)
         stand_up()
-    if not has_letter(state.inbox):
+    if not has_letter(_link.inbox):
         return 0
-    letter = front_of(state.inbox)
+    letter = front_of(_link.inbox)
     if machine.load(letter + KIND) == GONE:
         value = allocate(roots_end, 3 * WORD) + 1
         machine.store(value - 1, header(2, 0))
@@ -69,23 +79,23 @@ def receive(roots_end: int, milliseconds: int) -> int:
         machine.store(value + FIELDS + WORD, (machine.load(letter + DETAIL) & 0xFFFF) << 1)
     else:
         value = unpack(roots_end, letter + HEADING_BYTES, machine.load(letter + SIZE) - HEADING_BYTES)
-    take(state.inbox, machine.load(letter + SIZE))
+    take(_link.inbox, machine.load(letter + SIZE))
     return value
 
 
 @leaf
 def this_process(_: int) -> int:
-    return state.process << 1
+    return eden.process << 1
 
 
 @leaf
 def new_process(_: int) -> int:
-    return process_numbered(machine.add(state.started_here, 1)) << 1
+    return process_numbered(machine.add(router.started_here, 1)) << 1
 
 
 @leaf
 def rank_count(_: int) -> int:
-    return state.ranks << 1
+    return eden.ranks << 1
 
 
 @leaf
@@ -126,14 +136,14 @@ def start_with_processes(
     words: int,
     word_count: int,
 ) -> int:
-    state.is_executable, state.words, state.words_end = is_executable, words, words + word_count * WORD
-    state.first_folder = libc.getcwd(0, 0)
+    state.is_executable, unboxed_globals.start, unboxed_globals.end = is_executable, words, words + word_count * WORD
+    eden.first_folder = libc.getcwd(0, 0)
     read_limits()
     run_hub()
-    state.inbox = new_queue()
-    if state.process == ROOT:
+    _link.inbox = new_queue()
+    if eden.process == ROOT:
         return start(argument_count, arguments, program, globals_, count, failures, is_executable)
     prepare_process(argument_count, arguments, globals_, count, failures)
-    state.started = 0  # only the root reports statistics
+    stats.started = 0  # only the root reports statistics
     machine.call_on_stack(_run_child, own.roots)
     return 0

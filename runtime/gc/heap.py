@@ -1,8 +1,9 @@
 """When each generation is collected, and allocation by the runtime."""
 
-from mlc.runtime.base.failure import give_up, raise_exception
+from mlc.runtime.base.failure import exceptions, give_up, raise_exception
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import cold, entry, machine, own, seldom, state
+from mlc.runtime.base.records import all_threads, own, state
+from mlc.runtime.base.subset import cold, entry, machine, seldom
 from mlc.runtime.gc.indirections import black_hole_running
 from mlc.runtime.gc.major import compact
 from mlc.runtime.gc.minor import empty_nursery, hand_in_noted
@@ -11,17 +12,20 @@ from mlc.runtime.gc.remembered_set_pruning import note_survival, sift_remembered
 from mlc.runtime.gc.spaces import (
     OLD_LEAST,
     heap_allowance,
+    nurseries,
+    old,
     release_unused_room,
     renew_nurseries,
     root_bytes,
     whole_pages,
 )
-from mlc.runtime.gc.statistics import note_heap_size, pause_clock, young_bytes
-from mlc.runtime.gc.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor
+from mlc.runtime.gc.statistics import note_heap_size, pause_clock, stats, young_bytes
+from mlc.runtime.gc.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor, stress
 from mlc.runtime.platform import linux
+from mlc.runtime.platform.limits import limits
 from mlc.runtime.platform.stacks import release_unused_stack
 from mlc.runtime.sync.spark_pools import prune_sparks
-from mlc.runtime.sync.stop_the_world import finish_copying, resume_world, stop_for_collection
+from mlc.runtime.sync.stop_the_world import finish_copying, resume_world, stop_for_collection, world
 
 _TOLERATED_SHARE = 6  # with less garbage than one part in this, moving everything would not pay
 _LEAST_GROWTH_SHARE = 16  # between two major collections the heap may grow by this part of its cap, even past that
@@ -30,70 +34,70 @@ _LEAST_GROWTH_SHARE = 16  # between two major collections the heap may grow by t
 def _collect_old(wanted: int, paused: int) -> bool:
     """Tells whether there is room."""
     note_heap_size()
-    state.old_touched = max(state.old_touched, state.old_top)
-    state.major_collections += 1
-    before, began = state.old_top, pause_clock()
+    old.touched = max(old.touched, old.top)
+    stats.major_collections += 1
+    before, began = old.top, pause_clock()
     cap = heap_allowance()
-    is_tight = state.verifying or before + wanted - state.old > cap or state.old_threshold < state.old
-    compact(0 if is_tight else (before - state.old) // _TOLERATED_SHARE)
-    state.major_time += pause_clock() - began
-    state.longest_pause = max(state.longest_pause, pause_clock() - paused)
-    if state.verifying:
+    is_tight = stress.mode or before + wanted - old.start > cap or old.threshold < old.start
+    compact(0 if is_tight else (before - old.start) // _TOLERATED_SHARE)
+    stats.major_time += pause_clock() - began
+    stats.longest_pause = max(stats.longest_pause, pause_clock() - paused)
+    if stress.mode:
         after_major(before)
-    live = state.old_top - state.old
-    if live > state.memory // 16:  # an earlier, deeper recursion may be holding the rest
+    live = old.top - old.start
+    if live > limits.memory // 16:  # an earlier, deeper recursion may be holding the rest
         release_unused_room()
         release_unused_stack(own.roots_end)
     if live + wanted > cap:
-        if state.nursery - state.old_top < state.nursery_share:  # a program that keeps catching it, and frees nothing
+        if state.nursery - old.top < nurseries.share:  # a program that keeps catching it, and frees nothing
             give_up(b"Fatal error: out of memory\n")
-        state.old_threshold = state.old_top
+        old.threshold = old.top
         return False
     live += wanted
     growth = max(live + root_bytes(), OLD_LEAST)
-    state.old_threshold = state.old + live + min(growth, max(cap - live, cap // _LEAST_GROWTH_SHARE))
-    keep = whole_pages(2 * state.old_threshold - state.old)
-    if state.old_touched > keep:
-        linux.release(keep, whole_pages(state.old_touched) - keep)
-        state.old_touched = keep
+    old.threshold = old.start + live + min(growth, max(cap - live, cap // _LEAST_GROWTH_SHARE))
+    keep = whole_pages(2 * old.threshold - old.start)
+    if old.touched > keep:
+        linux.release(keep, whole_pages(old.touched) - keep)
+        old.touched = keep
     return True
 
 
 def _copy_survivors() -> int:
     """Gives their bytes."""
-    before = state.old_top
+    before = old.top
     if machine.is_threaded():
         before -= room_in_chunks()
         empty_nurseries()
-        return state.old_top - room_in_chunks() - before
+        return old.top - room_in_chunks() - before
     else:
         empty_nursery()
-        return state.old_top - before
+        return old.top - before
 
 
 def _collect(wanted: int) -> bool:
     note_heap_size()
-    before, began = state.old_top, pause_clock()
+    before, began = old.top, pause_clock()
     state.minor_collections += 1
     for each in machine.threads():
-        state.minor_bytes += max(min(each.heap_pointer, each.nursery_end) - each.nursery_start, 0)
-    is_major_due = state.verifying and before_minor()
+        stats.minor_bytes += max(min(each.heap_pointer, each.nursery_end) - each.nursery_start, 0)
+    is_major_due = stress.mode and before_minor()
     for each in machine.threads():
         black_hole_running(each, False)
     traced = sift_remembered()
     survived = _copy_survivors()
-    state.promoted_bytes += survived
-    survived //= max(state.stopped, 1)
+    stats.promoted_bytes += survived
+    survived //= max(world.stopped, 1)
     if traced == 0:
         note_survival(survived)
     renew_nurseries(survived + traced)
     pause = pause_clock() - began
-    state.minor_time, state.longest_pause = state.minor_time + pause, max(state.longest_pause, pause)
-    if state.verifying:
+    stats.minor_time, stats.longest_pause = stats.minor_time + pause, max(stats.longest_pause, pause)
+    if stress.mode:
         after_minor(before)
     cap = heap_allowance()
-    state.old_threshold = min(state.old_threshold, state.old + cap + cap // _LEAST_GROWTH_SHARE)
-    return not (is_major_due or state.old_top + wanted > state.old_threshold) or _collect_old(wanted, began)
+    old.threshold = min(old.threshold, old.start + cap + cap // _LEAST_GROWTH_SHARE)
+    return not (is_major_due or old.top + wanted > old.threshold) or _collect_old(wanted, began)
 
 
 def _lead_collection() -> None:
@@ -105,7 +109,7 @@ def _lead_collection() -> None:
         wanted += each.wanted
     if not _collect(wanted):
         for each in machine.threads():
-            is_spared = each.address == state.main_thread and state.stopped > 1 and each.wanted == 0
+            is_spared = each.address == all_threads.main and world.stopped > 1 and each.wanted == 0
             each.is_out_of_memory = each.is_collecting and not is_spared
     resume_world()
 
@@ -124,7 +128,7 @@ def collect_garbage(roots_end: int, wanted: int) -> None:
     else:
         own.is_out_of_memory = not _collect(wanted)
     if own.is_out_of_memory:
-        raise_exception(state.out_of_memory)
+        raise_exception(exceptions.out_of_memory)
 
 
 def _collect_full_nursery(roots_end: int) -> int:
@@ -147,7 +151,7 @@ def collect_guarded(roots_end: int) -> int:
 @entry
 def gc_collect(roots_end: int, whole: int) -> int:
     if whole:
-        state.old_threshold = state.old - 1
+        old.threshold = old.start - 1
     collect_garbage(roots_end, 0)
     return 0
 
@@ -158,29 +162,29 @@ def gc_count(_: int, figure: int) -> int:
     and the most that ever were (6)."""
     figure >>= 1
     if figure == 6:
-        return max(state.peak_old, state.old_top - state.old) // WORD << 1
+        return max(stats.peak_old, old.top - old.start) // WORD << 1
     if figure == 3 or figure == 4:
-        return (state.minor_collections if figure == 3 else state.major_collections) << 1
-    size = state.minor_bytes + young_bytes() if figure == 0 else state.old_top - state.old
+        return (state.minor_collections if figure == 3 else stats.major_collections) << 1
+    size = stats.minor_bytes + young_bytes() if figure == 0 else old.top - old.start
     if figure == 1 or figure == 2:
-        size = state.promoted_bytes + (figure == 2) * state.large_bytes
+        size = stats.promoted_bytes + (figure == 2) * stats.large_bytes
     return size // WORD << 1
 
 
 def is_large(size: int) -> bool:
-    return size > max(state.nursery_size // 4, 256)
+    return size > max(nurseries.size // 4, 256)
 
 
 @seldom
 def _allocate_old(roots_end: int, size: int) -> int:
-    if state.verifying == AT_ALLOCATIONS:
+    if stress.mode == AT_ALLOCATIONS:
         collect_garbage(roots_end, size)
-    state.large_bytes += size
+    stats.large_bytes += size
     while True:
-        top = machine.acquire(machine.place(state.old_top))
-        if top + size > state.old_threshold or own.heap_limit == 0:
+        top = machine.acquire(machine.place(old.top))
+        if top + size > old.threshold or own.heap_limit == 0:
             collect_garbage(roots_end, size)
-        elif machine.replace(machine.place(state.old_top), top, top + size):
+        elif machine.replace(machine.place(old.top), top, top + size):
             return top
 
 

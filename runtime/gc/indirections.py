@@ -18,7 +18,8 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import Thread, inline, machine, state
+from mlc.runtime.base.records import Thread, state
+from mlc.runtime.base.subset import inline, machine
 from mlc.runtime.gc.marks import is_marked
 
 _HEADER = -1 - THUNK_BIT  # from a pointer to a thunk

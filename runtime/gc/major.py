@@ -5,9 +5,11 @@ Petrank, "The Compressor"). It needs no second space, and the nursery is empty w
 """
 
 from mlc.runtime.base.layout import SIZE_SHIFT, WORD, bytes_in, holds_pointers, is_thunk
-from mlc.runtime.base.subset import inline, libc, machine, state
+from mlc.runtime.base.records import state
+from mlc.runtime.base.subset import inline, libc, machine
 from mlc.runtime.gc.indirections import black_hole_running, shortcut
 from mlc.runtime.gc.marks import bit_of, chunk_of, flip_mark, is_marked, mark_range, next_with
+from mlc.runtime.gc.spaces import old, tables
 
 _QUEUE_BYTES = 16 * WORD
 
@@ -15,7 +17,7 @@ _QUEUE_BYTES = 16 * WORD
 @inline
 def _is_undiscovered(address: int) -> bool:
     """Static data and code lie elsewhere, and the address of code may be odd."""
-    return machine.below(address - state.old, state.old_top - state.old) and not is_marked(address)
+    return machine.below(address - old.start, old.top - old.start) and not is_marked(address)
 
 
 @inline
@@ -24,7 +26,7 @@ def _discover(first: int, end: int, pending: int) -> int:
     for slot in range(first, end, WORD):
         value = machine.load(slot)
         if is_thunk(value) and _is_undiscovered(value):
-            value = shortcut(value, state.old, state.nursery - state.old)
+            value = shortcut(value, old.start, state.nursery - old.start)
             machine.store(slot, value)
         if value & 1 and _is_undiscovered(value):
             flip_mark(value)
@@ -41,13 +43,13 @@ def _mark() -> int:
     """Gives the live bytes. A block waits in a short queue while it is fetched from memory."""
     for each in machine.threads():
         black_hole_running(each, True)
-    pending = _discover_roots(state.globals, state.globals_end, state.pending)
+    pending = _discover_roots(state.globals, state.globals_end, tables.mark_stack)
     for each in machine.threads():
         pending = _discover_roots(each.updates, each.update_top, pending)
         pending = _discover_roots(each.roots, each.roots_end, _discover_roots(each.sparks, each.sparks_end, pending))
     queue, first, end, live = machine.scratch(_QUEUE_BYTES), 0, 0, 0
-    while pending > state.pending or first < end:
-        while pending > state.pending and end - first < _QUEUE_BYTES:
+    while pending > tables.mark_stack or first < end:
+        while pending > tables.mark_stack and end - first < _QUEUE_BYTES:
             pending -= WORD
             block = machine.load(pending)
             machine.prefetch(block)
@@ -67,9 +69,9 @@ def _mark() -> int:
 @inline
 def _moved(value: int, gap: int) -> int:
     """Nothing below the first gap moves."""
-    if value & 1 and machine.below(value - gap, state.old_top - gap):
-        before = machine.load(state.marks + chunk_of(value)) & (1 << bit_of(value)) - 1
-        return machine.load(state.offsets + chunk_of(value)) + machine.count_ones(before) * WORD + (value & WORD - 1)
+    if value & 1 and machine.below(value - gap, old.top - gap):
+        before = machine.load(tables.marks + chunk_of(value)) & (1 << bit_of(value)) - 1
+        return machine.load(tables.offsets + chunk_of(value)) + machine.count_ones(before) * WORD + (value & WORD - 1)
     return value
 
 
@@ -79,9 +81,9 @@ def _update(first: int, end: int, gap: int) -> None:
 
 
 def _slide(gap: int) -> None:
-    block, target = state.old, state.old
-    while block < state.old_top:
-        end = next_with(-1, block, state.old_top)
+    block, target = old.start, old.start
+    while block < old.top:
+        end = next_with(-1, block, old.top)
         while block < end:
             header = machine.load(block)
             size = bytes_in(header)
@@ -92,15 +94,15 @@ def _slide(gap: int) -> None:
             elif target != block:
                 libc.memmove(target, block, size)
             block, target = block + size, target + size
-        block = next_with(0, block, state.old_top)
+        block = next_with(0, block, old.top)
 
 
 def _close_gaps(marks_size: int) -> None:
-    top = state.old
+    top = old.start
     for chunk in range(0, marks_size, WORD):
-        machine.store(state.offsets + chunk, top)
-        top += machine.count_ones(machine.load(state.marks + chunk)) * WORD
-    gap = next_with(-1, state.old, state.old_top)
+        machine.store(tables.offsets + chunk, top)
+        top += machine.count_ones(machine.load(tables.marks + chunk)) * WORD
+    gap = next_with(-1, old.start, old.top)
     _update(state.globals, state.globals_end, gap)
     for each in machine.threads():
         _update(each.roots, each.roots_end, gap)
@@ -108,12 +110,12 @@ def _close_gaps(marks_size: int) -> None:
         _update(each.sparks, each.sparks_end, gap)
         each.chunk_top = each.chunk_end = 0
     _slide(gap)
-    state.old_top = top
+    old.top = top
 
 
 def compact(tolerated: int) -> None:
     """Up to `tolerated` bytes of garbage are left where they are."""
-    marks_size = chunk_of(state.old_top) + WORD
-    if state.old_top - state.old - _mark() > tolerated:
+    marks_size = chunk_of(old.top) + WORD
+    if old.top - old.start - _mark() > tolerated:
         _close_gaps(marks_size)
-    libc.memset(state.marks, 0, marks_size)
+    libc.memset(tables.marks, 0, marks_size)

@@ -10,9 +10,11 @@ from mlc.runtime.base.layout import (
     bytes_in,
     holds_pointers,
 )
-from mlc.runtime.base.subset import Thread, cold, inline, libc, machine, own, state
+from mlc.runtime.base.records import Thread, own, state
+from mlc.runtime.base.subset import cold, inline, libc, machine
 from mlc.runtime.gc.indirections import shortcut
 from mlc.runtime.gc.marks import flip_mark, is_marked, set_mark_first
+from mlc.runtime.gc.spaces import nurseries, old, remembered_set
 
 _LOOK_AHEAD = 48 * WORD
 OVERRUN = 4 * WORD  # how far past a block its copying may write
@@ -20,7 +22,7 @@ OVERRUN = 4 * WORD  # how far past a block its copying may write
 
 @inline
 def is_young(value: int) -> bool:
-    return value & 1 != 0 and machine.below(value - state.nursery, state.nursery_room)
+    return value & 1 != 0 and machine.below(value - state.nursery, nurseries.room)
 
 
 @cold
@@ -34,8 +36,8 @@ def note_store(slot: int, value: int) -> None:
     if is_young(value) and not is_marked(slot):  # between major collections, a mark means "remembered"
         if not machine.is_threaded():
             flip_mark(slot)
-            machine.store(state.pending_top, slot)
-            state.pending_top += WORD
+            machine.store(remembered_set.top, slot)
+            remembered_set.top += WORD
         elif set_mark_first(slot):
             note_slot(slot)
 
@@ -59,7 +61,7 @@ def hand_in_noted(thread: Thread) -> None:
     first = thread.address + NOTED_SLOTS
     if thread.noted_top > first:
         size, thread.noted_top = thread.noted_top - first, first
-        libc.memmove(machine.add(machine.place(state.pending_top), size), first, size)
+        libc.memmove(machine.add(machine.place(remembered_set.top), size), first, size)
 
 
 @inline
@@ -87,7 +89,7 @@ def _promote(slot: int, top: int) -> int:
     if not is_young(value):
         return top
     if value & THUNK_BIT:
-        value = shortcut(value, state.nursery, state.nursery_room)
+        value = shortcut(value, state.nursery, nurseries.room)
         if not is_young(value):
             machine.store(slot, value)
             return top
@@ -110,13 +112,13 @@ def _promote_all(first: int, end: int, top: int) -> int:
 
 
 def empty_nursery() -> None:
-    scan = state.old_top
+    scan = old.top
     top = _promote_all(own.young_updates, own.update_top, scan)
     top = _promote_all(own.roots, own.roots_end, _promote_all(state.globals, state.globals_end, top))
-    for remembered in range(state.pending, state.pending_top, WORD):
+    for remembered in range(remembered_set.start, remembered_set.top, WORD):
         flip_mark(machine.load(remembered))
         top = _promote(machine.load(remembered), top)
-    state.pending_top = state.pending
+    remembered_set.top = remembered_set.start
     while scan < top:
         header = machine.load(scan)
         if holds_pointers(header):
@@ -128,4 +130,4 @@ def empty_nursery() -> None:
             scan = end
         else:
             scan += bytes_in(header)
-    state.old_top = top
+    old.top = top

@@ -6,11 +6,13 @@ finishes those alone, with the roots of the threads that are away.
 """
 
 from mlc.runtime.base.layout import SIZE_SHIFT, THUNK_BIT, WORD, bytes_in, holds_pointers
-from mlc.runtime.base.subset import Thread, inline, machine, own, state
+from mlc.runtime.base.records import Thread, own, state
+from mlc.runtime.base.subset import inline, machine
 from mlc.runtime.gc.indirections import shortcut
 from mlc.runtime.gc.marks import flip_mark
 from mlc.runtime.gc.minor import OVERRUN, copy_block, hand_in_noted, is_young, note_slot
-from mlc.runtime.sync.stop_the_world import await_copying, begin_copying
+from mlc.runtime.gc.spaces import nurseries, old, remembered_set
+from mlc.runtime.sync.stop_the_world import await_copying, begin_copying, world
 
 _CHUNK_BYTES = 32 * 1024
 
@@ -18,7 +20,7 @@ _CHUNK_BYTES = 32 * 1024
 def _next_chunk(top: int, size: int) -> int:
     """A word like a forwarded header takes the scan from one chunk to the next."""
     size = max(size, _CHUNK_BYTES)
-    first = machine.add(machine.place(state.old_top), size + OVERRUN)
+    first = machine.add(machine.place(old.top), size + OVERRUN)
     own.chunk_end = first + size
     if top:
         machine.store(top, first + 1)
@@ -88,25 +90,25 @@ def _chunk() -> int:
 
 def _promote_if_own(slot: int, top: int) -> int:
     """For a slot that every thread looks at. Only one of them can find it leading into its own nursery."""
-    if machine.below(machine.load(slot) - own.nursery, state.nursery_share):
-        return _promote_all(slot, slot + WORD, top, own.nursery, state.nursery_share)
+    if machine.below(machine.load(slot) - own.nursery, nurseries.share):
+        return _promote_all(slot, slot + WORD, top, own.nursery, nurseries.share)
     return top
 
 
 def copy_own_survivors() -> None:
-    top = _promote_roots(own, _chunk(), own.nursery, state.nursery_share)
-    for remembered in range(state.pending, state.remembered_end, WORD):
+    top = _promote_roots(own, _chunk(), own.nursery, nurseries.share)
+    for remembered in range(remembered_set.start, remembered_set.deferred, WORD):
         top = _promote_if_own(machine.load(remembered), top)
     for slot in range(state.globals, state.globals_end, WORD):
         top = _promote_if_own(slot, top)
-    _scan(top, own.nursery, state.nursery_share)
+    _scan(top, own.nursery, nurseries.share)
     hand_in_noted(own)
 
 
 def empty_nurseries() -> None:
     """For the leader."""
-    is_shared, first, span = state.stopped > 1, state.nursery, state.nursery_room
-    state.remembered_end = state.pending_top
+    is_shared, first, span = world.stopped > 1, state.nursery, nurseries.room
+    remembered_set.deferred = remembered_set.top
     if is_shared:
         begin_copying()
         copy_own_survivors()
@@ -115,11 +117,11 @@ def empty_nurseries() -> None:
     for each in machine.threads():
         if not (is_shared and each.is_collecting):
             top = _promote_roots(each, top, first, span)
-    for remembered in range(state.pending, state.remembered_end, WORD):
+    for remembered in range(remembered_set.start, remembered_set.deferred, WORD):
         flip_mark(machine.load(remembered))
-    for remembered in range(state.pending, state.pending_top, WORD):
+    for remembered in range(remembered_set.start, remembered_set.top, WORD):
         top = _promote(machine.load(remembered), top, first, span)
-    state.pending_top = state.pending
+    remembered_set.top = remembered_set.start
     _scan(top, first, span)
 
 

@@ -6,8 +6,11 @@ all of that first. So when much has survived, a trace is tried, and given up onc
 """
 
 from mlc.runtime.base.layout import WORD, bytes_in, holds_pointers
-from mlc.runtime.base.subset import inline, libc, machine, state
+from mlc.runtime.base.records import Record, state
+from mlc.runtime.base.subset import inline, libc, machine
 from mlc.runtime.gc.marks import chunk_of, flip_mark, is_marked, mark_range
+from mlc.runtime.gc.spaces import nurseries, old, remembered_set, tables
+from mlc.runtime.gc.stress import stress
 
 _SCALE = 256  # `survival` is in these parts of the nursery
 _LEAST_SURVIVAL = _SCALE // 32
@@ -16,14 +19,24 @@ _MARKS_RATIO = 256  # clearing the marks of this many bytes costs about as much 
 _VERIFYING_BUDGET = 64 * 1024
 
 
+class Pruning(Record):
+    survival_rate: int  # of the nursery, in parts of `_SCALE`
+    next_try: int  # the number of the first collection that may be pruned
+    backoff: int  # how many collections were to be skipped after the last try
+    deepest_traced: int  # the furthest that the trace has marked into a nursery
+
+
+_pruning = Pruning()
+
+
 @inline
 def _discover(first: int, end: int, top: int) -> int:
     for slot in range(first, end, WORD):
         value = machine.load(slot)
-        if value & 1 and machine.below(value - state.old, state.marks - state.old) and not is_marked(value):
+        if value & 1 and machine.below(value - old.start, tables.marks - old.start) and not is_marked(value):
             flip_mark(value)
-            depth = (value - state.nursery) % state.nursery_share if machine.is_threaded() else value - state.nursery
-            state.deepest_traced = max(state.deepest_traced, depth)
+            depth = (value - state.nursery) % nurseries.share if machine.is_threaded() else value - state.nursery
+            _pruning.deepest_traced = max(_pruning.deepest_traced, depth)
             machine.store(top, value & -WORD)
             top += WORD
     return top
@@ -31,12 +44,12 @@ def _discover(first: int, end: int, top: int) -> int:
 
 def _trace(cost: int, budget: int) -> int:
     """Marks the fields of the live old blocks, and gives the cost, unless that passes the budget first."""
-    top = _discover(state.globals, state.globals_end, state.pending_top)
+    top = _discover(state.globals, state.globals_end, remembered_set.top)
     for each in machine.threads():
         top = _discover(each.roots, each.roots_end, _discover(each.updates, each.update_top, top))
         if machine.is_threaded():
             top = _discover(each.sparks, each.sparks_end, top)
-    while top > state.pending_top and cost <= budget:
+    while top > remembered_set.top and cost <= budget:
         top -= WORD
         block = machine.load(top)
         size = bytes_in(machine.load(block)) if holds_pointers(machine.load(block)) else WORD
@@ -49,53 +62,53 @@ def _trace(cost: int, budget: int) -> int:
 
 
 def _flip_remembered() -> None:
-    for entry in range(state.pending, state.pending_top, WORD):
+    for entry in range(remembered_set.start, remembered_set.top, WORD):
         flip_mark(machine.load(entry))
 
 
 def _keep_marked() -> None:
-    end, state.pending_top = state.pending_top, state.pending
-    for entry in range(state.pending, end, WORD):
+    end, remembered_set.top = remembered_set.top, remembered_set.start
+    for entry in range(remembered_set.start, end, WORD):
         if is_marked(machine.load(entry)):
-            machine.store(state.pending_top, machine.load(entry))
-            state.pending_top += WORD
+            machine.store(remembered_set.top, machine.load(entry))
+            remembered_set.top += WORD
 
 
 def _sift(budget: int) -> int:
     """Gives the cost, or 0 if it gave up."""
-    cost = state.globals_end - state.globals + state.pending_top - state.pending
-    cost += (state.old_top - state.old) // _MARKS_RATIO
+    cost = state.globals_end - state.globals + remembered_set.top - remembered_set.start
+    cost += (old.top - old.start) // _MARKS_RATIO
     for each in machine.threads():
         cost += each.roots_end - each.roots + each.update_top - each.updates + each.sparks_kept
     if cost > budget:
         return 0
     _flip_remembered()
-    state.deepest_traced = 0
+    _pruning.deepest_traced = 0
     cost = _trace(cost, budget)
     if cost <= budget:
         _keep_marked()
-    libc.memset(state.marks, 0, chunk_of(state.old_top) + WORD)
+    libc.memset(tables.marks, 0, chunk_of(old.top) + WORD)
     for each in machine.threads():
         if each.heap_pointer > each.nursery_start:
             young = chunk_of(each.nursery)
-            libc.memset(state.marks + young, 0, chunk_of(each.nursery + state.deepest_traced) + WORD - young)
+            libc.memset(tables.marks + young, 0, chunk_of(each.nursery + _pruning.deepest_traced) + WORD - young)
     _flip_remembered()
     return cost if cost <= budget else 0
 
 
 def sift_remembered() -> int:
     """Before a minor collection. Gives the cost in bytes, or 0 if nothing was sifted."""
-    budget = _VERIFYING_BUDGET if state.verifying else state.survival * state.nursery_size // (2 * _SCALE)
-    if state.pending_top == state.pending or (state.survival < _LEAST_SURVIVAL and not state.verifying):
+    budget = _VERIFYING_BUDGET if stress.mode else _pruning.survival_rate * nurseries.size // (2 * _SCALE)
+    if remembered_set.top == remembered_set.start or (_pruning.survival_rate < _LEAST_SURVIVAL and not stress.mode):
         return 0
-    if state.minor_collections < state.next_sifting or state.minor_collections % _LONGEST_WAIT == 0:
+    if state.minor_collections < _pruning.next_try or state.minor_collections % _LONGEST_WAIT == 0:
         return 0
     cost = _sift(budget)
-    state.sifting_wait = 0 if cost else min(2 * state.sifting_wait + 1, _LONGEST_WAIT)
-    state.next_sifting = state.minor_collections + 1 + state.sifting_wait
+    _pruning.backoff = 0 if cost else min(2 * _pruning.backoff + 1, _LONGEST_WAIT)
+    _pruning.next_try = state.minor_collections + 1 + _pruning.backoff
     return cost
 
 
 def note_survival(survived: int) -> None:
     """After a minor collection that was not sifted."""
-    state.survival = survived * _SCALE // max(state.nursery_size, 1)
+    _pruning.survival_rate = survived * _SCALE // max(nurseries.size, 1)

@@ -1,8 +1,11 @@
 """What MLC_STATS reports when a program ends: allocation, collections, pauses, the heap's peak, and sparks."""
 
 from mlc.runtime.base.failure import complain
-from mlc.runtime.base.subset import Text, libc, machine, state
+from mlc.runtime.base.records import Record, all_threads, state
+from mlc.runtime.base.subset import Text, libc, machine
+from mlc.runtime.gc.spaces import old
 from mlc.runtime.platform import linux
+from mlc.runtime.platform.limits import limits
 
 _LINE_BYTES = 160
 _KIBIBYTE = 1024
@@ -11,15 +14,33 @@ _MICROSECOND = 1000
 _MILLISECOND = 1_000_000
 
 
+class Statistics(Record):
+    """`state` has the count of minor collections, since compiled code reads it."""
+
+    started: int  # when, if statistics are to be reported; else 0
+    minor_bytes: int  # allocated in the nursery before its last collection
+    promoted_bytes: int
+    large_bytes: int
+    major_collections: int
+    minor_time: int
+    major_time: int
+    longest_pause: int
+    peak_young: int
+    peak_old: int
+
+
+stats = Statistics()
+
+
 def read_statistics_setting() -> None:
     text = libc.getenv(b"MLC_STATS")
     if text != 0 and machine.load_byte(text) != 0 and libc.strcmp(text, b"0") != 0:
-        state.started = linux.nanoseconds(linux.STEADY_CLOCK)
+        stats.started = linux.nanoseconds(linux.STEADY_CLOCK)
 
 
 def pause_clock() -> int:
     """Stands still when nothing is to be reported, which saves reading it."""
-    return state.started and linux.nanoseconds(linux.STEADY_CLOCK)
+    return stats.started and linux.nanoseconds(linux.STEADY_CLOCK)
 
 
 def young_bytes() -> int:
@@ -30,8 +51,8 @@ def young_bytes() -> int:
 
 
 def note_heap_size() -> None:
-    state.peak_young = max(state.peak_young, young_bytes())
-    state.peak_old = max(state.peak_old, state.old_top - state.old)
+    stats.peak_young = max(stats.peak_young, young_bytes())
+    stats.peak_old = max(stats.peak_old, old.top - old.start)
 
 
 def _show(form: Text, first: int, second: int, third: int) -> None:
@@ -53,23 +74,23 @@ def _show_sparks() -> None:
     for each in machine.threads():
         made, run = made + each.sparks_made, run + each.sparks_run
         dud, dropped = dud + each.sparks_dud, dropped + each.sparks_dropped
-    _show(b"threads            %11ld, at most %ld busy\n", state.thread_count, state.capacity, 0)
+    _show(b"threads            %11ld, at most %ld busy\n", all_threads.count, limits.capabilities, 0)
     _show(b"sparks             %11ld\n", made + dud + dropped, 0, 0)
     _show(b"  converted        %11ld\n  fizzled          %11ld\n", run, made - run, 0)
     _show(b"  dud              %11ld\n  dropped          %11ld\n", dud, dropped, 0)
 
 
 def report_statistics() -> None:
-    elapsed = pause_clock() - state.started
+    elapsed = pause_clock() - stats.started
     note_heap_size()
-    young = state.minor_bytes + young_bytes()
-    _show_size(b"allocated          %7ld.%03ld MiB\n", young + state.large_bytes)
-    _show_size(b"promoted           %7ld.%03ld MiB\n", state.promoted_bytes)
-    _show_size(b"peak nursery       %7ld.%03ld MiB\n", state.peak_young)
-    _show_size(b"peak old heap      %7ld.%03ld MiB\n", state.peak_old)
-    _show_time(b"minor collections  %7ld.%03ld ms in %ld\n", state.minor_time, state.minor_collections)
-    _show_time(b"major collections  %7ld.%03ld ms in %ld\n", state.major_time, state.major_collections)
-    _show_time(b"longest pause      %7ld.%03ld ms\n", state.longest_pause, 0)
+    young = stats.minor_bytes + young_bytes()
+    _show_size(b"allocated          %7ld.%03ld MiB\n", young + stats.large_bytes)
+    _show_size(b"promoted           %7ld.%03ld MiB\n", stats.promoted_bytes)
+    _show_size(b"peak nursery       %7ld.%03ld MiB\n", stats.peak_young)
+    _show_size(b"peak old heap      %7ld.%03ld MiB\n", stats.peak_old)
+    _show_time(b"minor collections  %7ld.%03ld ms in %ld\n", stats.minor_time, state.minor_collections)
+    _show_time(b"major collections  %7ld.%03ld ms in %ld\n", stats.major_time, stats.major_collections)
+    _show_time(b"longest pause      %7ld.%03ld ms\n", stats.longest_pause, 0)
     _show_time(b"whole run          %7ld.%03ld ms\n", elapsed, 0)
     if machine.is_threaded():
         _show_sparks()

@@ -23,8 +23,10 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import Text, Thread, libc, machine, state
+from mlc.runtime.base.records import Record, Thread, state
+from mlc.runtime.base.subset import Text, libc, machine
 from mlc.runtime.gc.marks import is_marked
+from mlc.runtime.gc.spaces import nurseries, old, remembered_set
 from mlc.runtime.platform import linux
 
 POISON_BYTE = 0xD5
@@ -36,12 +38,23 @@ _HIGHEST_ADDRESS = 1 << 47
 _MESSAGE_BYTES = 256
 
 
+class Verifier(Record):
+    seen: int  # a table with a byte for each word of the heap
+    found: int  # a list of the blocks that the trace has reached
+    found_top: int
+    young_end: int  # the end of the highest of those
+    is_nothing_young: bool
+
+
+verifier = Verifier()
+
+
 def prepare_verification() -> None:
-    span = state.nursery + state.nursery_room - state.old
-    state.seen = linux.reserve(span // WORD + span)
-    if state.seen == 0:
+    span = state.nursery + nurseries.room - old.start
+    verifier.seen = linux.reserve(span // WORD + span)
+    if verifier.seen == 0:
         give_up(b"Fatal error: there is not enough memory to verify the heap\n")
-    state.found = state.seen + span // WORD
+    verifier.found = verifier.seen + span // WORD
 
 
 def _require(holds: bool, fault: Text, place: int) -> None:
@@ -58,7 +71,7 @@ def _report(fault: Text, place: int) -> None:
 
 
 def _entry_for(address: int) -> int:
-    return state.seen + (address - state.old >> 3)
+    return verifier.seen + (address - old.start >> 3)
 
 
 def _has_one_field(tag: int) -> bool:
@@ -90,15 +103,15 @@ def _discover(block: int, slot: int) -> None:
             _require(machine.load_byte(each) == _UNSEEN, b"two blocks overlap", slot)
         libc.memset(entry, _LATER_WORD, words)
         libc.memset(entry, _FIRST_WORD, 1)
-        machine.store(state.found_top, block)
-        state.found_top += WORD
+        machine.store(verifier.found_top, block)
+        verifier.found_top += WORD
 
 
 def _is_in_a_nursery(block: int) -> bool:
     found = False
     for each in machine.threads():
-        found = found or each.nursery_start <= block < each.nursery + state.nursery_share
-    return found and not state.is_nothing_young
+        found = found or each.nursery_start <= block < each.nursery + nurseries.share
+    return found and not verifier.is_nothing_young
 
 
 def _check_slot(slot: int, lowest: int, is_field: bool) -> None:
@@ -109,10 +122,10 @@ def _check_slot(slot: int, lowest: int, is_field: bool) -> None:
     _require(value != POISON, b"a value was read from freed space", slot)
     _require(value & 4 == 0 and linux.PAGE < value < _HIGHEST_ADDRESS, b"bad pointer", slot)
     block, end = value & -WORD, _HIGHEST_ADDRESS
-    is_static = block < state.old or block >= state.nursery + state.nursery_room
+    is_static = block < old.start or block >= state.nursery + nurseries.room
     if not is_static:
         is_old = block < state.nursery
-        end = state.old_top if is_old else state.nursery + state.nursery_room
+        end = old.top if is_old else state.nursery + nurseries.room
         is_in_use = block < end if is_old else _is_in_a_nursery(block) and machine.load(block) != POISON
         _require(is_in_use, b"a pointer leads to freed space", slot)
         if is_field and slot < state.nursery and not is_old:
@@ -146,10 +159,10 @@ def _check_roots(lowest: int) -> None:
     for each in machine.threads():
         _check_all(each.roots, each.roots_end, lowest)
         _check_all(each.sparks, each.sparks_end, lowest)
-        _check_updates(each, lowest, lowest == state.old)
-    for frame in range(state.pending, state.pending_top, WORD):
+        _check_updates(each, lowest, lowest == old.start)
+    for frame in range(remembered_set.start, remembered_set.top, WORD):
         slot = machine.load(frame)
-        is_sound = state.old <= slot < state.old_top and is_marked(slot)
+        is_sound = old.start <= slot < old.top and is_marked(slot)
         _require(is_sound, b"what is remembered is not a marked field of an old block", frame)
         _check_slot(slot, lowest, False)
 
@@ -169,16 +182,16 @@ def _check_updates(thread: Thread, lowest: int, is_whole: bool) -> None:
 
 def verify_heap(lowest: int) -> int:
     """Checks the roots, and what they reach by way of blocks at or above `lowest`. Gives the bytes of those blocks."""
-    state.found_top = state.found
+    verifier.found_top = verifier.found
     _check_roots(lowest)
-    position, total = state.found, 0
-    while position < state.found_top:
+    position, total = verifier.found, 0
+    while position < verifier.found_top:
         _check_fields(machine.load(position), lowest)
         position += WORD
-    for position in range(state.found, state.found_top, WORD):
+    for position in range(verifier.found, verifier.found_top, WORD):
         block = machine.load(position)
         size = bytes_in(machine.load(block))
         libc.memset(_entry_for(block), _UNSEEN, size // WORD)
-        state.young_end = max(state.young_end, block + size)
+        verifier.young_end = max(verifier.young_end, block + size)
         total += size
     return total

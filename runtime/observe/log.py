@@ -10,7 +10,8 @@ is given out has its process in its upper half, since an observed value may be c
 
 from mlc.runtime.base.failure import complain
 from mlc.runtime.base.layout import FIELDS, WORD
-from mlc.runtime.base.subset import Text, inline, leaf, libc, machine, state
+from mlc.runtime.base.records import Record, eden, state
+from mlc.runtime.base.subset import Text, inline, leaf, libc, machine
 from mlc.runtime.observe.log_files import child_path, claim, remove_children_logs, root_path
 from mlc.runtime.observe.log_format import (
     DEFAULT_LIMIT,
@@ -32,8 +33,8 @@ from mlc.runtime.observe.log_format import (
     VERSION,
 )
 from mlc.runtime.platform import linux
-from mlc.runtime.platform.faults import detach_log
 from mlc.runtime.platform.limits import address_room
+from mlc.runtime.platform.log_mapping import detach_log, log_mapping
 from mlc.runtime.platform.settings import setting
 from mlc.runtime.primitives.arrays import size_of
 
@@ -44,9 +45,19 @@ _TIME_BYTES = WORD
 _WAS_CUT = b"another program has cut it short"
 
 
+class Log(Record):
+    path: int
+    top: int  # where the next record goes
+    size: int  # of the file
+    lines: int  # how many events have been written
+
+
+_log = Log()
+
+
 def _warn(reason: Text) -> None:
     complain(b"mlc: warning: cannot write observations to ")
-    complain(state.log_path)
+    complain(_log.path)
     complain(b": ")
     complain(reason)
     complain(b"\n")
@@ -54,23 +65,23 @@ def _warn(reason: Text) -> None:
 
 def _is_cut() -> bool:
     """Not every cut brings a fault, since the page that is being written may be left."""
-    is_short = libc.lseek(state.log_file, 0, linux.FROM_END) < state.log_size
-    if is_short or libc.memcmp(state.log, MAGIC, WORD) != 0:
+    is_short = libc.lseek(log_mapping.file, 0, linux.FROM_END) < _log.size
+    if is_short or libc.memcmp(log_mapping.start, MAGIC, WORD) != 0:
         detach_log()
-    return state.is_log_detached
+    return log_mapping.is_detached
 
 
 def _grow(size: int) -> Text:
     """Makes the file at least that long, or gives the reason that it cannot be."""
     if _is_cut():
         return _WAS_CUT
-    before = state.log_size
-    after = min(max(size, before + min(max(before, _FIRST_STEP), _LARGEST_STEP)), state.log_limit)
-    error = linux.size_error(after) or libc.posix_fallocate(state.log_file, before, after - before)
+    before = _log.size
+    after = min(max(size, before + min(max(before, _FIRST_STEP), _LARGEST_STEP)), log_mapping.limit)
+    error = linux.size_error(after) or libc.posix_fallocate(log_mapping.file, before, after - before)
     if error:
         return libc.strerror(error)
-    linux.populate(state.log + before, after - before)
-    state.log_size, state.log_end = after, state.log + after - SPARE_BYTES
+    linux.populate(log_mapping.start + before, after - before)
+    _log.size, log_mapping.end = after, log_mapping.start + after - SPARE_BYTES
     return _WAS_CUT if _is_cut() else 0
 
 
@@ -78,90 +89,90 @@ def _write_header() -> Text:
     """Before the file grows, so that it is known for a log wherever the program is killed."""
     header, version = machine.scratch(HEADER_BYTES), PARALLEL_VERSION if machine.is_threaded() else VERSION
     libc.memmove(header, MAGIC, WORD)
-    machine.store(header + WORD, version | (state.launcher or libc.getpid()) << 32)
+    machine.store(header + WORD, version | (eden.launcher or libc.getpid()) << 32)
     error = linux.size_error(HEADER_BYTES)
-    if not error and libc.pwrite(state.log_file, header, HEADER_BYTES, 0) < 0:
+    if not error and libc.pwrite(log_mapping.file, header, HEADER_BYTES, 0) < 0:
         error = linux.error_number()
     return error and libc.strerror(error)
 
 
 def _map() -> Text:
-    state.log = linux.map_file(state.log_file, state.log_limit)
-    return 0 if state.log else libc.strerror(linux.error_number())
+    log_mapping.start = linux.map_file(log_mapping.file, log_mapping.limit)
+    return 0 if log_mapping.start else libc.strerror(linux.error_number())
 
 
 def _start() -> Text:
     limit = min(setting(b"MLC_OBSERVE_LIMIT", DEFAULT_LIMIT), address_room() // 4)
-    state.log_limit = min(max(limit, LEAST_LIMIT), GREATEST_LIMIT)
-    state.log_file = linux.open_for_mapping(state.log_path)
-    if state.log_file < 0:
+    log_mapping.limit = min(max(limit, LEAST_LIMIT), GREATEST_LIMIT)
+    log_mapping.file = linux.open_for_mapping(_log.path)
+    if log_mapping.file < 0:
         return libc.strerror(linux.error_number())
-    reason = claim(state.log_file, state.log_path) or _write_header() or _map() or _grow(LEAST_LIMIT)
+    reason = claim(log_mapping.file, _log.path) or _write_header() or _map() or _grow(LEAST_LIMIT)
     if reason:
-        state.log_end = 0
-        libc.close(state.log_file)
+        log_mapping.end = 0
+        libc.close(log_mapping.file)
     return reason
 
 
 def _last_record(kind: int, payload_bytes: int) -> None:
-    machine.publish(state.log_top, kind | payload_bytes << 32)
-    state.log_top += RECORD_BYTES + payload_bytes
-    state.log_end = 0
+    machine.publish(_log.top, kind | payload_bytes << 32)
+    _log.top += RECORD_BYTES + payload_bytes
+    log_mapping.end = 0
 
 
 def _close() -> None:
     if not _is_cut():
         _last_record(END, 0)
-        libc.ftruncate(state.log_file, state.log_top - state.log)
-    elif state.log_end:
+        libc.ftruncate(log_mapping.file, _log.top - log_mapping.start)
+    elif log_mapping.end:
         _warn(_WAS_CUT)
-    libc.close(state.log_file)
-    state.at_exit = state.log_end = 0
+    libc.close(log_mapping.file)
+    state.at_exit = log_mapping.end = 0
 
 
 def _open(path: int) -> bool:
-    state.log_path = path
+    _log.path = path
     reason = _start()
     if reason:
         _warn(reason)
         return False
-    state.log_top = state.log + HEADER_BYTES
+    _log.top = log_mapping.start + HEADER_BYTES
     if machine.is_threaded():
-        state.run = state.run or linux.nanoseconds(linux.TIME_OF_DAY)
-        machine.store(state.log_top + RECORD_BYTES, state.run)
-        _note(PROCESS, state.process, WORD)
+        eden.run = eden.run or linux.nanoseconds(linux.TIME_OF_DAY)
+        machine.store(_log.top + RECORD_BYTES, eden.run)
+        _note(PROCESS, eden.process, WORD)
     state.at_exit = machine.code(_close)
     return True
 
 
 def _note(kind: int, process: int, payload_bytes: int) -> None:
-    machine.store(state.log_top + WORD, process << 32)
-    machine.publish(state.log_top, kind | payload_bytes << 32)
-    state.log_top += RECORD_BYTES + payload_bytes
+    machine.store(_log.top + WORD, process << 32)
+    machine.publish(_log.top, kind | payload_bytes << 32)
+    _log.top += RECORD_BYTES + payload_bytes
 
 
 @leaf
 def log_open(_: int) -> int:
-    if not state.log_path and _open(root_path()):
-        if machine.is_threaded() and state.ranks:
-            remove_children_logs(state.log_path)
+    if not _log.path and _open(root_path()):
+        if machine.is_threaded() and eden.ranks:
+            remove_children_logs(_log.path)
         if state.is_executable:
             complain(b"mlc: writing observations to ")
-            complain(state.log_path)
+            complain(_log.path)
             complain(b"; `mlc observe` shows them\n")
     return 0
 
 
 def _make_room(size: int) -> bool:
-    if machine.is_threaded() and state.run and not state.log_path:  # a child's first event
-        _open(child_path(state.process))
-    if state.log_end == 0:
+    if machine.is_threaded() and eden.run and not _log.path:  # a child's first event
+        _open(child_path(eden.process))
+    if log_mapping.end == 0:
         return False
-    needed = state.log_top - state.log + size + SPARE_BYTES
-    if needed <= state.log_size:
+    needed = _log.top - log_mapping.start + size + SPARE_BYTES
+    if needed <= _log.size:
         return True
-    if needed > state.log_limit:
-        machine.store(state.log_top + RECORD_BYTES, state.log_limit)
+    if needed > log_mapping.limit:
+        machine.store(_log.top + RECORD_BYTES, log_mapping.limit)
         _last_record(FULL, WORD)
         complain(b"mlc: warning: the observation log has reached its limit, and stops; MLC_OBSERVE_LIMIT sets that\n")
         return False
@@ -176,32 +187,32 @@ def _make_room(size: int) -> bool:
 def _begin(heading: int, parent: int, payload_bytes: int) -> int:
     """Gives where the payload goes, or 0 if the log has stopped."""
     size = RECORD_BYTES + payload_bytes + (RECORD_BYTES + _TIME_BYTES if machine.is_threaded() else 0)
-    if state.log_top + size > state.log_end and not _make_room(size):
+    if _log.top + size > log_mapping.end and not _make_room(size):
         return 0
     if machine.is_threaded():
         if parent < 0:  # in another process's log, which has stopped
             return 0
-        if parent >> 33 != state.process and heading >> 1 != OBSERVE:
+        if parent >> 33 != eden.process and heading >> 1 != OBSERVE:
             _note(ELSEWHERE, parent >> 33, 0)
-        machine.store(state.log_top + RECORD_BYTES, linux.nanoseconds(linux.TIME_OF_DAY))
+        machine.store(_log.top + RECORD_BYTES, linux.nanoseconds(linux.TIME_OF_DAY))
     return _payload()
 
 
 @inline
 def _payload() -> int:
-    return state.log_top + RECORD_BYTES + (_TIME_BYTES if machine.is_threaded() else 0)
+    return _log.top + RECORD_BYTES + (_TIME_BYTES if machine.is_threaded() else 0)
 
 
 @inline
 def _commit(heading: int, parent: int, port: int, payload_bytes: int) -> int:
-    record, line, first = state.log_top, state.log_lines, heading >> 1
-    state.log_lines = line + (first & 255 <= FUN)
+    record, line, first = _log.top, _log.lines, heading >> 1
+    _log.lines = line + (first & 255 <= FUN)
     if machine.is_threaded():
-        first |= TIMED | (state.process & 0xFFFF) << 16
-        line, parent = line | state.process << 32, parent & 0x1FFFFFFFF
+        first |= TIMED | (eden.process & 0xFFFF) << 16
+        line, parent = line | eden.process << 32, parent & 0x1FFFFFFFF
     machine.store(record + WORD, parent >> 1 | port << 31)
     machine.publish(record, first | payload_bytes << 32)
-    state.log_top = _payload() + (payload_bytes + WORD - 1 & -WORD)
+    _log.top = _payload() + (payload_bytes + WORD - 1 & -WORD)
     return line << 1
 
 

@@ -1,7 +1,8 @@
 """Names the observation log, and makes sure that nothing but an earlier log is overwritten."""
 
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import Text, libc, machine, state
+from mlc.runtime.base.records import eden, state
+from mlc.runtime.base.subset import Text, libc, machine
 from mlc.runtime.observe.log_format import MAGIC, PROCESS_INFIX, SUFFIX
 from mlc.runtime.platform import linux
 
@@ -63,10 +64,10 @@ def _children_prefix(root: int) -> int:
 def child_path(process: int) -> int:
     """Beside the root's, wherever this process has moved to."""
     root = root_path()
-    if state.first_folder and machine.load_byte(root) != ord("/"):
-        size = libc.strlen(state.first_folder) + libc.strlen(root) + 2
+    if eden.first_folder and machine.load_byte(root) != ord("/"):
+        size = libc.strlen(eden.first_folder) + libc.strlen(root) + 2
         relative, root = root, libc.malloc(size)
-        libc.snprintf(root, size, b"%s/%s", state.first_folder, relative)
+        libc.snprintf(root, size, b"%s/%s", eden.first_folder, relative)
     path = _children_prefix(root)
     libc.snprintf(path + libc.strlen(path), _NUMBER_BYTES + libc.strlen(SUFFIX), b"%ld%s", process, SUFFIX)
     return path

@@ -1,24 +1,19 @@
 """The two memory faults that a program outlives: passing the end of a stack, and writing to a log that was cut."""
 
-from mlc.runtime.base.failure import raise_anywhere
-from mlc.runtime.base.subset import machine, state
-from mlc.runtime.platform import linux, signals
+from mlc.runtime.base.failure import exceptions, raise_anywhere
+from mlc.runtime.base.subset import machine
+from mlc.runtime.platform import signals
+from mlc.runtime.platform.log_mapping import detach_log, log_mapping
 from mlc.runtime.platform.stacks import is_in_guard
 
 _BUS_ERROR, _SEGMENTATION_FAULT = 7, 11
 
 
-def detach_log() -> None:
-    """Plain memory takes the file's place, so that the record in hand can be finished."""
-    linux.replace_mapping(state.log, state.log_limit)
-    state.is_log_detached = True
-
-
 def _on_fault(signal: int, information: int, context: int) -> None:
     address = signals.fault_address(information)
     if signal == _SEGMENTATION_FAULT and is_in_guard(address):
-        raise_anywhere(state.stack_overflow)
-    elif signal == _BUS_ERROR and state.log and machine.below(address - state.log, state.log_limit):
+        raise_anywhere(exceptions.stack_overflow)
+    elif signal == _BUS_ERROR and log_mapping.start and machine.below(address - log_mapping.start, log_mapping.limit):
         detach_log()
     else:
         signals.pass_on(signal, information, context)

@@ -1,7 +1,8 @@
 """Reads the environment variables that size a program."""
 
 from mlc.runtime.base.failure import complain, give_up
-from mlc.runtime.base.subset import Text, libc, machine, state
+from mlc.runtime.base.subset import Text, libc, machine
+from mlc.runtime.platform.limits import limits
 
 _LARGEST_SETTING = 1 << 42
 MOST_BUSY_THREADS = 256
@@ -28,7 +29,7 @@ def setting(name: Text, default: int) -> int:
 def thread_setting() -> int:
     text = libc.getenv(b"MLC_THREADS")
     if text == 0 or machine.load_byte(text) == 0:
-        return min(state.cores, MOST_BUSY_THREADS)
+        return min(limits.cores, MOST_BUSY_THREADS)
     count = 0
     while machine.below(machine.load_byte(text) - ord("0"), 10) and count <= MOST_BUSY_THREADS:
         count, text = 10 * count + machine.load_byte(text) - ord("0"), text + 1

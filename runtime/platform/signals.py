@@ -2,7 +2,8 @@
 
 from mlc.runtime.base.byte_queues import allocated
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import Code, libc, machine, state
+from mlc.runtime.base.records import Record
+from mlc.runtime.base.subset import Code, libc, machine
 from mlc.runtime.platform import linux
 
 LAST_SIGNAL = 64
@@ -12,13 +13,20 @@ _SET_MASK, _BLOCK, _UNBLOCK = 14, 0, 1  # a system call, and what it is to do
 STACK_RECORD_BYTES = 3 * WORD
 
 
+class Saved(Record):
+    actions: int  # the address of a table, by signal
+
+
+_saved = Saved()
+
+
 def _earlier_action(signal: int) -> int:
-    return state.earlier_actions + signal * _ACTION_BYTES
+    return _saved.actions + signal * _ACTION_BYTES
 
 
 def take_over(signal: int, handler: Code) -> None:
     """The earlier action is kept first, since the signal may come to another thread at once."""
-    state.earlier_actions = state.earlier_actions or allocated(libc.calloc(LAST_SIGNAL + 1, _ACTION_BYTES))
+    _saved.actions = _saved.actions or allocated(libc.calloc(LAST_SIGNAL + 1, _ACTION_BYTES))
     libc.sigaction(signal, 0, _earlier_action(signal))
     action = machine.scratch(_ACTION_BYTES)
     libc.memset(action, 0, _ACTION_BYTES)

@@ -2,7 +2,8 @@
 Stack_overflow."""
 
 from mlc.runtime.base.layout import WORD
-from mlc.runtime.base.subset import Thread, libc, machine, own
+from mlc.runtime.base.records import Thread, own
+from mlc.runtime.base.subset import libc, machine
 from mlc.runtime.platform import linux
 from mlc.runtime.platform.limits import address_room
 from mlc.runtime.platform.linux import HUGE_PAGE, PAGE

@@ -4,7 +4,8 @@ A function that allocates is given the top of the root stack, and keeps its own 
 """
 
 from mlc.runtime.base.layout import FIELDS, FLAT_TAG, FLOAT_TAG, SIZE_SHIFT, STRING_TAG, WORD, header, tag_in
-from mlc.runtime.base.subset import entry, leaf, libc, machine, state
+from mlc.runtime.base.records import state
+from mlc.runtime.base.subset import entry, leaf, libc, machine
 from mlc.runtime.gc.heap import allocate, collect_garbage, is_large
 from mlc.runtime.gc.minor import is_young, note_store
 

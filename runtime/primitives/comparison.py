@@ -1,6 +1,6 @@
 """Polymorphic comparison."""
 
-from mlc.runtime.base.failure import pause, raise_anywhere
+from mlc.runtime.base.failure import exceptions, pause, raise_anywhere
 from mlc.runtime.base.layout import (
     CLOSURE_TAG,
     FIELDS,
@@ -17,8 +17,10 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import inline, leaf, libc, machine, own, state
+from mlc.runtime.base.records import own
+from mlc.runtime.base.subset import inline, leaf, libc, machine
 from mlc.runtime.gc.indirections import contents_of_lazy
+from mlc.runtime.gc.spaces import nurseries, remembered_set
 from mlc.runtime.primitives.arrays import size_of
 
 _SHORT = 32  # bytes, up to which words are compared here and not by a call
@@ -27,7 +29,7 @@ _SHORT = 32  # bytes, up to which words are compared here and not by a call
 @inline
 def _room() -> int:
     """For the fields that it has yet to visit."""
-    return own.scratch if machine.is_threaded() else state.pending_top
+    return own.scratch if machine.is_threaded() else remembered_set.top
 
 
 @inline
@@ -118,8 +120,8 @@ def compare_values(a: int, b: int, total: bool) -> int:
 
 @inline
 def _put_off(top: int, left: int, right: int, end: int) -> int:
-    if top - _room() > (own.stack_size // 2 if machine.is_threaded() else state.nursery_room):  # cyclic data gets here
-        raise_anywhere(state.out_of_memory)
+    if top - _room() > (own.stack_size // 2 if machine.is_threaded() else nurseries.room):  # cyclic data gets here
+        raise_anywhere(exceptions.out_of_memory)
     machine.store(top, left)
     machine.store(top + WORD, right)
     machine.store(top + 2 * WORD, end)

@@ -2,8 +2,9 @@
 
 from mlc.runtime.base.failure import EXITED, abandon
 from mlc.runtime.base.layout import FIELDS, WORD
-from mlc.runtime.base.subset import entry, leaf, libc, machine, state
-from mlc.runtime.gc.statistics import report_statistics
+from mlc.runtime.base.records import state
+from mlc.runtime.base.subset import entry, leaf, libc, machine
+from mlc.runtime.gc.statistics import report_statistics, stats
 from mlc.runtime.platform import linux
 from mlc.runtime.primitives.arrays import new_string, size_of
 from mlc.runtime.sync.locks import LOG_LOCK, lock
@@ -149,7 +150,7 @@ def run_exit_hook(roots_end: int) -> None:
         lock(roots_end, LOG_LOCK << 1)
     if state.at_exit:
         machine.call(state.at_exit)
-    if state.started:
+    if stats.started:
         report_statistics()
 
 

@@ -3,7 +3,7 @@
 Compiled code marks a thunk as running, pushes it as an update frame, and at the end pops and overwrites it.
 """
 
-from mlc.runtime.base.failure import raise_at
+from mlc.runtime.base.failure import exceptions, raise_at
 from mlc.runtime.base.layout import (
     AWAITED,
     EVALUATED_TAG,
@@ -18,7 +18,8 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import entry, leaf, machine, own, state
+from mlc.runtime.base.records import own
+from mlc.runtime.base.subset import entry, leaf, machine
 from mlc.runtime.gc.minor import store_field
 from mlc.runtime.sync.futexes import give_signal
 
@@ -26,7 +27,8 @@ from mlc.runtime.sync.futexes import give_signal
 @entry
 def enter_unready(heap: int, _: int, block: int) -> None:
     """Stands in for the code of a thunk that is running, or has failed."""
-    raise_at(machine.load(block + FIELDS) if tag_in(machine.load(block - 1)) == FAILED_TAG else state.undefined, heap)
+    has_failed = tag_in(machine.load(block - 1)) == FAILED_TAG
+    raise_at(machine.load(block + FIELDS) if has_failed else exceptions.undefined, heap)
 
 
 def wake_all_for(block: int) -> None:
@@ -61,7 +63,7 @@ def abandon_updates() -> None:
         if tag_in(machine.load(block - 1)) == RUNNING_TAG:
             machine.store(block - 1, header(machine.load(block - 1) >> SIZE_SHIFT, PENDING_TAG))
         else:
-            settle(block, FAILED_TAG, state.interrupted)
+            settle(block, FAILED_TAG, exceptions.interrupted)
     own.update_top = own.updates
 
 

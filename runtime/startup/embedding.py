@@ -6,14 +6,28 @@ host resumes it or, if the handler has raised, cancels it. Whenever the host run
 """
 
 from mlc.runtime.base.failure import SIGNALLED, forget_heap_pointer
-from mlc.runtime.base.subset import leaf, libc, machine, own, state
+from mlc.runtime.base.records import Record, own, state
+from mlc.runtime.base.subset import leaf, libc, machine
 from mlc.runtime.gc.minor import note_store
+from mlc.runtime.gc.statistics import stats
 from mlc.runtime.platform import signals
 from mlc.runtime.platform.faults import catch_faults, stop_catching_faults
+from mlc.runtime.platform.log_mapping import log_mapping
 from mlc.runtime.platform.stacks import use_fault_stack
 from mlc.runtime.primitives.system import run_exit_hook
 from mlc.runtime.primitives.thunks import abandon_updates, fail_updates
 from mlc.runtime.startup.start import prepare
+
+
+class Call(Record):
+    """The call that the host has asked for."""
+
+    code: int
+    closure: int
+    argument: int
+
+
+_requested = Call()
 
 
 @leaf
@@ -29,7 +43,7 @@ def _on_signal(signal: int, information: int, context: int) -> None:
 
 
 def _call() -> None:
-    machine.call_guarded(state.program, own.heap_pointer, own.roots, state.callee, state.argument)
+    machine.call_guarded(_requested.code, own.heap_pointer, own.roots, _requested.closure, _requested.argument)
     if own.exception:
         fail_updates(own.updates, own.exception)
     else:
@@ -62,7 +76,7 @@ def _run(handled: int) -> int:
 def host_call(code: int, closure: int, argument: int, handled: int) -> int:
     """The result counts only if the call has not paused, exited or raised."""
     host_cancel()
-    state.program, state.callee, state.argument, own.exception = code, closure, argument, 0
+    _requested.code, _requested.closure, _requested.argument, own.exception = code, closure, argument, 0
     return _run(handled)
 
 
@@ -93,9 +107,9 @@ def host_finish() -> int:
 def host_forked() -> int:
     """In the child. The log and the statistics are the parent's to write."""
     if state.at_exit:
-        libc.munmap(state.log, state.log_limit)
-        libc.close(state.log_file)
-    state.log = state.log_end = state.at_exit = state.started = 0
+        libc.munmap(log_mapping.start, log_mapping.limit)
+        libc.close(log_mapping.file)
+    log_mapping.start = log_mapping.end = state.at_exit = stats.started = 0
     return 0
 
 

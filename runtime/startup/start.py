@@ -1,9 +1,10 @@
 """Starts a program: reads its settings, makes its stacks and heap, and sees to an exception that nothing handles."""
 
-from mlc.runtime.base.failure import give_up
+from mlc.runtime.base.failure import exceptions, give_up
 from mlc.runtime.base.layout import FIELDS, WORD
-from mlc.runtime.base.subset import leaf, libc, machine, own, state
-from mlc.runtime.gc.spaces import create_heap
+from mlc.runtime.base.records import Record, own, state
+from mlc.runtime.base.subset import leaf, libc, machine
+from mlc.runtime.gc.spaces import create_heap, old
 from mlc.runtime.gc.statistics import read_statistics_setting
 from mlc.runtime.gc.stress import read_verification_setting
 from mlc.runtime.platform.faults import catch_faults
@@ -19,12 +20,19 @@ _LEAST_HEAP = 2 * MEBIBYTE
 _FRAME_BYTES = 32  # what a call that became a turn of a loop counts for
 
 
+class Program(Record):
+    code: int
+
+
+_program = Program()
+
+
 def _run() -> None:
-    machine.call_guarded(state.program, own.heap_pointer, own.roots, 0, 0)
+    machine.call_guarded(_program.code, own.heap_pointer, own.roots, 0, 0)
     exception, own.exception = own.exception, 0
     if exception and state.uncaught:
         fail_updates(own.updates, exception)
-        state.heap_cap = state.old_threshold = state.nursery  # the report must not run out of memory too
+        old.cap = old.threshold = state.nursery  # the report must not run out of memory too
         machine.call_guarded(
             machine.load(state.uncaught + FIELDS), own.heap_pointer, own.roots, state.uncaught, exception
         )
@@ -37,11 +45,10 @@ def prepare(argument_count: int, arguments: int, globals_: int, count: int, fail
     """`failures` is a block of the exceptions that the runtime raises. Tells whether there was the memory."""
     state.argument_count, state.arguments = argument_count, arguments
     state.globals, state.globals_end = globals_, globals_ + count * WORD
-    state.out_of_memory, state.stack_overflow = machine.load(failures + FIELDS), machine.load(failures + FIELDS + WORD)
-    state.undefined, state.interrupted = (
-        machine.load(failures + FIELDS + 2 * WORD),
-        machine.load(failures + FIELDS + 3 * WORD),
-    )
+    exceptions.out_of_memory = machine.load(failures + FIELDS)
+    exceptions.stack_overflow = machine.load(failures + FIELDS + WORD)
+    exceptions.undefined = machine.load(failures + FIELDS + 2 * WORD)
+    exceptions.interrupted = machine.load(failures + FIELDS + 3 * WORD)
     read_limits()
     if machine.is_threaded():
         become_main_thread()
@@ -49,7 +56,7 @@ def prepare(argument_count: int, arguments: int, globals_: int, count: int, fail
         return False
     state.recursion_limit = own.stack_size // _FRAME_BYTES << 1
     cap = max(setting(b"MLC_HEAP", default_heap()), _LEAST_HEAP)
-    state.heap_memory = default_heap() if cap <= default_heap() else UNLIMITED
+    old.memory = default_heap() if cap <= default_heap() else UNLIMITED
     if not create_heap(cap, setting(b"MLC_NURSERY", 0)):
         return False
     read_verification_setting()
@@ -69,7 +76,7 @@ def prepare_process(argument_count: int, arguments: int, globals_: int, count: i
 def start(
     argument_count: int, arguments: int, program: int, globals_: int, count: int, failures: int, is_executable: bool
 ) -> int:
-    state.program, state.is_executable = program, is_executable
+    _program.code, state.is_executable = program, is_executable
     prepare_process(argument_count, arguments, globals_, count, failures)
     machine.call_on_stack(_run, own.roots)
     run_exit_hook(own.roots)

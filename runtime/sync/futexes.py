@@ -4,8 +4,10 @@ A signal counts by twos, and its low bit says that someone is asleep on it. The 
 Are Tricky".
 """
 
-from mlc.runtime.base.subset import machine, state
+from mlc.runtime.base.records import all_threads
+from mlc.runtime.base.subset import machine
 from mlc.runtime.platform import linux
+from mlc.runtime.platform.limits import limits
 
 FOREVER = 0
 
@@ -17,7 +19,7 @@ _EVERYONE = 1 << 30
 def is_still_patient(turn: int) -> bool:
     """Spends one turn of a short wait. With more threads than cores, spinning would only hold up what is awaited."""
     machine.relax()
-    return turn < _SPINS and state.running <= state.cores
+    return turn < _SPINS and all_threads.running <= limits.cores
 
 
 def try_lock(lock: int) -> bool:

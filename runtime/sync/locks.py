@@ -1,6 +1,7 @@
 """The few locks that the library takes, by number. A thread that holds one may take it again."""
 
-from mlc.runtime.base.subset import entry, leaf, machine, own, state
+from mlc.runtime.base.records import Record, own
+from mlc.runtime.base.subset import entry, leaf, machine
 from mlc.runtime.sync.futexes import release_lock, sleep_for_lock, try_lock
 from mlc.runtime.sync.stop_the_world import enter_heap, leave_heap
 
@@ -10,11 +11,18 @@ _APART = 128  # bytes, so that no two share a cache line
 LOCKS_BYTES = _LOCK_COUNT * _APART
 
 
+class LibraryLocks(Record):
+    first: int  # the address of lock 0
+
+
+library_locks = LibraryLocks()
+
+
 @entry
 def lock(roots_end: int, number: int) -> int:
     """Gives what `unlock` needs: the number, or a negative one if the lock was held already."""
     machine.probe_stack()
-    bit, word = 1 << (number >> 1), state.locks + (number >> 1) * _APART
+    bit, word = 1 << (number >> 1), library_locks.first + (number >> 1) * _APART
     if own.locks & bit:
         return -2
     if not try_lock(word):
@@ -29,7 +37,7 @@ def lock(roots_end: int, number: int) -> int:
 def unlock(number: int) -> int:
     if number >= 0 and own.locks >> (number >> 1) & 1:
         own.locks ^= 1 << (number >> 1)
-        release_lock(state.locks + (number >> 1) * _APART)
+        release_lock(library_locks.first + (number >> 1) * _APART)
     return 0
 
 

@@ -12,7 +12,8 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import Thread, machine, own
+from mlc.runtime.base.records import Thread, own
+from mlc.runtime.base.subset import machine
 
 _POOL_BYTES = EXTRA_ARGUMENTS - SPARK_POOL
 

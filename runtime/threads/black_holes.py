@@ -6,7 +6,7 @@ an update costs no more than a store; a waiter that it misses wakes by its own t
 A cycle of waits is what a sequential run would have found as a thunk that demands itself, and raises the same.
 """
 
-from mlc.runtime.base.failure import raise_exception
+from mlc.runtime.base.failure import exceptions, raise_exception
 from mlc.runtime.base.layout import (
     AWAITED,
     BLACK_HOLE_TAG,
@@ -20,7 +20,8 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import Returned, Thread, cold, entry, leaf, machine, own, state
+from mlc.runtime.base.records import Thread, all_threads, own
+from mlc.runtime.base.subset import Returned, cold, entry, leaf, machine
 from mlc.runtime.gc.heap import allocate
 from mlc.runtime.primitives.thunks import settle, wake_all_for
 from mlc.runtime.sync.futexes import reading_of, sleep_for_signal
@@ -55,7 +56,7 @@ def _awaited_by_runner(thunk: int, depth: int) -> int:
 
 def _leads_back(thunk: int, depth: int) -> bool:
     """Waits that go round without this thread are left to a thread that is among them."""
-    steps = state.thread_count
+    steps = all_threads.count
     while thunk and steps and not _runs(own, thunk, depth):
         thunk, steps = _awaited_by_runner(thunk, depth), steps - 1
     return thunk != 0 and steps != 0
@@ -75,7 +76,7 @@ def _nap(root: int, nanoseconds: int) -> None:
     own.awaited = 0 if is_cycle else root
     unlock_world()
     if is_cycle:
-        raise_exception(state.undefined)
+        raise_exception(exceptions.undefined)
     if _mark_awaited(machine.load(root)):
         stand_down(root + WORD)
         sleep_for_signal(machine.place(own.alarm), reading, nanoseconds)
@@ -141,7 +142,7 @@ def waits_for(thunk: int, hole: int) -> int:
     """Whether the thunk cannot go on until the hole is filled."""
     machine.probe_stack()
     lock_world()
-    steps = state.thread_count
+    steps = all_threads.count
     while _is_running(thunk) and steps and thunk != hole:
         thunk, steps = _awaited_by_runner(thunk, _ALL_FRAMES), steps - 1
     unlock_world()

@@ -1,8 +1,9 @@
-"""The threads that evaluate sparks, and the tasks of Eden.
+"""The scheduler: the worker threads that evaluate sparks, and Eden's tasks.
 
-`state.capacity` threads are kept busy. One that waits for a thunk is not busy, so another takes its place: running a
-spark on top of the waiting stack could bury the wait under work that nobody needs. Threads are made on demand, and
-kept when they fall idle.
+A capability is the right to keep a core busy, and there are `limits.capabilities` of them. A thread that must wait, for
+a thunk or a system call, releases its capability, and another worker takes its place. It does not run a spark on top of
+its own stack, since that could bury the wait under work that nobody needs. Workers are spawned on demand, and are kept
+when they fall idle. A thread that has waited goes on at once, so for a time too many may be busy.
 """
 
 from mlc.runtime.base.failure import give_up
@@ -16,20 +17,29 @@ from mlc.runtime.base.layout import (
     WORD,
     tag_in,
 )
-from mlc.runtime.base.subset import Thread, entry, leaf, libc, machine, own, state
+from mlc.runtime.base.records import Record, Thread, all_threads, own
+from mlc.runtime.base.subset import entry, leaf, libc, machine
 from mlc.runtime.gc.spaces import give_nursery
 from mlc.runtime.platform import linux
-from mlc.runtime.platform.limits import address_room
+from mlc.runtime.platform.limits import address_room, limits
 from mlc.runtime.platform.settings import thread_setting
 from mlc.runtime.platform.stacks import create_stacks, use_fault_stack
 from mlc.runtime.primitives.thunks import fail_updates
 from mlc.runtime.sync.futexes import FOREVER, give_signal, is_still_patient, reading_of, sleep_for_signal
-from mlc.runtime.sync.locks import LOCKS_BYTES, unlock_all
+from mlc.runtime.sync.locks import LOCKS_BYTES, library_locks, unlock_all
 from mlc.runtime.sync.spark_pools import add_spark, are_sparks_waiting, take_spark, work_in
 from mlc.runtime.sync.stop_the_world import enter_heap, is_called_to_collect, leave_heap, lock_world, unlock_world
 
 _MOST_THREADS = 4096
 _THREADS_PER_CORE = 16  # for sparks, most of which would then be waiting for one another
+
+
+class Scheduler(Record):
+    busy: int  # how many threads hold a capability
+    idle: int  # the head of the list of workers that have no work
+
+
+_scheduler = Scheduler()
 
 
 def _new_record() -> int:
@@ -42,14 +52,14 @@ def _new_record() -> int:
 
 
 def become_main_thread() -> None:
-    state.main_thread = state.threads = _new_record()
-    state.locks = libc.calloc(LOCKS_BYTES, 1)
-    if state.threads == 0 or not linux.set_thread_record(state.threads):
+    all_threads.main = all_threads.newest = _new_record()
+    library_locks.first = libc.calloc(LOCKS_BYTES, 1)
+    if all_threads.newest == 0 or not linux.set_thread_record(all_threads.newest):
         give_up(b"Fatal error: this system cannot run threads\n")
     if address_room() < linux.UNLIMITED:
         libc.mallopt(linux.MOST_ARENAS, 1)  # or it would reserve 64 MiB for each thread
-    state.thread_count = state.running = state.busy = 1
-    state.most_threads, state.capacity = _MOST_THREADS, thread_setting()
+    all_threads.count = all_threads.running = _scheduler.busy = 1
+    limits.most_threads, limits.capabilities = _MOST_THREADS, thread_setting()
 
 
 def evaluate(thunk: int) -> None:
@@ -68,7 +78,7 @@ def evaluate(thunk: int) -> None:
 
 
 def _is_wanted() -> bool:
-    return machine.acquire(machine.place(state.busy)) <= state.capacity
+    return machine.acquire(machine.place(_scheduler.busy)) <= limits.capabilities
 
 
 def _finds_sparks() -> bool:
@@ -86,8 +96,8 @@ def _rest() -> None:
     leave_heap(own.roots + WORD)
     if not _finds_sparks():
         lock_world()
-        own.next_idle, state.idle, own.is_hired = state.idle, own.address, False
-        state.busy -= 1
+        own.next_idle, _scheduler.idle, own.is_hired = _scheduler.idle, own.address, False
+        _scheduler.busy -= 1
         unlock_world()
         _hire_if_needed(False)  # perhaps itself, for a spark that came just now
         reading = reading_of(machine.place(own.alarm))
@@ -118,15 +128,15 @@ def _begin(record: int) -> int:
 
 def _new_thread() -> int:
     """With the world locked, by a thread in the heap. Gives its record, or 0."""
-    address = _new_record() if state.thread_count < state.most_threads else 0
+    address = _new_record() if all_threads.count < limits.most_threads else 0
     thread = machine.thread_at(address)
-    if address == 0 or not create_stacks(thread, machine.thread_at(state.main_thread).stack_size):
-        state.most_threads = state.thread_count
+    if address == 0 or not create_stacks(thread, machine.thread_at(all_threads.main).stack_size):
+        limits.most_threads = all_threads.count
         return 0
-    give_nursery(thread, state.thread_count)
-    thread.next = state.threads
-    state.thread_count += 1
-    machine.publish(machine.place(state.threads), address)
+    give_nursery(thread, all_threads.count)
+    thread.next = all_threads.newest
+    all_threads.count += 1
+    machine.publish(machine.place(all_threads.newest), address)
     return address
 
 
@@ -139,15 +149,15 @@ def _give_task(thread: Thread, task: int) -> None:
 def _hire(task: int, may_create: bool) -> bool:
     """With no task, the thread looks for sparks, and is hired only while too few are busy."""
     lock_world()
-    is_needed, is_new, address = task != 0 or state.busy < state.capacity, state.idle == 0, 0
+    is_needed, is_new, address = task != 0 or _scheduler.busy < limits.capabilities, _scheduler.idle == 0, 0
     if is_needed and not is_new:
-        address = state.idle
-        state.idle = machine.thread_at(address).next_idle
+        address = _scheduler.idle
+        _scheduler.idle = machine.thread_at(address).next_idle
     elif is_needed and may_create:
         address = _new_thread()
     thread = machine.thread_at(address)
     if address:
-        state.busy += 1
+        _scheduler.busy += 1
         if is_new:
             thread.roots_end = thread.roots + WORD
         _give_task(thread, task)
@@ -156,18 +166,18 @@ def _hire(task: int, may_create: bool) -> bool:
         give_signal(machine.place(thread.alarm))
     elif address and not linux.start_thread(_begin, address):
         lock_world()
-        state.busy, state.most_threads = state.busy - 1, state.thread_count
+        _scheduler.busy, limits.most_threads = _scheduler.busy - 1, all_threads.count
         unlock_world()
         return False
     return address != 0
 
 
 def _is_short_handed() -> bool:
-    return machine.acquire(machine.place(state.busy)) < state.capacity
+    return machine.acquire(machine.place(_scheduler.busy)) < limits.capabilities
 
 
 def _may_create() -> bool:
-    return state.thread_count < min(_THREADS_PER_CORE * state.capacity, state.most_threads)
+    return all_threads.count < min(_THREADS_PER_CORE * limits.capabilities, limits.most_threads)
 
 
 def _hire_if_needed(may_create: bool) -> None:
@@ -178,7 +188,7 @@ def _hire_if_needed(may_create: bool) -> None:
 def stand_down(roots_end: int) -> None:
     """Before a wait of any length."""
     lock_world()
-    state.busy -= 1
+    _scheduler.busy -= 1
     unlock_world()
     _hire_if_needed(_may_create())
     leave_heap(roots_end)
@@ -186,7 +196,7 @@ def stand_down(roots_end: int) -> None:
 
 def stand_up() -> None:
     lock_world()
-    state.busy += 1
+    _scheduler.busy += 1
     unlock_world()
     enter_heap()
 
@@ -196,12 +206,12 @@ def spark(value: int) -> int:
     thunk = work_in(value)
     if thunk == 0:
         own.sparks_dud += 1
-    elif state.capacity == 1:
+    elif limits.capabilities == 1:
         own.sparks_dropped += 1
     else:
         machine.probe_stack()
         add_spark(thunk)
-        if _is_short_handed() and (state.idle or _may_create()):
+        if _is_short_handed() and (_scheduler.idle or _may_create()):
             _hire(0, _may_create())
     return 0
 
@@ -217,7 +227,7 @@ def nap(roots_end: int, microseconds: int) -> int:
 
 @leaf
 def thread_count(_: int) -> int:
-    return state.capacity << 1
+    return limits.capabilities << 1
 
 
 @leaf
