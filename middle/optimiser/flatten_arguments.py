@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.ir import FLAT_TAG, Kind
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Var
+from mlc.middle.optimiser.fold import shape_of
 
 _MOST_PARAMETERS = 8
 
@@ -31,8 +32,7 @@ def spread_tuples(main: a.Function) -> bool:
         for position, parameter in reversed(list(enumerate(parameters))):
             if not parameter.uses or len(reads.get(parameter, ())) != parameter.uses:
                 continue
-            # Reading fields with no test of the tag shows that the type has one shape, if there is one type.
-            if parameter.kind is not Kind.POINTER or parameter.is_polymorphic:
+            if not _has_fields(parameter, reads[parameter], [site.arguments[position] for site in sites]):
                 continue
             sample = next((made[each] for site in sites if (each := site.arguments[position]) in made), None)
             parts = {read.index: Var(read.target.name) for read in reads[parameter]}  # a read's kind is a use's
@@ -50,6 +50,15 @@ def spread_tuples(main: a.Function) -> bool:
             block.statements = [each for old in block.statements for each in (*before.get(old, ()), old)]
             block.statements += before.get(block.ending, ())
     return bool(before)
+
+
+def _has_fields(parameter: Var, reads: list[a.Prim], arguments: list[a.Atom]) -> bool:
+    """Whether every argument has them. With one type, reading them with no test of the tag shows that it does."""
+    if parameter.kind is Kind.POINTER and not parameter.is_polymorphic:
+        return True
+    last = max(read.index for read in reads)
+    shapes = map(shape_of, arguments)
+    return all(shape and shape[0] != FLAT_TAG and last < len(shape[1]) for shape in shapes)
 
 
 def _receivers(functions: list[a.Function], blocks: list[a.Block]) -> list[tuple[list[Var], a.Block, Sequence[Site]]]:

@@ -11,12 +11,13 @@ written after all the jumps to it, so it can use what they have in common.
 
 from __future__ import annotations
 
+from functools import reduce
 from typing import Any
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core.ir import FLAT_TAG, Kind
 from mlc.middle.anf import ir as a
-from mlc.middle.anf.casts import cast, cast_operands
+from mlc.middle.anf.casts import cast, cast_operands, either
 from mlc.middle.anf.ir import Atom, Block, Label, Var
 from mlc.middle.anf.occurrences import take_census
 from mlc.middle.optimiser import inlining
@@ -331,13 +332,14 @@ class _Simplifier:
                 _bind(rest.env, [old], [first], body)
             elif old.uses == old.projections and len(shapes) == len(column) and _alike(shapes):
                 self.progressed = True
-                tag, fields = shapes[0]
-                parts = [Var("part", Kind.FLOAT if tag == FLAT_TAG else Kind.UNKNOWN) for _ in fields]
+                tag, passed = shapes[0][0], [*map(list, zip(*[fields for _, fields in shapes], strict=True))]
+                kinds = [Kind.FLOAT if tag == FLAT_TAG else reduce(either, map(a.kind_of, each)) for each in passed]
+                parts = [Var("part", kind) for kind in kinds]
                 [whole] = _renamed(rest.env, [old])
                 whole.origin = a.Prim(whole, "block", [*parts], tag)
                 body.statements.append(whole.origin)
                 label.parameters += parts
-                columns += map(list, zip(*[fields for _, fields in shapes], strict=True))
+                columns += passed
             else:
                 label.parameters += _renamed(rest.env, [old])
                 columns.append(column)
