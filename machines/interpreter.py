@@ -10,7 +10,8 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mlc.frontend.core import ir as c
-from mlc.frontend.core.primitives import OUT_OF_MEMORY
+from mlc.frontend.core.exceptions import OUT_OF_MEMORY
+from mlc.frontend.core.primitives import Op
 from mlc.machines import steps, thunks
 from mlc.machines.operations import Operation, indexed_operation
 from mlc.machines.steps import Code, Direct
@@ -19,7 +20,7 @@ from mlc.machines.values import Closure, Frame, Raised, Step, Thunk, Value, valu
 _FRAME_BYTES = 96  # what a frame counts for against the stack's limit
 
 
-def interpret(program: c.Program, operations: dict[str, Operation], stack_bytes: int) -> None:
+def interpret(program: c.Program, operations: dict[Op, Operation], stack_bytes: int) -> None:
     translator = _Translator(operations, stack_bytes // _FRAME_BYTES, program.is_lazy)
     last_uses = {symbol: each for each in program.definitions for symbol in c.globals_used(each)}
     try:
@@ -55,7 +56,7 @@ def _run(step: Step | None, subject: Value) -> Value:
 class _Translator:
     """`size` is the length of the environment, which also holds operands that had to wait for a call."""
 
-    def __init__(self, known: dict[str, Operation], deepest: int, trims: bool) -> None:
+    def __init__(self, known: dict[Op, Operation], deepest: int, trims: bool) -> None:
         self.globals: dict[str, Value] = {}
         self._operations = known
         self._trims = trims
@@ -109,12 +110,12 @@ class _Translator:
             case c.Delay():
                 body = self._code(expr.body, size)
                 return self._closed(thunks.delay(body), body, size)
-            case c.Prim("force", [c.Global(symbol) as name]) if type(self.globals[symbol]) is not Thunk:
+            case c.Prim(Op.FORCE, [c.Global(symbol) as name]) if type(self.globals[symbol]) is not Thunk:
                 return self._code(name, size)
-            case c.Prim("force"):
+            case c.Prim(Op.FORCE):
                 return self._using(expr.operands, size, lambda codes, _: thunks.force(codes[0]))
             case c.Prim():
-                operation = indexed_operation(expr.name, expr.index) or self._operations[expr.name]
+                operation = indexed_operation(expr.op, expr.index) or self._operations[expr.op]
                 return self._using(expr.operands, size, lambda codes, _: steps.operate(operation, codes))
             case c.Apply():
                 parts = [expr.function, *expr.arguments]

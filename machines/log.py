@@ -11,6 +11,7 @@ from collections.abc import Callable
 from contextlib import suppress
 
 from mlc.frontend.core.ir import Int64
+from mlc.frontend.core.primitives import Op
 from mlc.runtime.observe import log_format as f
 
 _HEADING = struct.Struct("<HHIII")
@@ -74,8 +75,13 @@ class LogWriter:
         self._length = 0  # of the file, which goes on with zeros until it is closed
         self._lines = 0
 
-    def operations(self) -> dict[str, Callable[..., int]]:
-        return {"log_open": self._open, "log_event": self._event, "log_number": self._number, "log_text": self._text}
+    def operations(self) -> dict[Op, Callable[..., int]]:
+        return {
+            Op.LOG_OPEN: self._open,
+            Op.LOG_EVENT: self._event,
+            Op.LOG_NUMBER: self._number,
+            Op.LOG_TEXT: self._text,
+        }
 
     def _number(self, heading: int, parent: int, port: int, bits: Int64) -> int:
         return self._event(heading, parent, port, struct.pack("<q", bits.value))

@@ -12,8 +12,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from mlc.frontend.core.exceptions import DIVISION_BY_ZERO, OUT_OF_BOUNDS
 from mlc.frontend.core.ir import FLAT_TAG, Int64, Nativeint, wrap_int
-from mlc.frontend.core.primitives import BINARY_MATH, DIVISION_BY_ZERO, OUT_OF_BOUNDS, THREAD_PRIMITIVES, UNARY_MATH
+from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, Op
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
 from mlc.machines.system import system_operations
@@ -43,12 +44,15 @@ def _remainder(a: int, b: int) -> int:
     return a % b if a >= 0 and b > 0 else a - b * _quotient(a, b)
 
 
-_ON_INT64: dict[str, Callable[[int, int], int]] = {
-    **{name: getattr(operator, name) for name in ("add", "sub", "mul", "xor")},
-    "and": operator.and_,
-    "or": operator.or_,
-    "div": _quotient,
-    "mod": _remainder,
+_ON_INT64: dict[Op, Callable[[int, int], int]] = {
+    Op.INT64_ADD: operator.add,
+    Op.INT64_SUB: operator.sub,
+    Op.INT64_MUL: operator.mul,
+    Op.INT64_DIV: _quotient,
+    Op.INT64_MOD: _remainder,
+    Op.INT64_AND: operator.and_,
+    Op.INT64_OR: operator.or_,
+    Op.INT64_XOR: operator.xor,
 }
 
 
@@ -151,108 +155,106 @@ def _hexadecimal(number: float, precision: int) -> str:
     return f"{'-' if math.copysign(1, number) < 0 else ''}0x{lead}{'.' if fraction else ''}{fraction}p{exponent}"
 
 
-def operations(arguments: list[str], log: LogWriter) -> dict[str, Operation]:
+def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
     """Those primitives that the front end yields, less the ones that take an index."""
     double = ctypes.c_double
     ldexp, strtod = _from_c("ldexp", double, ctypes.c_int), _from_c("strtod", ctypes.c_char_p, ctypes.c_void_p)
     return {
-        "add": _add,
-        "sub": _subtract,
-        "mul": lambda a, b: wrap_int(a * b),
-        "div": lambda a, b: wrap_int(_quotient(a, b)),
-        "mod": _remainder,
-        "land": operator.and_,
-        "lor": operator.or_,
-        "lxor": operator.xor,
-        "lsl": lambda a, b: wrap_int(a << (b & 63)),
-        "lsr": lambda a, b: wrap_int((a & ((1 << 63) - 1)) >> (b & 63)),
-        "asr": lambda a, b: a >> (b & 63),
-        "neg": lambda a: wrap_int(-a),
-        "not": operator.not_,
-        "fadd": operator.add,
-        "fsub": operator.sub,
-        "fmul": operator.mul,
-        "fdiv": _divide_floats,
-        "fneg": operator.neg,
-        "fabs": abs,
-        "copysign": math.copysign,
-        **{name: _from_c(name, double) for name in ("sqrt", *UNARY_MATH.split())},
-        **{name: _from_c(name, double, double) for name in BINARY_MATH.split()},
-        "fma": _from_c("fma", double, double, double),
-        "ldexp": ldexp,
-        "float_of_int": float,
-        "int_of_float": lambda number: wrap_int(int(number)) if abs(number) < 2.0**63 else 0,
-        "float_exponent": lambda number: math.frexp(number)[1],
-        "int_eq": _same,
-        "int_ne": lambda a, b: not _same(a, b),
-        "float_eq": operator.eq,
-        "string_eq": operator.eq,
-        "value_eq": lambda a, b: a == b if type(a) is int else compare(a, b, False) == 0,
-        "value_ne": lambda a, b: a != b if type(a) is int else compare(a, b, False) != 0,
-        "value_lt": lambda a, b: a < b if type(a) is type(b) is int else compare(a, b, False) == -1,
-        "value_gt": lambda a, b: a > b if type(a) is type(b) is int else compare(a, b, False) == 1,
-        "value_le": lambda a, b: a <= b if type(a) is type(b) is int else compare(a, b, False) in (-1, 0),
-        "value_ge": lambda a, b: a >= b if type(a) is type(b) is int else compare(a, b, False) in (0, 1),
-        "value_compare": lambda a, b: compare(a, b, True),
-        "is_int": lambda value: isinstance(value, int),
-        "tag": tag_of,
-        "size": _size,
-        "field_at": operator.getitem,
-        "overwrite": lambda target, source: _store(target, slice(None), source),
-        "duplicate": list.copy,
-        "held_by": lambda function, closure: closure.environment[0] if closure.body is function.body else 0,
-        "is_ready_at": lambda block, index: type(settled(block[index])) is not Thunk,
-        "address": id,
-        "retag": lambda block, tag: _store(block, -1, tag) or block,
-        **dict.fromkeys(["opaque", "magic"], lambda value: value),
-        "raise": _raise,
-        "array": lambda *items: _array(list(items)),
-        "array_length": lambda array: len(array) - 1,
-        "array_get": _array_get,
-        "array_set": _array_set,
-        "array_unsafe_get": operator.getitem,
-        "array_unsafe_set": _store,
-        "array_make": lambda count, item: _array([item] * count),
-        "array_sub": lambda array, first, count: _array(array[first : first + count]),
-        "array_append": lambda front, back: front[:-1] + back,
-        "array_blit": _blit,
-        "string_length": len,
-        "string_get": _string_get,
-        "string_unsafe_get": operator.getitem,
-        "bytes_unsafe_set": _store,
-        "bytes_create": bytearray,
-        "bytes_blit": _blit,
-        "bytes_fill": lambda text, first, count, char: _blit(bytes([char]) * count, 0, text, first, count),
-        "format_float": _format_float,
-        "parse_float": lambda text: strtod(
+        Op.ADD: _add,
+        Op.SUB: _subtract,
+        Op.MUL: lambda a, b: wrap_int(a * b),
+        Op.DIV: lambda a, b: wrap_int(_quotient(a, b)),
+        Op.MOD: _remainder,
+        Op.LAND: operator.and_,
+        Op.LOR: operator.or_,
+        Op.LXOR: operator.xor,
+        Op.LSL: lambda a, b: wrap_int(a << (b & 63)),
+        Op.LSR: lambda a, b: wrap_int((a & ((1 << 63) - 1)) >> (b & 63)),
+        Op.ASR: lambda a, b: a >> (b & 63),
+        Op.NEG: lambda a: wrap_int(-a),
+        Op.NOT: operator.not_,
+        Op.FADD: operator.add,
+        Op.FSUB: operator.sub,
+        Op.FMUL: operator.mul,
+        Op.FDIV: _divide_floats,
+        Op.FNEG: operator.neg,
+        Op.FABS: abs,
+        Op.COPYSIGN: math.copysign,
+        **{op: _from_c(op.text, *[double for _ in op.operands or ()]) for op in C_MATH},
+        Op.LDEXP: ldexp,
+        Op.FLOAT_OF_INT: float,
+        Op.INT_OF_FLOAT: lambda number: wrap_int(int(number)) if abs(number) < 2.0**63 else 0,
+        Op.FLOAT_EXPONENT: lambda number: math.frexp(number)[1],
+        Op.INT_EQ: _same,
+        Op.INT_NE: lambda a, b: not _same(a, b),
+        Op.FLOAT_EQ: operator.eq,
+        Op.STRING_EQ: operator.eq,
+        Op.VALUE_EQ: lambda a, b: a == b if type(a) is int else compare(a, b, False) == 0,
+        Op.VALUE_NE: lambda a, b: a != b if type(a) is int else compare(a, b, False) != 0,
+        Op.VALUE_LT: lambda a, b: a < b if type(a) is type(b) is int else compare(a, b, False) == -1,
+        Op.VALUE_GT: lambda a, b: a > b if type(a) is type(b) is int else compare(a, b, False) == 1,
+        Op.VALUE_LE: lambda a, b: a <= b if type(a) is type(b) is int else compare(a, b, False) in (-1, 0),
+        Op.VALUE_GE: lambda a, b: a >= b if type(a) is type(b) is int else compare(a, b, False) in (0, 1),
+        Op.VALUE_COMPARE: lambda a, b: compare(a, b, True),
+        Op.IS_INT: lambda value: isinstance(value, int),
+        Op.TAG: tag_of,
+        Op.SIZE: _size,
+        Op.FIELD_AT: operator.getitem,
+        Op.OVERWRITE: lambda target, source: _store(target, slice(None), source),
+        Op.DUPLICATE: list.copy,
+        Op.HELD_BY: lambda function, closure: closure.environment[0] if closure.body is function.body else 0,
+        Op.IS_READY_AT: lambda block, index: type(settled(block[index])) is not Thunk,
+        Op.ADDRESS: id,
+        Op.RETAG: lambda block, tag: _store(block, -1, tag) or block,
+        **dict.fromkeys([Op.OPAQUE, Op.MAGIC], lambda value: value),
+        Op.RAISE: _raise,
+        Op.ARRAY: lambda *items: _array(list(items)),
+        Op.ARRAY_LENGTH: lambda array: len(array) - 1,
+        Op.ARRAY_GET: _array_get,
+        Op.ARRAY_SET: _array_set,
+        Op.ARRAY_UNSAFE_GET: operator.getitem,
+        Op.ARRAY_UNSAFE_SET: _store,
+        Op.ARRAY_MAKE: lambda count, item: _array([item] * count),
+        Op.ARRAY_SUB: lambda array, first, count: _array(array[first : first + count]),
+        Op.ARRAY_APPEND: lambda front, back: front[:-1] + back,
+        Op.ARRAY_BLIT: _blit,
+        Op.STRING_LENGTH: len,
+        Op.STRING_GET: _string_get,
+        Op.STRING_UNSAFE_GET: operator.getitem,
+        Op.BYTES_UNSAFE_SET: _store,
+        Op.BYTES_CREATE: bytearray,
+        Op.BYTES_BLIT: _blit,
+        Op.BYTES_FILL: lambda text, first, count, char: _blit(bytes([char]) * count, 0, text, first, count),
+        Op.FORMAT_FLOAT: _format_float,
+        Op.PARSE_FLOAT: lambda text: strtod(
             bytes(text).replace(b".", locale.localeconv()["decimal_point"].encode()), None
         ),
-        "hash": hash_value,
-        **{f"int64_{name}": _on_int64(operation) for name, operation in _ON_INT64.items()},
-        "int64_eq": operator.eq,
-        "nativeint_eq": operator.eq,
-        "nativeint_of_int64": lambda number: Nativeint(number.value),
-        "int64_of_nativeint": lambda number: Int64(number.value),
-        "int64_lsl": lambda a, b: Int64.wrapped(a.value << (b & 63)),
-        "int64_lsr": lambda a, b: Int64.wrapped(a.value % (1 << 64) >> (b & 63)),
-        "int64_asr": lambda a, b: Int64(a.value >> (b & 63)),
-        "int64_of_int": lambda number: Int64(int(number)),
-        "int_of_int64": lambda number: wrap_int(number.value),
-        "int64_of_float": lambda number: Int64(int(number) if abs(number) < 2.0**63 else -1 << 63),
-        "float_of_int64": lambda number: float(number.value),
-        "bits_of_float": lambda number: Int64(*struct.unpack("q", struct.pack("d", number))),
-        "float_of_bits": lambda bits: struct.unpack("d", struct.pack("q", bits.value))[0],
-        "bits_of_single": lambda number: Int64(*struct.unpack("i", bytes(ctypes.c_float(number)))),
-        "single_of_bits": lambda bits: struct.unpack("f", struct.pack("I", bits.value % (1 << 32)))[0],
+        Op.HASH: hash_value,
+        **{op: _on_int64(operation) for op, operation in _ON_INT64.items()},
+        Op.INT64_EQ: operator.eq,
+        Op.NATIVEINT_EQ: operator.eq,
+        Op.NATIVEINT_OF_INT64: lambda number: Nativeint(number.value),
+        Op.INT64_OF_NATIVEINT: lambda number: Int64(number.value),
+        Op.INT64_LSL: lambda a, b: Int64.wrapped(a.value << (b & 63)),
+        Op.INT64_LSR: lambda a, b: Int64.wrapped(a.value % (1 << 64) >> (b & 63)),
+        Op.INT64_ASR: lambda a, b: Int64(a.value >> (b & 63)),
+        Op.INT64_OF_INT: lambda number: Int64(int(number)),
+        Op.INT_OF_INT64: lambda number: wrap_int(number.value),
+        Op.INT64_OF_FLOAT: lambda number: Int64(int(number) if abs(number) < 2.0**63 else -1 << 63),
+        Op.FLOAT_OF_INT64: lambda number: float(number.value),
+        Op.BITS_OF_FLOAT: lambda number: Int64(*struct.unpack("q", struct.pack("d", number))),
+        Op.FLOAT_OF_BITS: lambda bits: struct.unpack("d", struct.pack("q", bits.value))[0],
+        Op.BITS_OF_SINGLE: lambda number: Int64(*struct.unpack("i", bytes(ctypes.c_float(number)))),
+        Op.SINGLE_OF_BITS: lambda bits: struct.unpack("f", struct.pack("I", bits.value % (1 << 32)))[0],
         **system_operations(arguments),
         **log.operations(),
-        **dict.fromkeys(THREAD_PRIMITIVES, lambda *_: 0),
+        **{op: lambda *_: 0 for op in Op if op.needs_threads},
     }
 
 
-def indexed_operation(name: str, index: int) -> Operation | None:
-    if name.endswith("block"):
+def indexed_operation(op: Op, index: int) -> Operation | None:
+    if op in BLOCK_BUILDERS:
         return lambda *fields: [*fields, index]
-    if name.startswith("set_"):
+    if op in FIELD_WRITES:
         return lambda block, value: _store(block, index, value)
-    return operator.itemgetter(index) if name.endswith("field") else None
+    return operator.itemgetter(index) if op in FIELD_READS else None

@@ -8,7 +8,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from mlc.frontend.core.primitives import OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
+from mlc.frontend.core.exceptions import OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
+from mlc.frontend.core.primitives import Op
 from mlc.machines.operations import Operation
 from mlc.machines.stack_loader import Code, load
 from mlc.machines.stack_operations import FAILED, RUNNING, Partial, Primitives, as_word, make_closure
@@ -21,7 +22,7 @@ _FRAME_BYTES = 400  # what a frame counts for against the stack's limit
 _IDENTITY = Code([("load", 0), ("return", None)])
 
 
-def run_procedures(procedures: list[Procedure], operations: dict[str, Operation], stack_bytes: int) -> None:
+def run_procedures(procedures: list[Procedure], operations: dict[Op, Operation], stack_bytes: int) -> None:
     deepest = stack_bytes // _FRAME_BYTES
     primitives = Primitives(operations, deepest)
     main, globals_ = load(procedures, primitives), dict[object, Value]()

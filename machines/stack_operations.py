@@ -9,7 +9,7 @@ import operator
 from typing import Any
 
 from mlc.frontend.core import ir as core
-from mlc.frontend.core.primitives import RELATIONS
+from mlc.frontend.core.primitives import COMPARISONS, RELATIONS, Op, Relation
 from mlc.machines.operations import Operation, indexed_operation
 from mlc.machines.values import Closure, Thunk, Value, settled
 from mlc.middle.stack import ir as s
@@ -17,17 +17,15 @@ from mlc.middle.stack import ir as s
 RUNNING: Any = object()  # these two stand in the place of a thunk's code
 FAILED: Any = object()
 
-_FAMILIES = ("int", "float", "int64", "nativeint", "string")  # of comparisons
-
-# Core's primitives, by the names that they have once more is known of their operands
+# Core's primitives, by the ones that replace them once more is known of their operands
 _SPECIALISED = {
-    "div_nonzero": "div",
-    "mod_nonzero": "mod",
-    "any_array_get": "array_unsafe_get",
-    "any_array_set": "array_unsafe_set",
-    "float_array": "array",
-    **dict.fromkeys(["cast", "box", "box_int64", "box_nativeint"], "opaque"),
-    **{f"{family}_compare": "value_compare" for family in _FAMILIES},
+    Op.DIV_NONZERO: Op.DIV,
+    Op.MOD_NONZERO: Op.MOD,
+    Op.ANY_ARRAY_GET: Op.ARRAY_UNSAFE_GET,
+    Op.ANY_ARRAY_SET: Op.ARRAY_UNSAFE_SET,
+    Op.FLOAT_ARRAY: Op.ARRAY,
+    **dict.fromkeys([Op.CAST, Op.BOX, Op.BOX_INT64, Op.BOX_NATIVEINT], Op.OPAQUE),
+    **{op: Op.VALUE_COMPARE for (_, relation), op in COMPARISONS.items() if relation is Relation.COMPARE},
 }
 
 
@@ -88,45 +86,44 @@ def _held_by(function: Value, closure: Value) -> Value:
 class Primitives:
     """With the state that some of them have."""
 
-    def __init__(self, known: dict[str, Operation], deepest: int) -> None:
+    def __init__(self, known: dict[Op, Operation], deepest: int) -> None:
         self.uncaught: Value = None  # the closure that is given an exception which nothing handles
         self._running: list[Thunk] = []  # the update frames
-        relations = [each for each in RELATIONS if each != "compare"]
-        get, put, hash_ = known["array_unsafe_get"], known["array_unsafe_set"], known["hash"]
-        self._known = {
-            **{f"{sort}_{each}": getattr(operator, each) for sort in _FAMILIES for each in relations},
+        get, put, hash_ = known[Op.ARRAY_UNSAFE_GET], known[Op.ARRAY_UNSAFE_SET], known[Op.HASH]
+        self._known: dict[Op, Operation] = {
+            **{op: RELATIONS[relation] for (_, relation), op in COMPARISONS.items()},
             **known,
-            **{name: known[general] for name, general in _SPECIALISED.items()},
-            **dict.fromkeys(["hash_int", "hash_string"], lambda seed, value: hash_(1, 1, seed, value)),
-            "check_index": lambda array, index: known["array_get"](array, index) is None,
-            "unbox": _unboxing(float),
-            "unbox_int64": _unboxing(core.Int64),
-            "unbox_nativeint": _unboxing(core.Nativeint),
-            "word_array": lambda *items: [*items, 0],
-            "array_flatten": lambda array: known["array"](*array[:-1]),
-            "word_array_get": _on_array(get, False),
-            "word_array_set": _on_array(put, False),
-            "int_array_set": _storing_word(_on_array(put, False)),
-            "float_array_get": _on_array(get, True),
-            "float_array_set": _on_array(put, True),
-            "held_by": _held_by,
-            "recursion_limit": lambda: deepest,
-            "on_uncaught": self._on_uncaught,
-            "settled": settled,
-            "is_thunk": lambda value: type(value) is Thunk,
-            "tag_thunk": operator.itemgetter(0),  # its code is given its fields, with the thunk itself first
-            "untag_thunk": operator.attrgetter("contents"),
-            "push_update": self._push_update,
-            "update": self._update,
-            "update_top": lambda: len(self._running),
-            "fail_updates": self.fail_updates,
+            **{op: known[general] for op, general in _SPECIALISED.items()},
+            **dict.fromkeys([Op.HASH_INT, Op.HASH_STRING], lambda seed, value: hash_(1, 1, seed, value)),
+            Op.CHECK_INDEX: lambda array, index: known[Op.ARRAY_GET](array, index) is None,
+            Op.UNBOX: _unboxing(float),
+            Op.UNBOX_INT64: _unboxing(core.Int64),
+            Op.UNBOX_NATIVEINT: _unboxing(core.Nativeint),
+            Op.WORD_ARRAY: lambda *items: [*items, 0],
+            Op.ARRAY_FLATTEN: lambda array: known[Op.ARRAY](*array[:-1]),
+            Op.WORD_ARRAY_GET: _on_array(get, False),
+            Op.WORD_ARRAY_SET: _on_array(put, False),
+            Op.INT_ARRAY_SET: _storing_word(_on_array(put, False)),
+            Op.FLOAT_ARRAY_GET: _on_array(get, True),
+            Op.FLOAT_ARRAY_SET: _on_array(put, True),
+            Op.HELD_BY: _held_by,
+            Op.RECURSION_LIMIT: lambda: deepest,
+            Op.ON_UNCAUGHT: self._on_uncaught,
+            Op.SETTLED: settled,
+            Op.IS_THUNK: lambda value: type(value) is Thunk,
+            Op.TAG_THUNK: operator.itemgetter(0),  # its code is given its fields, with the thunk itself first
+            Op.UNTAG_THUNK: operator.attrgetter("contents"),
+            Op.PUSH_UPDATE: self._push_update,
+            Op.UPDATE: self._update,
+            Op.UPDATE_TOP: lambda: len(self._running),
+            Op.FAIL_UPDATES: self.fail_updates,
         }
 
     def find(self, step: s.Operate) -> Operation:
-        indexed = indexed_operation(step.name, step.index)
-        if indexed and step.name == "set_int_field":
+        indexed = indexed_operation(step.op, step.index)
+        if indexed and step.op is Op.SET_INT_FIELD:
             return _storing_word(indexed)
-        return indexed or self._known[step.name]
+        return indexed or self._known[step.op]
 
     def _on_uncaught(self, closure: Value) -> int:
         self.uncaught = closure

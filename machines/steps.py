@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mlc.frontend.core.primitives import STACK_OVERFLOW
+from mlc.frontend.core.exceptions import STACK_OVERFLOW
 from mlc.machines.operations import Operation
 from mlc.machines.values import Closure, Environment, Frame, Raised, Step, Value, value_of
 

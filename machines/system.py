@@ -7,6 +7,7 @@ import stat
 import time
 from collections.abc import Callable, Iterator
 
+from mlc.frontend.core.primitives import Op
 from mlc.machines.values import Value
 
 
@@ -62,7 +63,7 @@ def _command(command: bytes) -> int:
     return status if status >= 0 else 255
 
 
-def system_operations(arguments: list[str]) -> dict[str, Callable[..., Value]]:
+def system_operations(arguments: list[str]) -> dict[Op, Callable[..., Value]]:
     directories: list[Iterator[bytes]] = []
 
     def open_directory(path: bytes) -> int:
@@ -70,29 +71,29 @@ def system_operations(arguments: list[str]) -> dict[str, Callable[..., Value]]:
         return len(directories) - 1
 
     return {
-        "sys_open": _system(_open),
-        "sys_close": _system(os.close),
-        "sys_read": _system(_read),
-        "sys_write": _system(lambda descriptor, text, first, count: os.write(descriptor, text[first : first + count])),
-        "sys_seek": _system(os.lseek),
-        "sys_exit": _exit,
-        "sys_argument_count": lambda _: len(arguments),
-        "sys_argument": lambda index: os.fsencode(arguments[index]),
-        "sys_error_text": lambda number: os.strerror(number).encode(),
-        "sys_remove": _system(lambda path: os.unlink(bytes(path))),
-        "sys_rename": _system(lambda old, new: os.replace(bytes(old), bytes(new))),
-        "sys_mkdir": _system(lambda path, permissions: os.mkdir(bytes(path), permissions)),
-        "sys_rmdir": _system(lambda path: os.rmdir(bytes(path))),
-        "sys_chdir": _system(lambda path: os.chdir(bytes(path))),
-        "sys_getcwd": _system(lambda buffer: _copy_into(buffer, os.getcwdb())),
-        "sys_executable": lambda _: -1,
-        "sys_file_kind": _system(_file_kind),
-        "sys_open_directory": _system(open_directory),
-        "sys_next_entry": lambda directory, buffer: _copy_into(buffer, next(directories[directory], None)),
-        "sys_close_directory": lambda _: 0,
-        "sys_is_terminal": os.isatty,
-        "sys_getenv": _getenv,
-        "sys_command": _system(_command),
-        "sys_clock": lambda clock: time.process_time_ns() if clock else time.time_ns(),
-        **dict.fromkeys(["gc_collect", "gc_count", "collections"], lambda _: 0),  # Python owns this heap
+        Op.SYS_OPEN: _system(_open),
+        Op.SYS_CLOSE: _system(os.close),
+        Op.SYS_READ: _system(_read),
+        Op.SYS_WRITE: _system(lambda descriptor, text, first, count: os.write(descriptor, text[first : first + count])),
+        Op.SYS_SEEK: _system(os.lseek),
+        Op.SYS_EXIT: _exit,
+        Op.SYS_ARGUMENT_COUNT: lambda _: len(arguments),
+        Op.SYS_ARGUMENT: lambda index: os.fsencode(arguments[index]),
+        Op.SYS_ERROR_TEXT: lambda number: os.strerror(number).encode(),
+        Op.SYS_REMOVE: _system(lambda path: os.unlink(bytes(path))),
+        Op.SYS_RENAME: _system(lambda old, new: os.replace(bytes(old), bytes(new))),
+        Op.SYS_MKDIR: _system(lambda path, permissions: os.mkdir(bytes(path), permissions)),
+        Op.SYS_RMDIR: _system(lambda path: os.rmdir(bytes(path))),
+        Op.SYS_CHDIR: _system(lambda path: os.chdir(bytes(path))),
+        Op.SYS_GETCWD: _system(lambda buffer: _copy_into(buffer, os.getcwdb())),
+        Op.SYS_EXECUTABLE: lambda _: -1,
+        Op.SYS_FILE_KIND: _system(_file_kind),
+        Op.SYS_OPEN_DIRECTORY: _system(open_directory),
+        Op.SYS_NEXT_ENTRY: lambda directory, buffer: _copy_into(buffer, next(directories[directory], None)),
+        Op.SYS_CLOSE_DIRECTORY: lambda _: 0,
+        Op.SYS_IS_TERMINAL: os.isatty,
+        Op.SYS_GETENV: _getenv,
+        Op.SYS_COMMAND: _system(_command),
+        Op.SYS_CLOCK: lambda clock: time.process_time_ns() if clock else time.time_ns(),
+        **dict.fromkeys([Op.GC_COLLECT, Op.GC_COUNT, Op.COLLECTIONS], lambda _: 0),  # Python owns this heap
     }

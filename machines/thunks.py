@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mlc.frontend.core.primitives import UNDEFINED
+from mlc.frontend.core.exceptions import UNDEFINED
 from mlc.machines.steps import Code, direct, stepped
 from mlc.machines.values import Environment, Frame, Raised, Step, Thunk, Value, value_of
 

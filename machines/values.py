@@ -7,6 +7,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from mlc.frontend.core.exceptions import FUNCTIONAL_VALUE
 from mlc.frontend.core.ir import (
     CELL_TAG,
     EXCEPTION_TAG,
@@ -20,7 +21,6 @@ from mlc.frontend.core.ir import (
     Int64,
     Nativeint,
 )
-from mlc.frontend.core.primitives import FUNCTIONAL_VALUE
 
 Value = Any
 Environment = Any  # (the value of index 0, the rest), or None

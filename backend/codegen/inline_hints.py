@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from mlc.backend.codegen import fast_paths
+from mlc.frontend.core.primitives import Op
 from mlc.middle.stack import ir as s
 
 _MANY_CALLS = 40  # past this, no loop is inlined
@@ -31,4 +32,4 @@ class CallSites:
 
 
 def _is_call(step: s.Instruction | s.Exit) -> bool:
-    return isinstance(step, s.Call | s.TailCall) or (isinstance(step, s.Operate) and step.name == "string_eq")
+    return isinstance(step, s.Call | s.TailCall) or (isinstance(step, s.Operate) and step.op is Op.STRING_EQ)

@@ -9,7 +9,8 @@ from mlc.backend.llvm.memory import METADATA
 from mlc.backend.llvm.text import CONVENTION, function_attributes, module_assembly, runtime_symbol, state_declaration
 from mlc.backend.targets import linux_x86_64 as target
 from mlc.frontend.core import ir as core
-from mlc.frontend.core.primitives import BREAK, OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
+from mlc.frontend.core.exceptions import BREAK, OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
+from mlc.frontend.core.primitives import Op
 from mlc.middle.base.conventions import MAX_ARITY
 from mlc.middle.stack import ir as s
 
@@ -45,7 +46,7 @@ define i32 @main(i32 %count, ptr %arguments) nounwind {{
 
 
 def _needs_hub(procedure: s.Procedure) -> bool:
-    return any(isinstance(step, s.Operate) and step.name in ("post", "rank_count") for step in s.steps(procedure))
+    return any(isinstance(step, s.Operate) and step.op in (Op.POST, Op.RANK_COUNT) for step in s.steps(procedure))
 
 
 def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) -> str:

@@ -17,6 +17,7 @@ from mlc.backend.codegen.thunks import ThunkWriter
 from mlc.backend.llvm.memory import KEEP_BLOCK, LIKELY, UNLIKELY, MemoryWriter, field_region
 from mlc.backend.llvm.text import CONVENTION, BasicBlock, float_literal, runtime_symbol
 from mlc.frontend.core import ir as core
+from mlc.frontend.core.primitives import Op
 from mlc.middle.base.conventions import ANY_EFFECT
 from mlc.middle.stack import ir as s
 from mlc.runtime.base.layout import CLOSURE_TAG, EVALUATED_TAG, THUNK_BIT
@@ -121,11 +122,11 @@ class _Emitter:
             elif isinstance(each, s.Push):
                 stack.append(self._constant(each.constant))
             elif isinstance(each, s.Operate) and each.live is not None:
-                stack.append(self._allocate_in_runtime(each.name, self._pop(each.count), each.live))
-            elif isinstance(each, s.Operate) and each.name == "push_update":
+                stack.append(self._allocate_in_runtime(each.op.text, self._pop(each.count), each.live))
+            elif isinstance(each, s.Operate) and each.op is Op.PUSH_UPDATE:
                 stack.append(self._push_update(stack.pop(), each.index))
             elif isinstance(each, s.Operate):
-                stack.append(self._operations.emit(each.name, self._pop(each.count), each.index))
+                stack.append(self._operations.emit(each.op, self._pop(each.count), each.index))
             elif isinstance(each, s.Call):
                 stack.append(self._call(each))
             elif isinstance(each, s.Reserve):
@@ -136,7 +137,7 @@ class _Emitter:
                 fields = [self._statics.closure_code(each.code), *self._pop(each.count)]
                 regions = [field_region(index, False) for index in range(len(fields))]
                 made = self._operations.allocate(closure_tag(each.code), fields, regions)
-                stack.append(self._operations.emit("tag_thunk", [made], 0) if each.code.is_thunk else made)
+                stack.append(self._operations.emit(Op.TAG_THUNK, [made], 0) if each.code.is_thunk else made)
         self._exit(block.exit)
 
     def _load(self, variable: s.Variable) -> str:

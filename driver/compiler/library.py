@@ -14,7 +14,7 @@ from mlc.base.stages import with_deep_stack
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Evaluation, Source, Span
 from mlc.frontend.core import ir as core
-from mlc.frontend.core.primitives import BASICS_MODULE, BUILTIN_EXCEPTIONS, builtin_number
+from mlc.frontend.core.exceptions import BASICS_MODULE, BUILTIN_EXCEPTIONS, builtin_number
 from mlc.frontend.inference.infer import TypedUnit, Unit, infer_types
 from mlc.frontend.inference.scope import STDLIB
 from mlc.frontend.lowering.units import Lowered, lower_unit

@@ -10,6 +10,7 @@ from mlc.base.settings import size_setting
 from mlc.base.stages import StageRunner, with_deep_stack
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.core import ir as core
+from mlc.frontend.core.primitives import Op
 from mlc.machines.log import LogWriter
 from mlc.machines.operations import Operation, operations
 from mlc.machines.system import Exited
@@ -40,7 +41,7 @@ def run_stack_code(procedures: list[Procedure], arguments: list[str]) -> int:
     return _run(lambda known, stack_bytes: run_procedures(procedures, known, stack_bytes), arguments)
 
 
-def _run(engine: Callable[[dict[str, Operation], int], None], arguments: list[str]) -> int:
+def _run(engine: Callable[[dict[Op, Operation], int], None], arguments: list[str]) -> int:
     """The engine is given the primitives and the stack's size. The result is the exit status."""
     setting = size_setting("MLC_STACK")
     stack_bytes = _DEFAULT_STACK_BYTES if setting is None else max(setting, _LEAST_STACK_BYTES)

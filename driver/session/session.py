@@ -23,6 +23,7 @@ from mlc.compiler.middle_end import compile_to_stack_code
 from mlc.compiler.pipeline import require_native_host, runtime_objects
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.runtime.base.failure import EXITED
 from mlc.runtime.base.layout import WORD, header
 from mlc.session import heap_reader as heap
@@ -136,7 +137,7 @@ class Session:
         own = {binder.name for definition in needed + definitions for binder in definition.binders}
         used = dict.fromkeys(symbol for each in needed + definitions for symbol in core.globals_used(each))
         linked = [
-            core.Definition([core.Binder(symbol, Kind.UNKNOWN)], [core.Prim("import", [], index=self._cells[symbol])])
+            core.Definition([core.Binder(symbol, Kind.UNKNOWN)], [core.Prim(Op.IMPORT, [], index=self._cells[symbol])])
             for symbol in used
             if symbol not in own
         ]
@@ -150,7 +151,7 @@ class Session:
                     linked.append(
                         core.Definition(
                             [core.Binder("_", Kind.INT)],
-                            [core.Prim("export", [core.Global(binder.name)], Kind.INT, cell)],
+                            [core.Prim(Op.EXPORT, [core.Global(binder.name)], Kind.INT, cell)],
                         )
                     )
         return core.Program(linked, None, self.is_lazy)

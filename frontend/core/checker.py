@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from mlc.frontend.core import ir as c
-from mlc.frontend.core.primitives import PRIMITIVES
 
 
 def check_core(program: c.Program) -> None:
@@ -30,8 +29,8 @@ def _check(expr: c.Expr, depth: int, exits: dict[int, int]) -> None:
         case c.Exit():
             assert exits.get(expr.label) == len(expr.arguments), f"exit {expr.label} has no matching catch"
         case c.Prim():
-            operands = PRIMITIVES[expr.name].operands
-            assert operands is None or len(operands) == len(expr.operands), f"{expr.name} has the wrong operands"
+            operands = expr.op.operands
+            assert operands is None or len(operands) == len(expr.operands), f"{expr.op.text} has the wrong operands"
         case c.Catch():
             _check(expr.handler, depth + len(expr.parameters), exits)
             exits[expr.label] = len(expr.parameters)

@@ -11,9 +11,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from enum import Enum
 
 from mlc.frontend.base.nodes import node
+from mlc.frontend.core.kinds import Kind as Kind
+from mlc.frontend.core.primitives import Op
 
 # Tags as in OCaml. Constructors with arguments take those below MAX_CONSTRUCTORS.
 MAX_CONSTRUCTORS = 246
@@ -26,25 +27,6 @@ STRING_TAG = 252
 FLOAT_TAG = 253
 FLAT_TAG = 254  # an array or a record of unboxed floats
 INT64_TAG = 255  # the box of a nativeint has a second word, since OCaml hashes and marshals it in another way
-
-
-class Kind(Enum):
-    """What is kept of a type: just enough to choose a representation."""
-
-    INT = "int"  # never a pointer
-    FLOAT = "float"
-    INT64 = "int64"
-    NATIVEINT = "nativeint"
-    STRING = "string"
-    FUNCTION = "function"
-    INT_ARRAY = "int array"
-    FLOAT_ARRAY = "float array"
-    POINTER_ARRAY = "pointer array"
-    POINTER = "pointer"  # may be a pointer, but is not a float
-    UNKNOWN = "unknown"
-
-    __hash__ = object.__hash__  # Enum's own is slow
-
 
 BOXED_NUMBERS = frozenset([Kind.FLOAT, Kind.INT64, Kind.NATIVEINT])
 SCALARS = BOXED_NUMBERS | {Kind.INT, Kind.STRING}  # no other value is reached from one of these
@@ -133,7 +115,7 @@ class Apply:
 
 @node
 class Prim:
-    name: str
+    op: Op
     operands: list[Expr]
     kind: Kind = Kind.UNKNOWN
     index: int = 0  # the field or the tag, for the primitives that take one

@@ -1,11 +1,18 @@
-"""The table of primitives, and the exceptions that they raise. All else is written in Mini-ML."""
+"""The primitives: the operations that every engine implements itself. All else is written in Mini-ML.
+
+The library names one in lower case, as in `external ( + ) : int -> int -> int = "add"`, and so do the IRs' printers.
+"""
 
 from __future__ import annotations
 
-from enum import Enum
+import operator
+from collections.abc import Callable
+from enum import Enum, auto
+from functools import partial
+from typing import Any
 
 from mlc.frontend.base.nodes import node
-from mlc.frontend.core.ir import EXCEPTION_TAG, Block, Constant, Kind
+from mlc.frontend.core.kinds import Kind
 
 
 class Effect(Enum):
@@ -14,16 +21,25 @@ class Effect(Enum):
     WRITES = "writes"
 
 
-@node
-class Primitive:
-    name: str
-    operands: tuple[Kind, ...] | None  # None: any number
-    result: Kind
-    effect: Effect
-    raises: bool
-    allocates: bool
-    droppable: bool
+class Relation(Enum):
+    EQ = auto()
+    NE = auto()
+    LT = auto()
+    LE = auto()
+    GT = auto()
+    GE = auto()
+    COMPARE = auto()  # gives -1, 0 or 1
 
+
+RELATIONS: dict[Relation, Callable[[Any, Any], Any]] = {
+    Relation.EQ: operator.eq,
+    Relation.NE: operator.ne,
+    Relation.LT: operator.lt,
+    Relation.LE: operator.le,
+    Relation.GT: operator.gt,
+    Relation.GE: operator.ge,
+    Relation.COMPARE: lambda x, y: 1 if x > y else -1 if x < y else 0,
+}
 
 _KINDS = {
     "i": Kind.INT,
@@ -36,210 +52,379 @@ _KINDS = {
 }
 
 
-def declare(
-    names: str, signature: str, effect: Effect, raises: bool = False, allocates: bool = False
-) -> dict[str, Primitive]:
-    """`signature` has a letter for the kind of each operand, or `*`, then `>` and one for the result."""
-    operands, result = signature.split(">")
-    kinds = None if operands == "*" else tuple(_KINDS[letter] for letter in operands)
-    droppable = effect is not Effect.WRITES and not raises
-    return {
-        name: Primitive(name, kinds, _KINDS[result], effect, raises, allocates, droppable) for name in names.split()
-    }
+@node
+class _Declaration:
+    effect: Effect
+    signature: str  # a letter of _KINDS for each operand, or `*` for any number; then `>` and one for the result
+    raises: bool = False
+    allocates: bool = False  # by bumping the heap pointer
+    collects: bool = False  # it allocates in the runtime, where the collector may run
+    needs_threads: bool = False  # in a program without threads, it does nothing and gives 0
+    compares: tuple[Kind, Relation] | None = None  # UNKNOWN stands for polymorphic comparison
 
 
-RELATIONS = ("eq", "ne", "lt", "le", "gt", "ge", "compare")
-UNARY_MATH = "exp expm1 log log10 log1p sin cos tan asin acos atan sinh cosh tanh asinh acosh atanh ceil floor"
-UNARY_MATH += " exp2 log2 cbrt erf erfc round trunc"
-BINARY_MATH = "pow atan2 hypot fmod nextafter"
+_pure = partial(_Declaration, Effect.PURE)
+_reads = partial(_Declaration, Effect.READS)
+_writes = partial(_Declaration, Effect.WRITES)
 
 
-def _family(family: str) -> str:
-    return " ".join(f"{family}_{relation}" for relation in RELATIONS)
+class Op(Enum):
+    """A primitive, with what the compiler may assume of it."""
 
+    def __init__(self, declared: _Declaration) -> None:
+        operands, result = declared.signature.split(">")
+        self.text = self._name_.lower()
+        self.operands = None if operands == "*" else tuple([_KINDS[letter] for letter in operands])
+        self.result = _KINDS[result]
+        self.effect = declared.effect
+        self.raises = declared.raises
+        self.allocates = declared.allocates or declared.collects
+        self.collects = declared.collects
+        self.needs_threads = declared.needs_threads
+        self.compares = declared.compares
+        self.droppable = declared.effect is not Effect.WRITES and not declared.raises
 
-_PURE, _READS, _WRITES = Effect
+    __hash__ = object.__hash__  # Enum's own is slow
 
-# In a program without threads, each of these does nothing and gives 0.
-THREAD_PRIMITIVES = {
-    **declare("spark", "a>i", _WRITES),  # offers a thunk, or a lazy value, to other threads
-    **declare("thread_count", "i>i", _READS),  # how many are kept busy
-    **declare("lock", "i>i", _WRITES, allocates=True),  # gives what `unlock` takes
-    **declare("unlock", "i>i", _WRITES),
-    **declare("start_task", "a>i", _WRITES),  # whether a thread could be had, to force the thunk
+    def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
+        """It is pickled by name, since no copy of its declaration is equal to the original."""
+        return getattr, (Op, self._name_)
+
+    # Integers
+    ADD = _pure("ii>i")
+    SUB = _pure("ii>i")
+    MUL = _pure("ii>i")
+    LAND = _pure("ii>i")
+    LOR = _pure("ii>i")
+    LXOR = _pure("ii>i")
+    LSL = _pure("ii>i")
+    LSR = _pure("ii>i")
+    ASR = _pure("ii>i")
+    DIV = _pure("ii>i", raises=True)
+    MOD = _pure("ii>i", raises=True)
+    NEG = _pure("i>i")
+    NOT = _pure("i>i")
+
+    # Floats
+    FADD = _pure("ff>f")
+    FSUB = _pure("ff>f")
+    FMUL = _pure("ff>f")
+    FDIV = _pure("ff>f")
+    COPYSIGN = _pure("ff>f")
+    POW = _pure("ff>f")
+    ATAN2 = _pure("ff>f")
+    HYPOT = _pure("ff>f")
+    FMOD = _pure("ff>f")
+    NEXTAFTER = _pure("ff>f")
+    FNEG = _pure("f>f")
+    FABS = _pure("f>f")
+    SQRT = _pure("f>f")
+    EXP = _pure("f>f")
+    EXPM1 = _pure("f>f")
+    LOG = _pure("f>f")
+    LOG10 = _pure("f>f")
+    LOG1P = _pure("f>f")
+    SIN = _pure("f>f")
+    COS = _pure("f>f")
+    TAN = _pure("f>f")
+    ASIN = _pure("f>f")
+    ACOS = _pure("f>f")
+    ATAN = _pure("f>f")
+    SINH = _pure("f>f")
+    COSH = _pure("f>f")
+    TANH = _pure("f>f")
+    ASINH = _pure("f>f")
+    ACOSH = _pure("f>f")
+    ATANH = _pure("f>f")
+    CEIL = _pure("f>f")
+    FLOOR = _pure("f>f")
+    EXP2 = _pure("f>f")
+    LOG2 = _pure("f>f")
+    CBRT = _pure("f>f")
+    ERF = _pure("f>f")
+    ERFC = _pure("f>f")
+    ROUND = _pure("f>f")
+    TRUNC = _pure("f>f")
+    FLOAT_OF_INT = _pure("i>f")
+    INT_OF_FLOAT = _pure("f>i")
+    FLOAT_EXPONENT = _pure("f>i")
+    LDEXP = _pure("fi>f")
+    FMA = _pure("fff>f")
+
+    # Int64 and nativeint
+    INT64_ADD = _pure("ww>w")
+    INT64_SUB = _pure("ww>w")
+    INT64_MUL = _pure("ww>w")
+    INT64_AND = _pure("ww>w")
+    INT64_OR = _pure("ww>w")
+    INT64_XOR = _pure("ww>w")
+    INT64_DIV = _pure("ww>w", raises=True)
+    INT64_MOD = _pure("ww>w", raises=True)
+    INT64_LSL = _pure("wi>w")
+    INT64_LSR = _pure("wi>w")
+    INT64_ASR = _pure("wi>w")
+    INT64_OF_INT = _pure("i>w")
+    NATIVEINT_OF_INT64 = _pure("w>n")
+    INT64_OF_NATIVEINT = _pure("n>w")
+    INT_OF_INT64 = _pure("w>i")
+    # A single's bits are the lower half
+    INT64_OF_FLOAT = _pure("f>w")
+    BITS_OF_FLOAT = _pure("f>w")
+    BITS_OF_SINGLE = _pure("f>w")
+    FLOAT_OF_INT64 = _pure("w>f")
+    FLOAT_OF_BITS = _pure("w>f")
+    SINGLE_OF_BITS = _pure("w>f")
+
+    # Comparisons. `int_eq` and `int_ne` take any values: they are physical equality.
+    INT_EQ = _pure("aa>i", compares=(Kind.INT, Relation.EQ))
+    INT_NE = _pure("aa>i", compares=(Kind.INT, Relation.NE))
+    INT_LT = _pure("aa>i", compares=(Kind.INT, Relation.LT))
+    INT_LE = _pure("aa>i", compares=(Kind.INT, Relation.LE))
+    INT_GT = _pure("aa>i", compares=(Kind.INT, Relation.GT))
+    INT_GE = _pure("aa>i", compares=(Kind.INT, Relation.GE))
+    INT_COMPARE = _pure("aa>i", compares=(Kind.INT, Relation.COMPARE))
+    FLOAT_EQ = _pure("ff>i", compares=(Kind.FLOAT, Relation.EQ))
+    FLOAT_NE = _pure("ff>i", compares=(Kind.FLOAT, Relation.NE))
+    FLOAT_LT = _pure("ff>i", compares=(Kind.FLOAT, Relation.LT))
+    FLOAT_LE = _pure("ff>i", compares=(Kind.FLOAT, Relation.LE))
+    FLOAT_GT = _pure("ff>i", compares=(Kind.FLOAT, Relation.GT))
+    FLOAT_GE = _pure("ff>i", compares=(Kind.FLOAT, Relation.GE))
+    FLOAT_COMPARE = _pure("ff>i", compares=(Kind.FLOAT, Relation.COMPARE))
+    INT64_EQ = _pure("ww>i", compares=(Kind.INT64, Relation.EQ))
+    INT64_NE = _pure("ww>i", compares=(Kind.INT64, Relation.NE))
+    INT64_LT = _pure("ww>i", compares=(Kind.INT64, Relation.LT))
+    INT64_LE = _pure("ww>i", compares=(Kind.INT64, Relation.LE))
+    INT64_GT = _pure("ww>i", compares=(Kind.INT64, Relation.GT))
+    INT64_GE = _pure("ww>i", compares=(Kind.INT64, Relation.GE))
+    INT64_COMPARE = _pure("ww>i", compares=(Kind.INT64, Relation.COMPARE))
+    NATIVEINT_EQ = _pure("nn>i", compares=(Kind.NATIVEINT, Relation.EQ))
+    NATIVEINT_NE = _pure("nn>i", compares=(Kind.NATIVEINT, Relation.NE))
+    NATIVEINT_LT = _pure("nn>i", compares=(Kind.NATIVEINT, Relation.LT))
+    NATIVEINT_LE = _pure("nn>i", compares=(Kind.NATIVEINT, Relation.LE))
+    NATIVEINT_GT = _pure("nn>i", compares=(Kind.NATIVEINT, Relation.GT))
+    NATIVEINT_GE = _pure("nn>i", compares=(Kind.NATIVEINT, Relation.GE))
+    NATIVEINT_COMPARE = _pure("nn>i", compares=(Kind.NATIVEINT, Relation.COMPARE))
+    STRING_EQ = _reads("ss>i", compares=(Kind.STRING, Relation.EQ))
+    STRING_NE = _reads("ss>i", compares=(Kind.STRING, Relation.NE))
+    STRING_LT = _reads("ss>i", compares=(Kind.STRING, Relation.LT))
+    STRING_LE = _reads("ss>i", compares=(Kind.STRING, Relation.LE))
+    STRING_GT = _reads("ss>i", compares=(Kind.STRING, Relation.GT))
+    STRING_GE = _reads("ss>i", compares=(Kind.STRING, Relation.GE))
+    STRING_COMPARE = _reads("ss>i", compares=(Kind.STRING, Relation.COMPARE))
+    VALUE_EQ = _reads("aa>i", raises=True, compares=(Kind.UNKNOWN, Relation.EQ))
+    VALUE_NE = _reads("aa>i", raises=True, compares=(Kind.UNKNOWN, Relation.NE))
+    VALUE_LT = _reads("aa>i", raises=True, compares=(Kind.UNKNOWN, Relation.LT))
+    VALUE_LE = _reads("aa>i", raises=True, compares=(Kind.UNKNOWN, Relation.LE))
+    VALUE_GT = _reads("aa>i", raises=True, compares=(Kind.UNKNOWN, Relation.GT))
+    VALUE_GE = _reads("aa>i", raises=True, compares=(Kind.UNKNOWN, Relation.GE))
+    VALUE_COMPARE = _reads("aa>i", raises=True, compares=(Kind.UNKNOWN, Relation.COMPARE))
+    HASH = _reads("iiia>i")  # as Hashtbl.seeded_hash_param
+
+    # Blocks
+    IS_INT = _pure("a>i")
+    TAG = _pure("a>i")
+    SIZE = _pure("a>i")
+    BLOCK = _pure("*>p", allocates=True)
+    MUTABLE_BLOCK = _reads("*>p", allocates=True)
+    FIELD = _pure("p>a")
+    # Of a polymorphic variant or an exception: blocks of one shape hold different types there, as field 0 tells.
+    PAYLOAD_FIELD = _pure("p>a")
+    MUTABLE_FIELD = _reads("p>a")
+    SET_FIELD = _writes("pa>i")
+    FLAT_FIELD = _pure("p>f")
+    MUTABLE_FLAT_FIELD = _reads("p>f")
+    SET_FLAT_FIELD = _writes("pf>i")
+    FIELD_AT = _reads("pi>a")
+    ADDRESS = _writes("p>i")  # changes only in a collection
+    RETAG = _writes("pi>p")  # of an array that nothing else has seen
+    DUPLICATE = _reads("p>p", collects=True)
+    HELD_BY = _reads("aa>a")  # x, if the second is the first applied to x alone; else 0
+    OVERWRITE = _writes("pp>i")  # fills a placeholder of `let rec` with the fields of another block
+
+    # Control, and what a host shares
+    OPAQUE = _writes("a>a")  # the identity, which the optimiser does not see through
+    MAGIC = _writes("a>a")  # the same, for a value that may be used at another type on each path
+    IMPORT = _reads(">a")  # a value that an earlier phrase left in the cell of this index
+    EXPORT = _writes("a>i")
+    FORCE = _writes("a>a", raises=True, collects=True)  # a thunk's value; anything else is its own
+    IS_READY_AT = _writes("pi>i")  # whether forcing that field would run nothing
+    RAISE = _writes("p>a", raises=True)
+
+    # Arrays
+    ARRAY = _reads("*>p", allocates=True)
+    ARRAY_LENGTH = _pure("p>i")
+    ARRAY_GET = _reads("pi>a", raises=True)
+    ARRAY_SET = _writes("pia>i", raises=True)
+    ARRAY_UNSAFE_GET = _reads("pi>a")
+    ARRAY_UNSAFE_SET = _writes("pia>i")
+    ARRAY_MAKE = _reads("ia>p", raises=True, collects=True)
+    ARRAY_SUB = _reads("pii>p", collects=True)
+    ARRAY_APPEND = _reads("pp>p", collects=True)
+    ARRAY_BLIT = _writes("pipii>i")
+
+    # Strings and bytes
+    STRING_LENGTH = _pure("s>i")
+    STRING_GET = _reads("si>i", raises=True)
+    STRING_UNSAFE_GET = _reads("si>i")
+    BYTES_UNSAFE_SET = _writes("sii>i")
+    BYTES_CREATE = _reads("i>s", raises=True, collects=True)
+    BYTES_BLIT = _writes("sisii>i")
+    BYTES_FILL = _writes("siii>i")
+    FORMAT_FLOAT = _writes("siif>i")  # buffer, C's conversion letter, precision; gives the length needed
+    PARSE_FLOAT = _reads("s>f")  # of text already checked
+
+    # A system call gives its result, or minus the error number.
+    SYS_OPEN = _writes("sii>i")
+    SYS_CLOSE = _writes("i>i")
+    SYS_EXIT = _writes("i>i", collects=True)  # so that the runtime knows how much was allocated
+    SYS_READ = _writes("isii>i")
+    SYS_WRITE = _writes("isii>i")
+    SYS_SEEK = _writes("iii>i")
+    SYS_REMOVE = _writes("s>i")
+    SYS_CHDIR = _writes("s>i")
+    SYS_RMDIR = _writes("s>i")
+    SYS_COMMAND = _writes("s>i")
+    SYS_OPEN_DIRECTORY = _writes("s>i")
+    SYS_FILE_KIND = _writes("s>i")  # 1 for a directory, 2 for a plain file, else 0
+    SYS_RENAME = _writes("ss>i")
+    SYS_MKDIR = _writes("si>i")
+    SYS_IS_TERMINAL = _writes("i>i")
+    SYS_CLOSE_DIRECTORY = _writes("i>i")
+    SYS_CLOCK = _writes("i>i")  # nanoseconds of the day (0), a steady clock (1), or CPU time (2)
+    SYS_ARGUMENT_COUNT = _reads("i>i")
+    SYS_ARGUMENT = _reads("i>s", collects=True)
+    SYS_ERROR_TEXT = _reads("i>s", collects=True)
+    # These copy a text into the buffer if it fits, and give its length; or a negative number if there is none.
+    SYS_GETENV = _writes("ss>i")
+    SYS_GETCWD = _writes("s>i")
+    SYS_EXECUTABLE = _writes("s>i")
+    SYS_NEXT_ENTRY = _writes("is>i")
+
+    # The collector
+    GC_COLLECT = _writes("i>i", raises=True, collects=True)  # 0: the nursery; 1: the whole heap
+    GC_COUNT = _writes("i>i", collects=True)  # one of the figures that gc.ml numbers
+    COLLECTIONS = _writes("i>i")  # changes whenever an address may have
+
+    # Each event has a heading, a parent and a port (see runtime/observe/log_format.py). Its line is given back, or -1.
+    LOG_OPEN = _writes("i>i")
+    LOG_EVENT = _writes("iii>i")
+    LOG_NUMBER = _writes("iiiw>i")
+    LOG_TEXT = _writes("iiiis>i")  # with an arity
+
+    # Threads
+    SPARK = _writes("a>i", needs_threads=True)  # offers a thunk, or a lazy value, to other threads
+    THREAD_COUNT = _reads("i>i", needs_threads=True)  # how many are kept busy
+    LOCK = _writes("i>i", collects=True, needs_threads=True)  # gives what `unlock` takes
+    UNLOCK = _writes("i>i", needs_threads=True)
+    START_TASK = _writes("a>i", needs_threads=True)  # whether a thread could be had, to force the thunk
     # A hole is a thunk that is filled from outside. Whoever forces it waits until then.
-    **declare("new_hole", "i>p", _WRITES, allocates=True),  # a block that holds one
-    **declare("fill_hole", "aai>i", _WRITES),  # with a value, or if the last is true with an exception
-    **declare("is_awaited", "a>i", _WRITES),
-    **declare("waits_for", "aa>i", _WRITES),  # whether the thunk cannot go on until the hole is filled
-    **declare("nap", "i>i", _WRITES, allocates=True),  # for that many microseconds
+    NEW_HOLE = _writes("i>p", collects=True, needs_threads=True)  # a block that holds one
+    FILL_HOLE = _writes("aai>i", needs_threads=True)  # with a value, or if the last is true with an exception
+    IS_AWAITED = _writes("a>i", needs_threads=True)
+    WAITS_FOR = _writes("aa>i", needs_threads=True)  # whether the thunk cannot go on until the hole is filled
+    NAP = _writes("i>i", collects=True, needs_threads=True)  # for that many microseconds
     # Eden's processes
-    **declare("this_process new_process rank_count", "i>i", _WRITES),  # a number: its own, an unused one, of ranks
-    **declare("process_value", "i>a", _WRITES),  # a cell that is not copied to a new process
-    **declare("set_process_value", "a>i", _WRITES),
-    **declare("unevaluated_in", "a>p", _WRITES, allocates=True),  # the thunks, outside closures and lazy values
-    **declare("weight_of", "a>i", _WRITES),  # in bytes
+    # A number: its own, an unused one, of ranks
+    THIS_PROCESS = _writes("i>i", needs_threads=True)
+    NEW_PROCESS = _writes("i>i", needs_threads=True)
+    RANK_COUNT = _writes("i>i", needs_threads=True)
+    PROCESS_VALUE = _writes("i>a", needs_threads=True)  # a cell that is not copied to a new process
+    SET_PROCESS_VALUE = _writes("a>i", needs_threads=True)
+    UNEVALUATED_IN = _writes("a>p", collects=True, needs_threads=True)  # the thunks, outside closures and lazy values
+    WEIGHT_OF = _writes("a>i", needs_threads=True)  # in bytes
     # Of a value, and if the last is true of the globals too. Each running thunk is put in the second array and
     # replaced by one from the first. It gives how many were, or -1 if there are too few.
-    **declare("pack", "appi>i", _WRITES),
-    **declare("post", "ii>i", _WRITES, allocates=True),  # what was packed, to a process, which it may be to start
-    **declare("receive", "i>a", _WRITES, allocates=True),  # or 0, after that many milliseconds
-}
+    PACK = _writes("appi>i", needs_threads=True)
+    POST = _writes("ii>i", collects=True, needs_threads=True)  # what was packed, to a process, which it may be to start
+    RECEIVE = _writes("i>a", collects=True, needs_threads=True)  # or 0, after that many milliseconds
 
-PRIMITIVES = {
-    **THREAD_PRIMITIVES,
-    **declare("add sub mul land lor lxor lsl lsr asr", "ii>i", _PURE),
-    **declare("div mod", "ii>i", _PURE, raises=True),
-    **declare("neg not", "i>i", _PURE),
-    **declare(f"fadd fsub fmul fdiv copysign {BINARY_MATH}", "ff>f", _PURE),
-    **declare(f"fneg fabs sqrt {UNARY_MATH}", "f>f", _PURE),
-    **declare("float_of_int", "i>f", _PURE),
-    **declare("int_of_float float_exponent", "f>i", _PURE),
-    **declare("ldexp", "fi>f", _PURE),
-    **declare("fma", "fff>f", _PURE),
-    **declare("int64_add int64_sub int64_mul int64_and int64_or int64_xor", "ww>w", _PURE),
-    **declare("int64_div int64_mod", "ww>w", _PURE, raises=True),
-    **declare("int64_lsl int64_lsr int64_asr", "wi>w", _PURE),
-    **declare("int64_of_int", "i>w", _PURE),
-    **declare("nativeint_of_int64", "w>n", _PURE),
-    **declare("int64_of_nativeint", "n>w", _PURE),
-    **declare("int_of_int64", "w>i", _PURE),
-    **declare("int64_of_float bits_of_float bits_of_single", "f>w", _PURE),  # a single's bits are the lower half
-    **declare("float_of_int64 float_of_bits single_of_bits", "w>f", _PURE),
-    # `int_eq` and `int_ne` take any values: they are physical equality.
-    **declare(_family("int"), "aa>i", _PURE),
-    **declare(_family("float"), "ff>i", _PURE),
-    **declare(_family("int64"), "ww>i", _PURE),
-    **declare(_family("nativeint"), "nn>i", _PURE),
-    **declare(_family("string"), "ss>i", _READS),
-    **declare(_family("value"), "aa>i", _READS, raises=True),
-    **declare("hash", "iiia>i", _READS),  # as Hashtbl.seeded_hash_param
-    **declare("is_int tag size", "a>i", _PURE),
-    **declare("block", "*>p", _PURE, allocates=True),
-    **declare("mutable_block", "*>p", _READS, allocates=True),
-    **declare("field", "p>a", _PURE),
-    # Of a polymorphic variant or an exception: blocks of one shape hold different types there, as field 0 tells.
-    **declare("payload_field", "p>a", _PURE),
-    **declare("mutable_field", "p>a", _READS),
-    **declare("set_field", "pa>i", _WRITES),
-    **declare("flat_field", "p>f", _PURE),
-    **declare("mutable_flat_field", "p>f", _READS),
-    **declare("set_flat_field", "pf>i", _WRITES),
-    **declare("field_at", "pi>a", _READS),
-    **declare("address", "p>i", _WRITES),  # changes only in a collection
-    **declare("retag", "pi>p", _WRITES),  # of an array that nothing else has seen
-    **declare("duplicate", "p>p", _READS, allocates=True),
-    **declare("held_by", "aa>a", _READS),  # x, if the second is the first applied to x alone; else 0
-    **declare("overwrite", "pp>i", _WRITES),  # fills a placeholder of `let rec` with the fields of another block
-    **declare("opaque", "a>a", _WRITES),  # the identity, which the optimiser does not see through
-    **declare("magic", "a>a", _WRITES),  # the same, for a value that may be used at another type on each path
-    **declare("import", ">a", _READS),  # a value that an earlier phrase left in the cell of this index
-    **declare("export", "a>i", _WRITES),
-    **declare("force", "a>a", _WRITES, raises=True, allocates=True),  # a thunk's value; anything else is its own
-    **declare("is_ready_at", "pi>i", _WRITES),  # whether forcing that field would run nothing
-    **declare("raise", "p>a", _WRITES, raises=True),
-    **declare("array", "*>p", _READS, allocates=True),
-    **declare("array_length", "p>i", _PURE),
-    **declare("array_get", "pi>a", _READS, raises=True),
-    **declare("array_set", "pia>i", _WRITES, raises=True),
-    **declare("array_unsafe_get", "pi>a", _READS),
-    **declare("array_unsafe_set", "pia>i", _WRITES),
-    **declare("array_make", "ia>p", _READS, raises=True, allocates=True),
-    **declare("array_sub", "pii>p", _READS, allocates=True),
-    **declare("array_append", "pp>p", _READS, allocates=True),
-    **declare("array_blit", "pipii>i", _WRITES),
-    **declare("string_length", "s>i", _PURE),
-    **declare("string_get", "si>i", _READS, raises=True),
-    **declare("string_unsafe_get", "si>i", _READS),
-    **declare("bytes_unsafe_set", "sii>i", _WRITES),
-    **declare("bytes_create", "i>s", _READS, raises=True, allocates=True),
-    **declare("bytes_blit", "sisii>i", _WRITES),
-    **declare("bytes_fill", "siii>i", _WRITES),
-    **declare("format_float", "siif>i", _WRITES),  # buffer, C's conversion letter, precision; gives the length needed
-    **declare("parse_float", "s>f", _READS),  # of text already checked
-    # A system call gives its result, or minus the error number.
-    **declare("sys_open", "sii>i", _WRITES),
-    **declare("sys_close", "i>i", _WRITES),
-    **declare("sys_exit", "i>i", _WRITES, allocates=True),  # so that the runtime knows how much was allocated
-    **declare("sys_read sys_write", "isii>i", _WRITES),
-    **declare("sys_seek", "iii>i", _WRITES),
-    **declare("sys_remove sys_chdir sys_rmdir sys_command sys_open_directory", "s>i", _WRITES),
-    **declare("sys_file_kind", "s>i", _WRITES),  # 1 for a directory, 2 for a plain file, else 0
-    **declare("sys_rename", "ss>i", _WRITES),
-    **declare("sys_mkdir", "si>i", _WRITES),
-    **declare("sys_is_terminal sys_close_directory", "i>i", _WRITES),
-    **declare("sys_clock", "i>i", _WRITES),  # nanoseconds of the day (0), a steady clock (1), or CPU time (2)
-    **declare("sys_argument_count", "i>i", _READS),
-    **declare("sys_argument sys_error_text", "i>s", _READS, allocates=True),
-    # These copy a text into the buffer if it fits, and give its length; or a negative number if there is none.
-    **declare("sys_getenv", "ss>i", _WRITES),
-    **declare("sys_getcwd sys_executable", "s>i", _WRITES),
-    **declare("sys_next_entry", "is>i", _WRITES),
-    **declare("gc_collect", "i>i", _WRITES, raises=True, allocates=True),  # 0: the nursery; 1: the whole heap
-    **declare("gc_count", "i>i", _WRITES, allocates=True),  # one of the figures that gc.ml numbers
-    **declare("collections", "i>i", _WRITES),  # changes whenever an address may have
-    # Each event has a heading, a parent and a port (see runtime/observe/log_format.py). Its line is given back, or -1.
-    **declare("log_open", "i>i", _WRITES),
-    **declare("log_event", "iii>i", _WRITES),
-    **declare("log_number", "iiiw>i", _WRITES),
-    **declare("log_text", "iiiis>i", _WRITES),  # with an arity
-}
+    # The rest are never in Core: the middle end brings them in.
+    DIV_NONZERO = _pure("ii>i")
+    MOD_NONZERO = _pure("ii>i")
+    HASH_INT = _pure("ii>i")  # the seed, and the value
+    HASH_STRING = _reads("is>i")
+    ON_UNCAUGHT = _writes("a>i")
+    RECURSION_LIMIT = _pure(">i")  # how many calls the stack would have room for
+    COPY = _reads("a>a")  # reads a variable that `assign` changes, or makes one
+    ASSIGN = _writes("aa>i")
+    CLOSURE = _pure("*>p", allocates=True)  # code, then what it captures
+    ARITY = _pure("p>i")
+    SETTLED = _reads("a>a")  # the value of a thunk that has been evaluated; else the same
+    IS_THUNK = _pure("a>i")
+    CAST = _pure("a>a")  # the identity, where more is known: its kind, or that it is no thunk
+    TAG_THUNK = _pure("a>a")
+    UNTAG_THUNK = _pure("a>a")
+    PUSH_UPDATE = _writes("p>i")  # the index is the thunk's size
+    UPDATE = _writes("a>i")
+    UPDATE_TOP = _writes(">i")
+    FAIL_UPDATES = _writes("ip>i")
+    POLL = _writes(">i", allocates=True)  # only checks the nursery's limit
+    READ_AWAY = _writes("isii>i", collects=True)  # these two let other threads collect meanwhile
+    COMMAND_AWAY = _writes("s>i", collects=True)
+    CHECK_RANGE = _pure("sii>i", raises=True)
+    # Once representations are chosen
+    BOX = _pure("f>p", allocates=True)
+    UNBOX = _pure("p>f")
+    BOX_INT64 = _pure("w>p", allocates=True)
+    UNBOX_INT64 = _pure("p>w")
+    BOX_NATIVEINT = _pure("n>p", allocates=True)
+    UNBOX_NATIVEINT = _pure("p>n")
+    CHECK_INDEX = _pure("pi>i", raises=True)
+    WORD_ARRAY = _reads("*>p", allocates=True)
+    FLOAT_ARRAY = _reads("*>p", allocates=True)
+    WORD_ARRAY_GET = _reads("pi>a")
+    FLOAT_ARRAY_GET = _reads("pi>f")
+    ANY_ARRAY_GET = _reads("pi>a", allocates=True)
+    INT_ARRAY_SET = _writes("pia>i")
+    WORD_ARRAY_SET = _writes("pia>i")
+    ANY_ARRAY_SET = _writes("pia>i")
+    FLOAT_ARRAY_SET = _writes("pif>i")
+    SET_INT_FIELD = _writes("pi>i")
+    ARRAY_FLATTEN = _reads("p>p", collects=True)  # unboxes the elements, if they are floats
 
-# Named by `external` too, but expanded when lowering, since they control evaluation.
-LOCATION_FORM = "location"  # `__LOC__` and its kin
-BY_NEED_FORM = "by_need"  # whether the program is lazy
-OBSERVE_FORM = "observe"
-PAR_FORM = "par"
-DESCRIPTOR_FORM = "descriptor"  # of the argument of its result's type
-SPECIAL_FORMS = frozenset(
-    [
-        *("and", "or", "apply", "reverse_apply", "identity", "seq", LOCATION_FORM, BY_NEED_FORM, OBSERVE_FORM),
-        "delay",
-        PAR_FORM,
-        DESCRIPTOR_FORM,
-        "eagerly",  # evaluates its operand as the imperative modules are
-    ]
+
+class SpecialForm(Enum):
+    """Written like a primitive in the typed tree, but expanded before Core, since it controls evaluation."""
+
+    AND = auto()
+    OR = auto()
+    APPLY = auto()
+    REVERSE_APPLY = auto()
+    IDENTITY = auto()
+    SEQ = auto()
+    PAR = auto()
+    DELAY = auto()
+    EAGERLY = auto()  # evaluates its operand as the imperative modules are
+    LAZY_CONTENTS = auto()  # what the pattern `lazy p` matches `p` against
+    LOCATION = auto()  # `__LOC__` and its kin
+    BY_NEED = auto()  # whether the program is lazy
+    DESCRIPTOR = auto()  # of the argument of its result's type
+    OBSERVE = auto()
+    OBSERVE_ENTRY = auto()  # these three are written by `--observe` (see inference/observed_names.py)
+    OBSERVE_CALL = auto()
+    OBSERVE_VALUE = auto()
+
+
+def named_by_external(text: str) -> Op | SpecialForm | None:
+    return Op.__members__.get(text.upper()) or SpecialForm.__members__.get(text.upper())
+
+
+DESCRIPTOR_FORMS = (SpecialForm.OBSERVE, SpecialForm.DESCRIPTOR)  # the externals that need a type at run time
+
+COMPARISONS = {op.compares: op for op in Op if op.compares}
+
+# Their index is a tag, and a field's number.
+BLOCK_BUILDERS = frozenset([Op.BLOCK, Op.MUTABLE_BLOCK])
+FIELD_READS = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.MUTABLE_FIELD, Op.FLAT_FIELD, Op.MUTABLE_FLAT_FIELD])
+FIELD_WRITES = frozenset([Op.SET_FIELD, Op.SET_FLAT_FIELD, Op.SET_INT_FIELD])
+
+# Each access to an unboxed float in a record, and the same access to a boxed one
+UNFLATTENED = {Op.FLAT_FIELD: Op.FIELD, Op.MUTABLE_FLAT_FIELD: Op.MUTABLE_FIELD, Op.SET_FLAT_FIELD: Op.SET_FIELD}
+
+# Each is the function of its name in C's mathematical library.
+C_MATH = (
+    *(Op.EXP, Op.EXPM1, Op.LOG, Op.LOG10, Op.LOG1P, Op.SIN, Op.COS, Op.TAN),
+    *(Op.ASIN, Op.ACOS, Op.ATAN, Op.SINH, Op.COSH, Op.TANH, Op.ASINH, Op.ACOSH, Op.ATANH, Op.CEIL),
+    *(Op.FLOOR, Op.EXP2, Op.LOG2, Op.CBRT, Op.ERF, Op.ERFC, Op.ROUND, Op.TRUNC),
+    *(Op.SQRT, Op.POW, Op.ATAN2, Op.HYPOT, Op.FMOD, Op.NEXTAFTER, Op.FMA),
 )
-
-BASICS_MODULE = "Basics"  # the library's first unit, which declares the built-in exceptions
-
-# Exceptions are compared by their numbers, which rise in the order of their making, as in OCaml. These count down from
-# -1, and the library declares each with its type.
-BUILTIN_EXCEPTIONS = (
-    "Out_of_memory",
-    "Sys_error",
-    "Failure",
-    "Invalid_argument",
-    "End_of_file",
-    "Division_by_zero",
-    "Not_found",
-    "Match_failure",
-    "Stack_overflow",
-    "Sys_blocked_io",
-    "Assert_failure",
-    "Undefined_recursive_module",
-)
-# All of the library's others, counting up from 0 in the order in which OCaml links them. A program's own come next.
-LIBRARY_EXCEPTIONS = (
-    *("Stdlib.Exit", "Sys.Break", "Stack.Empty", "Queue.Empty", "Suspensions.Undefined", "Seq.Forced_twice"),
-    *("Arg.Bad", "Arg.Help", "Arg.Refused", "Arg.Wants_help", "Fun.Finally_raised", "Format.String_tag"),
-    "Scanf.Scan_failure",
-)
-
-
-def builtin_number(name: str) -> int:
-    return -1 - BUILTIN_EXCEPTIONS.index(name)
-
-
-def builtin_exception(name: str, *arguments: Constant) -> Block:
-    return Block(EXCEPTION_TAG, [builtin_number(name), name.encode(), *arguments])
-
-
-# The runtime raises these.
-UNDEFINED = Block(EXCEPTION_TAG, [LIBRARY_EXCEPTIONS.index("Suspensions.Undefined"), b"CamlinternalLazy.Undefined"])
-BREAK = Block(EXCEPTION_TAG, [LIBRARY_EXCEPTIONS.index("Sys.Break"), b"Stdlib.Sys.Break"])
-OUT_OF_MEMORY = builtin_exception("Out_of_memory")
-STACK_OVERFLOW = builtin_exception("Stack_overflow")
-DIVISION_BY_ZERO = builtin_exception("Division_by_zero")
-OUT_OF_BOUNDS = builtin_exception("Invalid_argument", b"index out of bounds")
-FUNCTIONAL_VALUE = builtin_exception("Invalid_argument", b"compare: functional value")

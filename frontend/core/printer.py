@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from mlc.frontend.base.sexpr import Tree, format_tree, quoted
 from mlc.frontend.core import ir as c
+from mlc.frontend.core.primitives import BLOCK_BUILDERS, FIELD_READS, FIELD_WRITES, Op
+
+_INDEXED = BLOCK_BUILDERS | FIELD_READS | FIELD_WRITES | {Op.IMPORT, Op.EXPORT}
 
 
-def shows_index(primitive: str) -> bool:
-    return primitive.endswith(("field", "block")) or primitive in ("import", "export")
+def shows_index(op: Op) -> bool:
+    return op in _INDEXED
 
 
 def format_constant(constant: c.Constant) -> str:
@@ -45,8 +48,8 @@ def _tree(expr: c.Expr) -> Tree:
         case c.Apply():
             return ["apply", _tree(expr.function), *[_tree(each) for each in expr.arguments]]
         case c.Prim():
-            indexed = shows_index(expr.name)
-            return [f"{expr.name}/{expr.index}" if indexed else expr.name, *[_tree(each) for each in expr.operands]]
+            head = f"{expr.op.text}/{expr.index}" if shows_index(expr.op) else expr.op.text
+            return [head, *[_tree(each) for each in expr.operands]]
         case c.Let() | c.Seq() | c.LetRec():
             return _chain(expr)
         case c.Switch(subject, [(0, otherwise)], then):

@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import repeat
 
+from mlc.frontend.core.primitives import Op
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.patterns.decision_trees import is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
@@ -39,7 +40,7 @@ def with_default(written: s.Function, type_: Type, default: t.Expr, case: t.Case
 
 
 def _is_inert(expr: t.Expr) -> bool:
-    if isinstance(expr, t.Primitive) and expr.name == "block":
+    if isinstance(expr, t.Primitive) and expr.op is Op.BLOCK:
         return all(map(_is_inert, expr.operands))
     return isinstance(expr, t.Literal | t.Variable | t.Function)
 
@@ -93,7 +94,7 @@ def as_local(written: s.Let, bindings: list[t.Binding]) -> list[t.Binding]:
 
 def tuple_parts(expr: t.Expr) -> list[t.Expr]:
     """Nothing, unless it is a tuple that is written out."""
-    is_tuple = isinstance(expr, t.Primitive) and expr.name == "block" and head_of(expr.type) is TUPLE
+    is_tuple = isinstance(expr, t.Primitive) and expr.op is Op.BLOCK and head_of(expr.type) is TUPLE
     return t.subexpressions(expr) if is_tuple else []
 
 
@@ -103,7 +104,7 @@ def part_by_part(binding: t.Bind) -> t.Bind:
     if binding.is_match or not isinstance(pattern, t.ProductPattern) or pattern.fields or is_irrefutable(pattern):
         return binding
     values = t.bound_values(pattern)
-    names = t.Primitive("block", list(map(t.use, values)), Applied(TUPLE, [each.type for each in values]))
+    names = t.Primitive(Op.BLOCK, list(map(t.use, values)), Applied(TUPLE, [each.type for each in values]))
 
     def matched(expr: t.Expr) -> t.Expr:
         match expr:

@@ -10,6 +10,7 @@ from __future__ import annotations
 from enum import IntEnum
 
 from mlc.frontend.core.ir import FLAT_TAG, LAZY_TAG
+from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import FLOAT, UNIT, Applied, Type, Value
@@ -35,8 +36,8 @@ def worst_use(expr: t.Expr, names: set[Value]) -> Mode:
 def as_builder(expr: t.Expr) -> t.Expr:
     """Sees `ref x` as the record that it makes."""
     match expr:
-        case t.Apply(t.Variable(Value(primitive="mutable_block")), [operand], type_):
-            return t.Primitive("mutable_block", [operand], type_)
+        case t.Apply(t.Variable(Value(primitive=Op.MUTABLE_BLOCK, primitive_index=0)), [operand], type_):
+            return t.Primitive(Op.MUTABLE_BLOCK, [operand], type_)
     return expr
 
 
@@ -83,13 +84,13 @@ def _parts(expr: t.Expr) -> list[tuple[t.Expr, Mode]]:
             return [(first, Mode.GUARD), (second, Mode.RETURN)]
         case t.While() | t.For():
             return [(part, Mode.GUARD if part is expr.body else Mode.DEREFERENCE) for part in t.subexpressions(expr)]
-        case t.Function() | t.Primitive("delay"):
+        case t.Function() | t.Primitive(SpecialForm.DELAY):
             mode = Mode.DELAY
-        case t.Primitive("block", _, type_, tag) if tag == LAZY_TAG or _is_unboxed(type_):  # in OCaml, no block at all
+        case t.Primitive(Op.BLOCK, _, type_, tag) if tag == LAZY_TAG or _is_unboxed(type_):  # in OCaml, no block at all
             mode = Mode.RETURN
-        case t.Primitive("block" | "mutable_block", _, _, tag) if tag != FLAT_TAG:
+        case t.Primitive(Op.BLOCK | Op.MUTABLE_BLOCK, _, _, tag) if tag != FLAT_TAG:
             mode = Mode.GUARD
-        case t.Primitive("array", _, type_) if not _may_hold_floats(type_):  # which it would have to unbox
+        case t.Primitive(Op.ARRAY, _, type_) if not _may_hold_floats(type_):  # which it would have to unbox
             mode = Mode.GUARD
         case _:
             mode = Mode.DEREFERENCE
@@ -138,7 +139,7 @@ def _in_bindings(bindings: list[t.Binding], uses: Uses, mode: Mode) -> Uses:
     for binding in reversed(bindings):
         worst = max([_inside(mode, Mode.GUARD), *(uses.get(value, Mode.IGNORE) for value in recursive)])
         match binding:
-            case t.Bind(_, _, t.Primitive("overwrite", [_, contents])):
+            case t.Bind(_, _, t.Primitive(Op.OVERWRITE, [_, contents])):
                 _add(uses, _uses(contents, worst))
             case t.Bind(_, pattern, value):
                 _add(uses, _uses(value, _of_pattern(pattern, uses, mode)))
@@ -170,7 +171,7 @@ def _in_module(code: t.ModuleCode, uses: Uses, mode: Mode) -> None:
 
 def _recursive_names(binding: t.Binding) -> list[Value]:
     match binding:
-        case t.Bind(_, _, t.Primitive("overwrite", [t.Variable(value), _])):
+        case t.Bind(_, _, t.Primitive(Op.OVERWRITE, [t.Variable(value), _])):
             return [value]
         case t.RecursiveFunctions(functions):
             return [value for value, _ in functions]

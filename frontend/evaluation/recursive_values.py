@@ -11,11 +11,12 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import FLAT_TAG
+from mlc.frontend.core.primitives import Op
 from mlc.frontend.evaluation.recursion_modes import Mode, as_builder, worst_use
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import GENERIC, UNIT, Type, Value, Variable
 
-_BUILDERS = ("block", "mutable_block")
+_BUILDERS = (Op.BLOCK, Op.MUTABLE_BLOCK)
 _UNKNOWN: Type = Variable(GENERIC)
 
 
@@ -42,16 +43,16 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
             raise _not_allowed(span)
         if isinstance(result, t.Function):
             cell, argument = Value(f"{value.name}_cell", _UNKNOWN), Value("argument", _UNKNOWN)
-            before.append(t.bind(span, cell, t.Primitive("mutable_block", [t.Literal(0)], _UNKNOWN)))
-            call = t.Apply(t.Primitive("mutable_field", [t.use(cell)], _UNKNOWN), [t.use(argument)], _UNKNOWN)
+            before.append(t.bind(span, cell, t.Primitive(Op.MUTABLE_BLOCK, [t.Literal(0)], _UNKNOWN)))
+            call = t.Apply(t.Primitive(Op.MUTABLE_FIELD, [t.use(cell)], _UNKNOWN), [t.use(argument)], _UNKNOWN)
             functions.append((value, t.lambda_of(span, argument, call)))
-            after.append(t.Bind(span, t.ANY, t.Primitive("set_field", [t.use(cell), expr], UNIT)))
+            after.append(t.Bind(span, t.ANY, t.Primitive(Op.SET_FIELD, [t.use(cell), expr], UNIT)))
         elif isinstance(result, t.Primitive) and _has_placeholder(result):
             blanks: list[t.Expr] = [t.Literal(0)] * len(result.operands)
             tag = 0 if result.index == FLAT_TAG else result.index  # until it holds floats
-            placeholder = t.Primitive("mutable_block", blanks, value.type, tag)
-            before.append(t.bind(span, value, t.Primitive("opaque", [placeholder], value.type)))
-            after.append(t.Bind(span, t.ANY, t.Primitive("overwrite", [t.use(value), expr], UNIT)))
+            placeholder = t.Primitive(Op.MUTABLE_BLOCK, blanks, value.type, tag)
+            before.append(t.bind(span, value, t.Primitive(Op.OPAQUE, [placeholder], value.type)))
+            after.append(t.Bind(span, t.ANY, t.Primitive(Op.OVERWRITE, [t.use(value), expr], UNIT)))
         elif constant := _constant_of(result):
             before.append(t.bind(span, value, constant))
             after.append(t.Bind(span, t.ANY, expr))
@@ -61,30 +62,30 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
 
 
 def _has_placeholder(result: t.Expr) -> bool:
-    return isinstance(result, t.Primitive) and result.name in (*_BUILDERS, "array") and bool(result.operands)
+    return isinstance(result, t.Primitive) and result.op in (*_BUILDERS, Op.ARRAY) and bool(result.operands)
 
 
 def _constant_of(result: t.Expr) -> t.Expr | None:
     """Its value, if that is known before it runs."""
     match result:
-        case t.Literal() | t.Primitive("array", []):
+        case t.Literal() | t.Primitive(Op.ARRAY, []):
             return result
-        case t.While() | t.For() | t.Primitive("set_field" | "set_flat_field"):
+        case t.While() | t.For() | t.Primitive(Op.SET_FIELD | Op.SET_FLAT_FIELD):
             return t.Literal(0)
     return None
 
 
 def _is_built(result: t.Expr) -> bool:
     """Whether it is a closure or a block that is made at run time, and whose size is plain to see."""
-    if isinstance(result, t.Primitive) and result.name == "block":
+    if isinstance(result, t.Primitive) and result.op is Op.BLOCK:
         return not _is_constant(result)
     if isinstance(result, t.Primitive):
-        return result.name in ("mutable_block", "array") and bool(result.operands)
+        return result.op in (Op.MUTABLE_BLOCK, Op.ARRAY) and bool(result.operands)
     return isinstance(result, t.Function)
 
 
 def _is_constant(expr: t.Expr) -> bool:
-    if isinstance(expr, t.Primitive) and expr.name == "block":
+    if isinstance(expr, t.Primitive) and expr.op is Op.BLOCK:
         return all(map(_is_constant, expr.operands))
     return isinstance(expr, t.Literal)
 
@@ -105,7 +106,7 @@ def _final(expr: t.Expr) -> t.Expr:
                         named.update(functions)
                     case t.Bind(_, t.BindPattern(value), contents):
                         named[value] = contents
-                    case t.Bind(_, _, t.Primitive("overwrite", [t.Variable(value), contents])):  # an inner `let rec`
+                    case t.Bind(_, _, t.Primitive(Op.OVERWRITE, [t.Variable(value), contents])):  # an inner `let rec`
                         named[value] = contents
             expr = expr.body
         elif isinstance(expr, t.Sequence):

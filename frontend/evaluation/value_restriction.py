@@ -5,6 +5,7 @@
 
 from __future__ import annotations
 
+from mlc.frontend.core.primitives import Op
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import Value
@@ -17,15 +18,17 @@ def is_expansive(expr: t.Expr) -> bool:
         match part := pending.pop():
             case t.Function() | t.Functor() | t.RecursiveFunctions() | Module():
                 pass
-            case t.Apply(t.Variable(Value(primitive="raise")), [argument]):
+            case t.Apply(t.Variable(Value(primitive=Op.RAISE)), [argument]):
                 pending.append(argument)
             case t.Apply() | t.Try() | t.While() | t.For() | t.Match(handlers=[_, *_]):
                 return True
-            case t.Primitive("mutable_block" | "array" | "set_field" | "set_flat_field", [_, *_], copies_state=False):
+            case t.Primitive(
+                Op.MUTABLE_BLOCK | Op.ARRAY | Op.SET_FIELD | Op.SET_FLAT_FIELD, [_, *_], copies_state=False
+            ):
                 return True
             case t.NewException() | t.ApplyFunctor():
                 return True
-            case t.If(condition, t.Literal(), t.Primitive("raise")):  # `assert`
+            case t.If(condition, t.Literal(), t.Primitive(Op.RAISE)):  # `assert`
                 pending.append(condition)
             case t.If(_, then, otherwise):
                 pending += then, otherwise

@@ -10,7 +10,7 @@ from functools import partial
 from mlc.frontend.base.diagnostics import INDEXING_ADVICE, Cascade, CompileError, Label, counted
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Span
-from mlc.frontend.core.primitives import OBSERVE_FORM
+from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.inference.context import Check, Context
 from mlc.frontend.inference.recovery import check_under
 from mlc.frontend.parsing import syntax as s
@@ -21,7 +21,7 @@ from mlc.frontend.typesystem.unification import as_arrow, expand, is_guessed, is
 from mlc.frontend.warnings.candidates import Dropped
 
 _NONE = t.Literal(0)
-_PIPES = {"reverse_apply": 1, "apply": 0}  # where the function stands among their operands
+_PIPES = {SpecialForm.REVERSE_APPLY: 1, SpecialForm.APPLY: 0}  # where the function stands among their operands
 
 
 @node
@@ -92,7 +92,8 @@ def check_application(context: Context, check: Check, expr: s.Apply, expected: T
 
 def _passes_on(function: t.Expr) -> bool:
     """`observe "f" f ~y ~x` is as good as `f ~y ~x`. OCaml has none of these, and so no rule for them."""
-    return isinstance(function, t.Variable) and function.value.primitive in (OBSERVE_FORM, "seq", "par")
+    forms = (SpecialForm.OBSERVE, SpecialForm.SEQ, SpecialForm.PAR)
+    return isinstance(function, t.Variable) and function.value.primitive in forms
 
 
 def _is_ignore(context: Context, function: t.Expr) -> bool:
@@ -170,7 +171,7 @@ def _argument(context: Context, check: Check, expectation: Expectation, slot: _S
     option = expand(slot.type)
     assert isinstance(option, Applied)
     return t.Primitive(
-        "block", [check_under(context, expectation, checker, value, instead or option.arguments[0])], option
+        Op.BLOCK, [check_under(context, expectation, checker, value, instead or option.arguments[0])], option
     )
 
 

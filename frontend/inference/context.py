@@ -10,8 +10,8 @@ from mlc.frontend.base.diagnostics import CompileError, counted
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.pretty import Box, one_line
 from mlc.frontend.base.source import Source, Span
+from mlc.frontend.core.exceptions import builtin_exception
 from mlc.frontend.core.ir import Block
-from mlc.frontend.core.primitives import builtin_exception
 from mlc.frontend.inference.scope import Scope
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.error_log import ErrorLog

@@ -10,7 +10,7 @@ from functools import partial
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import LAZY_TAG
-from mlc.frontend.core.primitives import DESCRIPTOR_FORM, LOCATION_FORM, OBSERVE_FORM
+from mlc.frontend.core.primitives import DESCRIPTOR_FORMS, Op, SpecialForm
 from mlc.frontend.evaluation.order import as_local, with_default
 from mlc.frontend.evaluation.value_restriction import is_expansive
 from mlc.frontend.inference.application import check_application, check_argument
@@ -106,10 +106,10 @@ class Inference:
                     raise CompileError(span, f"`{name}` is an inline record, and cannot be used by itself", hint)
                 [type_] = context.instantiate(value.type)
                 context.expect(span, type_, expected)
-                context.observes |= value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM) or bool(
-                    value.descriptor_variables
-                )
-                return self._location(span, name.text) if value.primitive == LOCATION_FORM else t.Variable(value, type_)
+                context.observes |= value.primitive in DESCRIPTOR_FORMS or bool(value.descriptor_variables)
+                if value.primitive is SpecialForm.LOCATION:
+                    return self._location(span, name.text)
+                return t.Variable(value, type_)
             case s.Apply():
                 return check_application(context, self.check, expr, expected)
             case s.Literal() | s.Character():
@@ -132,7 +132,7 @@ class Inference:
                 return self._match(expr, expected)
             case s.Tuple(_, items):
                 types = context.expect_shape(span, TUPLE, len(items), expected, "expression")
-                return t.Primitive("block", list(map(self.check, items, types)), expected)
+                return t.Primitive(Op.BLOCK, list(map(self.check, items, types)), expected)
             case s.Index(_, module, operands):
                 accessor = s.Name(span, "get" if len(operands) == 2 else "set", (module,))
                 return self.check(s.Apply(span, s.Variable(span, accessor), [*operands]), expected)
@@ -146,7 +146,7 @@ class Inference:
                 [element] = context.expect_shape(span, ARRAY, 1, expected, "expression")
                 context.candidates.note_elements(items, element)
                 return t.Primitive(
-                    "array", [self._under(Role.ELEMENT, expr, item, element) for item in items], expected
+                    Op.ARRAY, [self._under(Role.ELEMENT, expr, item, element) for item in items], expected
                 )
             case s.While(_, condition, body):
                 context.expect(span, UNIT, expected)
@@ -167,15 +167,15 @@ class Inference:
                 checked = self.check(inner, delayed)
                 # What is ready at once is as in OCaml, since `Lazy.is_val` can tell.
                 if not isinstance(checked, t.Variable | t.Literal | t.Function) or isinstance(inner, s.Variant):
-                    checked = t.Primitive("delay", [checked], delayed)
-                return t.Primitive("block", [checked], expected, LAZY_TAG)
+                    checked = t.Primitive(SpecialForm.DELAY, [checked], delayed)
+                return t.Primitive(Op.BLOCK, [checked], expected, LAZY_TAG)
             case s.NewType():
                 return self._new_type(expr, expected)
             case s.Coerced():
                 return self._coerced(expr, expected)
             case s.Assert(_, condition):
                 failure = t.Primitive(
-                    "raise", [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
+                    Op.RAISE, [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
                 )
                 checked = self._under(Role.CONDITION, expr, condition, BOOL)
                 if isinstance(condition, s.Construct) and condition.name.text == "false":
@@ -188,7 +188,7 @@ class Inference:
         (origin, line), first, width = source.origin(span[0]), source.locate(span[0])[1], span[1] - span[0]
         file = origin.encode(errors="surrogateescape")
         if name == "__POS__":
-            return t.Primitive("block", [t.Literal(each) for each in (file, line, first, first + width)], Variable(0))
+            return t.Primitive(Op.BLOCK, [t.Literal(each) for each in (file, line, first, first + width)], Variable(0))
         place = b'File "%s", line %d, characters %d-%d' % (file, line, first, first + width)
         module = self.context.unit_path.rstrip(".").encode(errors="surrogateescape")
         return t.Literal(line if name == "__LINE__" else {"__FILE__": file, "__MODULE__": module}.get(name, place))

@@ -14,6 +14,7 @@ import re
 from mlc.frontend.base.diagnostics import CompileError, unsupported
 from mlc.frontend.base.source import Span, readable
 from mlc.frontend.core.ir import KEYED_TAG
+from mlc.frontend.core.primitives import SpecialForm
 from mlc.frontend.inference.context import Check, Context
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.parsing.tree_builder import TreeBuilder
@@ -63,7 +64,8 @@ def check_format(context: Context, check: Check, span: Span, literal: bytes, exp
         receiver = arrow(arrow(source, context.fresh() if position is None else parameters[position]), receiver)
     unify(readers, receiver)
     context.expect(span, actual, expected, "format")
-    return t.Primitive("eagerly", [checked], actual)  # so that its arguments are demanded before anything is printed
+    # So that its arguments are demanded before anything is printed
+    return t.Primitive(SpecialForm.EAGERLY, [checked], actual)
 
 
 class _Expansion:

@@ -11,12 +11,11 @@ so that every call, recursive or not, is recorded under one entry.
 from __future__ import annotations
 
 from mlc.frontend.base.diagnostics import CompileError
+from mlc.frontend.core.primitives import SpecialForm
 from mlc.frontend.inference.context import Context
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Value
-
-ENTRY, CALL, VALUE = "observe_entry", "observe_call", "observe_value"
 
 
 def observe_by_name(
@@ -35,11 +34,11 @@ def observe_by_name(
         label = t.Literal(wanted[0].encode(errors="surrogateescape"))
         if isinstance(expr, t.Function):
             entry, argument = Value("entry", context.fresh()), Value("argument", expr.parameter)
-            entries.append(t.bind(span, entry, t.Primitive(ENTRY, [label], entry.type)))
-            watched = t.Primitive(CALL, [t.use(entry), expr], name.inner_type or name.type)
+            entries.append(t.bind(span, entry, t.Primitive(SpecialForm.OBSERVE_ENTRY, [label], entry.type)))
+            watched = t.Primitive(SpecialForm.OBSERVE_CALL, [t.use(entry), expr], name.inner_type or name.type)
             values[position] = t.lambda_of(span, argument, t.Apply(watched, [t.use(argument)], context.fresh()))
         elif definition.recursive and not context.options.is_lazy:
             raise CompileError(span, f"`--observe {wanted[0]}` needs a function here, or `--lazy`")
         else:
-            values[position] = t.Primitive(VALUE, [label, expr], name.inner_type or name.type)
+            values[position] = t.Primitive(SpecialForm.OBSERVE_VALUE, [label, expr], name.inner_type or name.type)
     return entries

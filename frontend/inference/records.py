@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from mlc.frontend.base.diagnostics import Cascade, CompileError, listed
 from mlc.frontend.core.ir import EXCEPTION_TAG, FLAT_TAG
+from mlc.frontend.core.primitives import Op
 from mlc.frontend.evaluation.value_restriction import is_expansive
 from mlc.frontend.inference.context import Check, Context, wrong_arity
 from mlc.frontend.inference.disambiguation import choose_constructor, choose_fields
@@ -48,7 +49,7 @@ def check_construct(context: Context, check: Check, expr: s.Construct, expected:
         wanted = type_ if context.log.clashes == clashes else context.fresh()
         operands.append(check_under(context, context.expectation_of(role, expr, item.span), check, item, wanted))
     if operands:
-        return _block("block", constructor, operands, result)
+        return _block(Op.BLOCK, constructor, operands, result)
     return t.use(constructor.identity) if constructor.identity else t.Literal(constructor.tag)
 
 
@@ -78,11 +79,11 @@ def _record_operand(context: Context, check: Check, expr: s.Expr, expected: Type
     return t.Variable(value, type_)
 
 
-def _block(builder: str, constructor: Constructor, operands: list[t.Expr], type_: Type) -> t.Primitive:
+def _block(builder: Op, constructor: Constructor, operands: list[t.Expr], type_: Type) -> t.Primitive:
     if constructor.identity is None:
         return t.Primitive(builder, operands, type_, constructor.tag)
     identity = t.use(constructor.identity)
-    header: list[t.Expr] = [t.Primitive("field", [identity], INT, 0), t.Primitive("field", [identity], STRING, 1)]
+    header: list[t.Expr] = [t.Primitive(Op.FIELD, [identity], INT, 0), t.Primitive(Op.FIELD, [identity], STRING, 1)]
     return t.Primitive(builder, header + operands, type_, EXCEPTION_TAG)
 
 
@@ -94,7 +95,7 @@ def check_variant(context: Context, check: Check, expr: s.Variant, expected: Typ
     operand = check(expr.argument, argument) if expr.argument and argument else None
     context.expect(expr.span, type_, expected)
     number = t.Literal(tag_number(expr.tag))
-    return t.Primitive("block", [number, operand], type_) if operand else number
+    return t.Primitive(Op.BLOCK, [number, operand], type_) if operand else number
 
 
 def check_record(context: Context, check: Check, expr: s.Record, expected: Type, may_be_inline: bool = False) -> t.Expr:
@@ -129,7 +130,7 @@ def check_record(context: Context, check: Check, expr: s.Record, expected: Type,
     elif kept:
         names = listed([field.name for field in kept])
         raise CompileError(span, f"this record lacks the field{'s' if len(kept) > 1 else ''} {names}")
-    builder = "mutable_block" if any(field.mutable for field in fields) else "block"
+    builder = Op.MUTABLE_BLOCK if any(field.mutable for field in fields) else Op.BLOCK
     operands = [values[field] for field in fields]
     if constructor := declared.head.inlined_in:
         made = _block(builder, constructor, operands, record)
@@ -183,4 +184,5 @@ def check_field(context: Context, check: Check, expr: s.GetField | s.SetField, e
     context.require_public(expr.span, field.record.head, "change")
     value = _stored(context, _as_field(context, check, expr, expr.name), expr.value, field, copies)
     context.expect(expr.span, UNIT, expected)
-    return t.Primitive("set_flat_field" if field.record.head.flat else "set_field", [record, value], UNIT, field.index)
+    writer = Op.SET_FLAT_FIELD if field.record.head.flat else Op.SET_FIELD
+    return t.Primitive(writer, [record, value], UNIT, field.index)

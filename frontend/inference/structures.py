@@ -9,7 +9,7 @@ from itertools import islice
 from mlc.frontend.base.diagnostics import Cascade, CompileError, unsupported
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
-from mlc.frontend.core.primitives import PRIMITIVES, SPECIAL_FORMS
+from mlc.frontend.core.primitives import named_by_external
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions
 from mlc.frontend.inference.definitions import check_definition
@@ -133,9 +133,11 @@ class ModuleInference:
             case s.External(span, name, type_, primitive):
                 if not self._in_library:
                     raise unsupported(span, "`external` declarations")
-                if primitive.partition(":")[0] not in PRIMITIVES.keys() | SPECIAL_FORMS:
+                primitive_name, _, index = primitive.partition(":")
+                if (op := named_by_external(primitive_name)) is None:
                     raise CompileError(span, f"unknown primitive `{primitive}`")
-                return [Value(name, translate_scheme(context, type_), primitive=primitive, is_external=True)], []
+                scheme = translate_scheme(context, type_)
+                return [Value(name, scheme, primitive=op, primitive_index=int(index or 0), is_external=True)], []
             case _:
                 return self.signatures.specify(item), []
 

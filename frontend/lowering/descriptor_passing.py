@@ -8,8 +8,7 @@ Only what can be evaluated again without anyone noticing takes them, since it be
 
 from __future__ import annotations
 
-from mlc.frontend.core.primitives import DESCRIPTOR_FORM, OBSERVE_FORM
-from mlc.frontend.inference.observed_names import CALL, VALUE
+from mlc.frontend.core.primitives import DESCRIPTOR_FORMS, Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable, resolve
 from mlc.frontend.typesystem.unification import parts_of
@@ -59,9 +58,9 @@ def _in_expr(expr: t.Expr) -> set[Variable]:
             continue
         if isinstance(part, t.Variable):
             value = part.value  # behind a signature, it may be any function
-            if value.descriptor_variables or value.home or value.primitive in (OBSERVE_FORM, DESCRIPTOR_FORM):
+            if value.descriptor_variables or value.home or value.primitive in DESCRIPTOR_FORMS:
                 needed.update(_quantified(part.type))
-        elif isinstance(part, t.Primitive) and part.name in (CALL, VALUE):
+        elif isinstance(part, t.Primitive) and part.op in (SpecialForm.OBSERVE_CALL, SpecialForm.OBSERVE_VALUE):
             needed.update(_quantified(part.type))
         pending += t.subexpressions(part)
     return needed
@@ -81,7 +80,7 @@ def _is_inert(expr: t.Expr) -> bool:
     match expr:
         case t.Function() | t.Variable() | t.Literal():
             return True
-        case t.Primitive("block", operands):
+        case t.Primitive(Op.BLOCK, operands):
             return all(map(_is_inert, operands))
         case t.Let(bindings, body):
             is_plain = all(isinstance(each, t.ValueBinding) and t.named_values(each) for each in bindings)

@@ -12,6 +12,7 @@ from enum import IntEnum
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core import ir as c
+from mlc.frontend.core.primitives import Op
 from mlc.frontend.lowering.defunctorise import Frame
 from mlc.frontend.lowering.value_kinds import implementation_of
 from mlc.frontend.typesystem import typed_tree as t
@@ -112,8 +113,8 @@ class Descriptors:
         if not table.hidden:
             is_plain = not any(isinstance(row, c.Block) and row.tag in _WATCHED for row in rows.fields)
             return c.Const(c.Block(0, [rows, int(is_plain), c.Block(0, [])]))
-        hidden = c.Prim("block", [c.Var(depth - 1 - level) for level in table.hidden], c.Kind.POINTER)
-        return c.Prim("block", [c.Const(rows), c.Const(0), hidden], c.Kind.POINTER)
+        hidden = c.Prim(Op.BLOCK, [c.Var(depth - 1 - level) for level in table.hidden], c.Kind.POINTER)
+        return c.Prim(Op.BLOCK, [c.Const(rows), c.Const(0), hidden], c.Kind.POINTER)
 
 
 def _by_tag(shape: _Shape) -> dict[str, _Shape]:

@@ -20,10 +20,9 @@ from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Span
 from mlc.frontend.core import ir as c
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import BY_NEED_FORM, DESCRIPTOR_FORM, OBSERVE_FORM, PAR_FORM
+from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.evaluation.order import part_by_part, tuple_parts
 from mlc.frontend.inference.context import failure_at
-from mlc.frontend.inference.observed_names import CALL, ENTRY, VALUE
 from mlc.frontend.lowering.defunctorise import Frame, Step, unfold_modules
 from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.matches import Arm, Later, MatchLowering
@@ -37,9 +36,14 @@ _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static 
 _UNIQUE_NUMBER = "Basics._unique_number"
 _OFFER_SPARK = "Sparks.offer"
 # Given their operands one at a time, or declared by `val` in a signature, these are ordinary functions.
-_CONTROL_OPERATORS = ("and", "or", "apply", "reverse_apply")
+_CONTROL_OPERATORS = (SpecialForm.AND, SpecialForm.OR, SpecialForm.APPLY, SpecialForm.REVERSE_APPLY)
 
-_OBSERVERS = {OBSERVE_FORM: "observe", VALUE: "observe", CALL: "watch_calls", ENTRY: "entry"}  # in observing.ml
+_OBSERVERS: dict[Op | SpecialForm, str] = {
+    SpecialForm.OBSERVE: "Observing.observe",
+    SpecialForm.OBSERVE_VALUE: "Observing.observe",
+    SpecialForm.OBSERVE_CALL: "Observing.watch_calls",
+    SpecialForm.OBSERVE_ENTRY: "Observing.entry",
+}
 
 
 @node
@@ -78,7 +82,7 @@ class Lowering:
                 return self._function(expr, depth)
             case t.Let():
                 return self._bind(unfold_modules(expr.bindings, self._frame), 0, self._later(expr.body), depth)
-            case t.If(t.Variable(value), then, otherwise) if value.primitive == BY_NEED_FORM:
+            case t.If(t.Variable(value), then, otherwise) if value.primitive is SpecialForm.BY_NEED:
                 return self.expr(then if self._setting.is_lazy else otherwise, depth)
             case t.If():
                 return c.if_then_else(*self._all([expr.condition, expr.then, expr.otherwise], depth))
@@ -147,16 +151,16 @@ class Lowering:
     def _apply_external(
         self, function: t.Variable, external: Value, arguments: list[t.Expr], kind: Kind, depth: int
     ) -> c.Expr:
-        assert external.primitive is not None
-        name, _, index = external.primitive.partition(":")
+        op = external.primitive
+        assert op is not None
         types, result = _split_arrows(function.type, external.type)
         if len(arguments) < len(types):
             return self._call(self._as_function(function, external, depth), [], arguments, kind, depth)
         given, extra = arguments[: len(types)], arguments[len(types) :]
-        if name in ("apply", "reverse_apply"):
-            inner, argument = given if name == "apply" else reversed(given)
+        if op in (SpecialForm.APPLY, SpecialForm.REVERSE_APPLY):
+            inner, argument = given if op is SpecialForm.APPLY else reversed(given)
             return self._apply(inner, [argument, *extra], kind, depth)
-        call = self._primitive(t.Primitive(name, given, result, int(index or 0)), depth, types)
+        call = self._primitive(t.Primitive(op, given, result, external.primitive_index), depth, types)
         return self._call(call, [], extra, kind, depth)
 
     def _as_function(self, function: t.Variable, external: Value, depth: int) -> c.Lambda:
@@ -169,16 +173,17 @@ class Lowering:
 
     def _primitive(self, expr: t.Primitive, depth: int, types: list[Type] | None = None) -> c.Expr:
         """`types` are those of an external's operands."""
-        name, kind = expr.name, self._kind(expr.type)
-        if name in _OBSERVERS:
-            hidden = [] if name == ENTRY else [self._setting.descriptors.of(expr.type, self._frame, depth)]
-            return self._call(c.Global(f"Observing.{_OBSERVERS[name]}"), hidden, expr.operands, kind, depth)
-        if name == DESCRIPTOR_FORM and isinstance(described := resolve(expr.type), Applied):
+        op, kind = expr.op, self._kind(expr.type)
+        if op in _OBSERVERS:
+            is_entry = op is SpecialForm.OBSERVE_ENTRY
+            hidden = [] if is_entry else [self._setting.descriptors.of(expr.type, self._frame, depth)]
+            return self._call(c.Global(_OBSERVERS[op]), hidden, expr.operands, kind, depth)
+        if op is SpecialForm.DESCRIPTOR and isinstance(described := resolve(expr.type), Applied):
             return self._setting.descriptors.of(described.arguments[0], self._frame, depth)
-        if name == PAR_FORM:
+        if op is SpecialForm.PAR:
             offer = self._call(c.Global(_OFFER_SPARK), [], expr.operands[:1], Kind.INT, depth)
             return c.Seq(offer, self.expr(expr.operands[1], depth))
-        return operate(name, self._all(expr.operands, depth), kind, expr.index)
+        return operate(op, self._all(expr.operands, depth), kind, expr.index)
 
     def named(self, value: Value, expr: t.Expr, depth: int) -> c.Expr:
         """The code for a name's value, after its hidden parameters if it has any."""
@@ -235,7 +240,7 @@ class Lowering:
         if isinstance(binding, t.NewException):  # each evaluation makes a new one
             assert binding.constructor.identity is not None
             number = c.Apply(c.Global(_UNIQUE_NUMBER), [c.Const(0)], Kind.INT)
-            made = c.Prim("block", [number, c.Const(binding.shown.encode())], Kind.POINTER, c.EXCEPTION_TAG)
+            made = c.Prim(Op.BLOCK, [number, c.Const(binding.shown.encode())], Kind.POINTER, c.EXCEPTION_TAG)
             return c.Let(self._enter(binding.constructor.identity, depth, made), made, rest(depth + 1))
         if not isinstance(binding, t.Bind):
             group = t.named_values(binding)
@@ -265,11 +270,11 @@ class Lowering:
     def packed(self, binding: t.Bind, depth: int) -> tuple[c.Expr, list[int]]:
         """A block with the value of each name in the pattern, and the field that each is in."""
         values = t.bound_values(binding.pattern)
-        block = t.Primitive("block", list(map(t.use, values)), Applied(TUPLE, [each.type for each in values]))
+        block = t.Primitive(Op.BLOCK, list(map(t.use, values)), Applied(TUPLE, [each.type for each in values]))
         return Lowering._destructure(self, binding, self._later(block), depth), list(range(len(values)))
 
     def unpacked(self, block: c.Expr, index: int, kind: Kind) -> c.Expr:
-        return c.Prim("field", [block], kind, index)
+        return c.Prim(Op.FIELD, [block], kind, index)
 
     def _match(self, expr: t.Match, depth: int) -> c.Expr:
         subject = expr.subject
@@ -308,7 +313,7 @@ class Lowering:
         return result
 
     def _handlers(self, cases: list[t.Case], depth: int) -> c.Expr:
-        matcher = self._matcher(self._arms(cases), lambda inner: c.Prim("raise", [c.Var(inner - 1 - depth)]))
+        matcher = self._matcher(self._arms(cases), lambda inner: c.Prim(Op.RAISE, [c.Var(inner - 1 - depth)]))
         return matcher.of_value(depth, depth + 1)
 
     def _arms(self, cases: list[t.Case]) -> list[Arm]:
@@ -326,7 +331,7 @@ class Lowering:
         return write
 
     def _failure(self, span: Span) -> Later:
-        return lambda _: c.Prim("raise", [c.Const(failure_at(self._frame.source, span, "Match_failure"))])
+        return lambda _: c.Prim(Op.RAISE, [c.Const(failure_at(self._frame.source, span, "Match_failure"))])
 
     def _matcher(self, arms: list[Arm], failure: Later) -> MatchLowering:
         # A decision tree may copy a guard, so guards within guards would multiply.
@@ -349,25 +354,26 @@ def _split_arrows(used: Type, declared: Type) -> tuple[list[Type], Type]:
     return parameters, used
 
 
-def operate(name: str, operands: list[c.Expr], kind: Kind, index: int) -> c.Expr:
+def operate(op: Op | SpecialForm, operands: list[c.Expr], kind: Kind, index: int) -> c.Expr:
     constants = [operand.value for operand in operands if isinstance(operand, c.Const)]
     constant = len(constants) == len(operands)
-    match name:
-        case "and":
+    match op:
+        case SpecialForm.AND:
             return c.if_then_else(operands[0], operands[1], c.Const(0))
-        case "or":
+        case SpecialForm.OR:
             return c.if_then_else(operands[0], c.Const(1), operands[1])
-        case "identity" | "eagerly":
+        case SpecialForm.IDENTITY | SpecialForm.EAGERLY:
             return operands[0]
-        case "seq":
+        case SpecialForm.SEQ:
             return c.Seq(*operands)
-        case "delay":
+        case SpecialForm.DELAY:
             return c.Delay(operands[0], kind)
-        case "block" if constant:
+        case Op.BLOCK if constant:
             return c.Const(c.Block(index, constants))
-        case "array" if not operands:
+        case Op.ARRAY if not operands:
             return c.Const(c.Block(0, []))
-        case "array" if constant and len(operands) > _LONGEST_BUILT_ARRAY:
+        case Op.ARRAY if constant and len(operands) > _LONGEST_BUILT_ARRAY:
             original = c.Block(c.FLAT_TAG if isinstance(constants[0], float) else 0, constants)
-            return c.Prim("array_sub", [c.Const(original), c.Const(0), c.Const(len(operands))], kind)
-    return c.Prim(name, operands, kind, index)
+            return c.Prim(Op.ARRAY_SUB, [c.Const(original), c.Const(0), c.Const(len(operands))], kind)
+    assert isinstance(op, Op), f"{op} should have been expanded"
+    return c.Prim(op, operands, kind, index)

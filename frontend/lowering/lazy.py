@@ -11,7 +11,7 @@ from __future__ import annotations
 from mlc.frontend.base.source import Evaluation
 from mlc.frontend.core import ir as c
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import PRIMITIVES
+from mlc.frontend.core.primitives import UNFLATTENED, Op, SpecialForm
 from mlc.frontend.lowering.defunctorise import Frame
 from mlc.frontend.lowering.expressions import Lowering, Setting, operate
 from mlc.frontend.lowering.matches import Later
@@ -19,7 +19,18 @@ from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import UNIT, Type, Value
 from mlc.frontend.typesystem.unification import head_of
 
-_READS_THUNK = ("field", "payload_field", "field_at")
+_READS_THUNK = (Op.FIELD, Op.PAYLOAD_FIELD, Op.FIELD_AT)
+# These look inside their operands, so the library has a version of each that forces the thunks which it meets.
+_FORCING = {
+    Op.HASH: "Forcing.hash",
+    Op.VALUE_EQ: "Forcing.value_eq",
+    Op.VALUE_NE: "Forcing.value_ne",
+    Op.VALUE_LT: "Forcing.value_lt",
+    Op.VALUE_LE: "Forcing.value_le",
+    Op.VALUE_GT: "Forcing.value_gt",
+    Op.VALUE_GE: "Forcing.value_ge",
+    Op.VALUE_COMPARE: "Forcing.value_compare",
+}
 _EXCEPTION_HEADING = 2  # the fields that matching reads without forcing them
 
 
@@ -37,7 +48,7 @@ class _Eager(Lowering):
         return lowering_for(frame, self._setting, self._in_guard)
 
     def _demanded(self, code: c.Expr, kind: Kind) -> c.Expr:
-        return c.Prim("force", [code], kind)
+        return c.Prim(Op.FORCE, [code], kind)
 
     def _function(self, function: t.Function, depth: int) -> c.Lambda:
         """Like a primitive, it demands its arguments from left to right."""
@@ -47,20 +58,20 @@ class _Eager(Lowering):
         return code
 
     def _primitive(self, expr: t.Primitive, depth: int, types: list[Type] | None = None) -> c.Expr:
-        name, kind = expr.name.replace("flat_", ""), self._kind(expr.type)
-        if name not in PRIMITIVES:
-            lowering = _Eager(self._frame, self._setting, self._in_guard) if name == "eagerly" else self
+        if isinstance(expr.op, SpecialForm):
+            lowering = _Eager(self._frame, self._setting, self._in_guard) if expr.op is SpecialForm.EAGERLY else self
             return Lowering._primitive(lowering, expr, depth)
-        if name == "block":
-            return operate(name, self._fields(expr, depth), kind, _tag_of(expr))
+        op, kind = UNFLATTENED.get(expr.op, expr.op), self._kind(expr.type)
+        if op is Op.BLOCK:
+            return operate(op, self._fields(expr, depth), kind, _tag_of(expr))
         named: list[tuple[c.Binder, c.Expr]] = []
         operands = self._operands(expr, named, depth)
-        if name in _READS_THUNK:
-            code = self._demanded(c.Prim(name, operands, Kind.UNKNOWN, expr.index), kind)
-        elif (name == "hash" or name.startswith("value_")) and self._has_parts(operands, types or []):
-            code = c.Apply(c.Global(f"Forcing.{name}"), operands, kind)
+        if op in _READS_THUNK:
+            code = self._demanded(c.Prim(op, operands, Kind.UNKNOWN, expr.index), kind)
+        elif op in _FORCING and self._has_parts(operands, types or []):
+            code = c.Apply(c.Global(_FORCING[op]), operands, kind)
         else:
-            code = operate(name, operands, kind, _tag_of(expr) if name == "mutable_block" else expr.index)
+            code = operate(op, operands, kind, _tag_of(expr) if op is Op.MUTABLE_BLOCK else expr.index)
         for binder, value in reversed(named):
             code = c.Let(binder, value, code)
         return code
@@ -95,7 +106,7 @@ class _Lazy(_Eager):
         return True
 
     def _operands(self, expr: t.Primitive, named: list[tuple[c.Binder, c.Expr]], depth: int) -> list[c.Expr]:
-        record = head_of(expr.type) if expr.name == "mutable_block" else None
+        record = head_of(expr.type) if expr.op is Op.MUTABLE_BLOCK else None
         immutable = {each.index for each in (record and record.fields) or () if not each.mutable}
         demanded = [i for i, each in enumerate(expr.operands) if i not in immutable and not isinstance(each, t.Literal)]
         levels = {}
@@ -131,7 +142,7 @@ class _Lazy(_Eager):
         return c.Delay(code, Kind.POINTER), indices
 
     def unpacked(self, block: c.Expr, index: int, kind: Kind) -> c.Expr:
-        part = c.Prim("field", [self._demanded(block, Kind.POINTER)], Kind.UNKNOWN, index)
+        part = c.Prim(Op.FIELD, [self._demanded(block, Kind.POINTER)], Kind.UNKNOWN, index)
         return c.Delay(self._demanded(part, kind), kind)
 
 
@@ -141,8 +152,8 @@ def _tag_of(block: t.Primitive) -> int:
 
 def _delayed(code: c.Expr, kind: Kind) -> c.Expr:
     match code:
-        case c.Prim("force", [c.Var() | c.Global() as name]):
+        case c.Prim(Op.FORCE, [c.Var() | c.Global() as name]):
             return name
-        case c.Const() | c.Lambda() | c.Delay() | c.Prim("block"):
+        case c.Const() | c.Lambda() | c.Delay() | c.Prim(Op.BLOCK):
             return code
     return c.Delay(code, kind)

@@ -14,11 +14,10 @@ from operator import itemgetter
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core import ir as c
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import COMPARISONS, UNFLATTENED, Op, Relation, SpecialForm
 from mlc.frontend.lowering.defunctorise import Frame
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.patterns.decision_trees import (
-    CONTENTS,
-    DEMAND,
     Backtrack,
     Decision,
     Either,
@@ -74,7 +73,7 @@ class MatchLowering:
     def of_tuple(self, levels: list[int], depth: int) -> c.Expr:
         """The tuple is built only by arms that name it whole."""
         self._parts, self._subject.may_be_thunk = levels, False
-        self._read = {self._subject.part("field", index): level for index, level in enumerate(levels)}
+        self._read = {self._subject.part(Op.FIELD, index): level for index, level in enumerate(levels)}
         return self._write(depth)
 
     def _write(self, depth: int) -> c.Expr:
@@ -117,7 +116,7 @@ class MatchLowering:
         else:
             sample, tested = decision.branches[0][0], decision.place.demanded
             if isinstance(sample, t.LazyPattern):  # whether or not its value is wanted
-                self._fetch(tested.part(CONTENTS, 0), c.Binder("forced", Kind.UNKNOWN), reads, depth)
+                self._fetch(tested.part(SpecialForm.LAZY_CONTENTS, 0), c.Binder("forced", Kind.UNKNOWN), reads, depth)
             level = self._fetch(tested, c.Binder("part", _tested_kind(sample, self._frame)), reads, depth)
             result = self._test(decision, c.Var(depth + len(reads) - 1 - level), fail, depth + len(reads))
         for place, binder, read in reversed(reads):
@@ -130,11 +129,11 @@ class MatchLowering:
         if place not in self._read:
             if place.parent is None:
                 read: c.Expr = c.Prim(
-                    "block", [c.Var(depth + len(reads) - 1 - part) for part in self._parts], Kind.POINTER
+                    Op.BLOCK, [c.Var(depth + len(reads) - 1 - part) for part in self._parts], Kind.POINTER
                 )
             else:
                 whole = c.Binder(
-                    "part", Kind.POINTER if place.reader != DEMAND else binder.kind, place.reader == DEMAND
+                    "part", Kind.POINTER if place.reader is not Op.FORCE else binder.kind, place.reader is Op.FORCE
                 )
                 parent = self._fetch(place.parent, whole, reads, depth)
                 read = self._reading(place, c.Var(depth + len(reads) - 1 - parent), binder)
@@ -143,11 +142,11 @@ class MatchLowering:
         return self._read[place]
 
     def _reading(self, place: Place, parent: c.Expr, binder: c.Binder) -> c.Expr:
-        if place.reader == "array_unsafe_get":
+        if place.reader is Op.ARRAY_UNSAFE_GET:
             return c.Prim(place.reader, [parent, c.Const(place.index)], binder.kind)
-        if place.reader == CONTENTS:
-            return c.Prim(DEMAND, [c.Prim("field", [parent])], binder.kind)
-        reader = place.reader.replace("flat_", "") if self._has_thunks else place.reader
+        if place.reader is SpecialForm.LAZY_CONTENTS:
+            return c.Prim(Op.FORCE, [c.Prim(Op.FIELD, [parent])], binder.kind)
+        reader = UNFLATTENED.get(place.reader, place.reader) if self._has_thunks else place.reader
         return c.Prim(reader, [parent], Kind.UNKNOWN if binder.is_delayed else binder.kind, place.index)
 
     def _leaf(self, leaf: Leaf, fail: Later, depth: int) -> c.Expr:
@@ -200,14 +199,14 @@ class MatchLowering:
                 case t.LiteralPattern(int(number)):
                     numbered[number] = code
                 case t.LiteralPattern(value):
-                    equal = f"{c.kind_of_constant(value).value}_eq"
+                    equal = COMPARISONS[c.kind_of_constant(value), Relation.EQ]
                     default = c.if_then_else(c.Prim(equal, [subject, c.Const(value)], Kind.INT), code, default)
                 case t.ConstructPattern(constructor) if constructor.identity is not None:
                     both = subject, self._frame.reference(constructor.identity, depth)
-                    same = c.Prim("int_eq", [c.Prim("field", [each], Kind.INT) for each in both], Kind.INT)
+                    same = c.Prim(Op.INT_EQ, [c.Prim(Op.FIELD, [each], Kind.INT) for each in both], Kind.INT)
                     default = c.if_then_else(same, code, default)
         if isinstance(branches[0][0], t.ArrayPattern):
-            subject = c.Prim("array_length", [subject], Kind.INT)
+            subject = c.Prim(Op.ARRAY_LENGTH, [subject], Kind.INT)
         return _switch(subject, numbered, default)
 
 
@@ -235,11 +234,12 @@ def _switch_on_string(subject: c.Expr, cases: dict[bytes, c.Expr], default: c.Ex
     def among(candidates: list[bytes]) -> c.Expr:
         first = candidates[0]
         if len(candidates) == 1:
-            return c.if_then_else(c.Prim("string_eq", [subject, c.Const(first)], Kind.INT), cases[first], default)
+            return c.if_then_else(c.Prim(Op.STRING_EQ, [subject, c.Const(first)], Kind.INT), cases[first], default)
         position = max(range(len(first)), key=lambda each: len({text[each] for text in candidates}))
-        return by(itemgetter(position), c.Prim("string_unsafe_get", [subject, c.Const(position)], Kind.INT), candidates)
+        character = c.Prim(Op.STRING_UNSAFE_GET, [subject, c.Const(position)], Kind.INT)
+        return by(itemgetter(position), character, candidates)
 
-    return by(len, c.Prim("string_length", [subject], Kind.INT), list(cases))
+    return by(len, c.Prim(Op.STRING_LENGTH, [subject], Kind.INT), list(cases))
 
 
 def _switch_on_constructor(
@@ -254,13 +254,13 @@ def _switch_on_constructor(
         return _switch(subject, constants, default if constants_left or blocks_left else None)
     if default is not None and constants_left and blocks_left:
         default = share(default)
-    by_tag = _switch(c.Prim("tag", [subject], Kind.INT), blocks, default if blocks_left else None)
+    by_tag = _switch(c.Prim(Op.TAG, [subject], Kind.INT), blocks, default if blocks_left else None)
     if not declared[False]:
         return by_tag
     by_number = _switch(subject, constants, default if constants_left else None)
     if declared[False] == 1:
         return c.Switch(subject, [(0, by_number)], by_tag)
-    return c.if_then_else(c.Prim("is_int", [subject], Kind.INT), by_number, by_tag)
+    return c.if_then_else(c.Prim(Op.IS_INT, [subject], Kind.INT), by_number, by_tag)
 
 
 def _switch_on_tag(
@@ -272,10 +272,10 @@ def _switch_on_tag(
     if not blocks:
         return _switch(subject, constants, default)
     default = default and share(default)
-    by_field = _switch(c.Prim("field", [subject], Kind.INT), blocks, default)
+    by_field = _switch(c.Prim(Op.FIELD, [subject], Kind.INT), blocks, default)
     if not constants and default is None:
         return by_field
-    return c.if_then_else(c.Prim("is_int", [subject], Kind.INT), _switch(subject, constants, default), by_field)
+    return c.if_then_else(c.Prim(Op.IS_INT, [subject], Kind.INT), _switch(subject, constants, default), by_field)
 
 
 def _tested_kind(pattern: t.Pattern, frame: Frame) -> Kind:

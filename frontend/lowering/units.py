@@ -15,8 +15,8 @@ from functools import partial
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Evaluation
 from mlc.frontend.core import ir as c
+from mlc.frontend.core.exceptions import BASICS_MODULE, LIBRARY_EXCEPTIONS, builtin_number
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import BASICS_MODULE, LIBRARY_EXCEPTIONS, builtin_number
 from mlc.frontend.inference.infer import TypedUnit, Unit
 from mlc.frontend.lowering.defunctorise import Frame, Step, unfold_modules
 from mlc.frontend.lowering.descriptor_passing import choose_descriptor_passing

@@ -15,14 +15,17 @@ from __future__ import annotations
 from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import field
+from typing import Literal
 
 from mlc.frontend.base.nodes import node
+from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Constructor, Field, Value
 from mlc.frontend.typesystem.unification import row_of
 
 _GROWTH_ALLOWED = 12  # rows handled while building the tree, per pattern node
-DEMAND, CONTENTS = "force", "lazy"  # the readers of a thunk, and of a lazy value
+
+Reader = Op | Literal[SpecialForm.LAZY_CONTENTS]
 
 
 @node
@@ -30,22 +33,22 @@ class Place:
     """A part of the subject: what `reader` gives for `index` of the parent."""
 
     parent: Place | None = None
-    reader: str = ""
+    reader: Reader = Op.FIELD
     index: int = 0
     may_be_thunk: bool = False
     holds_thunks: bool = False  # so do all its parts
     is_ordered: bool = False  # the order of the tests can be seen, here and in all its parts
-    _parts: dict[tuple[str, int], Place] = field(default_factory=dict)
+    _parts: dict[tuple[Reader, int], Place] = field(default_factory=dict)
 
-    def part(self, reader: str, index: int) -> Place:
+    def part(self, reader: Reader, index: int) -> Place:
         if (reader, index) not in self._parts:
-            may_be_thunk = self.holds_thunks and reader != DEMAND
+            may_be_thunk = self.holds_thunks and reader is not Op.FORCE
             self._parts[reader, index] = Place(self, reader, index, may_be_thunk, self.holds_thunks, self.is_ordered)
         return self._parts[reader, index]
 
     @property
     def demanded(self) -> Place:
-        return self.part(DEMAND, 0) if self.may_be_thunk else self
+        return self.part(Op.FORCE, 0) if self.may_be_thunk else self
 
 
 @node
@@ -113,12 +116,14 @@ def compile_match(
     return _Compiler(guarded, identify, None).decide(rows)
 
 
-def field_reader(field: Field) -> str:
+def field_reader(field: Field) -> Op:
     """The primitive that reads the field."""
     constructor = field.record.head.inlined_in
     if constructor and constructor.identity and not field.mutable:
-        return "payload_field"
-    return ("mutable_" if field.mutable else "") + ("flat_field" if field.record.head.flat else "field")
+        return Op.PAYLOAD_FIELD
+    if field.record.head.flat:
+        return Op.MUTABLE_FLAT_FIELD if field.mutable else Op.FLAT_FIELD
+    return Op.MUTABLE_FIELD if field.mutable else Op.FIELD
 
 
 def is_complete(sample: t.Pattern, heads: Collection[object]) -> bool:
@@ -176,7 +181,8 @@ def _require(row: _Row, place: Place, pattern: t.Pattern) -> None:
 
 
 def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
-    reader, first = "field", 0
+    reader: Reader = Op.FIELD
+    first = 0
     match pattern:
         case t.ProductPattern(items, fields) if fields:
             for each, item in zip(fields, items, strict=True):
@@ -185,13 +191,13 @@ def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
         case t.ConstructPattern(constructor, items) if constructor.record:
             return _require(row, place, items[0])
         case t.ConstructPattern(constructor) if constructor.identity:
-            reader, first = "payload_field", 2
+            reader, first = Op.PAYLOAD_FIELD, 2
         case t.VariantPattern():
-            reader, first = "payload_field", 1
+            reader, first = Op.PAYLOAD_FIELD, 1
         case t.ArrayPattern():
-            reader = "array_unsafe_get"
+            reader = Op.ARRAY_UNSAFE_GET
         case t.LazyPattern():
-            reader = CONTENTS
+            reader = SpecialForm.LAZY_CONTENTS
     for index, item in enumerate(t.subpatterns(pattern), first):
         _require(row, place.part(reader, index), item)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Source, Span
 from mlc.frontend.core.ir import Constant, Scalar
+from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import Constructor, Field, Type, Value
 
@@ -104,7 +105,7 @@ class Apply:
 class Primitive:
     """Also tuples, records, arrays, constructors and field access."""
 
-    name: str
+    op: Op | SpecialForm
     operands: list[Expr]
     type: Type
     index: int = 0

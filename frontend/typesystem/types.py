@@ -9,6 +9,7 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from mlc.frontend.base.nodes import node, replace
+from mlc.frontend.core.primitives import Op, SpecialForm
 
 if TYPE_CHECKING:
     from mlc.frontend.typesystem.modules import Module
@@ -124,12 +125,13 @@ class Value:
     name: str
     type: Type
     symbol: str | None = None  # set for top-level values: unique in the whole program
-    primitive: str | None = None
+    primitive: Op | SpecialForm | None = None
     is_external: bool = False  # it is a primitive, or a copy of one, and no `val` of a signature has hidden that
     is_recent: bool = False  # the library's, and newer than OCaml 4.13
     home: Module | None = None  # set if it is no binder, but whatever implements this module has under its name
     inner_type: Type | None = None  # as its own definition sees it, where an annotation may have made that a copy
     descriptor_variables: tuple[Variable, ...] = ()  # it first takes a type descriptor for each of these
+    primitive_index: int = 0  # the field or the tag, which `external` gives as in "field:1"
 
 
 @node

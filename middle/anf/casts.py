@@ -9,9 +9,9 @@ A cast computes nothing, but it is true only behind the tests that lead to it, s
 from __future__ import annotations
 
 from mlc.frontend.core.ir import SCALARS, Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Var
-from mlc.middle.base.primitives import PRIMITIVES
 
 
 def fits(kind: Kind, wanted: Kind) -> bool:
@@ -32,13 +32,13 @@ def cast(atom: Atom, wanted: Kind, statements: list[a.Statement]) -> Atom:
     """The same value, with that kind. A constant of another kind is left, since only code that never runs has one."""
     if type(atom) is not Var or fits(atom.kind, wanted):
         return atom
-    statements.append(prim := a.Prim(Var(atom.name, wanted), "cast", [atom]))
+    statements.append(prim := a.Prim(Var(atom.name, wanted), Op.CAST, [atom]))
     return prim.target
 
 
-def cast_operands(name: str, operands: list[Atom], statements: list[a.Statement]) -> list[Atom]:
+def cast_operands(op: Op, operands: list[Atom], statements: list[a.Statement]) -> list[Atom]:
     """A primitive that takes a number or a string is given nothing else."""
-    kinds = PRIMITIVES[name].operands
+    kinds = op.operands
     if kinds is None:
         return operands
     return [

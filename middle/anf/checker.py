@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from mlc.frontend.core.ir import SCALARS, Kind
 from mlc.middle.anf import ir as a
-from mlc.middle.base.primitives import PRIMITIVES
 
 
 def check_functions(functions: list[a.Function]) -> None:
@@ -15,13 +14,13 @@ def check_functions(functions: list[a.Function]) -> None:
 
 def _check_kinds(prim: a.Prim) -> None:
     """Only a cast may take a variable for more than its binder says."""
-    primitive, kind = PRIMITIVES[prim.name], prim.target.kind
-    assert primitive.result not in SCALARS or kind is primitive.result, f"{prim.name} gives no {kind.value}"
-    if primitive.operands is not None:
-        assert len(primitive.operands) == len(prim.operands), f"{prim.name} has the wrong operands"
-        for atom, wanted in zip(prim.operands, primitive.operands, strict=True):
+    op, kind = prim.op, prim.target.kind
+    assert op.result not in SCALARS or kind is op.result, f"{op.text} gives no {kind.value}"
+    if op.operands is not None:
+        assert len(op.operands) == len(prim.operands), f"{op.text} has the wrong operands"
+        for atom, wanted in zip(prim.operands, op.operands, strict=True):
             if isinstance(atom, a.Var) and wanted in SCALARS:
-                assert atom.kind is wanted, f"{prim.name} takes {atom.name} for {wanted.value} without a cast"
+                assert atom.kind is wanted, f"{op.text} takes {atom.name} for {wanted.value} without a cast"
 
 
 class _Checker:

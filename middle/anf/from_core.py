@@ -9,11 +9,10 @@ from __future__ import annotations
 
 from mlc.frontend.core import ir as c
 from mlc.frontend.core.ir import SCALARS, Kind
-from mlc.frontend.core.primitives import THREAD_PRIMITIVES
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.casts import cast_operands
 from mlc.middle.anf.ir import Atom, Block, Label, Var
-from mlc.middle.base.primitives import PRIMITIVES
 
 _TEMPORARY = "t"
 _UNNAMED = c.Binder(_TEMPORARY, Kind.UNKNOWN)
@@ -21,12 +20,12 @@ _LONGEST_ARRAY = 64  # a longer literal is filled one element at a time, so that
 
 # Of each range of bytes, which operands are the bytes, the first place and the count. The last is followed by a 1.
 _RANGES = {
-    "bytes_unsafe_set": [(0, 1, 3)],
-    "bytes_blit": [(0, 1, 4), (2, 3, 4)],
-    "bytes_fill": [(0, 1, 2)],
-    "sys_read": [(1, 2, 3)],
+    Op.BYTES_UNSAFE_SET: [(0, 1, 3)],
+    Op.BYTES_BLIT: [(0, 1, 4), (2, 3, 4)],
+    Op.BYTES_FILL: [(0, 1, 2)],
+    Op.SYS_READ: [(1, 2, 3)],
 }
-_AWAY_FROM_HEAP = {"sys_read": "read_away", "sys_command": "command_away"}  # which may wait for long
+_AWAY_FROM_HEAP = {Op.SYS_READ: Op.READ_AWAY, Op.SYS_COMMAND: Op.COMMAND_AWAY}  # which may wait for long
 
 
 def normalise(program: c.Program) -> a.Function:
@@ -35,7 +34,7 @@ def normalise(program: c.Program) -> a.Function:
     for definition in program.definitions:
         normaliser.define(definition)
         if program.uncaught and any(binder.name == program.uncaught for binder in definition.binders):
-            normaliser.prim("on_uncaught", [normaliser.globals[program.uncaught]])
+            normaliser.prim(Op.ON_UNCAUGHT, [normaliser.globals[program.uncaught]])
     normaliser.block.ending = a.Jump(main.result, [0])
     lasting = [each for each in program.definitions if not each.is_lazy or program.uncaught is None]  # a host keeps all
     atoms = [normaliser.globals[binder.name] for definition in lasting for binder in definition.binders]
@@ -87,22 +86,22 @@ class _Normaliser:
                 function.name = f"{owner}.{function.name}"
         self._made.clear()
 
-    def prim(self, name: str, operands: list[Atom], target: Var | None = None, index: int = 0) -> Var:
-        target, result = target or Var(_TEMPORARY), PRIMITIVES[name].result
-        if result in SCALARS:
-            target.kind = result
-        operands = cast_operands(name, operands, self.block.statements)
-        self.block.statements.append(a.Prim(target, name, operands, index))
+    def prim(self, op: Op, operands: list[Atom], target: Var | None = None, index: int = 0) -> Var:
+        target = target or Var(_TEMPORARY)
+        if op.result in SCALARS:
+            target.kind = op.result
+        operands = cast_operands(op, operands, self.block.statements)
+        self.block.statements.append(a.Prim(target, op, operands, index))
         return target
 
     def _operate(self, expr: c.Prim, operands: list[Atom], target: Var) -> Atom:
-        if not self._is_threaded and expr.name in THREAD_PRIMITIVES:
+        if not self._is_threaded and expr.op.needs_threads:
             return 0
         if self._is_threaded:  # a data race may have outdated the library's own check
-            for places in _RANGES.get(expr.name, ()):
-                self.prim("check_range", [operands[place] if place < len(operands) else 1 for place in places])
-            return self.prim(_AWAY_FROM_HEAP.get(expr.name, expr.name), operands, target, expr.index)
-        return self.prim(expr.name, operands, target, expr.index)
+            for places in _RANGES.get(expr.op, ()):
+                self.prim(Op.CHECK_RANGE, [operands[place] if place < len(operands) else 1 for place in places])
+            return self.prim(_AWAY_FROM_HEAP.get(expr.op, expr.op), operands, target, expr.index)
+        return self.prim(expr.op, operands, target, expr.index)
 
     def _values(self, exprs: list[c.Expr]) -> list[Atom]:
         return [self._value(expr) for expr in reversed(exprs)][::-1]
@@ -133,19 +132,19 @@ class _Normaliser:
                 return expr.value
             case c.Global():
                 return self.globals[expr.symbol]
-            case c.Prim("force", [operand]):
+            case c.Prim(Op.FORCE, [operand]):
                 atom = self._value(operand)
                 if a.is_evaluated(atom):
                     return atom
-                return a.mark_evaluated(self.prim("force", [atom], _variable(binder, expr.kind)))
-            case c.Prim("array", operands) if len(operands) > _LONGEST_ARRAY:
+                return a.mark_evaluated(self.prim(Op.FORCE, [atom], _variable(binder, expr.kind)))
+            case c.Prim(Op.ARRAY, operands) if len(operands) > _LONGEST_ARRAY:
                 array = self.prim(
-                    "array_make", [len(operands), self._value(operands[-1])], _variable(binder, expr.kind)
+                    Op.ARRAY_MAKE, [len(operands), self._value(operands[-1])], _variable(binder, expr.kind)
                 )
                 for index in reversed(range(len(operands) - 1)):
-                    self.prim("array_unsafe_set", [array, index, self._value(operands[index])])
+                    self.prim(Op.ARRAY_UNSAFE_SET, [array, index, self._value(operands[index])])
                 return array
-            case c.Prim() if expr.name != "raise":
+            case c.Prim() if expr.op is not Op.RAISE:
                 return self._operate(expr, self._values(expr.operands), _variable(binder, expr.kind))
             case c.Apply():
                 function, *arguments = self._values([expr.function, *expr.arguments])
@@ -222,7 +221,7 @@ class _Normaliser:
                 return a.Try(
                     self._nested([], expr.body, result), exception, self._nested([exception], expr.handler, result)
                 )
-            case c.Prim("raise", [operand]):
+            case c.Prim(Op.RAISE, [operand]):
                 return a.Raise(self._value(operand))
             case c.While():
                 return self._while(expr, result)
@@ -245,7 +244,7 @@ class _Normaliser:
     def _for(self, expr: c.For, result: Label) -> a.Ending:
         """The counter is tested before it is stepped, so a loop up to max_int ends."""
         first, last = self._value(expr.first), self._value(expr.last)
-        before = "int_lt" if expr.step > 0 else "int_gt"
+        before = Op.INT_LT if expr.step > 0 else Op.INT_GT
         is_empty = self.prim(before, [last, first])
         [counter] = _variables([expr.counter])
         loop, again, outer = a.Loop(Label("for", [counter]), [first], Block()), Block(), self.block
@@ -255,6 +254,6 @@ class _Normaliser:
         self._names.pop()
         self.block.ending = a.if_else(self.prim(before, [counter, last]), again, Block([], a.Jump(result, [0])))
         self.block = again
-        again.ending = a.Jump(loop.label, [self.prim("add", [counter, expr.step])])
+        again.ending = a.Jump(loop.label, [self.prim(Op.ADD, [counter, expr.step])])
         self.block = outer
         return a.if_else(is_empty, Block([], a.Jump(result, [0])), Block([], loop))

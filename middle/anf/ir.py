@@ -13,6 +13,7 @@ from itertools import count
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core.ir import Constant, Kind, kind_of_constant
+from mlc.frontend.core.primitives import Op
 
 NEVER_INLINED = 1 << 60  # the size of a function that has not been measured
 
@@ -54,7 +55,7 @@ class Label:
 @node
 class Prim:
     target: Var
-    name: str
+    op: Op
     operands: list[Atom]
     index: int = 0
 
@@ -177,7 +178,7 @@ def mark_evaluated(var: Var) -> Var:
 
 
 def force(var: Var) -> Prim:
-    return Prim(mark_evaluated(fresh(var)), "force", [var])
+    return Prim(mark_evaluated(fresh(var)), Op.FORCE, [var])
 
 
 def lone_thunk(statement: Statement | Ending) -> Function | None:

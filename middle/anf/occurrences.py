@@ -9,12 +9,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Block, Var
-from mlc.middle.base.primitives import PRIMITIVES
 from mlc.middle.base.scc import components
 
-_PROJECTIONS = frozenset(["field", "flat_field", "tag", "is_int"])
+_PROJECTIONS = frozenset([Op.FIELD, Op.FLAT_FIELD, Op.TAG, Op.IS_INT])
 _FEW_MEMBERS = 16  # of a recursive group; in a larger one it is quicker to count each function's uses apart
 
 
@@ -74,12 +74,12 @@ class _Census:
         for statement in reversed(block.statements):
             if isinstance(statement, a.Prim):
                 uses = statement.target.uses = self._uses.get(statement.target, 0)
-                if not uses and PRIMITIVES[statement.name].droppable:
+                if not uses and statement.op.droppable:
                     continue
                 self._use(statement.operands)
-                if statement.name != "cast":
+                if statement.op is not Op.CAST:
                     self._size += 1 + len(statement.operands) // 4
-                if statement.name in _PROJECTIONS:
+                if statement.op in _PROJECTIONS:
                     self._projections[statement.operands[0]] += 1
             elif isinstance(statement, a.Call):
                 self._record([statement.target])

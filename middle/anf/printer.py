@@ -58,8 +58,8 @@ class _Printer:
         joins = []
         for statement in block.statements:
             match statement:
-                case a.Prim(target, name, operands, index):
-                    shown = f"{name}/{index}" if shows_index(name) else name
+                case a.Prim(target, op, operands, index):
+                    shown = f"{op.text}/{index}" if shows_index(op) else op.text
                     self._line(depth, f"{self._binder(target)} = {shown}{self._atoms(operands)}")
                 case a.Call(target, function, arguments, direct):
                     callee = f"call {self._name(direct.name)}" if direct else f"apply {self._atom(function)}"

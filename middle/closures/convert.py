@@ -17,6 +17,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from mlc.frontend.core.ir import SCALARS, Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.free_variables import free_variables
 from mlc.middle.anf.ir import Atom, Var
@@ -44,7 +45,7 @@ def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
                     thunk.name.is_global = thunk.name in lasting and thunk.name in captured
             elif not isinstance(node, a.Loop):
                 for var in a.outputs(node):
-                    is_cell = isinstance(node, a.Prim) and node.name == "copy"  # it may be assigned, and so be shared
+                    is_cell = isinstance(node, a.Prim) and node.op is Op.COPY  # it may be assigned, and so be shared
                     var.is_global = var in captured and (var in lasting or var.kind in SCALARS or is_cell)
     plans: dict[Var, _Plan] = {}
     for group in a.groups(main):
@@ -112,12 +113,12 @@ class _Converter:
             self._renamed = {function.name: self._closure}
             if function.is_thunk:
                 self._renamed[function.name] = itself = Var(function.name.name)
-                self._entry.append(a.Prim(itself, "tag_thunk", [self._closure]))
-                self._entry.append(a.Prim(Var("t", Kind.INT), "push_update", [self._closure], 1 + len(plan.captured)))
+                self._entry.append(a.Prim(itself, Op.TAG_THUNK, [self._closure]))
+                self._entry.append(a.Prim(Var("t", Kind.INT), Op.PUSH_UPDATE, [self._closure], 1 + len(plan.captured)))
             while reads_on_entry and self._fields:
                 var, index = self._fields.popitem()
                 self._renamed[var] = a.fresh(var)
-                self._entry.append(a.Prim(self._renamed[var], "field", [self._closure], index))
+                self._entry.append(a.Prim(self._renamed[var], Op.FIELD, [self._closure], index))
         else:
             self._renamed = {var: a.fresh(var) for var in plan.captured}
         if plan.has_closure or function.generic:
@@ -148,7 +149,7 @@ class _Converter:
         if not isinstance(atom, Var):
             return atom
         if atom in self._fields:
-            self._out.append(read := a.Prim(a.fresh(atom), "field", [self._closure], self._fields[atom]))
+            self._out.append(read := a.Prim(a.fresh(atom), Op.FIELD, [self._closure], self._fields[atom]))
             return read.target
         if atom in self._plans and not self._plans[atom].has_closure:
             return a.Code(self._plans[atom].function)
@@ -172,17 +173,17 @@ class _Converter:
                 fields = [0 if var in unmade else self._atom(var) for var in plan.captured]
                 block = name
                 if plan.function.is_thunk and unmade.intersection(plan.captured):
-                    patches.append(a.Prim(block := Var(name.name, Kind.POINTER), "untag_thunk", [name]))
+                    patches.append(a.Prim(block := Var(name.name, Kind.POINTER), Op.UNTAG_THUNK, [name]))
                 for index, var in enumerate(plan.captured, 1):
                     if var in unmade:
-                        patches.append(a.Prim(Var("t", Kind.INT), "set_field", [block, var], index))
+                        patches.append(a.Prim(Var("t", Kind.INT), Op.SET_FIELD, [block, var], index))
                 if plan.function.generic:
                     self._out.append(make_closure(name, plan.function, fields))
                 else:
-                    self._out.append(a.Prim(name, "mutable_block", [0, *fields]))
+                    self._out.append(a.Prim(name, Op.MUTABLE_BLOCK, [0, *fields]))
                 unmade.remove(name)
         self._out += patches
 
 
 def make_closure(name: Var, function: a.Function, captured: list[Atom]) -> a.Prim:
-    return a.Prim(name, "closure", [a.Code(function), *captured])
+    return a.Prim(name, Op.CLOSURE, [a.Code(function), *captured])

@@ -5,6 +5,7 @@
 from __future__ import annotations
 
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Block, Var
 from mlc.middle.base.conventions import MAX_ARITY
@@ -32,7 +33,7 @@ def _returning(function: a.Function, *statements: a.Prim | a.Call) -> Block:
 def _partial(held: int, missing: int) -> a.Function:
     function = _generic(f"partial_{held}_{missing}", missing)
     closure, *rest = function.parameters
-    reads = [a.Prim(Var("held"), "field", [closure], index) for index in range(1, held + 2)]
+    reads = [a.Prim(Var("held"), Op.FIELD, [closure], index) for index in range(1, held + 2)]
     original, *given = [read.target for read in reads]
     function.body = _returning(function, *reads, a.Call(Var("t"), original, [*given, *rest]))
     return function
@@ -49,6 +50,6 @@ def _apply(count: int, partials: dict[tuple[int, int], a.Function]) -> a.Functio
         elif arity > count:
             made = make_closure(Var("t"), partials[count, arity - count], [closure, *arguments])
             cases.append((arity, _returning(function, made)))
-    taken = a.Prim(Var("arity", Kind.INT), "arity", [closure])
+    taken = a.Prim(Var("arity", Kind.INT), Op.ARITY, [closure])
     function.body = Block([taken], a.Switch(taken.target, cases[:-1], cases[-1][1]))
     return function

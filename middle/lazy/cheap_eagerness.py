@@ -10,14 +10,13 @@ from __future__ import annotations
 from collections import defaultdict
 
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import Effect
+from mlc.frontend.core.primitives import Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Block, Label, Var
-from mlc.middle.base.primitives import PRIMITIVES
 from mlc.middle.lazy.points_to import Flows
 
 _CHEAP = 24  # statements and endings
-_MAY_GIVE_THUNK = frozenset(["field", "payload_field", "field_at", "import", "opaque", "magic", "held_by"])
+_MAY_GIVE_THUNK = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.FIELD_AT, Op.IMPORT, Op.OPAQUE, Op.MAGIC, Op.HELD_BY])
 
 
 def _cheap_nodes(thunk: a.Function, flows: Flows) -> list[a.Statement | a.Ending] | None:
@@ -30,8 +29,8 @@ def _cheap_nodes(thunk: a.Function, flows: Flows) -> list[a.Statement | a.Ending
     for node in nodes:
         if any(map(flows.may_be_mistyped, a.inputs(node))):
             return None
-        if isinstance(node, a.Prim) and node.name not in ("force", "mutable_block"):
-            if PRIMITIVES[node.name].effect is not Effect.PURE or PRIMITIVES[node.name].raises:
+        if isinstance(node, a.Prim) and node.op not in (Op.FORCE, Op.MUTABLE_BLOCK):
+            if node.op.effect is not Effect.PURE or node.op.raises:
                 return None
         elif isinstance(node, a.Call | a.Loop | a.Try):
             return None
@@ -39,7 +38,7 @@ def _cheap_nodes(thunk: a.Function, flows: Flows) -> list[a.Statement | a.Ending
 
 
 def _forced_by(nodes: list[a.Statement | a.Ending]) -> list[Atom]:
-    return [node.operands[0] for node in nodes if isinstance(node, a.Prim) and node.name == "force"]
+    return [node.operands[0] for node in nodes if isinstance(node, a.Prim) and node.op is Op.FORCE]
 
 
 def evaluate_cheap(main: a.Function, flows: Flows) -> bool:
@@ -65,7 +64,7 @@ def evaluate_cheap(main: a.Function, flows: Flows) -> bool:
                 variables += a.outputs(node)
                 if isinstance(node, a.Jump | a.Loop):
                     connect(node.arguments, node.label.parameters)
-                elif isinstance(node, a.Prim) and node.name in _MAY_GIVE_THUNK:
+                elif isinstance(node, a.Prim) and node.op in _MAY_GIVE_THUNK:
                     sources.append(node.target)
                 elif isinstance(node, a.Functions):
                     thunk = a.lone_thunk(node)
@@ -147,16 +146,16 @@ class _Trial:
                 continue
             assert isinstance(statement, a.Prim)
             operands, target = self._atoms(statement.operands), statement.target
-            if statement.name != "force" or a.is_evaluated(operands[0]):
-                out.statements.append(a.Prim(self._fresh(target), statement.name, operands, statement.index))
+            if statement.op is not Op.FORCE or a.is_evaluated(operands[0]):
+                out.statements.append(a.Prim(self._fresh(target), statement.op, operands, statement.index))
             elif statement is block.statements[-1] and _returns(ending, self._result, target):
                 out.ending = a.Jump(self.done, operands)
                 return whole
             else:
                 found, is_thunk, ready = Var(target.name), Var("t", Kind.INT), Block()
-                out.statements += a.Prim(found, "settled", operands), a.Prim(is_thunk, "is_thunk", [found])
+                out.statements += a.Prim(found, Op.SETTLED, operands), a.Prim(is_thunk, Op.IS_THUNK, [found])
                 out.ending, out = a.if_else(is_thunk, Block([], self._give_up()), ready), ready
-                out.statements.append(a.Prim(self._fresh(target), "cast", [found]))
+                out.statements.append(a.Prim(self._fresh(target), Op.CAST, [found]))
         if isinstance(ending, a.Switch):
             cases = [(number, self.copy(arm)) for number, arm in ending.cases]
             out.ending = a.Switch(self._atoms([ending.subject])[0], cases, self.copy(ending.default))

@@ -10,19 +10,20 @@ from __future__ import annotations
 from collections import defaultdict
 
 from mlc.frontend.core.ir import SCALARS
-from mlc.frontend.core.primitives import THREAD_PRIMITIVES, Effect
+from mlc.frontend.core.primitives import Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Var
-from mlc.middle.base.primitives import PRIMITIVES
 
 # Effects, as bits. Running for ever, or out of room, is not one.
 WRITES, RAISES = 1, 2
 
-_UNTYPED = frozenset(
-    ["opaque", "magic", "field_at", "import", "export", "on_uncaught", "retag", "duplicate", "held_by", "is_ready_at"]
-) | (THREAD_PRIMITIVES.keys() - {"spark"})
-_ALL_ALIKE = frozenset(["force", "cast", "array_sub", "array_append", "array_blit", "overwrite"])
-_FIELDS = frozenset(["field", "payload_field", "mutable_field"])
+_UNTYPED = {
+    *(Op.OPAQUE, Op.MAGIC, Op.FIELD_AT, Op.RETAG, Op.DUPLICATE, Op.HELD_BY, Op.IS_READY_AT),
+    *(Op.IMPORT, Op.EXPORT, Op.ON_UNCAUGHT),
+    *(op for op in Op if op.needs_threads and op is not Op.SPARK),
+}
+_ALL_ALIKE = frozenset([Op.FORCE, Op.CAST, Op.ARRAY_SUB, Op.ARRAY_APPEND, Op.ARRAY_BLIT, Op.OVERWRITE])
+_FIELDS = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.MUTABLE_FIELD])
 _ELEMENT, _PARAMETER, _RESULT = "element", "parameter", "result"
 
 
@@ -46,9 +47,8 @@ class _Class:
 Node = a.Function | tuple[_Class, bool]  # or entering what is in a class: its thunks if True, else its functions
 
 
-def effects_of_primitive(name: str) -> int:
-    primitive = PRIMITIVES[name]
-    return WRITES * (primitive.effect is Effect.WRITES) | RAISES * primitive.raises
+def effects_of_primitive(op: Op) -> int:
+    return (WRITES if op.effect is Effect.WRITES else 0) | (RAISES if op.raises else 0)
 
 
 class Flows:
@@ -148,28 +148,30 @@ class Flows:
             self._pass(node.exception, self._anything)
 
     def _primitive(self, prim: a.Prim) -> None:
-        name, operands, target = prim.name, prim.operands, prim.target
-        if name in _FIELDS:
+        op, operands, target = prim.op, prim.operands, prim.target
+        if op in _FIELDS:
             self._pass(target, self._part(self._of(operands[0]), prim.index))
-        elif name in ("block", "mutable_block"):
+        elif op in (Op.BLOCK, Op.MUTABLE_BLOCK):
             whole = self._of(target)
             for index, operand in enumerate(operands):
                 self._pass(operand, self._part(whole, index))
-        elif name in _UNTYPED or name in _ALL_ALIKE:
-            self._inspects |= name == "is_ready_at"
-            self._has_magic |= name == "magic"
-            shared = self._anything if name in _UNTYPED else _Class()
+        elif op in _UNTYPED or op in _ALL_ALIKE:
+            self._inspects |= op is Op.IS_READY_AT
+            self._has_magic |= op is Op.MAGIC
+            shared = self._anything if op in _UNTYPED else _Class()
             for atom in (*operands, target):
                 self._pass(atom, shared)
-        elif name == "spark":
+        elif op is Op.SPARK:
             self._sparked.append(self._of(operands[0]))
-        elif name == "set_field":
+        elif op is Op.SET_FIELD:
             self._pass(operands[1], self._part(self._of(operands[0]), prim.index))
-        elif name in ("array", "array_make"):
+        elif op in (Op.ARRAY, Op.ARRAY_MAKE):
             for operand in operands:
                 self._pass(operand, self._part(self._of(target), _ELEMENT))
-        elif name.startswith("array_") and name.endswith(("get", "set")):
-            self._pass(target if name.endswith("get") else operands[2], self._part(self._of(operands[0]), _ELEMENT))
+        elif op in (Op.ARRAY_GET, Op.ARRAY_UNSAFE_GET):
+            self._pass(target, self._part(self._of(operands[0]), _ELEMENT))
+        elif op in (Op.ARRAY_SET, Op.ARRAY_UNSAFE_SET):
+            self._pass(operands[2], self._part(self._of(operands[0]), _ELEMENT))
 
     # Effects
 
@@ -189,11 +191,11 @@ class Flows:
                 if isinstance(node, a.Call):
                     for entered in self._entered_by(node):
                         users[entered].append(function)
-                elif isinstance(node, a.Prim) and node.name == "force":
+                elif isinstance(node, a.Prim) and node.op is Op.FORCE:
                     if isinstance(var := node.operands[0], Var) and not a.is_evaluated(var):
                         users[self._classes[var].root(), True].append(function)
                 elif isinstance(node, a.Prim):
-                    own |= effects_of_primitive(node.name)
+                    own |= effects_of_primitive(node.op)
                 elif isinstance(node, a.Raise):
                     own |= RAISES
             pending.append((function, own))

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Block, Var
 from mlc.middle.lazy.selector_thunks import selection
@@ -45,7 +46,7 @@ class _Sinking:
                 self.repeated.update(each.body for each in node.functions if not each.is_thunk)
                 self.thunks.update(each.body for each in node.functions if each.is_thunk)
             elif isinstance(node, a.Prim | a.Call):
-                if isinstance(node, a.Prim) and node.name == "block":
+                if isinstance(node, a.Prim) and node.op is Op.BLOCK:
                     self.movable.append((node, node.target))
                 continue
             else:

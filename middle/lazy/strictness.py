@@ -14,10 +14,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from mlc.frontend.core.primitives import Effect
+from mlc.frontend.core.primitives import Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Block, Label, Var
-from mlc.middle.base.primitives import PRIMITIVES
 from mlc.middle.lazy.points_to import WRITES, Flows, effects_of_primitive
 
 _LONGEST = 12
@@ -195,11 +194,11 @@ class _Analysis:
             return demand if demand.diverges else _then(demand.variables, after)
         if not isinstance(statement, a.Prim):
             return after
-        if statement.name == "force":
+        if statement.op is Op.FORCE:
             [var] = statement.operands
             return _then((var,), after) if isinstance(var, Var) and self._flows.may_be_thunk(var) else after
-        effects = effects_of_primitive(statement.name)
-        return self._past(effects, after) if effects or PRIMITIVES[statement.name].effect is Effect.READS else after
+        effects = effects_of_primitive(statement.op)
+        return self._past(effects, after) if effects or statement.op.effect is Effect.READS else after
 
     def _demanded_thunk(
         self, statement: a.Statement, thunk: a.Function, after: _Demand, out: list[a.Statement]

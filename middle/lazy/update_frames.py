@@ -7,6 +7,7 @@ Output:    the same, changed in place. A program with no thunks is left as it is
 from __future__ import annotations
 
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Block, Label, Var
 
@@ -18,13 +19,13 @@ def add_update_frames(functions: list[a.Function], is_hosted: bool) -> None:
         finished, thunk.result = thunk.result, Label("return", [Var("result")])
         [value] = finished.parameters
         finished.name, value.kind = "update", Kind.INT if value.kind is Kind.INT else Kind.UNKNOWN
-        update = Block([a.Prim(Var("t", Kind.INT), "update", [value])], a.Jump(thunk.result, [value]))
+        update = Block([a.Prim(Var("t", Kind.INT), Op.UPDATE, [value])], a.Jump(thunk.result, [value]))
         thunk.body.statements.insert(0, a.Join(finished, update))
     for function in functions if thunks or is_hosted else ():
         for block in a.blocks(function.body):
             if isinstance(ending := block.ending, a.Try):
-                block.statements.append(top := a.Prim(Var("top", Kind.INT), "update_top", []))
-                fail = a.Prim(Var("t", Kind.INT), "fail_updates", [top.target, ending.exception])
+                block.statements.append(top := a.Prim(Var("top", Kind.INT), Op.UPDATE_TOP, []))
+                fail = a.Prim(Var("t", Kind.INT), Op.FAIL_UPDATES, [top.target, ending.exception])
                 ending.handler.statements.insert(0, fail)
 
 

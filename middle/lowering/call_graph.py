@@ -5,7 +5,6 @@ from __future__ import annotations
 from mlc.frontend.base.nodes import node
 from mlc.middle.anf import ir as a
 from mlc.middle.base.conventions import ANY_EFFECT, Effects
-from mlc.middle.base.primitives import PRIMITIVES
 from mlc.middle.base.scc import components
 
 _MOST_UNFOLDED_CALLS = 1000
@@ -45,7 +44,7 @@ def analyse_effects(callees: Callees, groups: dict[a.Function, TailGroup]) -> di
     for function in callees:
         nodes = a.all_nodes(function)
         is_open = groups[function].generic or any(isinstance(node, a.Call) and not node.direct for node in nodes)
-        primitives = [PRIMITIVES[node.name] for node in nodes if isinstance(node, a.Prim)]
+        primitives = [node.op for node in nodes if isinstance(node, a.Prim)]
         allocates = any(each.allocates for each in primitives)
         raises = any(each.raises for each in primitives) or any(isinstance(each, a.Raise) for each in nodes)
         own[function] = ANY_EFFECT if is_open else Effects(allocates, raises, allocates or raises)

@@ -8,8 +8,8 @@ Invariant: each turn of a loop, and each trip round a cycle of calls, passes a `
 from __future__ import annotations
 
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
-from mlc.middle.base.primitives import COLLECTING, PRIMITIVES
 from mlc.middle.base.scc import components
 from mlc.middle.lowering.call_graph import direct_callees
 
@@ -22,7 +22,7 @@ def add_polls(functions: list[a.Function]) -> None:
 
 
 def _poll() -> a.Prim:
-    return a.Prim(a.Var("t", Kind.INT), "poll", [])
+    return a.Prim(a.Var("t", Kind.INT), Op.POLL, [])
 
 
 def _add_to(body: a.Block, cycle: set[a.Function]) -> None:
@@ -35,7 +35,7 @@ def _add_to(body: a.Block, cycle: set[a.Function]) -> None:
             if isinstance(statement, a.Join):
                 pending.append((statement.body, has_looked))
             elif isinstance(statement, a.Prim):
-                has_looked |= PRIMITIVES[statement.name].allocates and statement.name not in COLLECTING
+                has_looked |= statement.op.allocates and not statement.op.collects
             elif (
                 isinstance(statement, a.Call) and not has_looked and (not statement.direct or statement.direct in cycle)
             ):

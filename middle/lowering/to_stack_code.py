@@ -11,8 +11,8 @@ from collections import Counter
 from collections.abc import Callable
 
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
-from mlc.middle.base.primitives import COLLECTING, PRIMITIVES
 from mlc.middle.lowering.call_graph import analyse_effects, direct_callees, kept_apart, tail_groups
 from mlc.middle.lowering.unboxing import choose_representations
 from mlc.middle.stack import ir as s
@@ -121,29 +121,29 @@ class _Flattener:
             self._waiting[var] = store
 
     def _prim(self, prim: a.Prim) -> None:
-        name, operands = prim.name, prim.operands
-        if PRIMITIVES[name].allocates and name not in COLLECTING and not self._reserved:
+        op, operands = prim.op, prim.operands
+        if op.allocates and not op.collects and not self._reserved:
             self._waiting.clear()
             self._code.append(s.Reserve())
             self._reserved = True
-        if name == "poll":
+        if op is Op.POLL:
             return
-        if name == "assign" and isinstance(cell := operands[0], a.Var):
+        if op is Op.ASSIGN and isinstance(cell := operands[0], a.Var):
             self._push(operands[1:])
             self._code.append(s.Store(self._variables[cell]))
             if not self._uses[prim.target] and not prim.target.is_global:
                 return
             self._code.append(s.Push(0))
-        elif name == "closure" and isinstance(code := operands[0], a.Code):
+        elif op is Op.CLOSURE and isinstance(code := operands[0], a.Code):
             self._push(operands[1:])
             self._code.append(s.MakeClosure(self._procedures[code.function], len(operands) - 1))
         else:
             self._push(operands)
-            if name == "force":
+            if op is Op.FORCE:
                 self._collecting(True)
                 self._code.append(s.Force())
-            elif name not in ("copy", "cast"):
-                self._code.append(s.Operate(name, len(operands), prim.index, self._collecting(name in COLLECTING)))
+            elif op not in (Op.COPY, Op.CAST):
+                self._code.append(s.Operate(op, len(operands), prim.index, self._collecting(op.collects)))
         self._result(prim.target)
 
     def _collecting(self, collects: bool) -> s.Live | None:

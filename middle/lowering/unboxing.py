@@ -12,17 +12,21 @@ from __future__ import annotations
 
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Var
-from mlc.middle.base.primitives import PRIMITIVES
 from mlc.middle.lowering.call_graph import TailGroup
 
 # The tag of each box, and the primitives that make and open it
 _BOXES = {
-    Kind.FLOAT: (core.FLOAT_TAG, "box", "unbox"),
-    Kind.INT64: (core.INT64_TAG, "box_int64", "unbox_int64"),
-    Kind.NATIVEINT: (core.INT64_TAG, "box_nativeint", "unbox_nativeint"),
+    Kind.FLOAT: (core.FLOAT_TAG, Op.BOX, Op.UNBOX),
+    Kind.INT64: (core.INT64_TAG, Op.BOX_INT64, Op.UNBOX_INT64),
+    Kind.NATIVEINT: (core.INT64_TAG, Op.BOX_NATIVEINT, Op.UNBOX_NATIVEINT),
 }
+# By the kind of the element. Any other kind is a word that may be a pointer.
+_ARRAY_GETS = {Kind.FLOAT: Op.FLOAT_ARRAY_GET, Kind.UNKNOWN: Op.ANY_ARRAY_GET}
+_ARRAY_SETS = {Kind.FLOAT: Op.FLOAT_ARRAY_SET, Kind.UNKNOWN: Op.ANY_ARRAY_SET, Kind.INT: Op.INT_ARRAY_SET}
+_HASHES = {Kind.INT: Op.HASH_INT, Kind.STRING: Op.HASH_STRING}
 
 
 def choose_representations(functions: list[a.Function], groups: dict[a.Function, TailGroup]) -> None:
@@ -38,8 +42,8 @@ def choose_representations(functions: list[a.Function], groups: dict[a.Function,
     for block in blocks:
         block.statements = [part for statement in block.statements for part in _select(statement)]
         for node in a.nodes(block):
-            if isinstance(node, a.Prim) and node.name != "copy":
-                node.target.unboxed = _bare(PRIMITIVES[node.name].result)
+            if isinstance(node, a.Prim) and node.op is not Op.COPY:
+                node.target.unboxed = _bare(node.op.result)
             elif isinstance(node, a.Call):
                 node.target.unboxed = node.direct.result.parameters[0].unboxed if node.direct else None
             else:
@@ -57,42 +61,37 @@ def _unbox_numbers(variables: list[Var]) -> None:
         var.unboxed = _bare(var.kind)
 
 
-def _elements(kind: Kind) -> str:
-    return "float" if kind is Kind.FLOAT else "any" if kind is Kind.UNKNOWN else "word"
-
-
 def _select(prim: a.Statement) -> list[a.Statement]:
     if not isinstance(prim, a.Prim):
         return [prim]
     checks: list[a.Statement] = []
-    if prim.name in ("array_get", "array_set"):
-        checks.append(a.Prim(Var("t", Kind.INT), "check_index", prim.operands[:2]))
-    if prim.name in ("array_get", "array_unsafe_get"):
-        prim.name = f"{_elements(prim.target.kind)}_array_get"
-    elif prim.name in ("array_set", "array_unsafe_set"):
-        kind = a.kind_of(prim.operands[2])
-        prim.name = f"{'int' if kind is Kind.INT else _elements(kind)}_array_set"
-    elif prim.name == "set_field" and a.kind_of(prim.operands[1]) is Kind.INT:
-        prim.name = "set_int_field"
-    elif prim.name == "hash" and (kind := a.kind_of(prim.operands[3])) in (Kind.INT, Kind.STRING):
+    if prim.op in (Op.ARRAY_GET, Op.ARRAY_SET):
+        checks.append(a.Prim(Var("t", Kind.INT), Op.CHECK_INDEX, prim.operands[:2]))
+    if prim.op in (Op.ARRAY_GET, Op.ARRAY_UNSAFE_GET):
+        prim.op = _ARRAY_GETS.get(prim.target.kind, Op.WORD_ARRAY_GET)
+    elif prim.op in (Op.ARRAY_SET, Op.ARRAY_UNSAFE_SET):
+        prim.op = _ARRAY_SETS.get(a.kind_of(prim.operands[2]), Op.WORD_ARRAY_SET)
+    elif prim.op is Op.SET_FIELD and a.kind_of(prim.operands[1]) is Kind.INT:
+        prim.op = Op.SET_INT_FIELD
+    elif prim.op is Op.HASH and (kind := a.kind_of(prim.operands[3])) in _HASHES:
         if isinstance(meaningful := prim.operands[0], int) and meaningful > 0:
-            prim.name, prim.operands = f"hash_{kind.value}", prim.operands[2:]
-    elif prim.name == "array":
-        elements = max(_elements(a.kind_of(each)) for each in prim.operands)  # "any" only if all are
-        if elements == "any":
-            boxed = a.Prim(Var("t", Kind.POINTER), "word_array", prim.operands)
-            return [boxed, a.Prim(prim.target, "array_flatten", [boxed.target])]
-        prim.name = f"{elements}_array"
+            prim.op, prim.operands = _HASHES[kind], prim.operands[2:]
+    elif prim.op is Op.ARRAY:
+        kinds = {a.kind_of(each) for each in prim.operands}
+        if kinds == {Kind.UNKNOWN}:
+            boxed = a.Prim(Var("t", Kind.POINTER), Op.WORD_ARRAY, prim.operands)
+            return [boxed, a.Prim(prim.target, Op.ARRAY_FLATTEN, [boxed.target])]
+        prim.op = Op.FLOAT_ARRAY if kinds <= {Kind.FLOAT, Kind.UNKNOWN} else Op.WORD_ARRAY
     return [*checks, prim]
 
 
 def _wants_unboxed(prim: a.Prim) -> list[Kind | None]:
-    if prim.name in ("copy", "assign"):
-        cell = prim.target if prim.name == "copy" else prim.operands[0]
+    if prim.op in (Op.COPY, Op.ASSIGN):
+        cell = prim.target if prim.op is Op.COPY else prim.operands[0]
         return [cell.unboxed if isinstance(cell, Var) else None] * len(prim.operands)
-    kinds = PRIMITIVES[prim.name].operands
+    kinds = prim.op.operands
     if kinds is None:
-        return [Kind.FLOAT if prim.name == "float_array" or prim.index == core.FLAT_TAG else None] * len(prim.operands)
+        return [Kind.FLOAT if prim.op is Op.FLOAT_ARRAY or prim.index == core.FLAT_TAG else None] * len(prim.operands)
     return [_bare(kind) for kind in kinds]
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from mlc.frontend.core.ir import FLAT_TAG, Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Var
 from mlc.middle.optimiser.fold import shape_of
@@ -22,10 +23,10 @@ def spread_tuples(main: a.Function) -> bool:
     functions = a.all_functions(main)
     blocks = [block for function in functions for block in a.blocks(function.body)]
     prims = [statement for block in blocks for statement in block.statements if isinstance(statement, a.Prim)]
-    made = {prim.target: prim for prim in prims if prim.name == "block"}
+    made = {prim.target: prim for prim in prims if prim.op is Op.BLOCK}
     reads: dict[a.Atom, list[a.Prim]] = {}
     for prim in prims:
-        if prim.name == "field":
+        if prim.op is Op.FIELD:
             reads.setdefault(prim.operands[0], []).append(prim)
     before: dict[a.Statement | a.Ending, list[a.Prim]] = {}
     for parameters, body, sites in _receivers(functions, blocks):
@@ -40,9 +41,9 @@ def spread_tuples(main: a.Function) -> bool:
                 continue
             parameters[position : position + 1] = parts.values()
             fields = [parts.get(index, 0) for index in range(len(sample.operands))]
-            body.statements.insert(0, a.Prim(parameter, "block", [*fields], sample.index))
+            body.statements.insert(0, a.Prim(parameter, Op.BLOCK, [*fields], sample.index))
             for site in sites:
-                loads = [a.Prim(Var(part.name), "field", [site.arguments[position]], i) for i, part in parts.items()]
+                loads = [a.Prim(Var(part.name), Op.FIELD, [site.arguments[position]], i) for i, part in parts.items()]
                 site.arguments[position : position + 1] = [load.target for load in loads]
                 before.setdefault(site, []).extend(loads)
     if before:

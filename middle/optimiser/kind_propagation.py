@@ -10,11 +10,10 @@ once the variable is bound, as when a function that takes a float is inlined jus
 from __future__ import annotations
 
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import Effect
+from mlc.frontend.core.primitives import Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.casts import either, fits
 from mlc.middle.anf.ir import Atom, Var
-from mlc.middle.base.primitives import PRIMITIVES
 
 Kinds = dict[Atom, Kind]
 
@@ -37,9 +36,9 @@ def _sure_casts(block: a.Block, at_labels: dict[a.Label, Kinds]) -> Kinds:
     for statement in reversed(block.statements):
         if isinstance(statement, a.Prim | a.Call) and sure:
             _settle([statement.target], sure)
-            if isinstance(statement, a.Call) or not PRIMITIVES[statement.name].droppable:
+            if isinstance(statement, a.Call) or not statement.op.droppable:
                 sure = {}
-        if isinstance(statement, a.Prim) and statement.name == "cast":
+        if isinstance(statement, a.Prim) and statement.op is Op.CAST:
             sure[statement.operands[0]] = statement.target.kind
     return sure
 
@@ -59,13 +58,13 @@ def _read_at_casts(block: a.Block) -> None:
     """In `f a.(i) a.(j)` one read is cast only after the other's bounds check, which it can wait for."""
     waiting: dict[Atom, a.Prim] = {}
     for prim in block.statements:
-        if not isinstance(prim, a.Prim) or PRIMITIVES[prim.name].effect is Effect.WRITES:
+        if not isinstance(prim, a.Prim) or prim.op.effect is Effect.WRITES:
             waiting.clear()
-        elif prim.name == "array_get" and prim.target.uses == 1:
+        elif prim.op is Op.ARRAY_GET and prim.target.uses == 1:
             waiting[prim.target] = prim
-        elif prim.name == "cast" and (read := waiting.get(prim.operands[0])):
-            prim.name, prim.operands = "array_unsafe_get", list(read.operands)
-            read.name, read.target = "check_index", Var("t", Kind.INT)
+        elif prim.op is Op.CAST and (read := waiting.get(prim.operands[0])):
+            prim.op, prim.operands = Op.ARRAY_UNSAFE_GET, list(read.operands)
+            read.op, read.target = Op.CHECK_INDEX, Var("t", Kind.INT)
 
 
 def _settle(bound: list[Var], sure: Kinds) -> None:

@@ -5,11 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf.ir import Atom, Block, Prim, Var, kind_of
 from mlc.middle.optimiser.fold import shape_of
 
 # LLVM shares arithmetic itself; these are the ones that decide further tests.
-_SHARED = frozenset(["field", "payload_field", "tag", "is_int"])
+_SHARED = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.TAG, Op.IS_INT])
 
 Cases = list[tuple[int, Block]]
 
@@ -35,12 +36,12 @@ class Facts:
 
     def share(self, prim: Prim) -> Var:
         """An earlier variable with the same value, or else the primitive's own."""
-        if prim.name == "force":
+        if prim.op is Op.FORCE:
             self._undo.append((self.forced, prim.operands[0], None))
             self.forced[prim.operands[0]] = prim.target
-        if prim.name not in _SHARED:
+        if prim.op not in _SHARED:
             return prim.target
-        key = prim.name, prim.operands[0], prim.index
+        key = prim.op, prim.operands[0], prim.index
         earlier: Var | None = self._known.get(key)
         if earlier is None:
             self._set(key, prim.target)
@@ -55,11 +56,11 @@ class Facts:
         """A switch that does the same, on a simpler subject and without the cases that cannot happen."""
         while len(cases) == 1 and cases[0][0] == 0 and isinstance(subject, Var) and isinstance(subject.origin, Prim):
             match subject.origin:
-                case Prim(_, "not", [tested]):
+                case Prim(_, Op.NOT, [tested]):
                     subject, cases, default = tested, [(0, default)], cases[0][1]
-                case Prim(_, "int_eq", [tested, int(number)]) if kind_of(tested) is not Kind.FLOAT:
+                case Prim(_, Op.INT_EQ, [tested, int(number)]) if kind_of(tested) is not Kind.FLOAT:
                     subject, cases, default = tested, [(number, default)], cases[0][1]
-                case Prim(_, "int_ne", [tested, int(number)]) if kind_of(tested) is not Kind.FLOAT:
+                case Prim(_, Op.INT_NE, [tested, int(number)]) if kind_of(tested) is not Kind.FLOAT:
                     subject, cases = tested, [(number, cases[0][1])]
                 case _:
                     break

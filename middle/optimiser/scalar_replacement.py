@@ -8,12 +8,13 @@ Invariant: a variable that is assigned is used in one function only, unless it i
 from __future__ import annotations
 
 from mlc.frontend.core.ir import BOXED_NUMBERS, FLAT_TAG, Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.casts import either
 from mlc.middle.anf.ir import Var
 
-_READS = ("field", "mutable_field", "flat_field", "mutable_flat_field")
-_WRITES = ("set_field", "set_flat_field")
+_READS = (Op.FIELD, Op.MUTABLE_FIELD, Op.FLAT_FIELD, Op.MUTABLE_FLAT_FIELD)
+_WRITES = (Op.SET_FIELD, Op.SET_FLAT_FIELD)
 
 
 def promote_cells(main: a.Function) -> None:
@@ -26,10 +27,10 @@ def promote_cells(main: a.Function) -> None:
             for prim in block.statements:
                 if not isinstance(prim, a.Prim):
                     continue
-                if prim.name == "mutable_block":
+                if prim.op is Op.MUTABLE_BLOCK:
                     owners[prim.target] = None if block in once else function
                     made.append((block, prim))
-                elif prim.name in (*_READS, *_WRITES) and owners.get(prim.operands[0], main) in (None, function):
+                elif prim.op in (*_READS, *_WRITES) and owners.get(prim.operands[0], main) in (None, function):
                     accesses.setdefault(prim.operands[0], []).append(prim)
     cells: dict[a.Statement, list[Var]] = {}
     for _, prim in made:
@@ -40,7 +41,7 @@ def promote_cells(main: a.Function) -> None:
         for statement in block.statements:
             if isinstance(statement, a.Prim) and statement in cells:
                 statements += [
-                    a.Prim(cell, "copy", [each])
+                    a.Prim(cell, Op.COPY, [each])
                     for cell, each in zip(cells[statement], statement.operands, strict=True)
                 ]
             else:
@@ -52,13 +53,13 @@ def _promote(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
     """A cell's kind covers all that is written to it. One that starts as a boxed number holds nothing else."""
     kinds = [Kind.FLOAT if record.index == FLAT_TAG else a.kind_of(each) for each in record.operands]
     for access in accesses:
-        if access.name in _WRITES and kinds[access.index] not in BOXED_NUMBERS:
+        if access.op in _WRITES and kinds[access.index] not in BOXED_NUMBERS:
             kinds[access.index] = either(kinds[access.index], a.kind_of(access.operands[1]))
     cells = [Var(record.target.name, kind) for kind in kinds]
     for access in accesses:
         cell = cells[access.index]
-        if access.name in _WRITES:
-            access.name, access.operands = "assign", [cell, access.operands[1]]
+        if access.op in _WRITES:
+            access.op, access.operands = Op.ASSIGN, [cell, access.operands[1]]
         else:
-            access.name, access.operands = "copy", [cell]
+            access.op, access.operands = Op.COPY, [cell]
     return cells

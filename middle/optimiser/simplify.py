@@ -16,6 +16,7 @@ from typing import Any
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core.ir import FLAT_TAG, Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.casts import cast, cast_operands, either
 from mlc.middle.anf.ir import Atom, Block, Label, Var
@@ -28,7 +29,7 @@ from mlc.middle.optimiser.known_values import Facts
 Environment = dict[Var | Label, Any]
 _ANCESTRY = Var("ancestry")  # in the environment of a copy
 
-_TESTS = frozenset(["tag", "is_int", "not", "int_eq", "int_ne", "int_lt", "int_le", "int_gt", "int_ge"])
+_TESTS = frozenset([Op.TAG, Op.IS_INT, Op.NOT, Op.INT_EQ, Op.INT_NE, Op.INT_LT, Op.INT_LE, Op.INT_GT, Op.INT_GE])
 
 
 @node
@@ -128,16 +129,16 @@ class _Simplifier:
 
     def _prim(self, prim: a.Prim, env: Environment, out: Block) -> None:
         operands = self._atoms(prim.operands, env)
-        if prim.name == "cast":
+        if prim.op is Op.CAST:
             return _bind(env, [prim.target], operands, out)
-        name = specialise(prim.name, operands)
-        if name != prim.name:
-            operands = cast_operands(name, operands, out.statements)
-        known = evaluate(name, operands, prim.index)
+        op = specialise(prim.op, operands)
+        if op is not prim.op:
+            operands = cast_operands(op, operands, out.statements)
+        known = evaluate(op, operands, prim.index)
         if known is None:
-            new = a.Prim(a.fresh(prim.target), name, operands, prim.index)
+            new = a.Prim(a.fresh(prim.target), op, operands, prim.index)
             if new.target.kind is Kind.UNKNOWN:
-                new.target.kind = result_kind(name, operands)
+                new.target.kind = result_kind(op, operands)
             known = self._facts.share(new)
             if known is new.target:
                 new.target.origin = new
@@ -336,7 +337,7 @@ class _Simplifier:
                 kinds = [Kind.FLOAT if tag == FLAT_TAG else reduce(either, map(a.kind_of, each)) for each in passed]
                 parts = [Var("part", kind) for kind in kinds]
                 [whole] = _renamed(rest.env, [old])
-                whole.origin = a.Prim(whole, "block", [*parts], tag)
+                whole.origin = a.Prim(whole, Op.BLOCK, [*parts], tag)
                 body.statements.append(whole.origin)
                 label.parameters += parts
                 columns += passed
@@ -368,7 +369,7 @@ def _is_decided_by(rest: _Rest, jumps: list[a.Jump]) -> bool:
         return False
     tested = switch.subject
     for statement in reversed(statements[rest.start :]):
-        if not isinstance(statement, a.Prim) or statement.name not in _TESTS or statement.target is not tested:
+        if not isinstance(statement, a.Prim) or statement.op not in _TESTS or statement.target is not tested:
             return False
         tested = statement.operands[0]
     if not isinstance(tested, Var) or tested not in rest.parameters:

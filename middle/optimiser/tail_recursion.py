@@ -9,11 +9,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from mlc.frontend.core.exceptions import STACK_OVERFLOW
 from mlc.frontend.core.ir import FLAT_TAG, Kind
-from mlc.frontend.core.primitives import STACK_OVERFLOW, Effect
+from mlc.frontend.core.primitives import Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Block, Label, Var
-from mlc.middle.base.primitives import PRIMITIVES
 
 
 def loop_tail_calls(main: a.Function) -> bool:
@@ -103,7 +103,7 @@ def _wrapped_call(block: Block, function: a.Function) -> tuple[Block, a.Call, a.
     if not isinstance(ending, a.Jump) or ending.label is not function.result or not block.statements:
         return None
     cell = block.statements[-1]
-    if not isinstance(cell, a.Prim) or cell.name != "block" or cell.index == FLAT_TAG:
+    if not isinstance(cell, a.Prim) or cell.op is not Op.BLOCK or cell.index == FLAT_TAG:
         return None
     for statement in reversed(block.statements):
         if isinstance(statement, a.Call):
@@ -112,7 +112,7 @@ def _wrapped_call(block: Block, function: a.Function) -> tuple[Block, a.Call, a.
             return (block, statement, cell, cell.operands.index(result)) if fits and result in cell.operands else None
         if not isinstance(statement, a.Prim):
             return None
-        if PRIMITIVES[statement.name].effect is not Effect.PURE or PRIMITIVES[statement.name].raises:
+        if statement.op.effect is not Effect.PURE or statement.op.raises:
             return None
     return None
 
@@ -126,11 +126,11 @@ def _fill_holes(function: a.Function, sites: list[tuple[Block, a.Call, a.Prim, i
     done = Label("done", [Var("last", Kind.POINTER), Var("tail", Kind.POINTER)])
     for block, call, cell, _ in sites:
         block.statements.remove(call)
-        cell.name, cell.operands[hole], cell.target.origin = "mutable_block", 0, None
+        cell.op, cell.operands[hole], cell.target.origin = Op.MUTABLE_BLOCK, 0, None
         left = Var("room", Kind.INT)
         block.statements += (
-            a.Prim(Var("t", Kind.INT), "set_field", [last, cell.target], hole),
-            a.Prim(left, "sub", [room, 1]),
+            a.Prim(Var("t", Kind.INT), Op.SET_FIELD, [last, cell.target], hole),
+            a.Prim(left, Op.SUB, [room, 1]),
         )
         again = a.Jump(label, [*(call.arguments[position] for position in varying), cell.target, left])
         block.ending = a.if_else(left, Block([], again), Block([], a.Raise(STACK_OVERFLOW)))
@@ -139,12 +139,12 @@ def _fill_holes(function: a.Function, sites: list[tuple[Block, a.Call, a.Prim, i
             block.ending = a.Jump(done, [last, *block.ending.arguments])
     limit, result = Var("room", Kind.INT), Var("result", Kind.POINTER)
     finish: list[a.Statement] = [
-        a.Prim(Var("t", Kind.INT), "set_field", [*done.parameters], hole),
-        a.Prim(result, "mutable_field", [head], hole),
+        a.Prim(Var("t", Kind.INT), Op.SET_FIELD, [*done.parameters], hole),
+        a.Prim(result, Op.MUTABLE_FIELD, [head], hole),
     ]
     start: list[a.Statement] = [
-        a.Prim(head, "mutable_block", [0] * (hole + 1)),
-        a.Prim(limit, "recursion_limit", []),
+        a.Prim(head, Op.MUTABLE_BLOCK, [0] * (hole + 1)),
+        a.Prim(limit, Op.RECURSION_LIMIT, []),
         a.Join(done, Block(finish, a.Jump(function.result, [result]))),
     ]
     function.body = Block(start, a.Loop(label, [*arguments, head, limit], function.body))

@@ -8,6 +8,7 @@ The top level is cut elsewhere (long_toplevel.py), since what it defines must be
 from __future__ import annotations
 
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.free_variables import free_variables
 from mlc.middle.anf.ir import Block, Label, Var
@@ -88,7 +89,7 @@ def _pack(function: a.Function, homes: Homes, free: dict[a.Function, dict[Var, N
                 if inner.is_part and len(free[inner]) > _MOST_CAPTURED:
                     packed = [var for var in free[inner] if var not in homes and not _is_known_function(var)]
                 if packed:
-                    statements.append(pack := a.Prim(Var("captured", Kind.POINTER), "block", [*packed]))
+                    statements.append(pack := a.Prim(Var("captured", Kind.POINTER), Op.BLOCK, [*packed]))
                     homes.update({var: (pack.target, index) for index, var in enumerate(packed)})
                 _pack(inner, homes, free)
                 for var in packed:
@@ -106,5 +107,5 @@ def _fetched(atom: a.Atom, homes: Homes, statements: list[a.Statement]) -> a.Ato
     if not isinstance(atom, Var) or atom not in homes:
         return atom
     pack, index = homes[atom]
-    statements.append(read := a.Prim(a.fresh(atom), "field", [pack], index))
+    statements.append(read := a.Prim(a.fresh(atom), Op.FIELD, [pack], index))
     return read.target

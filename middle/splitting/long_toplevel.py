@@ -8,6 +8,7 @@ Output:    the same, with the segments added. What one segment leaves for anothe
 from __future__ import annotations
 
 from mlc.frontend.core.ir import SCALARS, Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Block, Var
 
@@ -41,8 +42,8 @@ def cut_main(functions: list[a.Function], is_lazy: bool) -> list[a.Function]:
 def _take_out(segment: a.Function, copies: dict[Var, Var]) -> None:
     for node in a.all_nodes(segment):
         a.replace_inputs(node, [copies.get(each, each) if isinstance(each, Var) else each for each in a.inputs(node)])
-    entry = [a.Prim(copy, "copy", [var]) for var, copy in copies.items()]
-    segment.body.statements[:0] = entry + [a.Prim(Var("t", Kind.INT), "assign", [var, 0]) for var in copies]
+    entry = [a.Prim(copy, Op.COPY, [var]) for var, copy in copies.items()]
+    segment.body.statements[:0] = entry + [a.Prim(Var("t", Kind.INT), Op.ASSIGN, [var, 0]) for var in copies]
 
 
 def _cut(block: Block, length: int, segments: list[a.Function]) -> int:

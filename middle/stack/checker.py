@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from mlc.frontend.core.ir import FLAT_TAG, Kind
-from mlc.middle.base.primitives import PRIMITIVES
+from mlc.frontend.core.primitives import Op
 from mlc.middle.stack import ir as s
 
 
@@ -42,10 +42,10 @@ def _signature(
             return [], [variable.form is s.Form.FLOAT]
         case s.Store(variable):
             return [variable.form is s.Form.FLOAT if variable else stack[-1]], []
-        case s.Operate(name, count, index):
-            kinds, flat = PRIMITIVES[name].operands, name == "float_array" or index == FLAT_TAG
+        case s.Operate(op, count, index):
+            kinds, flat = op.operands, op is Op.FLOAT_ARRAY or index == FLAT_TAG
             operands = [flat] * count if kinds is None else [kind is Kind.FLOAT for kind in kinds]
-            return operands, [PRIMITIVES[name].result is Kind.FLOAT]
+            return operands, [op.result is Kind.FLOAT]
         case s.Force():
             return [False], [False]
         case s.MakeClosure(_, count):

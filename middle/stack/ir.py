@@ -11,6 +11,7 @@ from enum import Enum
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core.ir import Constant
+from mlc.frontend.core.primitives import Op
 from mlc.middle.base.conventions import Effects
 
 
@@ -47,7 +48,7 @@ class Store:
 
 @node
 class Operate:
-    name: str
+    op: Op
     count: int
     index: int
     live: Live | None = None  # set if it may collect

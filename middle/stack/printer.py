@@ -56,9 +56,10 @@ class _Printer:
                 return f"LOAD {self._name(variable)}"
             case s.Store(variable):
                 return f"STORE {self._name(variable)}" if variable else "POP"
-            case s.Operate(name, count, index, live):
-                indexed = f" {index}" * shows_index(name)
-                return f"{name.upper()}{indexed}{f' of {count}' * name.endswith(('block', 'array'))}{self._roots(live)}"
+            case s.Operate(op, count, index, live):
+                indexed = f" {index}" if shows_index(op) else ""
+                counted = f" of {count}" if op.operands is None else ""
+                return f"{op.name}{indexed}{counted}{self._roots(live)}"
             case s.MakeClosure(code, count):
                 return f"{'THUNK' if code.is_thunk else 'CLOSURE'} {code.name} of {count}"
             case s.Force(live):

@@ -6,19 +6,19 @@ from pathlib import Path
 import pytest
 
 from mlc.frontend.core.ir import FLAT_TAG, Block
+from mlc.frontend.core.primitives import Op
 from mlc.machines.log import LogWriter
 from mlc.machines.operations import operations
 from mlc.machines.stack_machine import run_procedures
 from mlc.machines.stack_operations import Primitives
-from mlc.middle.base.primitives import PRIMITIVES
 from mlc.middle.lowering.call_graph import ANY_EFFECT
 from mlc.middle.stack import ir as s
 
 PAGE = (Path(__file__).parents[2] / "docs/stack-machine.md").read_text("utf-8")
 
-INSTRUCTIONS = {"force", "closure", "copy", "assign"}
-OF_THREADS = {"poll", "check_range", "read_away", "command_away"}
-OF_THE_HOST = {"import", "export", "arity"}
+INSTRUCTIONS = {Op.FORCE, Op.CLOSURE, Op.COPY, Op.ASSIGN}
+OF_THREADS = {Op.POLL, Op.CHECK_RANGE, Op.READ_AWAY, Op.COMMAND_AWAY}
+OF_THE_HOST = {Op.IMPORT, Op.EXPORT, Op.ARITY}
 
 
 @pytest.fixture
@@ -28,8 +28,8 @@ def known():
 
 def test_every_primitive_has_a_meaning(known):
     primitives = Primitives(known, 1)
-    for name in PRIMITIVES.keys() - INSTRUCTIONS - OF_THREADS - OF_THE_HOST:
-        assert callable(primitives.find(s.Operate(name, 0, 0)))
+    for op in set(Op) - INSTRUCTIONS - OF_THREADS - OF_THE_HOST:
+        assert callable(primitives.find(s.Operate(op, 0, 0)))
 
 
 def test_the_manual_shows_real_code(mlc, tmp_path):
@@ -49,9 +49,9 @@ PAIR, FLOATS = s.Push(Block(0, [1, 2])), s.Push(Block(FLAT_TAG, [1.0]))
     ("instructions", "complaint"),
     [
         ([PAIR, s.Store(WORD), s.Reserve((WORD,)), s.Push(0)], "hidden from the collector"),
-        ([PAIR, PAIR, s.Operate("set_int_field", 2, 0)], "hidden from the collector"),
-        ([FLOATS, s.Push(0), s.Operate("word_array_get", 2, 0)], "another layout"),
-        ([PAIR, s.Operate("unbox", 1, 0)], "no such box"),
+        ([PAIR, PAIR, s.Operate(Op.SET_INT_FIELD, 2, 0)], "hidden from the collector"),
+        ([FLOATS, s.Push(0), s.Operate(Op.WORD_ARRAY_GET, 2, 0)], "another layout"),
+        ([PAIR, s.Operate(Op.UNBOX, 1, 0)], "no such box"),
     ],
     ids=["root", "barrier", "array", "box"],
 )

@@ -10,6 +10,7 @@ from mlc.compiler.to_core import compile_to_core
 from mlc.frontend.base.source import Source
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.ir import Kind
+from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as anf
 from mlc.middle.anf.checker import check_functions
 
@@ -74,12 +75,12 @@ def function_of(parameter, *statements):
 @pytest.mark.parametrize("kind", [Kind.UNKNOWN, Kind.POINTER, Kind.FLOAT])
 def test_the_checker_wants_a_cast_where_a_use_knows_more(kind):
     x, n = anf.Var("x", kind), anf.Var("n", Kind.INT)
-    check_functions([function_of(x, anf.Prim(n, "cast", [x]), anf.Prim(anf.Var("t", Kind.INT), "neg", [n]))])
+    check_functions([function_of(x, anf.Prim(n, Op.CAST, [x]), anf.Prim(anf.Var("t", Kind.INT), Op.NEG, [n]))])
     with pytest.raises(AssertionError, match="neg takes x for int without a cast"):
-        check_functions([function_of(x, anf.Prim(anf.Var("t", Kind.INT), "neg", [x]))])
+        check_functions([function_of(x, anf.Prim(anf.Var("t", Kind.INT), Op.NEG, [x]))])
 
 
 def test_the_checker_refuses_a_kind_that_the_binder_cannot_give():
     x = anf.Var("x", Kind.FLOAT)
     with pytest.raises(AssertionError, match="fneg gives no int"):
-        check_functions([function_of(x, anf.Prim(anf.Var("t", Kind.INT), "fneg", [x]))])
+        check_functions([function_of(x, anf.Prim(anf.Var("t", Kind.INT), Op.FNEG, [x]))])
