@@ -12,7 +12,7 @@ from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Source
 from mlc.machines.tracing.catalogue import lacking, machines
 from mlc.machines.tracing.stepping import DEFAULT_FUEL, Trace
-from mlc.stepper.trace_command import read_closed
+from mlc.stepper.run_machine import read_closed
 from tests.machines.random_terms import (
     BOOL,
     DECLARATIONS,

@@ -8,7 +8,7 @@ from mlc.frontend.base.source import Source
 from mlc.machines.tracing.catalogue import machines
 from mlc.machines.tracing.stepping import DEFAULT_SHOWN, Trace
 from mlc.observe.report import report_of
-from mlc.stepper.trace_command import read_closed
+from mlc.stepper.run_machine import read_closed
 
 GPH = [("gph", {"processors": count}) for count in (1, 2, 3, 4)]
 EDEN = [("eden", {"marks": number}) for number in (1, 2, 3, 4, 5, 6)]

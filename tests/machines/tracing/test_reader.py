@@ -4,7 +4,7 @@ import pytest
 
 from mlc.frontend.base.source import Source
 from mlc.machines.tracing.printer import TermPrinter
-from mlc.stepper.trace_command import read_closed
+from mlc.stepper.run_machine import read_closed
 
 
 def read(text):
