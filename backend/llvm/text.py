@@ -83,7 +83,8 @@ def state_declaration(locality: str) -> str:
 
 def function_attributes(is_linked: bool) -> str:
     """Every function has group #0. In an executable they are given the tables that a debugger unwinds by."""
-    return f'attributes #0 = {{ nounwind{" uwtable" * is_linked} "tune-cpu"="generic" }}\n'
+    unwinding = "nounwind uwtable" if is_linked else "nounwind"
+    return f'attributes #0 = {{ {unwinding} "tune-cpu"="generic" }}\n'
 
 
 def float_bits(number: float) -> int:

@@ -102,11 +102,11 @@ class _Function:
         self._statements(definition.body)
         out.do("ret void" if result == "void" else "unreachable")
         (symbol, convention), decorator = self._translation.reference(self._function), _decorator(definition)
-        heading = f"define {'dso_local' if decorator in _EXPORTED else 'internal'} {convention} {result} {symbol}"
-        attributes = "#0" + {"inline": " alwaysinline", "seldom": " noinline", "cold": " noinline cold"}.get(
+        header = f"define {'dso_local' if decorator in _EXPORTED else 'internal'} {convention} {result} {symbol}"
+        attributes = "#0" + {"inline": " alwaysinline", "noinline": " noinline", "cold": " noinline cold"}.get(
             decorator, ""
         )
-        return out.text(f"{heading}({', '.join(map(' '.join, parameters))}) {attributes}")
+        return out.text(f"{header}({', '.join(map(' '.join, parameters))}) {attributes}")
 
     def _refuse(self, node: ast.AST) -> SyntaxError:
         return SyntaxError(f"{self._function.__qualname__}: `{ast.unparse(node)}` is outside the runtime's subset")

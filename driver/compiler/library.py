@@ -37,13 +37,13 @@ _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
 _MAY_LACK_HASHES, _UNMARSHAL = "Tables.may_lack_hashes", "Serial.of_string"
-_START_THREADS = ("Sparks.offer", "Mail.send", "Processes.processors")
+_START_THREADS = ("Sparks.offer", "Messaging.send", "Processes.processors")
 _OPAQUE_VARIANCE = Variance.UNKNOWN | Variance.INJECTIVE  # that of `type !'a t`
 _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc.compiler")
 
 # In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.
 _PURE = "Basics Eden Either Fun Lazy List ListLabels Map Maps MoreLabels Option Result Seq Set Sets Strategies"
-_RAW = "Ancestors Forcing Mail Observed_processes Observing Processes Skeletons Sparks Transfers"
+_RAW = "Ancestors Forcing Messaging Observed_processes Observing Processes Skeletons Sparks Transfers"
 _EVALUATIONS = dict.fromkeys(_PURE.split(), Evaluation.LAZY) | dict.fromkeys(_RAW.split(), Evaluation.RAW)
 
 # What is known by its identity is stored as a reference to the module that made it, and a place in that one's list.

@@ -4,9 +4,9 @@ from mlc.runtime.base.failure import give_up
 from mlc.runtime.base.layout import WORD
 from mlc.runtime.base.subset import inline, libc, machine
 
-_MEMORY, _FRONT, _BACK, _ROOM = 0, WORD, 2 * WORD, 3 * WORD  # the last three count from the first
+_MEMORY, _FRONT, _BACK, _ROOM = 0, WORD, 2 * WORD, 3 * WORD  # the last three are offsets into the memory
 _LEAST_ROOM = 512
-_MOST_KEPT = 8192  # of the room of one that is empty; all that a hub keeps makes each fork slower
+_MOST_KEPT = 8192  # bytes that an empty queue may keep; all that the router keeps makes each fork slower
 
 
 def allocated(memory: int) -> int:

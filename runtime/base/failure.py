@@ -1,4 +1,4 @@
-"""Raising an exception, and giving up."""
+"""Raising an exception from the runtime, returning to a host early, and fatal errors."""
 
 from mlc.runtime.base.layout import WORD
 from mlc.runtime.base.records import Record, own, state

@@ -1,14 +1,15 @@
-"""How values lie in memory.
+"""How values are laid out in memory.
 
-A value is one word. An integer n is 2n. A pointer is the address of a block's header plus one, so field i is at the
-pointer plus 7 + 8i. A header is the size shifted by 17, with twice the tag below it: its low 16 bits are the tag as
-an integer, and the rest is the size as an integer. A header whose low bit is set is the block's new address.
+A value is one word. An integer n is stored as 2n. A pointer is the address of a block's header plus one, so field i is
+at the pointer plus 7 + 8i. A header is the size shifted left by 17, plus twice the tag. So its low 16 bits are the tag
+as an integer, and the rest is the size as an integer. A header whose low bit is set is a forwarding pointer: the block
+has been copied, and that is its new address.
 
-The size counts fields, except in a string, where it counts bytes; zeros follow those, up to a whole word. A closure's
-tag tells how many arguments it takes, and its first field is its code.
+The size counts fields, except in a string, where it counts bytes. Zeros follow those bytes, up to a whole word. A
+closure's tag tells how many arguments it takes, and its first field is its code.
 
-A thunk is laid out like a closure, but a pointer to it is two more, so that a value is known to be evaluated without a
-look at memory. Its tag tells its state.
+A thunk is laid out like a closure, and its tag tells its state. A pointer to a thunk has one more bit set (pointer
+tagging), so that a value is known to be evaluated without a look at memory.
 """
 
 WORD = 8
@@ -28,7 +29,7 @@ INT64_TAG = 255
 CLOSURE_TAG = 256  # plus the number of arguments
 
 THUNK_BIT = 2
-EVALUATED_TAG = 264  # the one field is the value
+EVALUATED_TAG = 264  # an indirection: the one field is the value
 FAILED_TAG = 265  # the one field is the exception
 RUNNING_TAG = 266
 BLACK_HOLE_TAG = 267  # running, and the collector has taken away what it captured
@@ -37,8 +38,8 @@ SELECTOR_TAG = 269  # plus n: its value is field n of the one value that it capt
 
 AWAITED = 1 << 16  # in the header of a running thunk, for which another thread sleeps
 
-# After a thread's variables come these, by their distance from its record.
-NOTED_SLOTS = 1 << 12
+# These areas follow a thread's record, at these offsets from its start.
+STORE_BUFFER = 1 << 12
 SPARK_POOL = 1 << 13
 EXTRA_ARGUMENTS = SPARK_POOL + (1 << 18)  # those that do not fit in registers
 THREAD_BYTES = EXTRA_ARGUMENTS + (1 << 24)

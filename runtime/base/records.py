@@ -28,7 +28,7 @@ class Thread(Record):
     heap_pointer: int  # kept in a register; current here only in the runtime, and when an exception is raised
     heap_limit: int  # 0 asks the thread to stop for a collection
     exception: int  # set while one is on its way to a handler
-    update_top: int  # above the thunks that are running, innermost last
+    update_top: int  # the top of the update frames, which are the running thunks, innermost last
     handler: int  # the record of the innermost guarded call
     host_stack: int  # where call_on_stack came from; or while hosted code is paused, where that was
     returned_heap: int  # with the next, what call_guarded got back
@@ -38,37 +38,37 @@ class Thread(Record):
     nursery_start: int  # where allocation began after the last collection; `nursery`, unless the heap is verified
     nursery_end: int  # the true limit
     used_end: int  # for the verifier, where allocation had reached
-    roots: int  # the bottom of the root stack
+    roots: int  # the bottom of the root stack (a shadow stack)
     roots_end: int  # its top, while the thread is stopped
-    updates: int
+    updates: int  # the bottom of the stack of update frames
     young_updates: int  # the lowest update frame that may be young
-    stack: int  # the lowest address of the machine's
+    stack: int  # the lowest address of the machine's stack
     stack_size: int
     is_out_of_memory: bool
 
     # The rest are only for threaded programs.
     address: int  # of this record
-    next: int  # thread, in the list of them all
-    scratch: int  # for comparison; half the size of a stack
-    noted_top: int  # slots that have yet to join `remembered_set.start`
+    next: int  # in the list of all threads
+    scratch: int  # room for comparison's work list, half the size of a stack
+    store_buffer_top: int  # the store buffer holds slots that have yet to join the remembered set
     chunk_top: int  # the piece of the old generation that it copies into
     chunk_end: int
-    wanted: int  # bytes of the old generation, from the collection that it has stopped for
+    wanted: int  # the bytes of the old generation that it needs from the collection that it has stopped for
     is_collecting: bool
-    locks: int  # a bit for each that it holds
+    locks: int  # a bit for each of the library's locks that it holds
     awaited: int  # the root that holds the thunk it sleeps for, or 0
-    alarm: int  # a signal
+    wakeup: int  # an event count, on which it sleeps
     next_idle: int
-    is_hired: bool  # taken off the idle list
-    sparks: int  # its pool, which is taken from at `oldest_spark` and added to at `sparks_end`
+    is_woken: bool  # taken off the idle list
+    sparks: int  # its spark pool, which is taken from at `oldest_spark` and added to at `sparks_end`
     oldest_spark: int
     sparks_end: int
-    sparks_kept: int  # bytes, by the last collection
+    sparks_kept: int  # the bytes of the pool that the last collection kept
     sparks_made: int
     sparks_run: int
     sparks_dud: int
     sparks_dropped: int
-    parcel: int  # a queue, which holds what it has packed
+    pack_buffer: int  # a byte queue, which holds the Eden message that it has packed
 
 
 class State(Record):
@@ -96,7 +96,7 @@ class AllThreads(Record):
     newest: int  # the head of the list that `machine.threads()` walks
     count: int
     main: int
-    running: int  # how many may touch the heap
+    running: int  # how many are outside a blocking section, and so may touch the heap
 
 
 class Eden(Record):

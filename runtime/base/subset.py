@@ -1,11 +1,14 @@
-"""What the runtime is written in: a subset of Python that backend/runtime_compiler/translate.py translates to LLVM IR.
+"""The language that the runtime is written in, which is a subset of Python.
 
-Values are 64-bit integers that wrap, and floats. A bytes literal is the address of its text, and a function's name
-is the address of its code. There are assignments, `if`, `while`, `for` over `range`, and calls. The objects here
-exist only for the translator and the type checker.
+The runtime is never run by Python. backend/runtime_compiler/translate.py translates it to LLVM IR, and the objects here
+exist only for that translator and for the type checker.
 
-It is translated twice: for sequential programs, and for threaded ones. `machine.is_threaded()` is a constant, and a
-branch that it rules out is not translated.
+Values are floats, and 64-bit integers that wrap. A bytes literal is the address of its text, and a function's name is
+the address of its code. The statements are assignments, `if`, `while`, `for` over `range`, and calls. `machine` has the
+intrinsics, and `libc` has the C library's functions. Variables that outlive a call are in records (see records.py).
+
+The runtime is translated twice: once for sequential programs, and once for threaded ones. `machine.is_threaded()` is a
+constant, and a branch that it rules out is not translated.
 """
 
 from __future__ import annotations
@@ -30,7 +33,7 @@ def inline(function: Function) -> Function:
     return function
 
 
-def seldom(function: Function) -> Function:
+def noinline(function: Function) -> Function:
     """Never inlined, so that its callers stay small."""
     return function
 
@@ -56,8 +59,8 @@ class Machine(Protocol):
     def load_byte(self, address: Text) -> int: ...
     def load_float(self, address: int) -> float: ...
     def prefetch(self, address: int) -> None: ...
-    def below(self, a: int, b: int) -> bool: ...  # without sign
-    def rotate_low(self, bits: int, places: int) -> int: ...  # the low 32 bits, to the left
+    def below(self, a: int, b: int) -> bool: ...  # an unsigned comparison
+    def rotate_low(self, bits: int, places: int) -> int: ...  # rotates the low 32 bits left
     def count_ones(self, bits: int) -> int: ...
     def trailing_zeros(self, bits: int) -> int: ...
     def scratch(self, size: int) -> int: ...  # bytes on the stack
@@ -65,12 +68,12 @@ class Machine(Protocol):
     def unwind(self) -> None: ...  # to the nearest guarded call
     def abandon(self) -> None: ...  # returns from call_on_stack
     def switch_stacks(self) -> None: ...  # the same, but keeps its place; or from outside, goes back to that
-    def is_stopping(self) -> bool: ...  # reads `stop` afresh
+    def is_stopping(self) -> bool: ...  # reads `state.stop` afresh
     def call_guarded(self, code: int, heap: int, roots: int, closure: int, argument: int) -> None: ...
     def call(self, code: int) -> None: ...
     def call_c(self, code: int, a: int, b: int, c: int, d: int, e: int, f: int, g: int) -> CInt: ...
     def code(self, function: Code) -> int: ...
-    def publish(self, address: int, value: int) -> None: ...  # a store that comes after all earlier ones
+    def publish(self, address: int, value: int) -> None: ...  # a release store
     def call_on_stack(self, code: Code, top: int) -> None: ...
     def returned(self, heap: int, value: int) -> Returned: ...
 
@@ -78,12 +81,12 @@ class Machine(Protocol):
     def threads(self) -> Iterable[Thread]: ...  # only for `for`
     def thread_at(self, address: int) -> Thread: ...
     def place(self, variable: int) -> int: ...  # the address of a record's field
-    def acquire(self, address: int) -> int: ...  # a load that is made afresh, and before all later ones
+    def acquire(self, address: int) -> int: ...  # an acquire load
     def exchange(self, address: int, value: int) -> int: ...  # this and the next two are atomic, and give the old word
     def add(self, address: int, amount: int) -> int: ...
     def set_bits(self, address: int, bits: int) -> int: ...
-    def replace(self, address: int, expected: int, value: int) -> bool: ...  # atomically, if it holds what is expected
-    def relax(self) -> None: ...  # within a loop that waits
+    def replace(self, address: int, expected: int, value: int) -> bool: ...  # compare-and-swap
+    def relax(self) -> None: ...  # a hint, within a spin loop
 
 
 class Libc(Protocol):

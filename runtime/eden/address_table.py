@@ -1,4 +1,7 @@
-"""A table from blocks to words, for a walk of the heap that must not mark it, since other threads are running."""
+"""A hash table from the addresses of blocks to words, with open addressing.
+
+Packing uses it to find the blocks that it has seen. It cannot mark them in the heap, since other threads are running.
+"""
 
 from mlc.runtime.base.byte_queues import allocated
 from mlc.runtime.base.layout import WORD
@@ -7,18 +10,18 @@ from mlc.runtime.base.subset import inline, libc, machine
 _ENTRIES, _MASK, _COUNT = 0, WORD, 2 * WORD
 _ENTRY_BYTES = 2 * WORD
 _FIRST_BYTES = 16 * _ENTRY_BYTES
-VISITS_BYTES = 4 * WORD + _FIRST_BYTES  # the first entries lie inside it
+TABLE_BYTES = 4 * WORD + _FIRST_BYTES  # the first entries lie inside it
 _GOLDEN = -0x61C8864680B583EB
 
 
-def begin_visits(table: int) -> int:
-    libc.memset(table, 0, VISITS_BYTES)
+def init_table(table: int) -> int:
+    libc.memset(table, 0, TABLE_BYTES)
     machine.store(table + _ENTRIES, table + 4 * WORD)
     machine.store(table + _MASK, _FIRST_BYTES - _ENTRY_BYTES)
     return table
 
 
-def end_visits(table: int) -> None:
+def free_table(table: int) -> None:
     if machine.load(table + _MASK) >= _FIRST_BYTES:
         libc.free(machine.load(table + _ENTRIES))
 
@@ -38,13 +41,13 @@ def _grow(table: int) -> None:
     for each in range(old, old + size, _ENTRY_BYTES):
         if machine.load(each):
             libc.memmove(_entry(entries, mask, machine.load(each)), each, _ENTRY_BYTES)
-    end_visits(table)
+    free_table(table)
     machine.store(table + _ENTRIES, entries)
     machine.store(table + _MASK, mask)
 
 
-def visit(table: int, block: int) -> int:
-    """The address of the block's word, which is 0 at first. It holds until the next visit."""
+def find_or_add(table: int, block: int) -> int:
+    """The address of the block's word, which is 0 at first. It holds until the next call."""
     if 2 * _ENTRY_BYTES * machine.load(table + _COUNT) > machine.load(table + _MASK):
         _grow(table)
     found = _entry(machine.load(table + _ENTRIES), machine.load(table + _MASK), block)

@@ -1,4 +1,4 @@
-"""Carries bytes between the hubs of an MPI job. The library is loaded at run time, and must have MPICH's ABI."""
+"""Carries bytes between the routers of an MPI job. The library is loaded at run time, and must have MPICH's ABI."""
 
 from mlc.runtime.base.byte_queues import append, front_of, length_of, lengthen, take
 from mlc.runtime.base.failure import give_up
@@ -107,7 +107,7 @@ def receive_from(rank: int, queue: int) -> None:
 
 
 def send_to(rank: int, queue: int, in_flight: int, request: int) -> None:
-    """One piece is on its way at a time, so that no hub ever waits for another."""
+    """One piece is on its way at a time, so that no router ever waits for another."""
     if length_of(in_flight):
         flag = machine.scratch(WORD)
         machine.call_c(_mpi.test, request, flag, machine.scratch(_STATUS_BYTES), 0, 0, 0, 0)

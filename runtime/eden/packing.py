@@ -1,8 +1,11 @@
-"""Copies a value out of one process's heap, and into another's, with its sharing and its cycles.
+"""Packs a value from one process's heap into a message, and unpacks it into another's, keeping its sharing and cycles.
 
-An image is the run's number, where the sender's code lies, the value, the count of global words and those words, and
-then the blocks. A pointer to the heap becomes a place in the image, made negative. Code and constants are not copied,
-since all processes have them, but another MPI rank has them at other addresses.
+A thread packs into its own pack buffer. The packed form is called an image. It holds the run's number, the address of
+the sender's code, the value, the size of the global variables and those variables, and then the blocks. A pointer into
+the heap becomes an offset in the image, made negative. Code and constants are not copied, since all processes have
+them, but pointers to them are relocated, since another MPI rank has them at other addresses.
+
+A running thunk cannot be copied. A proxy is packed in its place, which is a thunk that fetches the value when forced.
 """
 
 from mlc.runtime.base.byte_queues import free_queue, front_of, length_of, lengthen, new_queue, take
@@ -25,17 +28,17 @@ from mlc.runtime.base.layout import (
 )
 from mlc.runtime.base.records import Record, eden, own, state
 from mlc.runtime.base.subset import entry, inline, leaf, libc, machine
-from mlc.runtime.eden.address_table import VISITS_BYTES, begin_visits, end_visits, visit
-from mlc.runtime.eden.messages import HEADING_BYTES
+from mlc.runtime.eden.address_table import TABLE_BYTES, find_or_add, free_table, init_table
+from mlc.runtime.eden.messages import HEADER_BYTES
 from mlc.runtime.gc.heap import allocate
-from mlc.runtime.gc.indirections import settled
+from mlc.runtime.gc.indirections import follow_indirection
 from mlc.runtime.gc.minor import store_field
 from mlc.runtime.gc.spaces import old, tables
 from mlc.runtime.primitives.arrays import size_of
 
 _RUN, _CODE, _VALUE, _GLOBALS_BYTES, _GLOBALS = 0, WORD, 2 * WORD, 3 * WORD, 4 * WORD
 _PLACE = -1 << 62
-_STAND_INS, _ORIGINALS, _USED = 0, WORD, 2 * WORD  # what one packing keeps, before its table of visits
+_PROXIES, _ORIGINALS, _USED = 0, WORD, 2 * WORD  # what one packing keeps, before its address table
 _TABLE = 4 * WORD
 
 
@@ -54,13 +57,13 @@ def _is_in_heap(value: int) -> bool:
     return value & 1 != 0 and machine.below(value - old.start, tables.marks - old.start)
 
 
-def _stand_in(packing: int, thunk: int) -> int:
+def _proxy_for(packing: int, thunk: int) -> int:
     used = machine.load(packing + _USED)
     machine.store(packing + _USED, used + 1)
-    if used >= size_of(machine.load(packing + _STAND_INS)):
+    if used >= size_of(machine.load(packing + _PROXIES)):
         return 0
     store_field(machine.load(packing + _ORIGINALS) + FIELDS + used * WORD, thunk)
-    return machine.load(machine.load(packing + _STAND_INS) + FIELDS + used * WORD)
+    return machine.load(machine.load(packing + _PROXIES) + FIELDS + used * WORD)
 
 
 def _copied(packing: int, value: int) -> int:
@@ -68,39 +71,40 @@ def _copied(packing: int, value: int) -> int:
     block = value & -WORD
     first = machine.acquire(block)
     if RUNNING_TAG <= tag_in(first) <= BLACK_HOLE_TAG:
-        return _packed(packing, _stand_in(packing, value))
+        return _packed(packing, _proxy_for(packing, value))
     if tag_in(first) == EVALUATED_TAG:
-        return _packed(packing, settled(value))
-    size, place = bytes_in(first), length_of(own.parcel) - HEADING_BYTES
-    copy = lengthen(own.parcel, size)
-    if not holds_pointers(first):
+        return _packed(packing, follow_indirection(value))
+    size, place = bytes_in(first), length_of(own.pack_buffer) - HEADER_BYTES
+    copy = lengthen(own.pack_buffer, size)
+    if holds_pointers(first):
+        for offset in range(0, size, WORD):
+            machine.store(copy + offset, machine.acquire(block + offset))
+    else:
         libc.memmove(copy, block, size)
-    for offset in range(0, size if holds_pointers(first) else 0, WORD):
-        machine.store(copy + offset, machine.acquire(block + offset))
     if machine.acquire(block) != first:
-        lengthen(own.parcel, -size)
+        lengthen(own.pack_buffer, -size)
         return _copied(packing, value)
     return _PLACE + place + value - block
 
 
 def _packed(packing: int, value: int) -> int:
-    value = settled(value)
+    value = follow_indirection(value)
     if not _is_in_heap(value):
         return value
-    known = visit(packing + _TABLE, value)
+    known = find_or_add(packing + _TABLE, value)
     if machine.load(known):
         return machine.load(known)
     copy = _copied(packing, value)
-    machine.store(visit(packing + _TABLE, value) if is_thunk(value) else known, copy)
+    machine.store(find_or_add(packing + _TABLE, value) if is_thunk(value) else known, copy)
     return copy
 
 
 def _pack_slots(packing: int, first: int, end: int) -> None:
     """These are places in the image, which moves as it grows."""
-    for place in range(HEADING_BYTES + first, HEADING_BYTES + end, WORD):
-        if machine.load(front_of(own.parcel) + place) & 1:
-            copy = _packed(packing, machine.load(front_of(own.parcel) + place))
-            machine.store(front_of(own.parcel) + place, copy)
+    for place in range(HEADER_BYTES + first, HEADER_BYTES + end, WORD):
+        if machine.load(front_of(own.pack_buffer) + place) & 1:
+            copy = _packed(packing, machine.load(front_of(own.pack_buffer) + place))
+            machine.store(front_of(own.pack_buffer) + place, copy)
 
 
 def _roots_bytes() -> int:
@@ -110,10 +114,10 @@ def _roots_bytes() -> int:
 
 def _begin_image(value: int, has_globals: bool) -> int:
     """Gives where the blocks will begin."""
-    own.parcel = own.parcel or new_queue()
-    take(own.parcel, length_of(own.parcel))
-    size = has_globals * (_roots_bytes() + unboxed_globals.end - unboxed_globals.start)
-    image = lengthen(own.parcel, HEADING_BYTES + _GLOBALS + size) + HEADING_BYTES
+    own.pack_buffer = own.pack_buffer or new_queue()
+    take(own.pack_buffer, length_of(own.pack_buffer))
+    size = _roots_bytes() + unboxed_globals.end - unboxed_globals.start if has_globals else 0
+    image = lengthen(own.pack_buffer, HEADER_BYTES + _GLOBALS + size) + HEADER_BYTES
     machine.store(image + _RUN, eden.run)
     machine.store(image + _CODE, machine.code(pack))
     machine.store(image + _VALUE, value)
@@ -125,23 +129,24 @@ def _begin_image(value: int, has_globals: bool) -> int:
 
 
 @leaf
-def pack(value: int, stand_ins: int, originals: int, has_globals: int) -> int:
+def pack(value: int, proxies: int, originals: int, has_globals: int) -> int:
     machine.probe_stack()
-    packing = machine.scratch(_TABLE + VISITS_BYTES)
-    machine.store(packing + _STAND_INS, stand_ins)
+    packing = machine.scratch(_TABLE + TABLE_BYTES)
+    machine.store(packing + _PROXIES, proxies)
     machine.store(packing + _ORIGINALS, originals)
     machine.store(packing + _USED, 0)
-    begin_visits(packing + _TABLE)
+    init_table(packing + _TABLE)
     scan = _begin_image(value, has_globals != 0)
     _pack_slots(packing, _VALUE, _VALUE + WORD)
-    _pack_slots(packing, _GLOBALS, _GLOBALS + (has_globals and _roots_bytes()))
-    while HEADING_BYTES + scan < length_of(own.parcel):
-        first = machine.load(front_of(own.parcel) + HEADING_BYTES + scan)
+    if has_globals:
+        _pack_slots(packing, _GLOBALS, _GLOBALS + _roots_bytes())
+    while HEADER_BYTES + scan < length_of(own.pack_buffer):
+        first = machine.load(front_of(own.pack_buffer) + HEADER_BYTES + scan)
         if holds_pointers(first):
             _pack_slots(packing, scan + WORD, scan + bytes_in(first))
         scan += bytes_in(first)
-    end_visits(packing + _TABLE)
-    return machine.load(packing + _USED) << 1 if machine.load(packing + _USED) <= size_of(stand_ins) else -2
+    free_table(packing + _TABLE)
+    return machine.load(packing + _USED) << 1 if machine.load(packing + _USED) <= size_of(proxies) else -2
 
 
 @inline
@@ -168,8 +173,9 @@ def unpack(roots_end: int, image: int, size: int) -> int:
         if _holds_code(machine.load(block)):
             machine.store(values, machine.load(values) + shift)
             values += WORD
-        for slot in range(values, end if holds_pointers(machine.load(block)) else block, WORD):
-            machine.store(slot, _placed(machine.load(slot), first - skipped, shift))
+        if holds_pointers(machine.load(block)):
+            for slot in range(values, end, WORD):
+                machine.store(slot, _placed(machine.load(slot), first - skipped, shift))
         block = end
     if skipped > _GLOBALS:
         eden.run = machine.load(image + _RUN)
@@ -184,11 +190,11 @@ def unpack(roots_end: int, image: int, size: int) -> int:
 
 def _walk_data(value: int, thunks: int) -> int:
     """Gives the bytes that it reaches outside closures and lazy values, and adds the thunks there to the queue."""
-    table, pending, total = begin_visits(machine.scratch(VISITS_BYTES)), new_queue(), 0
-    machine.store(lengthen(pending, WORD), value)
-    while length_of(pending):
-        value = settled(machine.load(lengthen(pending, -WORD) - WORD))
-        known = _is_in_heap(value) and visit(table, value)
+    table, stack, total = init_table(machine.scratch(TABLE_BYTES)), new_queue(), 0
+    machine.store(lengthen(stack, WORD), value)
+    while length_of(stack):
+        value = follow_indirection(machine.load(lengthen(stack, -WORD) - WORD))
+        known = _is_in_heap(value) and find_or_add(table, value)
         if known and not machine.load(known):
             machine.store(known, True)
             first = machine.acquire(value & -WORD)
@@ -198,9 +204,9 @@ def _walk_data(value: int, thunks: int) -> int:
             for offset in range(WORD, bytes_in(first) if tag < LAZY_TAG or tag == BOXED_FLOATS_TAG else 0, WORD):
                 part = machine.acquire(value - 1 + offset)
                 if part & 1:
-                    machine.store(lengthen(pending, WORD), part)
-    end_visits(table)
-    free_queue(pending)
+                    machine.store(lengthen(stack, WORD), part)
+    free_table(table)
+    free_queue(stack)
     return total
 
 

@@ -1,7 +1,8 @@
-"""The process that the user started, in a program that uses Eden. It runs no Mini-ML and has no heap or threads.
+"""The router, which is the process that the user started in a program that uses Eden.
 
-It forks each process, the root included, passes their letters on, tells of a death, and at the end kills what is left
-and ends as the root did. Under MPI each rank is a hub, and has the other ranks among its peers.
+It runs no Mini-ML, and has no heap or threads. It forks every Eden process, including the root, and forwards their
+messages. When a process dies, it tells the others. When the root ends, it kills the processes that are left, and ends
+with the root's status. Under MPI each rank is a router, whose peers are its own processes and the other ranks.
 """
 
 from mlc.runtime.base.byte_queues import allocated, append, free_queue, front_of, length_of, lengthen, new_queue, take
@@ -14,19 +15,19 @@ from mlc.runtime.eden.messages import (
     DETAIL,
     ENDED_EARLIER,
     EVERYONE,
-    FAREWELL,
     FINISHED_STATUS,
     GONE,
-    HEADING_BYTES,
+    HEADER_BYTES,
     KIND,
     NEVER_STARTED,
     RECIPIENT,
     ROOT,
+    SHUTDOWN,
     SIZE,
     START,
-    has_letter,
+    has_message,
     rank_of,
-    write_heading,
+    write_header,
 )
 from mlc.runtime.platform import sockets
 
@@ -90,13 +91,13 @@ def _peer_for(process: int) -> int:
 
 def _fork(process: int) -> bool:
     """In the new process, sets `router.link`."""
-    hub, files = libc.getpid(), sockets.connected_pair()
+    parent, files = libc.getpid(), sockets.connected_pair()
     if files == 0:
         return False
     ours, theirs, identity = files & 0xFFFFFFFF, files >> 32, libc.fork()
     libc.close(ours if identity == 0 else theirs)
     if identity == 0:
-        sockets.follow_parent(hub, process != ROOT)
+        sockets.follow_parent(parent, process != ROOT)
         for position in range(eden.ranks, _peer_count(), 1):
             libc.close(machine.load(_peer(position) + _FILE))
         eden.process, router.link = process, sockets.moved_aside(theirs)
@@ -107,35 +108,35 @@ def _fork(process: int) -> bool:
     return identity >= 0
 
 
-def _hand_to(peer: int, letter: int) -> None:
-    append(machine.load(peer + _OUTBOX), letter, machine.load(letter + SIZE))
+def _hand_to(peer: int, message: int) -> None:
+    append(machine.load(peer + _OUTBOX), message, machine.load(message + SIZE))
 
 
 def _tell_gone(recipient: int, process: int, ending: int) -> None:
-    letter = write_heading(machine.scratch(HEADING_BYTES), HEADING_BYTES, GONE, recipient, process << 16 | ending)
-    _deliver(letter, False)
+    message = write_header(machine.scratch(HEADER_BYTES), HEADER_BYTES, GONE, recipient, process << 16 | ending)
+    _deliver(message, False)
 
 
-def _deliver(letter: int, is_from_rank: bool) -> None:
-    kind, recipient = machine.load(letter + KIND), machine.load(letter + RECIPIENT)
+def _deliver(message: int, is_from_rank: bool) -> None:
+    kind, recipient = machine.load(message + KIND), machine.load(message + RECIPIENT)
     if recipient == EVERYONE:
         for position in range(eden.ranks if is_from_rank else 0, _peer_count(), 1):
             if position != eden.rank:
-                _hand_to(_peer(position), letter)
+                _hand_to(_peer(position), message)
         return
     if kind == START and rank_of(recipient) == eden.rank and _fork(recipient) and router.link != _NO_FILE:
         return
     peer = _peer_for(recipient)
     if peer:
-        _hand_to(peer, letter)
+        _hand_to(peer, message)
     elif kind != GONE:
-        _tell_gone(machine.load(letter + DETAIL), recipient, NEVER_STARTED if kind == START else ENDED_EARLIER)
+        _tell_gone(machine.load(message + DETAIL), recipient, NEVER_STARTED if kind == START else ENDED_EARLIER)
 
 
 def _deliver_all(peer: int, is_rank: bool, is_ending: bool) -> None:
     inbox = machine.load(peer + _INBOX)
-    while has_letter(inbox) and router.link == _NO_FILE:
-        if machine.load(front_of(inbox) + KIND) == FAREWELL:
+    while has_message(inbox) and router.link == _NO_FILE:
+        if machine.load(front_of(inbox) + KIND) == SHUTDOWN:
             machine.store(peer + _HAS_LEFT, True)
         elif not is_ending:
             _deliver(front_of(inbox), is_rank)
@@ -155,16 +156,16 @@ def _serve_ranks(is_ending: bool) -> bool:
     return is_busy or rank >= 0
 
 
-def _say_farewell() -> None:
+def _shut_down_ranks() -> None:
     """MPI may be left only when all that was sent has been received."""
-    letter = write_heading(machine.scratch(HEADING_BYTES), HEADING_BYTES, FAREWELL, EVERYONE, 0)
-    _deliver(letter, False)
+    message = write_header(machine.scratch(HEADER_BYTES), HEADER_BYTES, SHUTDOWN, EVERYONE, 0)
+    _deliver(message, False)
     machine.store(_peer(eden.rank) + _HAS_LEFT, True)
-    staying = 1
-    while staying and not state.stop:
-        staying = _serve_ranks(True)
+    is_waiting = True
+    while is_waiting and not state.stop:
+        is_waiting = _serve_ranks(True)
         for rank in range(0, eden.ranks, 1):
-            staying += not machine.load(_peer(rank) + _HAS_LEFT)
+            is_waiting = is_waiting or not machine.load(_peer(rank) + _HAS_LEFT)
         sockets.wait_for(0, 0, _LEAST_MPI_WAIT)
     if not state.stop:
         mpi.leave_job()
@@ -177,11 +178,11 @@ def _end(status: int) -> None:
         sockets.status_of(machine.load(_peer(eden.ranks) + _ID))
         _remove_peer(eden.ranks)
     if eden.ranks > 1:
-        _say_farewell()
+        _shut_down_ranks()
     sockets.end_with(status, eden.ranks > 1)  # MPICH takes leave of its launcher in an exit handler
 
 
-def _bury(position: int) -> None:
+def _reap(position: int) -> None:
     process, status = machine.load(_peer(position) + _NUMBER), sockets.status_of(machine.load(_peer(position) + _ID))
     _remove_peer(position)
     if process == ROOT:
@@ -208,7 +209,7 @@ def _serve_processes(watched: int, nanoseconds: int) -> bool:
             if sockets.read_some(machine.load(peer + _FILE), machine.load(peer + _INBOX)):
                 _deliver_all(peer, False, False)
             else:
-                _bury(count)
+                _reap(count)
     return ready > 0
 
 
@@ -216,7 +217,7 @@ def _on_signal(signal: int) -> None:
     state.stop = signal & 127
 
 
-def run_hub() -> None:
+def run_router() -> None:
     """Returns only in a new process."""
     eden.launcher, router.link, router.peers = libc.getpid(), _NO_FILE, new_queue()
     mpi.join_job()

@@ -1,4 +1,7 @@
-"""An Eden process's link to its hub, and its start. Integers arrive and leave tagged."""
+"""How an Eden process starts, and how it sends and receives messages through its socket to the router.
+
+The integer arguments and results of the primitives here are tagged.
+"""
 
 from mlc.runtime.base.byte_queues import front_of, length_of, new_queue, take
 from mlc.runtime.base.failure import give_up
@@ -8,25 +11,25 @@ from mlc.runtime.base.subset import entry, leaf, libc, machine
 from mlc.runtime.eden.messages import (
     DETAIL,
     GONE,
-    HEADING_BYTES,
+    HEADER_BYTES,
     KIND,
     ROOT,
     SIZE,
     START,
     VALUE,
-    has_letter,
+    has_message,
     process_numbered,
-    write_heading,
+    write_header,
 )
 from mlc.runtime.eden.packing import unboxed_globals, unpack
-from mlc.runtime.eden.router import router, run_hub
+from mlc.runtime.eden.router import router, run_router
 from mlc.runtime.gc.heap import allocate
 from mlc.runtime.gc.statistics import stats
 from mlc.runtime.platform import linux, sockets
 from mlc.runtime.platform.limits import read_limits
 from mlc.runtime.startup.start import prepare_process, start
 from mlc.runtime.sync.futexes import release_lock, take_lock
-from mlc.runtime.threads.workers import evaluate, stand_down, stand_up
+from mlc.runtime.threads.workers import acquire_capability, evaluate, release_capability
 
 _MILLISECOND = 1_000_000
 
@@ -42,44 +45,45 @@ _link = Link()
 @entry
 def post(roots_end: int, recipient: int, is_start: int) -> int:
     machine.probe_stack()
-    parcel = own.parcel
-    write_heading(front_of(parcel), length_of(parcel), START if is_start else VALUE, recipient >> 1, eden.process)
-    stand_down(roots_end)
+    pack_buffer = own.pack_buffer
+    kind = START if is_start else VALUE
+    write_header(front_of(pack_buffer), length_of(pack_buffer), kind, recipient >> 1, eden.process)
+    release_capability(roots_end)
     take_lock(machine.place(_link.lock))
-    while length_of(parcel):
-        sockets.write_some(router.link, parcel, True)
+    while length_of(pack_buffer):
+        sockets.write_some(router.link, pack_buffer, True)
     release_lock(machine.place(_link.lock))
-    stand_up()
+    acquire_capability()
     return 0
 
 
-def _await_letter(nanoseconds: int) -> None:
+def _await_message(nanoseconds: int) -> None:
     watched, deadline = machine.scratch(WORD), linux.nanoseconds(linux.STEADY_CLOCK) + nanoseconds
-    while not has_letter(_link.inbox) and nanoseconds > 0:
+    while not has_message(_link.inbox) and nanoseconds > 0:
         machine.store(watched, sockets.watch(router.link, sockets.READABLE))
         if sockets.wait_for(watched, 1, nanoseconds) > 0 and not sockets.read_some(router.link, _link.inbox):
-            libc._exit(2)  # the hub has been killed
+            libc._exit(2)  # the router has been killed
         nanoseconds = deadline - linux.nanoseconds(linux.STEADY_CLOCK)
 
 
 @entry
 def receive(roots_end: int, milliseconds: int) -> int:
     """For one thread only. News of a death is a block of tag 0, with the process and how it ended."""
-    if not has_letter(_link.inbox):
-        stand_down(roots_end)
-        _await_letter((milliseconds >> 1) * _MILLISECOND)
-        stand_up()
-    if not has_letter(_link.inbox):
+    if not has_message(_link.inbox):
+        release_capability(roots_end)
+        _await_message((milliseconds >> 1) * _MILLISECOND)
+        acquire_capability()
+    if not has_message(_link.inbox):
         return 0
-    letter = front_of(_link.inbox)
-    if machine.load(letter + KIND) == GONE:
+    message = front_of(_link.inbox)
+    if machine.load(message + KIND) == GONE:
         value = allocate(roots_end, 3 * WORD) + 1
         machine.store(value - 1, header(2, 0))
-        machine.store(value + FIELDS, machine.load(letter + DETAIL) >> 16 << 1)
-        machine.store(value + FIELDS + WORD, (machine.load(letter + DETAIL) & 0xFFFF) << 1)
+        machine.store(value + FIELDS, machine.load(message + DETAIL) >> 16 << 1)
+        machine.store(value + FIELDS + WORD, (machine.load(message + DETAIL) & 0xFFFF) << 1)
     else:
-        value = unpack(roots_end, letter + HEADING_BYTES, machine.load(letter + SIZE) - HEADING_BYTES)
-    take(_link.inbox, machine.load(letter + SIZE))
+        value = unpack(roots_end, message + HEADER_BYTES, machine.load(message + SIZE) - HEADER_BYTES)
+    take(_link.inbox, machine.load(message + SIZE))
     return value
 
 
@@ -139,7 +143,7 @@ def start_with_processes(
     state.is_executable, unboxed_globals.start, unboxed_globals.end = is_executable, words, words + word_count * WORD
     eden.first_folder = libc.getcwd(0, 0)
     read_limits()
-    run_hub()
+    run_router()
     _link.inbox = new_queue()
     if eden.process == ROOT:
         return start(argument_count, arguments, program, globals_, count, failures, is_executable)

@@ -1,14 +1,19 @@
-"""When each generation is collected, and allocation by the runtime."""
+"""Decides when each generation is collected, and allocates for the runtime's own functions.
+
+The collector is generational. Every collection begins with a minor collection, which empties the nurseries into the old
+generation (minor.py, parallel_minor.py). A major collection follows if the old generation has passed its threshold
+(major.py).
+"""
 
 from mlc.runtime.base.failure import exceptions, give_up, raise_exception
 from mlc.runtime.base.layout import WORD
 from mlc.runtime.base.records import all_threads, own, state
-from mlc.runtime.base.subset import cold, entry, machine, seldom
+from mlc.runtime.base.subset import cold, entry, machine, noinline
 from mlc.runtime.gc.indirections import black_hole_running
 from mlc.runtime.gc.major import compact
-from mlc.runtime.gc.minor import empty_nursery, hand_in_noted
+from mlc.runtime.gc.minor import empty_nursery, flush_store_buffer
 from mlc.runtime.gc.parallel_minor import copy_own_survivors, empty_nurseries, room_in_chunks
-from mlc.runtime.gc.remembered_set_pruning import note_survival, sift_remembered
+from mlc.runtime.gc.remembered_set_pruning import note_survival, prune_remembered_set
 from mlc.runtime.gc.spaces import (
     OLD_LEAST,
     heap_allowance,
@@ -64,7 +69,7 @@ def _collect_old(wanted: int, paused: int) -> bool:
 
 
 def _copy_survivors() -> int:
-    """Gives their bytes."""
+    """Gives the bytes that were promoted."""
     before = old.top
     if machine.is_threaded():
         before -= room_in_chunks()
@@ -84,7 +89,7 @@ def _collect(wanted: int) -> bool:
     is_major_due = stress.mode and before_minor()
     for each in machine.threads():
         black_hole_running(each, False)
-    traced = sift_remembered()
+    traced = prune_remembered_set()
     survived = _copy_survivors()
     stats.promoted_bytes += survived
     survived //= max(world.stopped, 1)
@@ -104,7 +109,7 @@ def _lead_collection() -> None:
     """If memory runs out, the main thread is the last to be told: a spark's work may never be needed."""
     wanted = 0
     for each in machine.threads():
-        hand_in_noted(each)
+        flush_store_buffer(each)
         prune_sparks(each)
         wanted += each.wanted
     if not _collect(wanted):
@@ -167,7 +172,9 @@ def gc_count(_: int, figure: int) -> int:
         return (state.minor_collections if figure == 3 else stats.major_collections) << 1
     size = stats.minor_bytes + young_bytes() if figure == 0 else old.top - old.start
     if figure == 1 or figure == 2:
-        size = stats.promoted_bytes + (figure == 2) * stats.large_bytes
+        size = stats.promoted_bytes
+    if figure == 2:
+        size += stats.large_bytes
     return size // WORD << 1
 
 
@@ -175,7 +182,7 @@ def is_large(size: int) -> bool:
     return size > max(nurseries.size // 4, 256)
 
 
-@seldom
+@noinline
 def _allocate_old(roots_end: int, size: int) -> int:
     if stress.mode == AT_ALLOCATIONS:
         collect_garbage(roots_end, size)

@@ -1,7 +1,8 @@
 """What the collector does for thunks, so that laziness is safe for space.
 
-A pointer to an evaluated thunk is replaced by the value. So is a pointer to a selector whose tuple is evaluated, which
-would otherwise keep the other fields alive (Wadler, "Fixing Some Space Leaks with a Garbage Collector").
+An evaluated thunk is an indirection to its value, and the collector replaces a pointer to it by that value. It does the
+same for a selector thunk whose tuple is evaluated, which would otherwise keep the tuple's other fields alive (Wadler,
+"Fixing Some Space Leaks with a Garbage Collector"). It also turns running thunks into black holes (lazy black-holing).
 """
 
 from mlc.runtime.base.layout import (
@@ -27,8 +28,8 @@ _CONTENTS = FIELDS - THUNK_BIT
 
 
 @inline
-def settled(value: int) -> int:
-    """The value, if it is an evaluated thunk."""
+def follow_indirection(value: int) -> int:
+    """Gives the value of an evaluated thunk, and anything else as it is."""
     if is_thunk(value) and machine.acquire(value + _HEADER) == header(1, EVALUATED_TAG):
         return machine.load(value + _CONTENTS)
     return value
@@ -38,7 +39,7 @@ def contents_of_lazy(block: int) -> int:
     """One that `observe` made has the original as its second field."""
     while machine.load(block - 1) == header(2, LAZY_TAG):
         block = machine.load(block + FIELDS + WORD)
-    return settled(machine.load(block + FIELDS))
+    return follow_indirection(machine.load(block + FIELDS))
 
 
 @inline
@@ -53,13 +54,13 @@ def _next(value: int, lowest: int, span: int) -> int:
         return machine.load(value + _CONTENTS)
     if first & 1 or tag_in(first) < SELECTOR_TAG:
         return value
-    whole = settled(machine.load(value + _CONTENTS + WORD))
+    whole = follow_indirection(machine.load(value + _CONTENTS + WORD))
     return value if is_thunk(whole) else machine.load(whole + FIELDS + (tag_in(first) - SELECTOR_TAG) * WORD)
 
 
 def follow_selectors(start: int, lowest: int, span: int) -> int:
-    """Each on the way is left pointing at the end, so no chain is walked twice. A cycle (found as in Brent, "An
-    Improved Monte Carlo Factorization Algorithm") is left alone."""
+    """Each selector on the way is updated to point at the end, so no chain is walked twice. A cycle (found as in Brent,
+    "An Improved Monte Carlo Factorization Algorithm") is left alone."""
     end, landmark, steps = start, start, 0
     after = _next(end, lowest, span)
     while after != end:

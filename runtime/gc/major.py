@@ -1,7 +1,8 @@
-"""The major collection: marks the old generation, then slides what is live together, in one pass.
+"""The major collection, which is mark-compact: it marks the old generation, then slides the live blocks together.
 
 Every word of a live block is marked, so a block's new address is found by counting the marks before it (Kermany and
-Petrank, "The Compressor"). It needs no second space, and the nursery is empty when it runs.
+Petrank, "The Compressor"). So one pass both moves the blocks and updates their pointers, and no second space is needed.
+The nurseries are empty when it runs.
 """
 
 from mlc.runtime.base.layout import SIZE_SHIFT, WORD, bytes_in, holds_pointers, is_thunk
@@ -21,8 +22,8 @@ def _is_undiscovered(address: int) -> bool:
 
 
 @inline
-def _discover(first: int, end: int, pending: int) -> int:
-    """Stacks the blocks that these slots are the first to point at."""
+def _discover(first: int, end: int, top: int) -> int:
+    """Pushes on the mark stack each unmarked block that these slots point at. Gives the new top of that stack."""
     for slot in range(first, end, WORD):
         value = machine.load(slot)
         if is_thunk(value) and _is_undiscovered(value):
@@ -30,28 +31,28 @@ def _discover(first: int, end: int, pending: int) -> int:
             machine.store(slot, value)
         if value & 1 and _is_undiscovered(value):
             flip_mark(value)
-            machine.store(pending, value & -WORD)
-            pending += WORD
-    return pending
+            machine.store(top, value & -WORD)
+            top += WORD
+    return top
 
 
-def _discover_roots(first: int, end: int, pending: int) -> int:
-    return _discover(first, end, pending)
+def _discover_roots(first: int, end: int, top: int) -> int:
+    return _discover(first, end, top)
 
 
 def _mark() -> int:
-    """Gives the live bytes. A block waits in a short queue while it is fetched from memory."""
+    """Gives the live bytes. A block from the mark stack waits in a short queue while it is prefetched."""
     for each in machine.threads():
         black_hole_running(each, True)
-    pending = _discover_roots(state.globals, state.globals_end, tables.mark_stack)
+    top = _discover_roots(state.globals, state.globals_end, tables.mark_stack)
     for each in machine.threads():
-        pending = _discover_roots(each.updates, each.update_top, pending)
-        pending = _discover_roots(each.roots, each.roots_end, _discover_roots(each.sparks, each.sparks_end, pending))
+        top = _discover_roots(each.updates, each.update_top, top)
+        top = _discover_roots(each.roots, each.roots_end, _discover_roots(each.sparks, each.sparks_end, top))
     queue, first, end, live = machine.scratch(_QUEUE_BYTES), 0, 0, 0
-    while pending > tables.mark_stack or first < end:
-        while pending > tables.mark_stack and end - first < _QUEUE_BYTES:
-            pending -= WORD
-            block = machine.load(pending)
+    while top > tables.mark_stack or first < end:
+        while top > tables.mark_stack and end - first < _QUEUE_BYTES:
+            top -= WORD
+            block = machine.load(top)
             machine.prefetch(block)
             machine.prefetch(block + 4 * WORD)
             machine.store(queue + (end & _QUEUE_BYTES - 1), block)
@@ -62,7 +63,7 @@ def _mark() -> int:
         first, live = first + WORD, live + size
         mark_range(block, size)
         if holds_pointers(header):
-            pending = _discover(block + WORD, block + size, pending)
+            top = _discover(block + WORD, block + size, top)
     return live
 
 

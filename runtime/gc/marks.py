@@ -1,4 +1,8 @@
-"""The bitmap that has a bit for each word of the heap."""
+"""The mark bitmap, which has a bit for each word of the heap.
+
+During a major collection, a mark means that the word is live. At other times it means that the word is a field in the
+remembered set, so that no field is added twice.
+"""
 
 from mlc.runtime.base.layout import WORD
 from mlc.runtime.base.subset import inline, machine

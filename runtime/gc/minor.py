@@ -1,10 +1,15 @@
-"""The minor collection: whatever is live in the nursery is copied to the old generation (Cheney's algorithm)."""
+"""The minor collection, and the write barrier.
+
+Whatever is live in the nursery is copied to the old generation, by Cheney's algorithm. The roots include the remembered
+set, to which the write barrier adds each field of an old block that is made to point at a young one. In a threaded
+program, such a field goes first into its thread's store buffer.
+"""
 
 from mlc.runtime.base.layout import (
     FIELDS,
-    NOTED_SLOTS,
     SIZE_SHIFT,
     SPARK_POOL,
+    STORE_BUFFER,
     THUNK_BIT,
     WORD,
     bytes_in,
@@ -28,45 +33,45 @@ def is_young(value: int) -> bool:
 @cold
 def remember(slot: int, value: int) -> None:
     """The write barrier's slow path, before `value` goes into an old block."""
-    note_store(slot, value)
+    write_barrier(slot, value)
 
 
 @inline
-def note_store(slot: int, value: int) -> None:
+def write_barrier(slot: int, value: int) -> None:
     if is_young(value) and not is_marked(slot):  # between major collections, a mark means "remembered"
         if not machine.is_threaded():
             flip_mark(slot)
             machine.store(remembered_set.top, slot)
             remembered_set.top += WORD
         elif set_mark_first(slot):
-            note_slot(slot)
+            add_to_store_buffer(slot)
 
 
 def store_field(slot: int, value: int) -> None:
-    """With the write barrier."""
+    """Stores the value, with the write barrier."""
     if slot < state.nursery:
-        note_store(slot, value)
+        write_barrier(slot, value)
     machine.store(slot, value)
 
 
-def note_slot(slot: int) -> None:
-    """Threads gather these, so that they seldom meet at the one list."""
-    machine.store(own.noted_top, slot)
-    own.noted_top += WORD
-    if own.noted_top == own.address + SPARK_POOL:
-        hand_in_noted(own)
+def add_to_store_buffer(slot: int) -> None:
+    """Each thread buffers its slots, so that threads seldom contend for the remembered set."""
+    machine.store(own.store_buffer_top, slot)
+    own.store_buffer_top += WORD
+    if own.store_buffer_top == own.address + SPARK_POOL:
+        flush_store_buffer(own)
 
 
-def hand_in_noted(thread: Thread) -> None:
-    first = thread.address + NOTED_SLOTS
-    if thread.noted_top > first:
-        size, thread.noted_top = thread.noted_top - first, first
+def flush_store_buffer(thread: Thread) -> None:
+    first = thread.address + STORE_BUFFER
+    if thread.store_buffer_top > first:
+        size, thread.store_buffer_top = thread.store_buffer_top - first, first
         libc.memmove(machine.add(machine.place(remembered_set.top), size), first, size)
 
 
 @inline
 def copy_block(block: int, header: int, size: int, top: int) -> None:
-    """Leaves its new address behind."""
+    """Leaves a forwarding pointer behind."""
     machine.store(top, header)
     # Most blocks are small, and copying a little too much is cheaper than counting.
     first, second, third = (
@@ -115,9 +120,9 @@ def empty_nursery() -> None:
     scan = old.top
     top = _promote_all(own.young_updates, own.update_top, scan)
     top = _promote_all(own.roots, own.roots_end, _promote_all(state.globals, state.globals_end, top))
-    for remembered in range(remembered_set.start, remembered_set.top, WORD):
-        flip_mark(machine.load(remembered))
-        top = _promote(machine.load(remembered), top)
+    for entry in range(remembered_set.start, remembered_set.top, WORD):
+        flip_mark(machine.load(entry))
+        top = _promote(machine.load(entry), top)
     remembered_set.top = remembered_set.start
     while scan < top:
         header = machine.load(scan)

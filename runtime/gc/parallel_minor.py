@@ -1,8 +1,9 @@
 """The minor collection of a threaded program.
 
-Each thread that has stopped copies what it reaches in its own nursery, into its own chunk of the old generation. So no
-two copy one block, and nothing need be atomic. A slot that leads into another's nursery is put off, and the leader
-finishes those alone, with the roots of the threads that are away.
+Each thread that has stopped copies the blocks that it reaches in its own nursery. It copies them into its own chunk of
+the old generation (a promotion-local allocation buffer). So no two threads copy the same block, and copying needs no
+atomic instruction. A slot that leads into another thread's nursery is deferred, by way of the store buffer. The leader
+then finishes those slots alone, together with the roots of the threads that are in a blocking section.
 """
 
 from mlc.runtime.base.layout import SIZE_SHIFT, THUNK_BIT, WORD, bytes_in, holds_pointers
@@ -10,7 +11,7 @@ from mlc.runtime.base.records import Thread, own, state
 from mlc.runtime.base.subset import inline, machine
 from mlc.runtime.gc.indirections import shortcut
 from mlc.runtime.gc.marks import flip_mark
-from mlc.runtime.gc.minor import OVERRUN, copy_block, hand_in_noted, is_young, note_slot
+from mlc.runtime.gc.minor import OVERRUN, add_to_store_buffer, copy_block, flush_store_buffer, is_young
 from mlc.runtime.gc.spaces import nurseries, old, remembered_set
 from mlc.runtime.sync.stop_the_world import await_copying, begin_copying, world
 
@@ -18,7 +19,7 @@ _CHUNK_BYTES = 32 * 1024
 
 
 def _next_chunk(top: int, size: int) -> int:
-    """A word like a forwarded header takes the scan from one chunk to the next."""
+    """A word like a forwarding pointer takes the scan from one chunk to the next."""
     size = max(size, _CHUNK_BYTES)
     first = machine.add(machine.place(old.top), size + OVERRUN)
     own.chunk_end = first + size
@@ -29,7 +30,7 @@ def _next_chunk(top: int, size: int) -> int:
 
 @inline
 def _promote(slot: int, top: int, first: int, span: int) -> int:
-    """Of what lies within `span` bytes from `first`."""
+    """Copies only a block that lies within `span` bytes from `first`, and defers any other young one."""
     value = machine.load(slot)
     if not is_young(value):
         return top
@@ -39,7 +40,7 @@ def _promote(slot: int, top: int, first: int, span: int) -> int:
         if not is_young(value):
             return top
     if not machine.below(value - first, span):
-        note_slot(slot)
+        add_to_store_buffer(slot)
         return top
     bit = value & THUNK_BIT
     header = machine.load(value - bit - 1)
@@ -97,16 +98,16 @@ def _promote_if_own(slot: int, top: int) -> int:
 
 def copy_own_survivors() -> None:
     top = _promote_roots(own, _chunk(), own.nursery, nurseries.share)
-    for remembered in range(remembered_set.start, remembered_set.deferred, WORD):
-        top = _promote_if_own(machine.load(remembered), top)
+    for entry in range(remembered_set.start, remembered_set.deferred, WORD):
+        top = _promote_if_own(machine.load(entry), top)
     for slot in range(state.globals, state.globals_end, WORD):
         top = _promote_if_own(slot, top)
     _scan(top, own.nursery, nurseries.share)
-    hand_in_noted(own)
+    flush_store_buffer(own)
 
 
 def empty_nurseries() -> None:
-    """For the leader."""
+    """Called by the leader."""
     is_shared, first, span = world.stopped > 1, state.nursery, nurseries.room
     remembered_set.deferred = remembered_set.top
     if is_shared:
@@ -117,10 +118,10 @@ def empty_nurseries() -> None:
     for each in machine.threads():
         if not (is_shared and each.is_collecting):
             top = _promote_roots(each, top, first, span)
-    for remembered in range(remembered_set.start, remembered_set.deferred, WORD):
-        flip_mark(machine.load(remembered))
-    for remembered in range(remembered_set.start, remembered_set.top, WORD):
-        top = _promote(machine.load(remembered), top, first, span)
+    for entry in range(remembered_set.start, remembered_set.deferred, WORD):
+        flip_mark(machine.load(entry))
+    for entry in range(remembered_set.start, remembered_set.top, WORD):
+        top = _promote(machine.load(entry), top, first, span)
     remembered_set.top = remembered_set.start
     _scan(top, first, span)
 

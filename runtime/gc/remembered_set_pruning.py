@@ -1,8 +1,10 @@
-"""Drops from the remembered set the fields of old blocks that have died.
+"""Prunes the remembered set: drops the fields of old blocks that have died, so that they keep no young block alive.
 
-A stream's newest cell is promoted, and soon dies. But it has been updated, so a minor collection would keep the next
-cell for its sake, and so on through the whole nursery, every time. Where little is really alive it is cheaper to trace
-all of that first. So when much has survived, a trace is tried, and given up once it costs half as much as the copying.
+This prevents nepotism. A lazy stream's newest cell is promoted, and soon dies. But its tail has been updated, so a
+minor collection would keep the next cell for its sake, and so on through the whole nursery, every time.
+
+When little is really alive, it is cheaper to trace all the live data first, and to keep only the remembered fields that
+the trace reaches. So after much has survived, a trace is tried. It is given up once it costs half as much as copying.
 """
 
 from mlc.runtime.base.layout import WORD, bytes_in, holds_pointers
@@ -12,15 +14,15 @@ from mlc.runtime.gc.marks import chunk_of, flip_mark, is_marked, mark_range
 from mlc.runtime.gc.spaces import nurseries, old, remembered_set, tables
 from mlc.runtime.gc.stress import stress
 
-_SCALE = 256  # `survival` is in these parts of the nursery
+_SCALE = 256  # the survival rate of a nursery that survives whole
 _LEAST_SURVIVAL = _SCALE // 32
-_LONGEST_WAIT = 64  # collections; also how many are sifted before one shows whether that is still needed
+_LONGEST_WAIT = 64  # collections; also how many are pruned before one shows whether that is still needed
 _MARKS_RATIO = 256  # clearing the marks of this many bytes costs about as much as tracing one
 _VERIFYING_BUDGET = 64 * 1024
 
 
 class Pruning(Record):
-    survival_rate: int  # of the nursery, in parts of `_SCALE`
+    survival_rate: int  # of the nursery, from 0 to `_SCALE`
     next_try: int  # the number of the first collection that may be pruned
     backoff: int  # how many collections were to be skipped after the last try
     deepest_traced: int  # the furthest that the trace has marked into a nursery
@@ -74,7 +76,7 @@ def _keep_marked() -> None:
             remembered_set.top += WORD
 
 
-def _sift(budget: int) -> int:
+def _prune(budget: int) -> int:
     """Gives the cost, or 0 if it gave up."""
     cost = state.globals_end - state.globals + remembered_set.top - remembered_set.start
     cost += (old.top - old.start) // _MARKS_RATIO
@@ -96,19 +98,19 @@ def _sift(budget: int) -> int:
     return cost if cost <= budget else 0
 
 
-def sift_remembered() -> int:
-    """Before a minor collection. Gives the cost in bytes, or 0 if nothing was sifted."""
+def prune_remembered_set() -> int:
+    """Before a minor collection. Gives the cost in bytes, or 0 if nothing was pruned."""
     budget = _VERIFYING_BUDGET if stress.mode else _pruning.survival_rate * nurseries.size // (2 * _SCALE)
     if remembered_set.top == remembered_set.start or (_pruning.survival_rate < _LEAST_SURVIVAL and not stress.mode):
         return 0
     if state.minor_collections < _pruning.next_try or state.minor_collections % _LONGEST_WAIT == 0:
         return 0
-    cost = _sift(budget)
+    cost = _prune(budget)
     _pruning.backoff = 0 if cost else min(2 * _pruning.backoff + 1, _LONGEST_WAIT)
     _pruning.next_try = state.minor_collections + 1 + _pruning.backoff
     return cost
 
 
 def note_survival(survived: int) -> None:
-    """After a minor collection that was not sifted."""
+    """After a minor collection that was not pruned."""
     _pruning.survival_rate = survived * _SCALE // max(nurseries.size, 1)

@@ -1,7 +1,10 @@
-"""Where the heap's parts lie, and how large each nursery is.
+"""Where the parts of the heap lie, and how large each nursery is.
 
-One reservation holds the old generation and, above it, a nursery for each thread. Compiled code checks its nursery's
-limit and then allocates without counting until its next call or loop, so there is spare room past the limit.
+One reservation of address space holds, from the bottom: the old generation, a nursery for each thread, the mark bitmap,
+the compactor's offsets, and the remembered set.
+
+Compiled code checks its nursery's limit, and then allocates without checking again until its next call or loop. So each
+nursery has spare room past its limit.
 """
 
 from mlc.runtime.base.layout import WORD
@@ -130,7 +133,7 @@ def heap_allowance() -> int:
 
 
 def release_unused_room() -> None:
-    """Of the nursery, and of the blocks that were waiting to be scanned."""
+    """Gives the unused pages of the nursery and of the mark stack back to the system."""
     first = whole_pages(own.nursery_end)
     linux.release(first, own.nursery + nurseries.share - first)
     first = whole_pages(remembered_set.top)
@@ -138,8 +141,8 @@ def release_unused_room() -> None:
 
 
 def renew_nurseries(survived: int) -> None:
-    """They grow while much survives. They also keep up with the roots, which every collection scans, so that deep
-    recursion takes linear time."""
+    """Nurseries grow while much survives. They also keep up with the roots, which every collection scans, so that
+    deep recursion takes linear time."""
     size, least = nurseries.size, _SHARED_NURSERY_LEAST if world.stopped > 1 else nurseries.least_size
     if survived * 32 > size or size < least:
         size = min(2 * size, nurseries.greatest_size)

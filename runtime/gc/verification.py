@@ -145,7 +145,8 @@ def _check_fields(block: int, lowest: int) -> None:
         _require(not is_thunk(machine.load(block + WORD)), b"a thunk's value is a thunk", block + WORD)
     if holds_pointers(header):
         has_code = tag >= CLOSURE_TAG and tag != EVALUATED_TAG and tag != FAILED_TAG
-        for slot in range(block + WORD + has_code * WORD, block + bytes_in(header), WORD):
+        first = block + 2 * WORD if has_code else block + WORD
+        for slot in range(first, block + bytes_in(header), WORD):
             _check_slot(slot, lowest, True)
 
 

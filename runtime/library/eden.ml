@@ -11,7 +11,7 @@ let spawn process (argument : 'a) : 'b lazy_t =
 let instantiate process argument = Lazy.force (spawn process argument)
 
 (** The number of this process. The one that runs the top level is 0. *)
-let self () = Mail.self ()
+let self () = Messaging.self ()
 
 (** The MPI ranks, or else the threads that are kept busy. *)
 let processors () = Processes.processors ()

@@ -1,11 +1,13 @@
 """Writes the observation log. Only a program that observes is linked with this.
 
-The file is mapped, so an event costs no system call and outlives a kill. Its room is allocated before it is touched, so
-a full disk is an error here and not a signal. A record's first word is stored last. If another program cuts the file
-short, the log stops, and the file is not touched again.
+The file is mapped into memory, so an event costs no system call, and is kept even if the program is killed. Disk space
+is allocated before it is touched, so a full disk is an error here and not a signal. A record's first word is stored
+last, so a reader never sees half a record. If another program cuts the file short, the log stops, and the file is not
+touched again.
 
-In a threaded program each record has a time, each process has a log, and the caller holds the log's lock. A line that
-is given out has its process in its upper half, since an observed value may be copied to another.
+An event's line is its number in the log, by which later events name it as their parent. In a threaded program each
+record has a time, each process has its own log, and the caller holds the log's lock. A line that is given out then has
+its process in its upper half, since an observed value may be copied to another process.
 """
 
 from mlc.runtime.base.failure import complain
@@ -184,7 +186,7 @@ def _make_room(size: int) -> bool:
 
 
 @inline
-def _begin(heading: int, parent: int, payload_bytes: int) -> int:
+def _begin(header: int, parent: int, payload_bytes: int) -> int:
     """Gives where the payload goes, or 0 if the log has stopped."""
     size = RECORD_BYTES + payload_bytes + (RECORD_BYTES + _TIME_BYTES if machine.is_threaded() else 0)
     if _log.top + size > log_mapping.end and not _make_room(size):
@@ -192,7 +194,7 @@ def _begin(heading: int, parent: int, payload_bytes: int) -> int:
     if machine.is_threaded():
         if parent < 0:  # in another process's log, which has stopped
             return 0
-        if parent >> 33 != eden.process and heading >> 1 != OBSERVE:
+        if parent >> 33 != eden.process and header >> 1 != OBSERVE:
             _note(ELSEWHERE, parent >> 33, 0)
         machine.store(_log.top + RECORD_BYTES, linux.nanoseconds(linux.TIME_OF_DAY))
     return _payload()
@@ -204,9 +206,10 @@ def _payload() -> int:
 
 
 @inline
-def _commit(heading: int, parent: int, port: int, payload_bytes: int) -> int:
-    record, line, first = _log.top, _log.lines, heading >> 1
-    _log.lines = line + (first & 255 <= FUN)
+def _commit(header: int, parent: int, port: int, payload_bytes: int) -> int:
+    record, line, first = _log.top, _log.lines, header >> 1
+    if first & 255 <= FUN:  # only the events have lines
+        _log.lines = line + 1
     if machine.is_threaded():
         first |= TIMED | (eden.process & 0xFFFF) << 16
         line, parent = line | eden.process << 32, parent & 0x1FFFFFFFF
@@ -217,23 +220,23 @@ def _commit(heading: int, parent: int, port: int, payload_bytes: int) -> int:
 
 
 @leaf
-def log_event(heading: int, parent: int, port: int) -> int:
-    return _commit(heading, parent, port, 0) if _begin(heading, parent, 0) else _STOPPED
+def log_event(header: int, parent: int, port: int) -> int:
+    return _commit(header, parent, port, 0) if _begin(header, parent, 0) else _STOPPED
 
 
 @leaf
-def log_number(heading: int, parent: int, port: int, bits: int) -> int:
-    payload = _begin(heading, parent, WORD)
+def log_number(header: int, parent: int, port: int, bits: int) -> int:
+    payload = _begin(header, parent, WORD)
     if payload == 0:
         return _STOPPED
     machine.store(payload, bits)
-    return _commit(heading, parent, port, WORD)
+    return _commit(header, parent, port, WORD)
 
 
 @leaf
-def log_text(heading: int, parent: int, port: int, arity: int, text: int) -> int:
+def log_text(header: int, parent: int, port: int, arity: int, text: int) -> int:
     length = min(size_of(text), 1 << 31)
-    payload = _begin(heading, parent, length + 2 * WORD)
+    payload = _begin(header, parent, length + 2 * WORD)
     if payload == 0:
         return _STOPPED
     if length <= 4:
@@ -241,4 +244,4 @@ def log_text(heading: int, parent: int, port: int, arity: int, text: int) -> int
     else:
         machine.store(payload, arity >> 1)
         libc.memmove(payload + 4, text + FIELDS, length)
-    return _commit(heading, parent, port, length + 4)
+    return _commit(header, parent, port, length + 4)

@@ -19,7 +19,8 @@ def setting(name: Text, default: int) -> int:
         position += 1
     unit = machine.load_byte(position) | 32
     shift = 10 if unit == ord("k") else 20 if unit == ord("m") else 30 if unit == ord("g") else 0
-    if position == text or machine.load_byte(position + (shift > 0)):
+    end = position + 1 if shift else position
+    if position == text or machine.load_byte(end):
         complain(b"Fatal error: ")
         complain(name)
         give_up(b" must be a number of bytes, with K, M or G after it if you like\n")

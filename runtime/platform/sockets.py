@@ -1,4 +1,4 @@
-"""The part of Linux's interface that Eden's processes and their hubs use."""
+"""The part of Linux's interface that Eden's processes and their routers use."""
 
 from mlc.runtime.base.byte_queues import append, front_of, length_of, take
 from mlc.runtime.base.layout import WORD
@@ -92,7 +92,7 @@ def handle_endings(handler: Code) -> None:
             _handle_unless_ignored(signal, handler)
 
 
-def _leave_to_hub(_: int) -> None:
+def _leave_to_router(_: int) -> None:
     """Unlike ignoring a signal, this is not inherited by the commands that the process runs."""
 
 
@@ -103,8 +103,8 @@ def follow_parent(parent: int, ignores_terminal: bool) -> None:
         libc._exit(0)
     handle_endings(linux.DEFAULT)
     if ignores_terminal:
-        _handle_unless_ignored(_INTERRUPT, _leave_to_hub)
-        _handle_unless_ignored(_QUIT, _leave_to_hub)
+        _handle_unless_ignored(_INTERRUPT, _leave_to_router)
+        _handle_unless_ignored(_QUIT, _leave_to_router)
 
 
 def kill(process: int) -> None:

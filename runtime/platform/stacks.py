@@ -1,5 +1,8 @@
-"""A thread's stacks. Compiled code never checks them: each ends in forbidden pages, and a fault there raises
-Stack_overflow."""
+"""A thread's stacks: the machine's stack, the root stack, and the stack of update frames.
+
+Compiled code never checks for overflow. The first two stacks end in guard pages, and a fault there raises
+Stack_overflow.
+"""
 
 from mlc.runtime.base.layout import WORD
 from mlc.runtime.base.records import Thread, own

@@ -7,7 +7,7 @@ from mlc.runtime.base.layout import FIELDS, FLAT_TAG, FLOAT_TAG, SIZE_SHIFT, STR
 from mlc.runtime.base.records import state
 from mlc.runtime.base.subset import entry, leaf, libc, machine
 from mlc.runtime.gc.heap import allocate, collect_garbage, is_large
-from mlc.runtime.gc.minor import is_young, note_store
+from mlc.runtime.gc.minor import is_young, write_barrier
 
 
 def size_of(block: int) -> int:
@@ -34,7 +34,7 @@ def _copy_whole_words(origin: int, destination: int, count: int, needs_barrier: 
     for _ in range(0, count, 1):
         word = machine.acquire(origin + offset)
         if needs_barrier:
-            note_store(destination + offset, word)
+            write_barrier(destination + offset, word)
         machine.publish(destination + offset, word)
         offset += step
 
@@ -46,7 +46,7 @@ def _copy_fields(source: int, first: int, target: int, position: int, count: int
         _copy_whole_words(origin, destination, count, needs_barrier)
     else:
         for offset in range(0, count * WORD if needs_barrier else 0, WORD):
-            note_store(destination + offset, machine.load(origin + offset))
+            write_barrier(destination + offset, machine.load(origin + offset))
         libc.memmove(destination, origin, count * WORD)
 
 

@@ -28,20 +28,22 @@ _SHORT = 32  # bytes, up to which words are compared here and not by a call
 
 @inline
 def _room() -> int:
-    """For the fields that it has yet to visit."""
+    """Where the stack of fields that are yet to be compared begins."""
     return own.scratch if machine.is_threaded() else remembered_set.top
 
 
 @inline
 def _order(a: int, b: int) -> int:
-    return (a > b) - (a < b)
+    return (a > b) - (a < b)  # without a branch, which a sort would mispredict
 
 
 @inline
 def _compare_floats(a: float, b: float, total: bool) -> int:
     if a < b or a > b or a == b:
-        return (a > b) - (a < b)
-    return (a == a) - (b == b) if total else UNORDERED
+        return (a > b) - (a < b)  # without a branch, as in `_order`
+    if not total:
+        return UNORDERED
+    return 1 if a == a else -1 if b == b else 0  # only nan differs from itself
 
 
 @leaf

@@ -21,7 +21,7 @@ from mlc.runtime.base.layout import (
     tag_in,
 )
 from mlc.runtime.base.subset import inline, leaf, machine
-from mlc.runtime.gc.indirections import contents_of_lazy, settled
+from mlc.runtime.gc.indirections import contents_of_lazy, follow_indirection
 from mlc.runtime.primitives.arrays import size_of, tag_of
 
 _LOW = 0xFFFFFFFF
@@ -89,7 +89,7 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
     end, limit = queue + WORD, queue + WORD * (total >> 1 if machine.below(total >> 1, _MOST_QUEUED) else _MOST_QUEUED)
     machine.store(queue, value)
     while first < end and meaningful > 0:
-        value, first = settled(machine.load(first)), first + WORD
+        value, first = follow_indirection(machine.load(first)), first + WORD
         if value & 1 == 0:
             mixed, meaningful = _mix_int(mixed, value), meaningful - 1
         elif is_thunk(value):
@@ -110,10 +110,8 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
                 end += WORD
         elif tag_of(value) == BOXED_FLOATS_TAG:
             for slot in range(value + FIELDS, value + FIELDS + min(size_of(value), meaningful) * WORD, WORD):
-                mixed, meaningful = (
-                    _mix_float(mixed, machine.load(settled(machine.load(slot)) + FIELDS)),
-                    meaningful - 1,
-                )
+                box = follow_indirection(machine.load(slot))
+                mixed, meaningful = _mix_float(mixed, machine.load(box + FIELDS)), meaningful - 1
         elif tag_of(value) == INT64_TAG:
             bits = machine.load(value + FIELDS)
             sign = bits >> 63 if size_of(value) == 2 else 0  # of a nativeint

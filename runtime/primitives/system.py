@@ -1,4 +1,4 @@
-"""The primitives that reach libc. Integers arrive and leave tagged."""
+"""The primitives that call the C library. Their integer arguments and results are tagged."""
 
 from mlc.runtime.base.failure import EXITED, abandon
 from mlc.runtime.base.layout import FIELDS, WORD

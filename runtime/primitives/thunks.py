@@ -1,6 +1,7 @@
-"""What becomes of running thunks after an exception or Ctrl-C.
+"""Updating a thunk from the runtime, and what becomes of running thunks after an exception or Ctrl-C.
 
-Compiled code marks a thunk as running, pushes it as an update frame, and at the end pops and overwrites it.
+To force a thunk, compiled code marks it as running and pushes an update frame. When it has the value, it pops the frame
+and updates the thunk. An exception skips that step, so each thunk whose frame it passes is updated with the exception.
 """
 
 from mlc.runtime.base.failure import exceptions, raise_at
@@ -21,7 +22,7 @@ from mlc.runtime.base.layout import (
 from mlc.runtime.base.records import own
 from mlc.runtime.base.subset import entry, leaf, machine
 from mlc.runtime.gc.minor import store_field
-from mlc.runtime.sync.futexes import give_signal
+from mlc.runtime.sync.futexes import notify_all
 
 
 @entry
@@ -35,10 +36,10 @@ def wake_all_for(block: int) -> None:
     for each in machine.threads():
         root = machine.acquire(machine.place(each.awaited))
         if root and machine.load(root) == block + THUNK_BIT:
-            give_signal(machine.place(each.alarm))
+            notify_all(machine.place(each.wakeup))
 
 
-def settle(block: int, tag: int, contents: int) -> None:
+def update_thunk(block: int, tag: int, contents: int) -> None:
     """The header is written last, for any other thread that is looking."""
     store_field(block + FIELDS, contents)
     if not machine.is_threaded():
@@ -51,7 +52,7 @@ def settle(block: int, tag: int, contents: int) -> None:
 def fail_updates(top: int, exception: int) -> int:
     """For the frames that an exception has passed on the way to its handler."""
     for frame in range(top, own.update_top, WORD):
-        settle(machine.load(frame), FAILED_TAG, exception)
+        update_thunk(machine.load(frame), FAILED_TAG, exception)
     own.update_top = top
     return 0
 
@@ -63,7 +64,7 @@ def abandon_updates() -> None:
         if tag_in(machine.load(block - 1)) == RUNNING_TAG:
             machine.store(block - 1, header(machine.load(block - 1) >> SIZE_SHIFT, PENDING_TAG))
         else:
-            settle(block, FAILED_TAG, exceptions.interrupted)
+            update_thunk(block, FAILED_TAG, exceptions.interrupted)
     own.update_top = own.updates
 
 

@@ -8,7 +8,7 @@ host resumes it or, if the handler has raised, cancels it. Whenever the host run
 from mlc.runtime.base.failure import SIGNALLED, forget_heap_pointer
 from mlc.runtime.base.records import Record, own, state
 from mlc.runtime.base.subset import leaf, libc, machine
-from mlc.runtime.gc.minor import note_store
+from mlc.runtime.gc.minor import write_barrier
 from mlc.runtime.gc.statistics import stats
 from mlc.runtime.platform import signals
 from mlc.runtime.platform.faults import catch_faults, stop_catching_faults
@@ -116,5 +116,5 @@ def host_forked() -> int:
 @leaf
 def host_remember(slot: int, value: int) -> int:
     """For what the host writes into an old block."""
-    note_store(slot, value)
+    write_barrier(slot, value)
     return 0

@@ -1,7 +1,10 @@
-"""How threads wait for one another: locks, and signals. Each is one word, and spins a little before it sleeps.
+"""Locks and event counts, with which threads wait for one another. Each is one word, and is built on Linux's futexes.
 
-A signal counts by twos, and its low bit says that someone is asleep on it. The lock is the third of Drepper's "Futexes
-Are Tricky".
+A waiter spins for a short time before it sleeps. The lock is the third mutex of Drepper's "Futexes Are Tricky".
+
+An event count lets a thread wait for a condition without missing a wake-up. The thread reads the count's epoch, tests
+the condition, and then waits until the epoch changes. `notify_all` advances the epoch by two, since the low bit says
+that a thread is asleep on the word.
 """
 
 from mlc.runtime.base.records import all_threads
@@ -16,8 +19,8 @@ _SPINS = 1000  # some tens of microseconds, which is about what sleeping and wak
 _EVERYONE = 1 << 30
 
 
-def is_still_patient(turn: int) -> bool:
-    """Spends one turn of a short wait. With more threads than cores, spinning would only hold up what is awaited."""
+def keep_spinning(turn: int) -> bool:
+    """Spins once, and tells whether to go on. With more threads than cores, spinning only holds up what is awaited."""
     machine.relax()
     return turn < _SPINS and all_threads.running <= limits.cores
 
@@ -25,7 +28,7 @@ def is_still_patient(turn: int) -> bool:
 def try_lock(lock: int) -> bool:
     turn = 0
     while machine.acquire(lock) != _FREE or not machine.replace(lock, _FREE, _HELD):
-        if not is_still_patient(turn):
+        if not keep_spinning(turn):
             return False
         turn += 1
     return True
@@ -46,28 +49,28 @@ def release_lock(lock: int) -> None:
         linux.wake(lock, 1)
 
 
-def reading_of(signal: int) -> int:
-    return machine.acquire(signal) & -2
+def epoch_of(event_count: int) -> int:
+    return machine.acquire(event_count) & -2
 
 
-def give_signal(signal: int) -> None:
-    before = machine.acquire(signal)
-    while not machine.replace(signal, before, (before | 1) + 1):
-        before = machine.acquire(signal)
+def notify_all(event_count: int) -> None:
+    before = machine.acquire(event_count)
+    while not machine.replace(event_count, before, (before | 1) + 1):
+        before = machine.acquire(event_count)
     if before & 1:
-        linux.wake(signal, _EVERYONE)
+        linux.wake(event_count, _EVERYONE)
 
 
-def sleep_for_signal(signal: int, reading: int, nanoseconds: int) -> None:
+def sleep_for_event(event_count: int, epoch: int, nanoseconds: int) -> None:
     """It may also return early."""
-    if machine.replace(signal, reading, reading + 1) or machine.acquire(signal) == reading + 1:
-        linux.sleep_while(signal, reading + 1, nanoseconds)
+    if machine.replace(event_count, epoch, epoch + 1) or machine.acquire(event_count) == epoch + 1:
+        linux.sleep_while(event_count, epoch + 1, nanoseconds)
 
 
-def await_signal(signal: int, reading: int) -> None:
-    """Until it has been given since that reading."""
+def await_event(event_count: int, epoch: int) -> None:
+    """Returns once there has been a `notify_all` since that epoch was read."""
     turn = 0
-    while reading_of(signal) == reading:
-        if not is_still_patient(turn):
-            sleep_for_signal(signal, reading, FOREVER)
+    while epoch_of(event_count) == epoch:
+        if not keep_spinning(turn):
+            sleep_for_event(event_count, epoch, FOREVER)
         turn += 1

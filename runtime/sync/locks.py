@@ -1,9 +1,9 @@
-"""The few locks that the library takes, by number. A thread that holds one may take it again."""
+"""The few locks that the Mini-ML library takes, by number. They are reentrant: a holder may take one again."""
 
 from mlc.runtime.base.records import Record, own
 from mlc.runtime.base.subset import entry, leaf, machine
 from mlc.runtime.sync.futexes import release_lock, sleep_for_lock, try_lock
-from mlc.runtime.sync.stop_the_world import enter_heap, leave_heap
+from mlc.runtime.sync.stop_the_world import enter_blocking_section, leave_blocking_section
 
 LOG_LOCK = 0  # locks.ml has the numbers
 _LOCK_COUNT = 4
@@ -26,9 +26,9 @@ def lock(roots_end: int, number: int) -> int:
     if own.locks & bit:
         return -2
     if not try_lock(word):
-        leave_heap(roots_end)
+        enter_blocking_section(roots_end)
         sleep_for_lock(word)
-        enter_heap()
+        leave_blocking_section()
     own.locks |= bit
     return number
 

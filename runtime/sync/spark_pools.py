@@ -1,5 +1,8 @@
-"""Each thread's pool of sparks. Only its owner adds to a pool, and any thread takes the oldest, which is often the
-largest piece of work. Room is reclaimed only in a collection, so taking needs just one compare-and-swap."""
+"""Each thread's pool of sparks, which is a work-stealing queue.
+
+Only its owner adds to a pool. Any thread may take the oldest spark, which is often the largest piece of work. Room is
+reclaimed only during a collection, so taking a spark needs just one compare-and-swap.
+"""
 
 from mlc.runtime.base.layout import (
     EXTRA_ARGUMENTS,
@@ -63,7 +66,7 @@ def _take_from(thread: Thread) -> int:
 
 
 def take_spark() -> int:
-    """Or 0. Another's comes first, since those of a thread with nothing to do have mostly been evaluated."""
+    """Gives a thunk, or 0. It steals first, since the sparks of a thread with nothing to do have mostly fizzled."""
     found = 0
     for each in machine.threads():
         if found == 0 and each.address != own.address:

@@ -1,9 +1,13 @@
-"""Waiting for a thunk that another thread is running, or for a hole that one will fill.
+"""Blocking on a black hole: a thunk that another thread is running, or a hole.
 
-A waiter marks the thunk's header, and whoever finishes the thunk looks for that mark. The look is not atomic, so that
-an update costs no more than a store; a waiter that it misses wakes by its own timer.
+A hole is a placeholder for a value that will come in an Eden message. It is a black hole that no thread is running, and
+`fill_hole` updates it.
 
-A cycle of waits is what a sequential run would have found as a thunk that demands itself, and raises the same.
+A thread that waits sets a bit in the thunk's header, and the thread that updates the thunk looks for that bit. The look
+is not atomic, so that an update costs no more than a store. If it misses a waiter, the waiter's own timeout wakes it.
+
+A cycle of waiting threads is a deadlock. A sequential run would have found it as a thunk that demands itself, so it
+raises the same exception.
 """
 
 from mlc.runtime.base.failure import exceptions, raise_exception
@@ -23,10 +27,10 @@ from mlc.runtime.base.layout import (
 from mlc.runtime.base.records import Thread, all_threads, own
 from mlc.runtime.base.subset import Returned, cold, entry, leaf, machine
 from mlc.runtime.gc.heap import allocate
-from mlc.runtime.primitives.thunks import settle, wake_all_for
-from mlc.runtime.sync.futexes import reading_of, sleep_for_signal
-from mlc.runtime.sync.stop_the_world import is_called_to_collect, lock_world, unlock_world
-from mlc.runtime.threads.workers import stand_down, stand_up
+from mlc.runtime.primitives.thunks import update_thunk, wake_all_for
+from mlc.runtime.sync.futexes import epoch_of, sleep_for_event
+from mlc.runtime.sync.stop_the_world import is_collection_requested, lock_world, unlock_world
+from mlc.runtime.threads.workers import acquire_capability, release_capability
 
 _SPINS = 200
 _FIRST_NAP, _LONGEST_NAP = 2_000_000, 1_000_000_000  # nanoseconds
@@ -70,7 +74,7 @@ def _mark_awaited(thunk: int) -> bool:
 
 
 def _nap(root: int, nanoseconds: int) -> None:
-    reading = reading_of(machine.place(own.alarm))
+    epoch = epoch_of(machine.place(own.wakeup))
     lock_world()
     is_cycle = _leads_back(machine.load(root), _NEAR_FRAMES if nanoseconds == _FIRST_NAP else _ALL_FRAMES)
     own.awaited = 0 if is_cycle else root
@@ -78,9 +82,9 @@ def _nap(root: int, nanoseconds: int) -> None:
     if is_cycle:
         raise_exception(exceptions.undefined)
     if _mark_awaited(machine.load(root)):
-        stand_down(root + WORD)
-        sleep_for_signal(machine.place(own.alarm), reading, nanoseconds)
-        stand_up()
+        release_capability(root + WORD)
+        sleep_for_event(machine.place(own.wakeup), epoch, nanoseconds)
+        acquire_capability()
     lock_world()
     own.awaited = 0
     unlock_world()
@@ -94,7 +98,7 @@ def enter_claimed(heap: int, roots_end: int, block: int) -> Returned:
     machine.store(roots_end, block + THUNK_BIT)
     turn, nap = 0, _FIRST_NAP
     while _is_running(machine.load(roots_end)):
-        if turn < _SPINS and not is_called_to_collect():
+        if turn < _SPINS and not is_collection_requested():
             machine.relax()
             turn += 1
         else:
@@ -128,7 +132,7 @@ def new_hole(roots_end: int, _: int) -> int:
 @leaf
 def fill_hole(hole: int, value: int, is_failure: int) -> int:
     machine.probe_stack()
-    settle(hole - THUNK_BIT, FAILED_TAG if is_failure else EVALUATED_TAG, value)
+    update_thunk(hole - THUNK_BIT, FAILED_TAG if is_failure else EVALUATED_TAG, value)
     return 0
 
 

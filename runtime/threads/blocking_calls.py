@@ -1,11 +1,15 @@
-"""The system calls of a threaded program that may wait for long. The heap can move meanwhile, so each uses a copy."""
+"""The system calls of a threaded program that may block for long.
+
+Each is made in a blocking section, so that other threads can collect meanwhile. A collection moves blocks, so the call
+is given a copy of its buffer outside the heap.
+"""
 
 from mlc.runtime.base.byte_queues import allocated
 from mlc.runtime.base.layout import FIELDS, WORD
 from mlc.runtime.base.subset import entry, libc, machine
 from mlc.runtime.primitives.arrays import size_of
 from mlc.runtime.primitives.system import outcome_of, sys_command
-from mlc.runtime.threads.workers import stand_down, stand_up
+from mlc.runtime.threads.workers import acquire_capability, release_capability
 
 
 @entry
@@ -13,9 +17,9 @@ def read_away(roots_end: int, file: int, buffer: int, first: int, count: int) ->
     machine.probe_stack()
     machine.store(roots_end, buffer)
     copy = allocated(libc.malloc((count >> 1) + 1))
-    stand_down(roots_end + WORD)
+    release_capability(roots_end + WORD)
     outcome = outcome_of(libc.read(file >> 1, copy, count >> 1))
-    stand_up()
+    acquire_capability()
     libc.memmove(machine.load(roots_end) + FIELDS + (first >> 1), copy, max(outcome >> 1, 0))
     libc.free(copy)
     return outcome
@@ -26,8 +30,8 @@ def command_away(roots_end: int, command: int) -> int:
     machine.probe_stack()
     copy = allocated(libc.malloc(size_of(command) + 1))
     libc.memmove(copy, command + FIELDS, size_of(command) + 1)
-    stand_down(roots_end)
+    release_capability(roots_end)
     outcome = sys_command(copy - FIELDS)
-    stand_up()
+    acquire_capability()
     libc.free(copy)
     return outcome

@@ -9,9 +9,9 @@ when they fall idle. A thread that has waited goes on at once, so for a time too
 from mlc.runtime.base.failure import give_up
 from mlc.runtime.base.layout import (
     FIELDS,
-    NOTED_SLOTS,
     PENDING_TAG,
     SPARK_POOL,
+    STORE_BUFFER,
     THREAD_BYTES,
     THUNK_BIT,
     WORD,
@@ -25,10 +25,16 @@ from mlc.runtime.platform.limits import address_room, limits
 from mlc.runtime.platform.settings import thread_setting
 from mlc.runtime.platform.stacks import create_stacks, use_fault_stack
 from mlc.runtime.primitives.thunks import fail_updates
-from mlc.runtime.sync.futexes import FOREVER, give_signal, is_still_patient, reading_of, sleep_for_signal
+from mlc.runtime.sync.futexes import FOREVER, epoch_of, keep_spinning, notify_all, sleep_for_event
 from mlc.runtime.sync.locks import LOCKS_BYTES, library_locks, unlock_all
 from mlc.runtime.sync.spark_pools import add_spark, are_sparks_waiting, take_spark, work_in
-from mlc.runtime.sync.stop_the_world import enter_heap, is_called_to_collect, leave_heap, lock_world, unlock_world
+from mlc.runtime.sync.stop_the_world import (
+    enter_blocking_section,
+    is_collection_requested,
+    leave_blocking_section,
+    lock_world,
+    unlock_world,
+)
 
 _MOST_THREADS = 4096
 _THREADS_PER_CORE = 16  # for sparks, most of which would then be waiting for one another
@@ -46,7 +52,7 @@ def _new_record() -> int:
     address = linux.reserve(THREAD_BYTES)
     if address:
         thread = machine.thread_at(address)
-        thread.address, thread.noted_top = address, address + NOTED_SLOTS
+        thread.address, thread.store_buffer_top = address, address + STORE_BUFFER
         thread.sparks = thread.oldest_spark = thread.sparks_end = address + SPARK_POOL
     return address
 
@@ -77,46 +83,46 @@ def evaluate(thunk: int) -> None:
                 own.heap_pointer, thunk = own.returned_heap, work_in(own.returned_value)
 
 
-def _is_wanted() -> bool:
+def _may_take_sparks() -> bool:
     return machine.acquire(machine.place(_scheduler.busy)) <= limits.capabilities
 
 
 def _finds_sparks() -> bool:
     turn = 0
-    while own.sparks_run and _is_wanted() and is_still_patient(turn):
+    while own.sparks_run and _may_take_sparks() and keep_spinning(turn):
         if are_sparks_waiting():
             return True
         turn += 1
     return False
 
 
-def _rest() -> None:
-    """Whoever hires it puts its task, if there is one, in its first root."""
+def _idle() -> None:
+    """Sleeps on the idle list. The thread that wakes it puts its task, if there is one, in its first root."""
     machine.store(own.roots, 0)
-    leave_heap(own.roots + WORD)
+    enter_blocking_section(own.roots + WORD)
     if not _finds_sparks():
         lock_world()
-        own.next_idle, _scheduler.idle, own.is_hired = _scheduler.idle, own.address, False
+        own.next_idle, _scheduler.idle, own.is_woken = _scheduler.idle, own.address, False
         _scheduler.busy -= 1
         unlock_world()
-        _hire_if_needed(False)  # perhaps itself, for a spark that came just now
-        reading = reading_of(machine.place(own.alarm))
-        while not machine.acquire(machine.place(own.is_hired)):
-            sleep_for_signal(machine.place(own.alarm), reading, FOREVER)
-            reading = reading_of(machine.place(own.alarm))
-    enter_heap()
+        _wake_worker_for_sparks(False)  # perhaps itself, for a spark that came just now
+        epoch = epoch_of(machine.place(own.wakeup))
+        while not machine.acquire(machine.place(own.is_woken)):
+            sleep_for_event(machine.place(own.wakeup), epoch, FOREVER)
+            epoch = epoch_of(machine.place(own.wakeup))
+    leave_blocking_section()
 
 
 def _work() -> None:
-    enter_heap()
+    leave_blocking_section()
     while True:
         evaluate(machine.load(own.roots))
-        thunk = _is_wanted() and take_spark()
+        thunk = _may_take_sparks() and take_spark()
         while thunk:
             own.sparks_run += 1
             evaluate(thunk)
-            thunk = _is_wanted() and not is_called_to_collect() and take_spark()
-        _rest()
+            thunk = _may_take_sparks() and not is_collection_requested() and take_spark()
+        _idle()
 
 
 def _begin(record: int) -> int:
@@ -127,7 +133,7 @@ def _begin(record: int) -> int:
 
 
 def _new_thread() -> int:
-    """With the world locked, by a thread in the heap. Gives its record, or 0."""
+    """Called with the world locked, and outside a blocking section. Gives the new record, or 0."""
     address = _new_record() if all_threads.count < limits.most_threads else 0
     thread = machine.thread_at(address)
     if address == 0 or not create_stacks(thread, machine.thread_at(all_threads.main).stack_size):
@@ -143,17 +149,17 @@ def _new_thread() -> int:
 def _give_task(thread: Thread, task: int) -> None:
     if task:
         machine.store(thread.roots, task)
-    machine.publish(machine.place(thread.is_hired), True)
+    machine.publish(machine.place(thread.is_woken), True)
 
 
-def _hire(task: int, may_create: bool) -> bool:
-    """With no task, the thread looks for sparks, and is hired only while too few are busy."""
+def _wake_or_spawn(task: int, may_spawn: bool) -> bool:
+    """Sets a worker going. With no task it looks for sparks, and is woken only if a capability is free."""
     lock_world()
     is_needed, is_new, address = task != 0 or _scheduler.busy < limits.capabilities, _scheduler.idle == 0, 0
     if is_needed and not is_new:
         address = _scheduler.idle
         _scheduler.idle = machine.thread_at(address).next_idle
-    elif is_needed and may_create:
+    elif is_needed and may_spawn:
         address = _new_thread()
     thread = machine.thread_at(address)
     if address:
@@ -163,7 +169,7 @@ def _hire(task: int, may_create: bool) -> bool:
         _give_task(thread, task)
     unlock_world()
     if address and not is_new:
-        give_signal(machine.place(thread.alarm))
+        notify_all(machine.place(thread.wakeup))
     elif address and not linux.start_thread(_begin, address):
         lock_world()
         _scheduler.busy, limits.most_threads = _scheduler.busy - 1, all_threads.count
@@ -172,33 +178,34 @@ def _hire(task: int, may_create: bool) -> bool:
     return address != 0
 
 
-def _is_short_handed() -> bool:
+def _has_free_capability() -> bool:
     return machine.acquire(machine.place(_scheduler.busy)) < limits.capabilities
 
 
-def _may_create() -> bool:
+def _may_spawn() -> bool:
     return all_threads.count < min(_THREADS_PER_CORE * limits.capabilities, limits.most_threads)
 
 
-def _hire_if_needed(may_create: bool) -> None:
-    if _is_short_handed() and are_sparks_waiting():
-        _hire(0, may_create)
+def _wake_worker_for_sparks(may_spawn: bool) -> None:
+    if _has_free_capability() and are_sparks_waiting():
+        _wake_or_spawn(0, may_spawn)
 
 
-def stand_down(roots_end: int) -> None:
-    """Before a wait of any length."""
+def release_capability(roots_end: int) -> None:
+    """Called before any wait. It also enters a blocking section."""
     lock_world()
     _scheduler.busy -= 1
     unlock_world()
-    _hire_if_needed(_may_create())
-    leave_heap(roots_end)
+    _wake_worker_for_sparks(_may_spawn())
+    enter_blocking_section(roots_end)
 
 
-def stand_up() -> None:
+def acquire_capability() -> None:
+    """Leaves the blocking section. It waits for a collection to end, but not for a capability to be free."""
     lock_world()
     _scheduler.busy += 1
     unlock_world()
-    enter_heap()
+    leave_blocking_section()
 
 
 @leaf
@@ -211,17 +218,17 @@ def spark(value: int) -> int:
     else:
         machine.probe_stack()
         add_spark(thunk)
-        if _is_short_handed() and (_scheduler.idle or _may_create()):
-            _hire(0, _may_create())
+        if _has_free_capability() and (_scheduler.idle or _may_spawn()):
+            _wake_or_spawn(0, _may_spawn())
     return 0
 
 
 @entry
 def nap(roots_end: int, microseconds: int) -> int:
     machine.probe_stack()
-    stand_down(roots_end)
-    sleep_for_signal(machine.place(own.alarm), reading_of(machine.place(own.alarm)), (microseconds >> 1) * 1000)
-    stand_up()
+    release_capability(roots_end)
+    sleep_for_event(machine.place(own.wakeup), epoch_of(machine.place(own.wakeup)), (microseconds >> 1) * 1000)
+    acquire_capability()
     return 0
 
 
@@ -232,6 +239,6 @@ def thread_count(_: int) -> int:
 
 @leaf
 def start_task(thunk: int) -> int:
-    """Has a thread of its own evaluate it, and tells whether there was one to be had."""
+    """Has a worker of its own evaluate the thunk, and tells whether there was one to be had."""
     machine.probe_stack()
-    return _hire(thunk, True) << 1
+    return _wake_or_spawn(thunk, True) << 1

@@ -9,7 +9,7 @@ let child_side_kind = 13
 
 (* Gives the line of the one call. *)
 let open_call side child label =
-  let label = Text.join "_" [ assume (force label); Numerals.string_of_int (Mail.self ()) ] in
+  let label = Text.join "_" [ assume (force label); Numerals.string_of_int (Messaging.self ()) ] in
   let line = new_entry (inspect label) in
   exclusively (fun () ->
       let _ = if child > 0 then event side line child else 0 in
@@ -20,7 +20,7 @@ let serve types label work argument =
   let types : descriptor = Processes.demanded types and work = inspect work and argument = inspect argument in
   match at types.shapes 0 with
   | Function (input, output) ->
-    let call = open_call child_side_kind (Mail.self ()) (inspect label) in
+    let call = open_call child_side_kind (Messaging.self ()) (inspect label) in
     let given = if _by_need then delay (watch types input call 0 argument) else watch types input call 0 argument in
     assume (watch types output call 1 (delay ((assume (force work) : value -> value) given)))
   | _ -> assert false

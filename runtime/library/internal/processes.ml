@@ -1,7 +1,7 @@
-(* Starting a process, and reading its letters. Programs call in through Eden, and so any argument may be a thunk. *)
+(* Starting a process, and handling its messages. Programs call in through Eden, so any argument may be a thunk. *)
 
 open Ending
-open Mail
+open Messaging
 open Transfers
 
 external thread_count : unit -> int = "thread_count"
@@ -46,7 +46,7 @@ let forget here (process : int) =
   remove here.children process;
   iter here.outputs (fun channel output -> if output.target = process then close_output here channel output)
 
-let obey here = function
+let handle_message here = function
   | Item (channel, item, weight) -> (
       match find here.inputs channel with Some input -> append channel input item weight | None -> ())
   | Last (channel, value) -> conclude here channel value false
@@ -68,7 +68,7 @@ let obey here = function
     here.must_stay <- true
   | Done process -> forget here process
 
-let mourn here (process : int) status =
+let handle_death here (process : int) status =
   iter here.inputs (fun channel input ->
       if input.from = process then conclude here channel (inspect (death_of process status)) true);
   forget here process
@@ -78,26 +78,26 @@ let longest_pause = 1280
 let now () = System.clock System.steady_time / 1_000_000
 
 (* Tells whether there was anything but probes. *)
-let read_letter patience =
+let receive_once patience =
   let rec each here is_news = function
     | [] -> is_news
-    | message :: rest -> obey here message; each here (match message with Probe _ -> is_news | _ -> true) rest
+    | message :: rest -> handle_message here message; each here (match message with Probe _ -> is_news | _ -> true) rest
   in
   match receive patience with
   | Silence -> false
-  | Gone (process, status) -> exclusively (fun here -> mourn here process status); true
+  | Gone (process, status) -> exclusively (fun here -> handle_death here process status); true
   | Messages messages -> exclusively (fun here -> each here false messages)
 
-let rec read_letters pause due =
-  let is_news = read_letter (due - now ()) in
+let rec receive_and_probe pause due =
+  let is_news = receive_once (due - now ()) in
   let pause = if is_news then first_pause else pause and time = now () in
-  if time < due then read_letters pause (if time + pause < due then time + pause else due)
+  if time < due then receive_and_probe pause (if time + pause < due then time + pause else due)
   else begin
     exclusively send_probes;
-    read_letters (if pause < longest_pause then 2 * pause else pause) (time + pause)
+    receive_and_probe (if pause < longest_pause then 2 * pause else pause) (time + pause)
   end
 
-let read_for_ever () : unit = read_letters first_pause (now () + first_pause)
+let read_for_ever () : unit = receive_and_probe first_pause (now () + first_pause)
 
 (* Starting *)
 

@@ -1,7 +1,7 @@
 (* Eden's farm and replicated workers. Tasks and results are streams in a strict program too. *)
 
 open Ending
-open Mail
+open Messaging
 open Transfers
 open Processes
 

@@ -1,7 +1,8 @@
-(* The two ends of a channel. A sender is a thread that evaluates; a receiver is a hole, which a letter fills. *)
+(* The two ends of a channel. The sending end is a thread that evaluates a value and sends it. The receiving end is a
+   hole: a thunk that is marked as running, so that a thread that forces it blocks until a message gives its value. *)
 
 open Ending
-open Mail
+open Messaging
 
 external cons : value -> value -> value = "block"
 external unevaluated_in : value -> value array = "unevaluated_in"

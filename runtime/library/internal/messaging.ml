@@ -1,5 +1,8 @@
-(* The letters between Eden's processes, and each process's own records. Like the other modules of Eden, this one sees
-   thunks, so each [value] may be one. Nothing here runs in a program without threads. *)
+(* The messages between Eden's processes, and each process's own records. Messages wait in an outbox, and those for one
+   process are sent together, as a batch.
+
+   Like the other modules of Eden, this one sees thunks, so each [value] may be one. Nothing here runs in a program
+   without threads. *)
 
 open Ending
 
@@ -38,9 +41,9 @@ type message =
   | Done of int (* that process wants nothing more *)
 
 (* As runtime/eden/router_link.py makes them. *)
-type letter = Silence | Gone of int * int | Messages of message list
+type incoming = Silence | Gone of int * int | Messages of message list
 
-external receive : int -> letter = "receive"
+external receive : int -> incoming = "receive"
 
 type input = { from : int; mutable hole : value; mutable received : int; mutable credited : int }
 
@@ -71,7 +74,7 @@ type process = {
 }
 
 external here : unit -> process = "process_value"
-external settle_here : process -> unit = "set_process_value"
+external set_here : process -> unit = "set_process_value"
 
 let rec reversed onto = function [] -> onto | item :: rest -> reversed (item :: onto) rest
 
@@ -104,7 +107,7 @@ let exclusively work =
 
 let open_records parent =
   let table () = make buckets [] in
-  settle_here
+  set_here
     { parent; inputs = table (); outputs = table (); lent = table (); children = table (); must_stay = false;
       owed = 0; numbers = self () lsl 32; outbox = []; is_posting = false; is_leaving = false }
 
@@ -122,15 +125,15 @@ let expect from channel =
   hole
 
 let finished_status = 113 (* as in runtime/eden/messages.py *)
-let linger = 100 (* microseconds, in which the next letter can gather more *)
+let linger = 100 (* microseconds, in which the next batch can gather more *)
 
-(* A thunk that is running cannot be copied. It is lent instead: the copy fetches its value, if that is ever wanted. *)
+(* A thunk that is running cannot be copied. It is lent instead: a proxy fetches its value, if that is ever wanted. *)
 let rec send ?(spare = 1) recipient is_start value =
   let owner = self () and first = new_numbers spare in
-  let stand_ins = make spare (inspect 0) and originals = make spare (inspect 0) in
-  for i = 0 to spare - 1 do set stand_ins i (delay (fetch owner (first + i))) done;
+  let proxies = make spare (inspect 0) and originals = make spare (inspect 0) in
+  for i = 0 to spare - 1 do set proxies i (delay (fetch owner (first + i))) done;
   let ticket = Locks.take Locks.log in (* so that the globals do not hold half an observation *)
-  let used = pack value stand_ins originals is_start in
+  let used = pack value proxies originals is_start in
   Locks.release ticket;
   if used < 0 then send ~spare:(8 * spare) recipient is_start value
   else if used > 0 && not (here ()).must_stay then begin
@@ -152,7 +155,7 @@ and fetch owner number =
 and tell recipient message =
   exclusively (fun here -> here.outbox <- (recipient, message) :: here.outbox; keep_posting here)
 
-(* A thread posts what has gathered, one letter to each process. *)
+(* A thread posts what has gathered, one batch to each process. *)
 and keep_posting here =
   if not here.is_posting then (in_thread post_all; here.is_posting <- true)
 
