@@ -33,7 +33,7 @@ def main_function(statics: Statics, procedures: list[s.Procedure], roots: str, r
         *("i64 %wide", "ptr %arguments", f"ptr {statics.code(procedures[0])}", f"ptr {roots}", f"i64 {root_count}"),
         *(f"i64 {statics.value(FAILURES)}", f"i64 {int(is_executable)}"),
     ]
-    if statics.is_threaded and any(map(_needs_hub, procedures)):
+    if statics.is_threaded and any(map(_needs_router, procedures)):
         start = runtime_symbol("start_with_processes")
         operands += f"ptr {WORDS}", f"i64 {statics.word_count}"
     return f"""declare i64 {start}({", ".join(each.partition(" ")[0] for each in operands)})
@@ -45,7 +45,7 @@ define i32 @main(i32 %count, ptr %arguments) nounwind {{
 """
 
 
-def _needs_hub(procedure: s.Procedure) -> bool:
+def _needs_router(procedure: s.Procedure) -> bool:
     return any(isinstance(step, s.Operate) and step.op in (Op.POST, Op.RANK_COUNT) for step in s.steps(procedure))
 
 
@@ -53,12 +53,12 @@ def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) 
     declare = f"declare {statics.locality}"
     declarations = [
         state_declaration(statics.locality),
-        f"{runtime_symbol('guard')} = external {statics.locality}global i8  ; called with many prototypes",
+        f"{runtime_symbol('invoke')} = external {statics.locality}global i8  ; called with many prototypes",
         f"{declare}void {runtime_symbol('raise_exception')}(i64) noreturn nounwind",
         f"{declare}void {runtime_symbol('raise_at')}(i64, ptr) noreturn nounwind",
         # It saves the vector registers too, but not their upper halves, which libc clears.
         f"{declare}preserve_mostcc ptr {runtime_symbol('collect')}(ptr) cold nounwind",
-        f"{declare}{CONVENTION} ptr {runtime_symbol('collect_guarded')}(ptr) nounwind",
+        f"{declare}{CONVENTION} ptr {runtime_symbol('collect_under_handler')}(ptr) nounwind",
     ]
     for count in () if defines_appliers else range(1, MAX_ARITY + 1):
         applier = runtime_symbol(f"apply_{count}")

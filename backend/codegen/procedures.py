@@ -1,7 +1,8 @@
 """Stack code to LLVM IR. The operand stack is run at compile time, so its entries are SSA values.
 
-Raising sets the runtime's `exception` and unwinds to the nearest guarded call, which then returns. So code outside a
-`try` pays nothing for exceptions, and a call inside one is guarded and followed by a test.
+A call inside a `try` is an invoke: it goes through the stub `mlc.invoke`, and is followed by a test. Raising sets the
+runtime's `exception` and unwinds to the nearest invoke, which then returns. So code outside a `try` pays nothing for
+exceptions.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ import math
 from mlc.backend.codegen.frames import ROOT_STACK, Edge, Frame, LoopHead
 from mlc.backend.codegen.inline_hints import CallSites
 from mlc.backend.codegen.primitives import UNIT, Operations
-from mlc.backend.codegen.prototypes import GENERIC, Prototype, Prototypes, guarded_arguments, type_of
+from mlc.backend.codegen.prototypes import GENERIC, Prototype, Prototypes, invoke_arguments, type_of
 from mlc.backend.codegen.static_data import Statics, closure_tag
 from mlc.backend.codegen.thunks import ThunkWriter
 from mlc.backend.llvm.memory import KEEP_BLOCK, LIKELY, UNLIKELY, MemoryWriter, field_region
@@ -244,8 +245,8 @@ class _Emitter:
         out = self._out
         if not self._handler or not may_fail:
             return out.value(f"notail call {CONVENTION} {returned} {code}({', '.join(arguments)}){note}")
-        listed = ", ".join(guarded_arguments(arguments, code))
-        result = out.value(f"notail call {CONVENTION} {returned} {runtime_symbol('guard')}({listed})")
+        listed = ", ".join(invoke_arguments(arguments, code))
+        result = out.value(f"notail call {CONVENTION} {returned} {runtime_symbol('invoke')}({listed})")
         exception = out.load_own("exception")
         out.block, returned_normally = out.fork(out.value(f"icmp ne i64 {exception}, 0"))
         out.store_own("exception", "0")
@@ -357,7 +358,7 @@ class _Emitter:
         if out.is_threaded:  # the nursery need not be full
             self._publish_heap()
         if self._handler:
-            frame.heap = self._invoke("ptr", runtime_symbol("collect_guarded"), [top])
+            frame.heap = self._invoke("ptr", runtime_symbol("collect_under_handler"), [top])
         else:
             frame.heap = out.value(f"call preserve_mostcc ptr {runtime_symbol('collect')}({top})")
         for variable in wanted:

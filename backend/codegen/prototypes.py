@@ -62,8 +62,8 @@ class Prototypes(dict[s.Convention, Prototype]):
         return self[convention]
 
 
-def guarded_arguments(arguments: list[str], code: str) -> list[str]:
-    """The arguments of mlc.guard for a call of `code`; each has its type before it."""
+def invoke_arguments(arguments: list[str], code: str) -> list[str]:
+    """The arguments of mlc.invoke for a call of `code`; each has its type before it."""
     floats = [each for each in arguments if each.startswith("double")]
     words = [each for each in arguments if not each.startswith("double")]
     return [*words, *["i64 poison"] * (target.WORD_REGISTERS - len(words)), f"ptr {code}", *floats]

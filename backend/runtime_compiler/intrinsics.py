@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from mlc.backend.codegen.prototypes import guarded_arguments
+from mlc.backend.codegen.prototypes import invoke_arguments
 from mlc.backend.llvm.text import CONVENTION, runtime_symbol, state_address
 from mlc.backend.targets.linux_x86_64 import RELAX
 
 # Memory and the runtime's variables never overlap, and saying so keeps the variables in registers.
 IN_MEMORY, IN_STATE = ", !tbaa !2", ", !tbaa !4"
-PRELUDE = f"""{runtime_symbol("guard")} = external dso_local global i8
+PRELUDE = f"""{runtime_symbol("invoke")} = external dso_local global i8
 declare dso_local void {runtime_symbol("abandon")}() noreturn nounwind
 declare dso_local void {runtime_symbol("unwind")}() noreturn nounwind
 declare dso_local void {runtime_symbol("switch_stacks")}() nounwind
@@ -52,11 +52,11 @@ MACHINE = {
     "code": ("i64", "add i64 {0}, 0"),
     "publish": ("void", "inttoptr i64 {0} to ptr", "store atomic i64 {1}, ptr $ release, align 8"),
     "call_on_stack": ("void", f"call void {runtime_symbol('call_on_stack')}(i64 {{0}}, i64 {{1}})"),
-    "call_guarded": (
+    "invoke": (
         "void",
         "inttoptr i64 {0} to ptr",
-        f"call {CONVENTION} [2 x i64] {runtime_symbol('guard')}"
-        f"({', '.join(guarded_arguments(['i64 {1}', 'i64 {2}', 'i64 {3}', 'i64 {4}'], '$'))})",
+        f"call {CONVENTION} [2 x i64] {runtime_symbol('invoke')}"
+        f"({', '.join(invoke_arguments(['i64 {1}', 'i64 {2}', 'i64 {3}', 'i64 {4}'], '$'))})",
         "store [2 x i64] $, {returned_heap}",
     ),
     "returned": ("[2 x i64]", "insertvalue [2 x i64] poison, i64 {0}, 0", "insertvalue [2 x i64] $, i64 {1}, 1"),

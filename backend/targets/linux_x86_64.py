@@ -14,19 +14,19 @@ from mlc.runtime.base.records import Thread, field_index
 TRIPLE = "x86_64-unknown-linux-gnu"
 BASELINE_CPU = "x86-64"
 
-# LLVM's preserve_none convention: twelve words in registers, of which a guarded call's target takes the last.
+# LLVM's preserve_none convention: twelve words in registers, of which an invoke's target takes the last.
 WORD_REGISTERS = 11
 FLOAT_REGISTERS = 8
 
-# A guarded call leaves a record on the stack. Unwinding drops the frames below that record, and so returns from the
-# call; by a jump, since a `ret` would be mispredicted. No register is saved but the frame pointer, as the convention
-# promises no other. Abandoning returns from the call that changed stacks. So does switching, but it leaves its
-# own place where that call left the host's, so that the next switch comes back.
+# An invoke (a call under a handler) leaves a record on the stack. Unwinding drops the frames below that record, and so
+# returns from the call; by a jump, since a `ret` would be mispredicted. No register is saved but the frame pointer, as
+# the convention promises no other. Abandoning returns from the call that changed stacks. So does switching, but it
+# leaves its own place where that call left the host's, so that the next switch comes back.
 _ASSEMBLY = """
     .text
-    .globl mlc.guard, mlc.unwind, mlc.call_on_stack, mlc.abandon, mlc.switch_stacks
+    .globl mlc.invoke, mlc.unwind, mlc.call_on_stack, mlc.abandon, mlc.switch_stacks
     .p2align 4
-mlc.guard:
+mlc.invoke:
     .cfi_startproc
     pushq %rbp
     pushq {handler}

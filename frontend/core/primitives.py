@@ -359,8 +359,8 @@ class Op(Enum):
     UPDATE_TOP = _writes(">i")
     FAIL_UPDATES = _writes("ip>i")
     POLL = _writes(">i", allocates=True)  # only checks the nursery's limit
-    READ_AWAY = _writes("isii>i", collects=True)  # these two let other threads collect meanwhile
-    COMMAND_AWAY = _writes("s>i", collects=True)
+    BLOCKING_READ = _writes("isii>i", collects=True)  # these two let other threads collect meanwhile
+    BLOCKING_COMMAND = _writes("s>i", collects=True)
     CHECK_RANGE = _pure("sii>i", raises=True)
     # Once representations are chosen
     BOX = _pure("f>p", allocates=True)

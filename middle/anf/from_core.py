@@ -25,7 +25,7 @@ _RANGES = {
     Op.BYTES_FILL: [(0, 1, 2)],
     Op.SYS_READ: [(1, 2, 3)],
 }
-_AWAY_FROM_HEAP = {Op.SYS_READ: Op.READ_AWAY, Op.SYS_COMMAND: Op.COMMAND_AWAY}  # which may wait for long
+_BLOCKING_CALLS = {Op.SYS_READ: Op.BLOCKING_READ, Op.SYS_COMMAND: Op.BLOCKING_COMMAND}  # which may wait for long
 
 
 def normalise(program: c.Program) -> a.Function:
@@ -100,7 +100,7 @@ class _Normaliser:
         if self._is_threaded:  # a data race may have outdated the library's own check
             for places in _RANGES.get(expr.op, ()):
                 self.prim(Op.CHECK_RANGE, [operands[place] if place < len(operands) else 1 for place in places])
-            return self.prim(_AWAY_FROM_HEAP.get(expr.op, expr.op), operands, target, expr.index)
+            return self.prim(_BLOCKING_CALLS.get(expr.op, expr.op), operands, target, expr.index)
         return self.prim(expr.op, operands, target, expr.index)
 
     def _values(self, exprs: list[c.Expr]) -> list[Atom]:

@@ -29,9 +29,9 @@ class Thread(Record):
     heap_limit: int  # 0 asks the thread to stop for a collection
     exception: int  # set while one is on its way to a handler
     update_top: int  # the top of the update frames, which are the running thunks, innermost last
-    handler: int  # the record of the innermost guarded call
+    handler: int  # the record of the innermost invoke, which is a call under an exception handler
     host_stack: int  # where call_on_stack came from; or while hosted code is paused, where that was
-    returned_heap: int  # with the next, what call_guarded got back
+    returned_heap: int  # with the next, what invoke got back
     returned_value: int
 
     nursery: int

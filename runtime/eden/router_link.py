@@ -124,7 +124,7 @@ def boot_child(_: int, roots_end: int) -> int:
 
 
 def _run_child() -> None:
-    machine.call_guarded(machine.code(boot_child), own.heap_pointer, own.roots, 0, 0)
+    machine.invoke(machine.code(boot_child), own.heap_pointer, own.roots, 0, 0)
     give_up(b"Fatal error: out of memory in an Eden process\n")
 
 

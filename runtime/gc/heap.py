@@ -149,7 +149,7 @@ def collect(roots_end: int) -> int:
 
 
 @entry
-def collect_guarded(roots_end: int) -> int:
+def collect_under_handler(roots_end: int) -> int:
     return _collect_full_nursery(roots_end)
 
 

@@ -43,7 +43,7 @@ def _on_signal(signal: int, information: int, context: int) -> None:
 
 
 def _call() -> None:
-    machine.call_guarded(_requested.code, own.heap_pointer, own.roots, _requested.closure, _requested.argument)
+    machine.invoke(_requested.code, own.heap_pointer, own.roots, _requested.closure, _requested.argument)
     if own.exception:
         fail_updates(own.updates, own.exception)
     else:

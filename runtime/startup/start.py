@@ -28,14 +28,12 @@ _program = Program()
 
 
 def _run() -> None:
-    machine.call_guarded(_program.code, own.heap_pointer, own.roots, 0, 0)
+    machine.invoke(_program.code, own.heap_pointer, own.roots, 0, 0)
     exception, own.exception = own.exception, 0
     if exception and state.uncaught:
         fail_updates(own.updates, exception)
         old.cap = old.threshold = state.nursery  # the report must not run out of memory too
-        machine.call_guarded(
-            machine.load(state.uncaught + FIELDS), own.heap_pointer, own.roots, state.uncaught, exception
-        )
+        machine.invoke(machine.load(state.uncaught + FIELDS), own.heap_pointer, own.roots, state.uncaught, exception)
     if exception:
         give_up(b"Fatal error: an exception could not be reported\n")
     own.heap_pointer = own.returned_heap

@@ -13,7 +13,7 @@ from mlc.runtime.threads.workers import acquire_capability, release_capability
 
 
 @entry
-def read_away(roots_end: int, file: int, buffer: int, first: int, count: int) -> int:
+def blocking_read(roots_end: int, file: int, buffer: int, first: int, count: int) -> int:
     machine.probe_stack()
     machine.store(roots_end, buffer)
     copy = allocated(libc.malloc((count >> 1) + 1))
@@ -26,7 +26,7 @@ def read_away(roots_end: int, file: int, buffer: int, first: int, count: int) ->
 
 
 @entry
-def command_away(roots_end: int, command: int) -> int:
+def blocking_command(roots_end: int, command: int) -> int:
     machine.probe_stack()
     copy = allocated(libc.malloc(size_of(command) + 1))
     libc.memmove(copy, command + FIELDS, size_of(command) + 1)

@@ -74,7 +74,7 @@ def evaluate(thunk: int) -> None:
         block = thunk - THUNK_BIT
         code, thunk = machine.acquire(block + FIELDS), 0
         if tag_in(machine.acquire(block - 1)) >= PENDING_TAG:
-            machine.call_guarded(code, own.heap_pointer, own.roots, block, 0)
+            machine.invoke(code, own.heap_pointer, own.roots, block, 0)
             exception, own.exception = own.exception, 0
             if exception:
                 fail_updates(own.updates, exception)

@@ -17,7 +17,7 @@ from mlc.middle.stack import ir as s
 PAGE = (Path(__file__).parents[2] / "docs/stack-machine.md").read_text("utf-8")
 
 INSTRUCTIONS = {Op.FORCE, Op.CLOSURE, Op.COPY, Op.ASSIGN}
-OF_THREADS = {Op.POLL, Op.CHECK_RANGE, Op.READ_AWAY, Op.COMMAND_AWAY}
+OF_THREADS = {Op.POLL, Op.CHECK_RANGE, Op.BLOCKING_READ, Op.BLOCKING_COMMAND}
 OF_THE_HOST = {Op.IMPORT, Op.EXPORT, Op.ARITY}
 
 
