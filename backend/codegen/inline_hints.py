@@ -25,10 +25,10 @@ class CallSites:
         if len(callee.blocks) > _SHORT or any(block.loop for block in callee.blocks):
             return " noinline"
         steps = s.steps(callee) if self._calls > _CROWDED else []
-        return " noinline" * (len(steps) > _SHORT or any(map(_is_call, steps)))
+        return " noinline" if len(steps) > _SHORT or any(map(_is_call, steps)) else ""
 
     def of_helper(self, helper: fast_paths.Helper) -> str:
-        return " noinline" * (self._is_cold or (self._calls > _CROWDED and helper in _STRING_HELPERS))
+        return " noinline" if self._is_cold or (self._calls > _CROWDED and helper in _STRING_HELPERS) else ""
 
 
 def _is_call(step: s.Instruction | s.Exit) -> bool:

@@ -24,7 +24,8 @@ def program_module(procedures: list[s.Procedure], is_threaded: bool, for_jit: bo
         statics.locality = ""
     code = [emit_procedure(procedure, statics, prototypes) for procedure in procedures]
     code.append(main_function(statics, procedures, ROOTS, statics.root_count))
-    return module_assembly(target.ENTRY_ASSEMBLY) * (not for_jit) + assemble(statics, code)
+    module = assemble(statics, code)
+    return module if for_jit else module_assembly(target.ENTRY_ASSEMBLY) + module
 
 
 def main_function(statics: Statics, procedures: list[s.Procedure], roots: str, root_count: int) -> str:

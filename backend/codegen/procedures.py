@@ -88,8 +88,10 @@ class _Emitter:
             if block in self._edges:  # a handler is not reached if nothing under it can fail
                 self._block(block)
         listed = ", ".join(f"{type_} {name}" for type_, name in zip(types, names, strict=True))
-        is_left_alone = procedure.is_cold or out.length > _LONGEST_OPTIMISED
-        attributes = " noinline optnone" if is_left_alone else " noinline" * procedure.noinline
+        if procedure.is_cold or out.length > _LONGEST_OPTIMISED:
+            attributes = " noinline optnone"
+        else:
+            attributes = " noinline" if procedure.noinline else ""
         name = self._statics.definition(procedure)
         return out.text(f"define {linkage} {CONVENTION} {prototype.returned} {name}({listed}) #0{attributes}")
 
@@ -257,7 +259,7 @@ class _Emitter:
 
     def _prepare(self, call: s.Call | s.TailCall, live: s.Live | None) -> tuple[Prototype, str, list[str]]:
         out, callee = self._out, call.callee
-        operands = self._pop(call.count + (callee is None))
+        operands = self._pop(call.count if callee else call.count + 1)  # a closure is below its arguments
         if callee:
             prototype, code, floats = self._prototypes[callee.convention], self._statics.code(callee), _floats(callee)
         else:

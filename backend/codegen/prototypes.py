@@ -27,12 +27,16 @@ class Prototype:
         return f"{{ ptr, {self.result} }}" if self.collects else self.result
 
     @property
+    def pointers(self) -> int:
+        return _POINTERS if self.collects else 0
+
+    @property
     def types(self) -> list[str]:
-        return ["ptr"] * (_POINTERS * self.collects) + ["i64"] * self.words + ["double"] * self.floats
+        return ["ptr"] * self.pointers + ["i64"] * self.words + ["double"] * self.floats
 
     def places(self, floats: list[bool]) -> list[int]:
         """The position in `types` of each argument, or ~n for the nth of those that are passed in memory."""
-        first = _POINTERS * self.collects
+        first = self.pointers
         words = iter(range(first, first + self.words))
         doubles = iter(range(first + self.words, len(self.types))) if self.floats else words
         places = [next(doubles if is_float else words, -1) for is_float in floats]

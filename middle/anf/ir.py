@@ -259,7 +259,8 @@ def blocks(body: Block, skipping: type[Try | Loop] | None = None) -> Iterator[Bl
         block = pending.pop()
         yield block
         pending += [statement.body for statement in block.statements if isinstance(statement, Join)]
-        pending += arms(block.ending)[type(block.ending) is skipping :]
+        inner = arms(block.ending)
+        pending += inner[1:] if type(block.ending) is skipping else inner
 
 
 def all_nodes(function: Function) -> list[Statement | Ending]:

@@ -44,7 +44,8 @@ class _Census:
         self._record(function.parameters)
         function.size, function.has_loop = self._size - size, self._loops > loops
         function.has_thunk = self._thunks > thunks
-        self._thunks += function.is_thunk
+        if function.is_thunk:
+            self._thunks += 1
 
     def _use(self, atoms: list[Atom]) -> None:
         uses = self._uses
@@ -68,7 +69,8 @@ class _Census:
             self._projections[ending.subject] += 1
         else:
             self._size += 1
-            self._loops += isinstance(ending, a.Loop)
+            if isinstance(ending, a.Loop):
+                self._loops += 1
             self._record(a.outputs(ending))
         kept: list[a.Statement] = []
         for statement in reversed(block.statements):

@@ -44,7 +44,8 @@ class _Printer:
 
     def _binder(self, var: a.Var) -> str:
         kind = "" if var.kind is Kind.UNKNOWN else f": {var.kind.value}"
-        return f"{'global ' * var.is_global}{self._name(var)}{kind}"
+        scope = "global " if var.is_global else ""
+        return f"{scope}{self._name(var)}{kind}"
 
     def _binders(self, variables: list[a.Var]) -> str:
         return f"({', '.join(map(self._binder, variables))})"
@@ -78,7 +79,8 @@ class _Printer:
         headings: list[str] = []
         match ending:
             case a.Jump(label, arguments):
-                self._line(depth, f"{'goto ' * (label.name != 'return')}{self._name(label)}{self._atoms(arguments)}")
+                keyword = "" if label.name == "return" else "goto "
+                self._line(depth, f"{keyword}{self._name(label)}{self._atoms(arguments)}")
             case a.Raise(exception):
                 self._line(depth, f"raise {self._atom(exception)}")
             case a.Switch(subject, cases):

@@ -56,7 +56,8 @@ def evaluate_cheap(main: a.Function, flows: Flows) -> bool:
 
     for function in a.all_functions(main):
         variables += function.parameters
-        sources += function.parameters * a.escapes(function)
+        if a.escapes(function):
+            sources += function.parameters
         for call in function.name.calls:
             connect(call.arguments, function.parameters)
         for block in a.blocks(function.body):

@@ -61,8 +61,9 @@ class _Sinking:
         path = [point]
         while point[0] is not home:
             is_repeated, point = point[0] in self.repeated, self.above[point[0]]
-            path = [point] if is_repeated else path
-            path += [point] * (not is_repeated)
+            if is_repeated:
+                path.clear()
+            path.append(point)
         return path[::-1]
 
     def latest(self, var: Var, home: Block) -> Point:

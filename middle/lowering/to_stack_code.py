@@ -33,7 +33,8 @@ def to_stack_code(functions: list[a.Function], check: Callable[[list[a.Function]
         name, convention = function.name.name, conventions[groups[function]]
         taken[name] += 1
         parameters, result = [variables[each] for each in function.parameters], _form(function.result.parameters[0])
-        name += f"#{taken[name]}" * (taken[name] > 1)
+        if taken[name] > 1:
+            name += f"#{taken[name]}"
         procedures[function] = s.Procedure(name, parameters, result, effects[function], convention, function in apart)
         procedures[function].is_thunk, procedures[function].selects = function.is_thunk, function.selects
         convention.members.append(procedures[function])
@@ -101,13 +102,13 @@ class _Flattener:
 
     def _push(self, atoms: list[a.Atom]) -> None:
         """The first may be on the stack already. Whatever waits above it is then stored after all."""
-        ready = 0
+        is_on_stack = False
         if atoms and isinstance(atoms[0], a.Var) and atoms[0] in self._waiting:
-            while not ready:
+            while not is_on_stack:
                 var, store = self._waiting.popitem()
-                ready = var is atoms[0]
+                is_on_stack = var is atoms[0]
             self._skipped.add(store)
-        for atom in atoms[ready:]:
+        for atom in atoms[1:] if is_on_stack else atoms:
             if isinstance(atom, a.Var):
                 self._waiting.pop(atom, None)
                 self._code.append(s.Load(self._variables[atom]))

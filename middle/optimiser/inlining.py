@@ -40,10 +40,12 @@ class Budget:
             return False
         if _passes_function(arguments):
             limit = SPECIALISED
-        elif caller.repeats and caller.size < _CROWDED:
-            limit = _SMALL_LOOP if function.has_loop else SMALL * (1 + _saves_block(function, arguments))
-        else:
+        elif not caller.repeats or caller.size >= _CROWDED:
             limit = TINY
+        elif function.has_loop:
+            limit = _SMALL_LOOP
+        else:
+            limit = 2 * SMALL if _saves_block(function, arguments) else SMALL
         if function.size > limit or self.depth >= _DEEPEST or self._left < 0:
             return False
         self._left -= max(1, function.size - TINY)

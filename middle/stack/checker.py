@@ -52,7 +52,9 @@ def _signature(
             return [False] * count, [False]
         case s.Call(callee, count) | s.TailCall(callee, count):
             operands = [p.form is s.Form.FLOAT for p in callee.parameters] if callee else [False] * (count + 1)
-            return operands, [callee is not None and callee.result is s.Form.FLOAT] * isinstance(each, s.Call)
+            if isinstance(each, s.TailCall):
+                return operands, []
+            return operands, [callee is not None and callee.result is s.Form.FLOAT]
         case s.Return():
             return [procedure.result is s.Form.FLOAT], []
         case s.Branch() | s.Raise():

@@ -37,7 +37,8 @@ class _Printer:
         if variable not in self._names:
             self._taken[variable.name] += 1
             count = self._taken[variable.name]
-            self._names[variable] = "@" * variable.is_global + variable.name + f"#{count}" * (count > 1)
+            name = f"@{variable.name}" if variable.is_global else variable.name
+            self._names[variable] = f"{name}#{count}" if count > 1 else name
         return self._names[variable]
 
     def _roots(self, live: s.Live | None) -> str:
