@@ -77,9 +77,9 @@ class _PartlyPromoted(TieredProgram):
 
     def promote_some(self, procedures: list[Procedure]) -> None:
         chosen = procedures[1::5]
-        for resumptions in (self._resumptions[each] for each in procedures[::3]):
-            if heads := [head for head, loop in resumptions.at.items() if self._is_counted(loop)]:
-                chosen += resumptions.complete(heads[-1])
+        for osr_entries in (self._osr_entries[each] for each in procedures[::3]):
+            if heads := [head for head, loop in osr_entries.at.items() if self._is_counted(loop)]:
+                chosen += osr_entries.complete(heads[-1])
         self.promote(chosen)
 
 

@@ -29,7 +29,8 @@ _LONGEST_BLOCK = 64  # instructions; selecting them takes quadratic time, and LL
 _NEGATING = (float_literal(-1.0), float_literal(-0.0))  # LLVM would turn `x *. -1.` or `-0. -. x` into a negation
 
 
-Resumption = tuple[str, s.Procedure]  # when the condition holds, the rest of the call is left to the procedure
+# On-stack replacement: when the condition holds, the rest of the call is left to the procedure.
+OsrExit = tuple[str, s.Procedure]
 
 
 class Probes:
@@ -38,7 +39,7 @@ class Probes:
     def at_entry(self, out: MemoryWriter, procedure: s.Procedure) -> None:
         pass
 
-    def at_loop(self, out: MemoryWriter, head: s.Block) -> Resumption | None:
+    def at_loop(self, out: MemoryWriter, head: s.Block) -> OsrExit | None:
         return None
 
 
@@ -109,8 +110,8 @@ class _Emitter:
         frame.merge(self._edges.pop(block))
         if block.loop:
             self._loops[block] = frame.enter_loop(block.loop)
-            if resumption := self._probes.at_loop(out, block):
-                self._resume(*resumption, block.live)
+            if osr_exit := self._probes.at_loop(out, block):
+                self._leave_by_osr(*osr_exit, block.live)
         if block.exception and block.exception.is_global:
             self._store(block.exception, frame.get(block.exception))
         self._handler = block.handler
@@ -200,7 +201,7 @@ class _Emitter:
             self._out.do(f"call void {runtime_symbol('raise_exception')}(i64 {exception})")
         self._out.do("unreachable")
 
-    def _resume(self, condition: str, rest: s.Procedure, live: s.Live) -> None:
+    def _leave_by_osr(self, condition: str, rest: s.Procedure, live: s.Live) -> None:
         self._out.block, staying = self._out.fork(condition)
         edge = self._frame.edge(staying, live)
         self._stack += [self._frame.get(variable) for variable in live]

@@ -1,9 +1,9 @@
 """The two tiers of `mlc run`.
 
 The whole program is first compiled without optimisation, with a counter at each procedure and loop. Procedures are
-reached through stubs that jump through a cell, and each loop tests a cell too. Promoting one is compiling it again
-and storing its address in its cell, which is safe while the program runs. A closure that holds a stub is given the
-new address at its next call.
+reached through stubs that jump through a dispatch slot. Promoting one is compiling it again and storing its address in
+its slot, which is safe while the program runs. A closure that holds a stub is given the new address at its next call.
+Each loop tests a slot too, and leaves for the optimised code once that is filled (on-stack replacement, or OSR).
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ import ctypes
 from dataclasses import dataclass
 
 from mlc.backend.codegen import modules
-from mlc.backend.codegen.procedures import Probes, Resumption, emit_procedure
+from mlc.backend.codegen.procedures import OsrExit, Probes, emit_procedure
 from mlc.backend.codegen.prototypes import Prototypes
 from mlc.backend.codegen.static_data import Static
 from mlc.backend.jit.engine import Jit
@@ -21,7 +21,7 @@ from mlc.backend.llvm.memory import MemoryWriter
 from mlc.backend.llvm.text import CONVENTION, module_assembly, symbol
 from mlc.backend.targets import linux_x86_64 as target
 from mlc.middle.stack import ir as s
-from mlc.middle.stack.osr import Resumptions
+from mlc.middle.stack.osr import OsrEntries
 
 _FIRST_ENTRIES = "mlc.first_entries"
 _HOT = 500  # calls or turns between two looks
@@ -30,23 +30,23 @@ _WARM = 50  # calls in all, for a callee to be compiled along with a hot caller
 
 @dataclass(slots=True, eq=False)
 class _Site:
-    """A procedure, or the resumption of a loop in `owner`."""
+    """A procedure, or the OSR entry of a loop in `owner`."""
 
     procedure: s.Procedure
     owner: s.Procedure
     head: s.Block | None
-    cell: int  # holds the address to go to
+    slot: int  # the dispatch slot: the cell of the JIT's region that holds the address to go to
     seen: int = 0
     is_promoted: bool = False
 
     @property
     def counter(self) -> int:
-        return self.cell + 1
+        return self.slot + 1
 
     @property
-    def promoted_cell(self) -> int:
-        """Holds the same address as `cell`, but nothing before promotion."""
-        return self.cell + 2
+    def promoted_slot(self) -> int:
+        """Holds the same address as `slot`, but nothing before promotion."""
+        return self.slot + 2
 
 
 class _TierStatics(JitStatics):
@@ -93,15 +93,15 @@ class _TierStatics(JitStatics):
 
 
 def _hot_code(site: _Site) -> str:
-    return f"hot.{site.cell}"
+    return f"hot.{site.slot}"
 
 
 def _stub(site: _Site) -> str:
-    return f"mlc.stub.{site.cell}"
+    return f"mlc.stub.{site.slot}"
 
 
 def _closure_stub(site: _Site) -> str:
-    return f"mlc.closure_stub.{site.cell}"
+    return f"mlc.closure_stub.{site.slot}"
 
 
 class _Counters(Probes):
@@ -117,19 +117,19 @@ class _Counters(Probes):
     def at_entry(self, out: MemoryWriter, procedure: s.Procedure) -> None:
         self._count(out, self._sites[procedure])
 
-    def at_loop(self, out: MemoryWriter, head: s.Block) -> Resumption:
+    def at_loop(self, out: MemoryWriter, head: s.Block) -> OsrExit:
         site = self._loops[head]
         self._count(out, site)
-        return out.value(f"icmp ne i64 {out.load(self._statics.cell(site.cell), 'any')}, 0"), site.procedure
+        return out.value(f"icmp ne i64 {out.load(self._statics.cell(site.slot), 'any')}, 0"), site.procedure
 
 
 class TieredProgram:
     def __init__(self, procedures: list[s.Procedure], jit: Jit) -> None:
         self._jit = jit
-        self._resumptions = {procedure: Resumptions(procedure) for procedure in procedures}
+        self._osr_entries = {procedure: OsrEntries(procedure) for procedure in procedures}
         self._sites: dict[s.Procedure, _Site] = {}
-        for owner, resumptions in self._resumptions.items():
-            for head, procedure in [(None, owner), *resumptions.at.items()]:
+        for owner, osr_entries in self._osr_entries.items():
+            for head, procedure in [(None, owner), *osr_entries.at.items()]:
                 self._sites[procedure] = _Site(procedure, owner, head, jit.new_words(3))
         self._prototypes = Prototypes()
         self._statics = _TierStatics(jit, self._sites, self._prototypes)
@@ -137,7 +137,7 @@ class TieredProgram:
         for procedure, address in zip(
             procedures, (ctypes.c_int64 * len(procedures)).from_address(entries), strict=True
         ):
-            jit.cells[self._sites[procedure].cell] = address
+            jit.cells[self._sites[procedure].slot] = address
 
     def _first_tier(self, procedures: list[s.Procedure]) -> str:
         statics, jit, counters = self._statics, self._jit, _Counters(self._statics, self._sites)
@@ -146,10 +146,10 @@ class TieredProgram:
         statics.require(f"@{_FIRST_ENTRIES} = constant [{len(procedures)} x ptr] [{entries}]")
         code.append(modules.main_function(statics, procedures, statics.cell(jit.roots.start), len(jit.roots)))
         module = modules.assemble(statics, code)
-        stubs = [target.jump_through(_stub(site), jit.address_of(site.cell)) for site in self._sites.values()]
+        stubs = [target.jump_through(_stub(site), jit.address_of(site.slot)) for site in self._sites.values()]
         for site in statics.in_closures:
-            cell = jit.address_of(site.promoted_cell)
-            stubs.append(target.jump_and_update_closure(_closure_stub(site), cell, _stub(site)))
+            slot = jit.address_of(site.promoted_slot)
+            stubs.append(target.jump_and_update_closure(_closure_stub(site), slot, _stub(site)))
         return module_assembly("".join(stubs)) + module
 
     def hot(self) -> list[s.Procedure]:
@@ -166,7 +166,7 @@ class TieredProgram:
             if owner in turns and not owner.is_promoted and owner.seen > 1:
                 chosen[procedure] = None  # it is called again and again, so the next call will do
             elif site.head:
-                chosen |= dict.fromkeys(self._way_in(self._resumptions[procedure], site.head, turns))
+                chosen |= dict.fromkeys(self._way_in(self._osr_entries[procedure], site.head, turns))
         pending = list(chosen)
         while pending:
             for callee in _callees(pending.pop()):
@@ -175,13 +175,13 @@ class TieredProgram:
                     pending.append(callee)
         return list(chosen)
 
-    def _way_in(self, resumptions: Resumptions, head: s.Block, turns: dict[_Site, int]) -> list[s.Procedure]:
-        """Each resumption copies the rest of its procedure, so take the outermost loop that will soon turn again."""
-        for outer in resumptions.around(head):
-            site = self._sites[resumptions.at[outer]]
+    def _way_in(self, osr_entries: OsrEntries, head: s.Block, turns: dict[_Site, int]) -> list[s.Procedure]:
+        """Each OSR entry copies the rest of its procedure, so take the outermost loop that will soon turn again."""
+        for outer in osr_entries.around(head):
+            site = self._sites[osr_entries.at[outer]]
             if turns.get(site, 0) > 1 and not site.is_promoted:
-                return resumptions.complete(outer)
-        return resumptions.complete(head)
+                return osr_entries.complete(outer)
+        return osr_entries.complete(head)
 
     def promote(self, procedures: list[s.Procedure]) -> None:
         statics, sites = self._statics, [self._sites[each] for each in procedures]
@@ -190,7 +190,7 @@ class TieredProgram:
         names = [_hot_code(site) for site in sites]
         _, addresses = self._jit.load(modules.assemble(statics, code), True, names, self._library)
         for site, address in zip(sites, addresses, strict=True):
-            self._jit.cells[site.cell] = self._jit.cells[site.promoted_cell] = address
+            self._jit.cells[site.slot] = self._jit.cells[site.promoted_slot] = address
             site.is_promoted = True
         for site in self._sites.values():  # what ran meanwhile says nothing about what is hot now
             site.seen = self._jit.cells[site.counter]

@@ -115,13 +115,13 @@ def thread_pointer(offset: int) -> str:
     return f"ptr addrspace(256) inttoptr (i64 {offset} to ptr addrspace(256))"
 
 
-def jump_through(name: str, cell: int) -> str:
-    return f".text\n.globl {name}\n{name}: jmpq *{cell}\n"
+def jump_through(name: str, slot: int) -> str:
+    return f".text\n.globl {name}\n{name}: jmpq *{slot}\n"
 
 
-def jump_and_update_closure(name: str, cell: int, otherwise: str) -> str:
-    """Once the cell holds an address, it becomes the code of the closure that is being called, the third argument."""
-    return f".text\n.globl {name}\n{name}: movq {cell}, %rax; testq %rax, %rax; jz {otherwise}\n" + (
+def jump_and_update_closure(name: str, slot: int, otherwise: str) -> str:
+    """Once the slot holds an address, it becomes the code of the closure that is being called, the third argument."""
+    return f".text\n.globl {name}\n{name}: movq {slot}, %rax; testq %rax, %rax; jz {otherwise}\n" + (
         f"movq %rax, {FIELDS}(%r14); jmpq *%rax\n"
     )
 

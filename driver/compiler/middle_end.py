@@ -13,8 +13,8 @@ from mlc.middle.lazy.update_frames import add_update_frames
 from mlc.middle.lowering.polls import add_polls
 from mlc.middle.lowering.to_stack_code import to_stack_code
 from mlc.middle.optimiser.optimise import keep_stack_small, optimise
-from mlc.middle.splitting.long_functions import cut_long_functions
-from mlc.middle.splitting.long_toplevel import cut_main
+from mlc.middle.splitting.long_functions import split_long_functions
+from mlc.middle.splitting.long_toplevel import split_toplevel
 from mlc.middle.stack.checker import check_procedures
 from mlc.middle.stack.ir import Procedure
 from mlc.middle.stack.printer import format_procedures
@@ -29,10 +29,10 @@ def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRun
     def all_checked(functions: list[anf.Function]) -> list[anf.Function]:
         return run(PASS, _FUNCTIONS, functions)
 
-    main, is_lazy = checked(cut_long_functions(checked(normalise(program)))), program.is_lazy
+    main, is_lazy = checked(split_long_functions(checked(normalise(program)))), program.is_lazy
     main = optimise(main, checked, is_lazy) if optimising else keep_stack_small(main, checked)
     run("optimised", _FUNCTIONS, [main])
-    functions = all_checked(cut_main(all_checked(convert_closures(main, is_lazy)), is_lazy))
+    functions = all_checked(split_toplevel(all_checked(convert_closures(main, is_lazy)), is_lazy))
     add_update_frames(functions, is_hosted=program.uncaught is None)
     if program.is_threaded:
         add_polls(functions)

@@ -169,7 +169,7 @@ class _Normaliser:
                 return self._joined(expr, binder)
 
     def _joined(self, expr: c.Expr, binder: c.Binder = _UNNAMED) -> Atom:
-        """Its code has one way out, so splitting/long_functions.py can cut it, even in a loop."""
+        """Its code has one way out, so splitting/long_functions.py can split it, even in a loop."""
         join = a.Join(Label("join", [_variable(binder)]), Block())
         self.block.statements.append(join)
         self._finish(expr, join.label)

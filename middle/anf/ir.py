@@ -26,7 +26,7 @@ class Var:
     kind: Kind = Kind.UNKNOWN  # true of its value on every path; see casts.py
     origin: Prim | Function | None = None  # what made it, where that tells something
     serial: int = field(default_factory=next_serial)  # the order of creation
-    uses: int = 0  # this and the next two are set by the census
+    uses: int = 0  # this and the next two are set by occurrence analysis
     projections: int = 0  # the uses that read an immutable field or the tag
     calls: Sequence[Call] = ()  # the uses that call it with just its own number of arguments
     is_global: bool = False
@@ -140,7 +140,7 @@ class Function:
     parameters: list[Var]
     body: Block = field(default_factory=Block)
     result: Label = field(default_factory=lambda: Label("return", [Var("result")]))
-    size: int = NEVER_INLINED  # this and the next four are set by the census
+    size: int = NEVER_INLINED  # this and the next four are set by occurrence analysis
     has_loop: bool = False
     has_thunk: bool = False
     caller: Function | None = None  # one that calls it
@@ -149,7 +149,7 @@ class Function:
     is_thunk: bool = False  # it has no parameters, and runs when its name is first forced
     selects: int | None = None  # a thunk that only takes this field of the one value that it captures
     is_top_level: bool = False  # in the source, and what it refers to may be kept for the whole run
-    is_part: bool = False  # of a long function, which LLVM must not put it back into
+    is_outlined: bool = False  # it is a part of a long function, which LLVM must not put it back into
     is_vast: bool = False  # that function is so long that only its loops repay the time to optimise them
     family: object = field(default_factory=object)  # shared with every copy of it, in every round
 

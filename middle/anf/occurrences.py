@@ -18,12 +18,12 @@ _PROJECTIONS = frozenset([Op.FIELD, Op.FLAT_FIELD, Op.TAG, Op.IS_INT])
 _FEW_MEMBERS = 16  # of a recursive group; in a larger one it is quicker to count each function's uses apart
 
 
-def take_census(function: a.Function) -> a.Function:
-    _Census().function(function)
+def analyse_occurrences(function: a.Function) -> a.Function:
+    _Occurrences().function(function)
     return function
 
 
-class _Census:
+class _Occurrences:
     def __init__(self) -> None:
         self._uses: defaultdict[Var, int] = defaultdict(int)
         self._projections: defaultdict[Atom, int] = defaultdict(int)
@@ -122,7 +122,7 @@ class _Census:
         return [a.Functions(part, len(part) > 1 or part[0] in mentions[part[0]]) for part in parts]
 
     def _mentions(self, function: a.Function, members: dict[Var, a.Function]) -> list[a.Function]:
-        """Takes its census, and gives the members of its group that it uses."""
+        """Analyses it, and gives the members of its group that it uses."""
         uses = self._uses
         if len(members) <= _FEW_MEMBERS:
             before = [uses[name] for name in members]

@@ -1,6 +1,6 @@
 """Closure conversion.
 
-Input:     the program, fresh from the census.
+Input:     the program, with its occurrence counts up to date.
 Output:    a list of closed functions, main first.
 
 What top-level functions need is global, so they capture nothing, and their closures are static. Other data is not,
@@ -45,8 +45,8 @@ def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
                     thunk.name.is_global = thunk.name in lasting and thunk.name in captured
             elif not isinstance(node, a.Loop):
                 for var in a.outputs(node):
-                    is_cell = isinstance(node, a.Prim) and node.op is Op.COPY  # it may be assigned, and so be shared
-                    var.is_global = var in captured and (var in lasting or var.kind in SCALARS or is_cell)
+                    is_mutable = isinstance(node, a.Prim) and node.op is Op.COPY  # so a closure cannot copy it
+                    var.is_global = var in captured and (var in lasting or var.kind in SCALARS or is_mutable)
     plans: dict[Var, _Plan] = {}
     for group in a.groups(main):
         _plan(group, free, plans)

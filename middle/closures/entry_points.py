@@ -1,7 +1,7 @@
 """Separates the two ways into a function: a direct call, and a call through a closure.
 
-Input:     the program, fresh from the census.
-Output:    the same, changed in place, with the census up to date.
+Input:     the program, with its occurrence counts up to date.
+Output:    the same, changed in place, with the counts up to date again.
 Invariant: a function is either generic or only called directly; no generic function or unknown call has more than
            MAX_ARITY arguments.
 """
@@ -11,7 +11,7 @@ from __future__ import annotations
 from mlc.frontend.core.ir import Kind
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Block, Var
-from mlc.middle.anf.occurrences import take_census
+from mlc.middle.anf.occurrences import analyse_occurrences
 from mlc.middle.base.conventions import MAX_ARITY
 
 
@@ -32,7 +32,7 @@ def separate_entries(main: a.Function) -> None:
     for function in a.all_functions(main):
         for block in a.blocks(function.body):
             block.statements = [part for each in block.statements for part in _in_stages(each, direct)]
-    take_census(main)
+    analyse_occurrences(main)
 
 
 def _wrapper(name: Var, worker: a.Function, given: list[Var], direct: set[a.Call]) -> a.Function:

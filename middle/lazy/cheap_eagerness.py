@@ -1,6 +1,6 @@
 """Cheap eagerness: a thunk that costs less to evaluate than to make, and can do nothing else, is evaluated at once.
 
-Input:     a lazy program, fresh from the census.
+Input:     a lazy program, with its occurrence counts up to date.
 Output:    the same, changed in place.
 Invariant: nothing is forced that would not have been, and no thunk is evaluated early if the program could tell.
 """
@@ -13,13 +13,13 @@ from mlc.frontend.core.ir import Kind
 from mlc.frontend.core.primitives import Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Block, Label, Var
-from mlc.middle.lazy.points_to import Flows
+from mlc.middle.lazy.points_to import PointsTo
 
 _CHEAP = 24  # statements and endings
 _MAY_GIVE_THUNK = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.FIELD_AT, Op.IMPORT, Op.OPAQUE, Op.MAGIC, Op.HELD_BY])
 
 
-def _cheap_nodes(thunk: a.Function, flows: Flows) -> list[a.Statement | a.Ending] | None:
+def _cheap_nodes(thunk: a.Function, points_to: PointsTo) -> list[a.Statement | a.Ending] | None:
     """Its code, if that is short and harmless apart from its forces and its `raise`s."""
     nodes: list[a.Statement | a.Ending] = []
     for block in a.blocks(thunk.body):
@@ -27,21 +27,21 @@ def _cheap_nodes(thunk: a.Function, flows: Flows) -> list[a.Statement | a.Ending
         if len(nodes) > _CHEAP:
             return None
     for node in nodes:
-        if any(map(flows.may_be_mistyped, a.inputs(node))):
+        if any(map(points_to.may_be_mistyped, a.inputs(node))):
             return None
         if isinstance(node, a.Prim) and node.op not in (Op.FORCE, Op.MUTABLE_BLOCK):
             if node.op.effect is not Effect.PURE or node.op.raises:
                 return None
         elif isinstance(node, a.Call | a.Loop | a.Try):
             return None
-    return None if flows.is_inspected(thunk.name) else nodes
+    return None if points_to.is_inspected(thunk.name) else nodes
 
 
 def _forced_by(nodes: list[a.Statement | a.Ending]) -> list[Atom]:
     return [node.operands[0] for node in nodes if isinstance(node, a.Prim) and node.op is Op.FORCE]
 
 
-def evaluate_cheap(main: a.Function, flows: Flows) -> bool:
+def evaluate_cheap(main: a.Function, points_to: PointsTo) -> bool:
     """Finds the variables that never hold a thunk, assuming the same of each cheap thunk that forces only those
     (Faxén, "Cheap Eagerness: Speculative Evaluation in a Lazy Functional Language"). So a counter stays a number."""
     onward: defaultdict[Atom, list[Var]] = defaultdict(list)
@@ -69,7 +69,7 @@ def evaluate_cheap(main: a.Function, flows: Flows) -> bool:
                     sources.append(node.target)
                 elif isinstance(node, a.Functions):
                     thunk = a.lone_thunk(node)
-                    nodes = _cheap_nodes(thunk, flows) if thunk else None
+                    nodes = _cheap_nodes(thunk, points_to) if thunk else None
                     if thunk and nodes and not any(isinstance(each, a.Raise) for each in nodes):
                         cheap[thunk] = block
                         connect(forced := _forced_by(nodes), [thunk.name] * len(forced))
@@ -77,7 +77,7 @@ def evaluate_cheap(main: a.Function, flows: Flows) -> bool:
                         sources += a.outputs(node)
     delayed: set[Var] = set()
     while sources:
-        if (var := sources.pop()) not in delayed and flows.may_be_thunk(var):
+        if (var := sources.pop()) not in delayed and points_to.may_be_thunk(var):
             delayed.add(var)
             sources += onward[var]
     calls = {thunk: a.evaluate_at_once(thunk) for thunk in cheap if thunk.name not in delayed}
@@ -94,14 +94,14 @@ def evaluate_cheap(main: a.Function, flows: Flows) -> bool:
     return bool(calls)
 
 
-def try_cheap(main: a.Function, flows: Flows, may_test: bool) -> bool:
+def try_cheap(main: a.Function, points_to: PointsTo, may_test: bool) -> bool:
     """Runs a cheap thunk's code in its place. Where that ends by forcing something, it gives that unforced. Any other
     force is a test, which falls back on making the thunk (Faxén, "Dynamic Cheap Eagerness")."""
     changed = False
     for block in [each for function in a.all_functions(main) for each in a.blocks(function.body)]:
         for position in reversed(range(len(block.statements))):
             thunk = a.lone_thunk(block.statements[position])
-            nodes = _cheap_nodes(thunk, flows) if thunk else None
+            nodes = _cheap_nodes(thunk, points_to) if thunk else None
             if not thunk or not nodes or any(isinstance(each, a.Functions) for each in nodes):
                 continue
             trial = _Trial(thunk)

@@ -51,7 +51,7 @@ def effects_of_primitive(op: Op) -> int:
     return (WRITES if op.effect is Effect.WRITES else 0) | (RAISES if op.raises else 0)
 
 
-class Flows:
+class PointsTo:
     def __init__(self, main: a.Function) -> None:
         self._anything = _Class()
         self._classes: defaultdict[Var, _Class] = defaultdict(_Class)
@@ -68,7 +68,7 @@ class Flows:
                 self._connect(node)
         self._with_thunks = {self._homes[each].root() for each in functions if each.is_thunk} | {self._anything}
         self._effects: defaultdict[Node, int] = defaultdict(int)
-        self._spread_effects(bodies)
+        self._propagate_effects(bodies)
 
     def may_be_thunk(self, var: Var) -> bool:
         return not a.is_evaluated(var) and self._classes[var].root() in self._with_thunks
@@ -179,7 +179,7 @@ class Flows:
         function = self.callee(call)
         return [function] if function else [(arrow.root(), False) for arrow in self._arrows[call]]
 
-    def _spread_effects(self, bodies: dict[a.Function, list[a.Statement | a.Ending]]) -> None:
+    def _propagate_effects(self, bodies: dict[a.Function, list[a.Statement | a.Ending]]) -> None:
         users: defaultdict[Node, list[Node]] = defaultdict(list)
         pending: list[tuple[Node, int]] = [((self._anything, each), WRITES | RAISES) for each in (False, True)]
         # Forcing a spark sooner than is written would wait for it, or take it back from the other core.

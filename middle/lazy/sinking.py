@@ -1,6 +1,6 @@
 """Makes each thunk and immutable block as late as it can, so that a path which does not use it does not pay for it.
 
-Input:     a lazy program, fresh from the census.
+Input:     a lazy program, with its occurrence counts up to date.
 Output:    the same, changed in place.
 Invariant: nothing moves into a loop or a function, where it might be made twice. Another thunk runs only once.
 """

@@ -1,6 +1,6 @@
 """Strictness analysis: what is sure to be forced is evaluated where it is made, or before the call that is given it.
 
-Input:     a lazy program, fresh from the census.
+Input:     a lazy program, with its occurrence counts up to date.
 Output:    the same, changed in place.
 Invariant: effects and exceptions keep their order. The one liberty is that a program which would have run for ever in
            silence may raise an exception instead.
@@ -17,7 +17,7 @@ from typing import NamedTuple
 from mlc.frontend.core.primitives import Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Block, Label, Var
-from mlc.middle.lazy.points_to import WRITES, Flows, effects_of_primitive
+from mlc.middle.lazy.points_to import WRITES, PointsTo, effects_of_primitive
 
 _LONGEST = 12
 _MOST_PASSES = 8
@@ -31,8 +31,8 @@ class _Demand(NamedTuple):
 _NOTHING, _EVERYTHING = _Demand(), _Demand((), True)
 
 
-def evaluate_demanded(main: a.Function, flows: Flows) -> bool:
-    analysis = _Analysis(flows)
+def evaluate_demanded(main: a.Function, points_to: PointsTo) -> bool:
+    analysis = _Analysis(points_to)
     for _ in range(_MOST_PASSES):
         if analysis.visit(main):
             break
@@ -49,10 +49,10 @@ def _then(first: tuple[Var, ...], rest: _Demand) -> _Demand:
 
 
 class _Analysis:
-    def __init__(self, flows: Flows) -> None:
+    def __init__(self, points_to: PointsTo) -> None:
         self.is_rewriting = False
         self.has_rewritten = False
-        self._flows = flows
+        self._points_to = points_to
         self._summaries: dict[a.Function | Label, _Demand] = {}
         self._assumed: set[a.Function | Label] = set()  # those that were used before this pass had found them
         self._found: set[a.Function | Label] = set()
@@ -96,7 +96,7 @@ class _Analysis:
         if effects:
             return _NOTHING
         for position, var in enumerate(demand.variables):
-            if self._flows.of_force(var) & WRITES:
+            if self._points_to.of_force(var) & WRITES:
                 return _Demand(demand.variables[:position])
         return demand
 
@@ -105,7 +105,7 @@ class _Analysis:
             if var in demand.variables:
                 position = demand.variables.index(var)
                 later = _Demand(demand.variables[position + 1 :], demand.diverges)
-                demand = _then(demand.variables[:position], self._past(self._flows.of_force(var), later))
+                demand = _then(demand.variables[:position], self._past(self._points_to.of_force(var), later))
         return demand
 
     def _can_lead(self, var: Var, variables: list[Var], diverges: bool) -> bool:
@@ -114,7 +114,7 @@ class _Analysis:
         if not diverges and var not in variables:
             return False
         before = variables[: variables.index(var)] if var in variables else variables
-        return not self._flows.of_force(var) & WRITES and not any(map(self._flows.of_force, before))
+        return not self._points_to.of_force(var) & WRITES and not any(map(self._points_to.of_force, before))
 
     def _either(self, first: _Demand, second: _Demand) -> _Demand:
         if first == second:
@@ -125,13 +125,13 @@ class _Analysis:
             if all(self._can_lead(var, *side) for side in sides):
                 common.append(var)
                 sides = [([each for each in variables if each is not var], diverges) for variables, diverges in sides]
-        is_silent = all(diverges and not any(map(self._flows.of_force, variables)) for variables, diverges in sides)
+        is_silent = all(diverges and not any(map(self._points_to.of_force, variables)) for variables, diverges in sides)
         return _then(tuple(common), _Demand((), is_silent))
 
     def _given(self, summary: _Demand, parameters: list[Var], arguments: list[Atom]) -> _Demand:
         passed = dict(zip(parameters, arguments, strict=True))
         atoms = [passed.get(var, var) for var in summary.variables]
-        variables = [atom for atom in atoms if isinstance(atom, Var) and self._flows.may_be_thunk(atom)]
+        variables = [atom for atom in atoms if isinstance(atom, Var) and self._points_to.may_be_thunk(atom)]
         return _Demand(tuple(dict.fromkeys(variables)), summary.diverges)
 
     # Code
@@ -184,8 +184,8 @@ class _Analysis:
             return after
         after = self._without(a.outputs(statement), after)
         if isinstance(statement, a.Call):
-            after = self._past(self._flows.of_call(statement), after)
-            if not (callee := self._flows.callee(statement)):
+            after = self._past(self._points_to.of_call(statement), after)
+            if not (callee := self._points_to.callee(statement)):
                 return after
             summary = self._summary(callee)
             demand = self._given(summary, callee.parameters, statement.arguments)
@@ -196,7 +196,7 @@ class _Analysis:
             return after
         if statement.op is Op.FORCE:
             [var] = statement.operands
-            return _then((var,), after) if isinstance(var, Var) and self._flows.may_be_thunk(var) else after
+            return _then((var,), after) if isinstance(var, Var) and self._points_to.may_be_thunk(var) else after
         effects = effects_of_primitive(statement.op)
         return self._past(effects, after) if effects or statement.op.effect is Effect.READS else after
 
@@ -212,7 +212,7 @@ class _Analysis:
             out += [a.force(var) for var in reversed(before)]
         else:
             out.append(statement)
-        rest = _EVERYTHING if own.diverges else self._past(self._flows.of_function(thunk), later)
+        rest = _EVERYTHING if own.diverges else self._past(self._points_to.of_function(thunk), later)
         return _then(before + own.variables, rest)
 
     def _force_arguments(

@@ -1,4 +1,4 @@
-"""What the calls between closed functions imply: which share a convention, their effects, and which stay apart."""
+"""What the calls between closed functions imply: which share a convention, their effects, and which are noinline."""
 
 from __future__ import annotations
 
@@ -59,12 +59,12 @@ def analyse_effects(callees: Callees, groups: dict[a.Function, TailGroup]) -> di
     return effects
 
 
-def kept_apart(callees: Callees) -> set[a.Function]:
+def noinline_functions(callees: Callees) -> set[a.Function]:
     """Those that LLVM must not inline. Given constant arguments, it may unfold a whole tree of calls, of any size."""
-    apart = {function for function in callees if function.is_part}
+    noinline = {function for function in callees if function.is_outlined}
     unfolded: dict[a.Function, int] = {}
     for component in components(callees):
         counts = {each: sum(1 + unfolded.get(callee, 0) for callee in callees[each]) for each in component}
-        apart.update(each for each, count in counts.items() if count > _MOST_UNFOLDED_CALLS)
-        unfolded |= {each: count for each, count in counts.items() if each not in apart}
-    return apart
+        noinline.update(each for each, count in counts.items() if count > _MOST_UNFOLDED_CALLS)
+        unfolded |= {each: count for each, count in counts.items() if each not in noinline}
+    return noinline

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from mlc.frontend.core.ir import Kind
 from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
-from mlc.middle.lowering.call_graph import analyse_effects, direct_callees, kept_apart, tail_groups
+from mlc.middle.lowering.call_graph import analyse_effects, direct_callees, noinline_functions, tail_groups
 from mlc.middle.lowering.unboxing import choose_representations
 from mlc.middle.stack import ir as s
 from mlc.middle.stack.liveness import annotate_liveness
@@ -24,7 +24,7 @@ def to_stack_code(functions: list[a.Function], check: Callable[[list[a.Function]
     choose_representations(functions, groups)
     check(functions)
     callees = direct_callees(functions)
-    effects, apart = analyse_effects(callees, groups), kept_apart(callees)
+    effects, noinline = analyse_effects(callees, groups), noinline_functions(callees)
     conventions = {group: s.Convention([], group.generic) for group in groups.values()}
     variables = _Variables()
     procedures: dict[a.Function, s.Procedure] = {}
@@ -35,11 +35,13 @@ def to_stack_code(functions: list[a.Function], check: Callable[[list[a.Function]
         parameters, result = [variables[each] for each in function.parameters], _form(function.result.parameters[0])
         if taken[name] > 1:
             name += f"#{taken[name]}"
-        procedures[function] = s.Procedure(name, parameters, result, effects[function], convention, function in apart)
+        procedures[function] = s.Procedure(
+            name, parameters, result, effects[function], convention, function in noinline
+        )
         procedures[function].is_thunk, procedures[function].selects = function.is_thunk, function.selects
         convention.members.append(procedures[function])
     for function, procedure in procedures.items():
-        _Flattener(function, procedures, variables).write(function.body, s.Block(), None, False)
+        _ProcedureWriter(function, procedures, variables).write(function.body, s.Block(), None, False)
         annotate_liveness(procedure)
         procedure.is_cold = function.is_vast and not any(block.loop for block in procedure.blocks)
     return list(procedures.values())
@@ -57,7 +59,7 @@ class _Variables(dict[a.Var, s.Variable]):
         return self[var]
 
 
-class _Flattener:
+class _ProcedureWriter:
     def __init__(self, function: a.Function, procedures: dict[a.Function, s.Procedure], variables: _Variables) -> None:
         self._function = function
         self._procedures = procedures
@@ -129,9 +131,9 @@ class _Flattener:
             self._reserved = True
         if op is Op.POLL:
             return
-        if op is Op.ASSIGN and isinstance(cell := operands[0], a.Var):
+        if op is Op.ASSIGN and isinstance(variable := operands[0], a.Var):
             self._push(operands[1:])
-            self._code.append(s.Store(self._variables[cell]))
+            self._code.append(s.Store(self._variables[variable]))
             if not self._uses[prim.target] and not prim.target.is_global:
                 return
             self._code.append(s.Push(0))

@@ -87,8 +87,8 @@ def _select(prim: a.Statement) -> list[a.Statement]:
 
 def _wants_unboxed(prim: a.Prim) -> list[Kind | None]:
     if prim.op in (Op.COPY, Op.ASSIGN):
-        cell = prim.target if prim.op is Op.COPY else prim.operands[0]
-        return [cell.unboxed if isinstance(cell, Var) else None] * len(prim.operands)
+        variable = prim.target if prim.op is Op.COPY else prim.operands[0]
+        return [variable.unboxed if isinstance(variable, Var) else None] * len(prim.operands)
     kinds = prim.op.operands
     if kinds is None:
         return [Kind.FLOAT if prim.op is Op.FLOAT_ARRAY or prim.index == core.FLAT_TAG else None] * len(prim.operands)

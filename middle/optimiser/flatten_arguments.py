@@ -1,6 +1,6 @@
 """Passes the fields of a tuple in place of the tuple, where the function or loop only takes it apart.
 
-Input:     the program, fresh from the census.
+Input:     the program, with its occurrence counts up to date.
 Output:    the same, changed in place; the simplifier then removes the tuples.
 """
 
@@ -19,7 +19,7 @@ _MOST_PARAMETERS = 8
 Site = a.Call | a.Jump | a.Loop
 
 
-def spread_tuples(main: a.Function) -> bool:
+def flatten_arguments(main: a.Function) -> bool:
     functions = a.all_functions(main)
     blocks = [block for function in functions for block in a.blocks(function.body)]
     prims = [statement for block in blocks for statement in block.statements if isinstance(statement, a.Prim)]

@@ -1,4 +1,4 @@
-"""When to inline. Sizes are the census's: about one for each machine operation."""
+"""When to inline. Sizes come from occurrence analysis: about one for each machine operation."""
 
 from __future__ import annotations
 

@@ -1,6 +1,6 @@
 """Gives a binder the kind that its value has on every path.
 
-Input:     the program, fresh from the census.
+Input:     the program, with its occurrence counts up to date.
 Output:    the same, with fewer unknown kinds; a polymorphic function used at one type is thus specialised to it.
 
 A kind is known in two ways. All the sources of a parameter or a result may share it. Or a cast may be sure to run
@@ -21,7 +21,7 @@ Kinds = dict[Atom, Kind]
 def propagate_kinds(main: a.Function) -> None:
     functions = a.all_functions(main)
     for function in functions:
-        _settle(function.parameters, _sure_casts(function.body, {}))
+        _adopt_kinds(function.parameters, _sure_casts(function.body, {}))
     _follow_sources(functions)
 
 
@@ -31,11 +31,11 @@ def _sure_casts(block: a.Block, at_labels: dict[a.Label, Kinds]) -> Kinds:
     for join in block.statements:
         if isinstance(join, a.Join):
             at_labels[join.label] = _sure_casts(join.body, at_labels)
-            _settle(join.label.parameters, at_labels[join.label])
+            _adopt_kinds(join.label.parameters, at_labels[join.label])
     sure = _sure_at(block.ending, at_labels)
     for statement in reversed(block.statements):
         if isinstance(statement, a.Prim | a.Call) and sure:
-            _settle([statement.target], sure)
+            _adopt_kinds([statement.target], sure)
             if isinstance(statement, a.Call) or not statement.op.droppable:
                 sure = {}
         if isinstance(statement, a.Prim) and statement.op is Op.CAST:
@@ -50,7 +50,7 @@ def _sure_at(ending: a.Ending, at_labels: dict[a.Label, Kinds]) -> Kinds:
     if isinstance(ending, a.Switch):
         return {var: kind for var, kind in arms[0].items() if all(arm.get(var) is kind for arm in arms)}
     if isinstance(ending, a.Loop):
-        _settle(ending.label.parameters, arms[0])
+        _adopt_kinds(ending.label.parameters, arms[0])
     return arms[0] if arms else {}
 
 
@@ -67,7 +67,7 @@ def _read_at_casts(block: a.Block) -> None:
             read.op, read.target = Op.CHECK_INDEX, Var("t", Kind.INT)
 
 
-def _settle(bound: list[Var], sure: Kinds) -> None:
+def _adopt_kinds(bound: list[Var], sure: Kinds) -> None:
     for var in bound:
         if (kind := sure.pop(var, None)) and fits(kind, var.kind):
             var.kind = kind

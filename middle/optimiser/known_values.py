@@ -15,8 +15,8 @@ _SHARED = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.TAG, Op.IS_INT])
 Cases = list[tuple[int, Block]]
 
 
-class Facts:
-    def __init__(self, outer: Facts | None = None) -> None:
+class KnownValues:
+    def __init__(self, outer: KnownValues | None = None) -> None:
         # What each variable was forced to. An inner function shares it, and so captures the value and not the thunk.
         self.forced: dict[Any, Any] = outer.forced if outer else {}
         self._known: dict[object, Any] = {}

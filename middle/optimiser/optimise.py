@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mlc.middle.anf import ir as a
-from mlc.middle.anf.occurrences import take_census
+from mlc.middle.anf.occurrences import analyse_occurrences
 from mlc.middle.lazy.cheap_eagerness import evaluate_cheap, try_cheap
-from mlc.middle.lazy.points_to import Flows
+from mlc.middle.lazy.points_to import PointsTo
 from mlc.middle.lazy.sinking import sink_allocations
 from mlc.middle.lazy.strictness import evaluate_demanded
-from mlc.middle.optimiser.flatten_arguments import spread_tuples
+from mlc.middle.optimiser.flatten_arguments import flatten_arguments
 from mlc.middle.optimiser.kind_propagation import propagate_kinds
-from mlc.middle.optimiser.scalar_replacement import promote_cells
+from mlc.middle.optimiser.scalar_replacement import replace_scalars
 from mlc.middle.optimiser.simplify import simplify
 from mlc.middle.optimiser.tail_recursion import loop_tail_calls, loop_under_constructors
 from mlc.middle.splitting.long_functions import pack_captures
@@ -26,7 +26,7 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
 
     def tidy(program: a.Function) -> a.Function:
         check(program)
-        return take_census(program)
+        return analyse_occurrences(program)
 
     def reshape(program: a.Function, *passes: Callable[[a.Function], bool]) -> a.Function:
         for each in passes:
@@ -37,17 +37,17 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
     def remove_thunks(program: a.Function) -> bool:
         sink_allocations(program)
         check(program)
-        flows = Flows(program)
-        removed = evaluate_demanded(program, flows)
-        removed |= evaluate_cheap(tidy(program), flows)
+        points_to = PointsTo(program)
+        removed = evaluate_demanded(program, points_to)
+        removed |= evaluate_cheap(tidy(program), points_to)
         check(program)
-        removed |= try_cheap(program, flows, may_test=False)
+        removed |= try_cheap(program, points_to, may_test=False)
         tidy(program)
         return removed
 
-    size = take_census(main).size
+    size = analyse_occurrences(main).size
     for _ in range(_MOST_LAZY_ROUNDS if is_lazy else _MOST_ROUNDS):
-        main, progressed = simplify(reshape(main, spread_tuples, loop_tail_calls), size)
+        main, progressed = simplify(reshape(main, flatten_arguments, loop_tail_calls), size)
         propagate_kinds(tidy(main))
         progressed |= is_lazy and remove_thunks(main)
         if not progressed:
@@ -62,15 +62,15 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
     if is_lazy:  # last, since its tests hide what is a thunk
         sink_allocations(main)
         check(main)
-        try_cheap(main, Flows(main), may_test=True)
+        try_cheap(main, PointsTo(main), may_test=True)
         tidy(main)
-    promote_cells(reshape(main, pack_captures))
+    replace_scalars(reshape(main, pack_captures))
     return tidy(main)
 
 
 def keep_stack_small(main: a.Function, check: Callable[[a.Function], object]) -> a.Function:
     """All that -O0 does. The library's list functions rely on it."""
     for each in (loop_tail_calls, loop_under_constructors, pack_captures):
-        each(take_census(main))
+        each(analyse_occurrences(main))
         check(main)
-    return take_census(main)
+    return analyse_occurrences(main)

@@ -17,7 +17,7 @@ _READS = (Op.FIELD, Op.MUTABLE_FIELD, Op.FLAT_FIELD, Op.MUTABLE_FLAT_FIELD)
 _WRITES = (Op.SET_FIELD, Op.SET_FLAT_FIELD)
 
 
-def promote_cells(main: a.Function) -> None:
+def replace_scalars(main: a.Function) -> None:
     once = set(a.blocks(main.body, a.Loop))
     owners: dict[a.Atom, a.Function | None] = {}
     accesses: dict[a.Atom, list[a.Prim]] = {}
@@ -32,34 +32,34 @@ def promote_cells(main: a.Function) -> None:
                     made.append((block, prim))
                 elif prim.op in (*_READS, *_WRITES) and owners.get(prim.operands[0], main) in (None, function):
                     accesses.setdefault(prim.operands[0], []).append(prim)
-    cells: dict[a.Statement, list[Var]] = {}
+    variables: dict[a.Statement, list[Var]] = {}
     for _, prim in made:
         if len(accesses.get(prim.target, ())) == prim.target.uses:
-            cells[prim] = _promote(prim, accesses.get(prim.target, []))
-    for block in {block: None for block, prim in made if prim in cells}:
+            variables[prim] = _replace(prim, accesses.get(prim.target, []))
+    for block in {block: None for block, prim in made if prim in variables}:
         statements: list[a.Statement] = []
         for statement in block.statements:
-            if isinstance(statement, a.Prim) and statement in cells:
+            if isinstance(statement, a.Prim) and statement in variables:
                 statements += [
-                    a.Prim(cell, Op.COPY, [each])
-                    for cell, each in zip(cells[statement], statement.operands, strict=True)
+                    a.Prim(variable, Op.COPY, [each])
+                    for variable, each in zip(variables[statement], statement.operands, strict=True)
                 ]
             else:
                 statements.append(statement)
         block.statements = statements
 
 
-def _promote(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
-    """A cell's kind covers all that is written to it. One that starts as a boxed number holds nothing else."""
+def _replace(record: a.Prim, accesses: list[a.Prim]) -> list[Var]:
+    """A variable's kind covers all that is written to it. One that starts as a boxed number holds nothing else."""
     kinds = [Kind.FLOAT if record.index == FLAT_TAG else a.kind_of(each) for each in record.operands]
     for access in accesses:
         if access.op in _WRITES and kinds[access.index] not in BOXED_NUMBERS:
             kinds[access.index] = either(kinds[access.index], a.kind_of(access.operands[1]))
-    cells = [Var(record.target.name, kind) for kind in kinds]
+    variables = [Var(record.target.name, kind) for kind in kinds]
     for access in accesses:
-        cell = cells[access.index]
+        variable = variables[access.index]
         if access.op in _WRITES:
-            access.op, access.operands = Op.ASSIGN, [cell, access.operands[1]]
+            access.op, access.operands = Op.ASSIGN, [variable, access.operands[1]]
         else:
-            access.op, access.operands = Op.COPY, [cell]
-    return cells
+            access.op, access.operands = Op.COPY, [variable]
+    return variables

@@ -1,6 +1,6 @@
 """One round of simplification: inlining, folding, and the removal of join points.
 
-Input:     the program, fresh from the census.
+Input:     the program, with its occurrence counts up to date.
 Output:    a new program that shares no variable with it.
 Invariant: effects keep their order, and a tail call stays one.
 
@@ -20,10 +20,10 @@ from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.casts import cast, cast_operands, either
 from mlc.middle.anf.ir import Atom, Block, Label, Var
-from mlc.middle.anf.occurrences import take_census
+from mlc.middle.anf.occurrences import analyse_occurrences
 from mlc.middle.optimiser import inlining
 from mlc.middle.optimiser.fold import evaluate, result_kind, shape_of, specialise
-from mlc.middle.optimiser.known_values import Facts
+from mlc.middle.optimiser.known_values import KnownValues
 
 # Old variables to atoms or to _Unread, and old labels to labels. A name that is absent is already a new one.
 Environment = dict[Var | Label, Any]
@@ -84,7 +84,7 @@ class _Simplifier:
         self._unroll = unroll
         self._unrolling: a.Function | None = None
         self._budget = inlining.Budget(size)
-        self._facts = Facts()
+        self._facts = KnownValues()
         self._caller = inlining.Caller(False, False)
         self._jumps: dict[Label, list[tuple[Block, a.Jump, int]]] = {}
         self._fences = 0  # the loops and handlers around this point, which code must not be moved into
@@ -92,7 +92,7 @@ class _Simplifier:
 
     def function(self, old: a.Function, new: a.Function, env: Environment, caller: inlining.Caller) -> None:
         outer = self._facts, self._caller
-        self._facts, self._caller = Facts(self._facts), caller
+        self._facts, self._caller = KnownValues(self._facts), caller
         env.update(zip(old.parameters, new.parameters, strict=True))
         env[old.result] = new.result
         new.result.parameters[0].kind = old.result.parameters[0].kind
@@ -156,14 +156,14 @@ class _Simplifier:
         for old, function in zip(group.functions, new, strict=True):
             env[old.name], function.name.origin = function.name, function
             function.family, function.is_top_level, function.is_thunk = old.family, old.is_top_level, old.is_thunk
-            function.is_part, function.is_vast = old.is_part, old.is_vast
+            function.is_outlined, function.is_vast = old.is_outlined, old.is_vast
         before = self._written
         for old, function in zip(group.functions, new, strict=True):
             is_copied = not group.recursive and old.size <= inlining.SMALL and len(old.name.calls) > 1
             around = self._caller if old.is_thunk else inlining.Caller(is_copied, repeats=True)
             self.function(old, function, env, inlining.Caller(around.is_copied, around.repeats))
         if not group.recursive and not first.is_thunk and self._written - before <= 2 * inlining.SPECIALISED:
-            take_census(new[0])
+            analyse_occurrences(new[0])
         elif self._unroll and len(new) == 1 and inlining.is_worth_unrolling(first):
             new = [self._unrolled(new[0])]
         self._emit(a.Functions(new, group.recursive), out)
@@ -171,7 +171,7 @@ class _Simplifier:
     def _unrolled(self, once: a.Function) -> a.Function:
         twice = once.name.origin = a.Function(once.name, [a.fresh(each) for each in once.parameters])
         twice.is_top_level = once.is_top_level
-        self._unroll, self._unrolling = False, take_census(once)
+        self._unroll, self._unrolling = False, analyse_occurrences(once)
         self.function(once, twice, {}, inlining.Caller(is_copied=False, repeats=True))
         self._unroll, self._unrolling = True, None
         return twice
@@ -304,7 +304,7 @@ class _Simplifier:
         self._fences = fences
 
     def _thread(self, jumps: list[tuple[Block, a.Jump, int]], rest: _Rest, anchor: _Anchor) -> None:
-        """Makes the test at each jump, where it may be decided, and a join point of each of its outcomes."""
+        """Jump threading: makes the test at each jump, where it may be decided, and a join point of each outcome."""
         self.progressed = True
         switch, tests = rest.block.ending, rest.block.statements[rest.start :]
         assert isinstance(switch, a.Switch)
@@ -391,4 +391,4 @@ def _partial_application(function: a.Function, arguments: list[Atom], ancestry: 
     partial = a.Function(a.fresh(function.name), [a.fresh(each) for each in function.parameters[len(arguments) :]])
     call = a.Call(Var("t"), function.name, [*arguments, *partial.parameters], ancestry=ancestry)
     partial.body, partial.name.origin = Block([call], a.Jump(partial.result, [call.target])), partial
-    return take_census(partial)
+    return analyse_occurrences(partial)

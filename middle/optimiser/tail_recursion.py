@@ -1,7 +1,7 @@
 """Reshapes functions that call themselves, so that fewer of them do, and more of them can be inlined.
 
-Input:     the program, fresh from the census.
-Output:    the same, changed in place; the census is then out of date.
+Input:     the program, with its occurrence counts up to date.
+Output:    the same, changed in place; the counts are then out of date.
 Invariant: a recursion that would fill the stack still raises Stack_overflow.
 """
 

@@ -22,12 +22,12 @@ _RESULTS = ("return", "join")  # the labels that take one evaluated value, as a 
 Homes = dict[Var, tuple[Var, int]]  # the block that holds a variable, and the field
 
 
-def cut_long_functions(main: a.Function) -> a.Function:
+def split_long_functions(main: a.Function) -> a.Function:
     """For the program as `normalise` leaves it."""
     for function in a.all_functions(main):
         if (length := _length(function.body)) > _LONGEST_WHOLE:
             parts: list[a.Function] = []
-            _cut(function.body, function, main.result, parts)
+            _split(function.body, function, main.result, parts)
             for part in parts:
                 part.is_vast = length > _LONGEST_OPTIMISED
     return main
@@ -38,10 +38,10 @@ def _length(block: Block) -> int:
     return len(block.statements) + joined + max([_length(arm) + 1 for arm in a.arms(block.ending)], default=0)
 
 
-def _cut(block: Block, function: a.Function, top_level: Label, parts: list[a.Function]) -> tuple[int, set[Label]]:
+def _split(block: Block, function: a.Function, top_level: Label, parts: list[a.Function]) -> tuple[int, set[Label]]:
     """Works back from the end. Gives the length that is left, and the labels that the block leaves by."""
     ending, statements = block.ending, block.statements
-    arms = [_cut(arm, function, top_level, parts) for arm in a.arms(ending)]
+    arms = [_split(arm, function, top_level, parts) for arm in a.arms(ending)]
     length = max([length + 1 for length, _ in arms], default=0)
     exits = {ending.label} if isinstance(ending, a.Jump) else {label for _, labels in arms for label in labels}
     if isinstance(ending, a.Loop):
@@ -49,19 +49,19 @@ def _cut(block: Block, function: a.Function, top_level: Label, parts: list[a.Fun
     for position in reversed(range(len(statements))):
         length += 1
         if isinstance(join := statements[position], a.Join):
-            joined, onward = _cut(join.body, function, top_level, parts)
+            joined, onward = _split(join.body, function, top_level, parts)
             length += joined
             exits.discard(join.label)
             exits |= onward
         label = next(iter(exits), function.result)
         if length > _LONGEST_PART and len(exits) <= 1 and label.name in _RESULTS and label is not top_level:
-            parts.append(_split_off(block, position, label, function.name.name))
+            parts.append(_outline(block, position, label, function.name.name))
             length, exits = 2, {label}
     return length, exits
 
 
-def _split_off(block: Block, start: int, label: Label, name: str) -> a.Function:
-    part = a.Function(Var(name, Kind.FUNCTION), [], Block(block.statements[start:], block.ending), is_part=True)
+def _outline(block: Block, start: int, label: Label, name: str) -> a.Function:
+    part = a.Function(Var(name, Kind.FUNCTION), [], Block(block.statements[start:], block.ending), is_outlined=True)
     for each in a.blocks(part.body):
         if isinstance(each.ending, a.Jump) and each.ending.label is label:
             each.ending.label = part.result
@@ -72,7 +72,7 @@ def _split_off(block: Block, start: int, label: Label, name: str) -> a.Function:
 
 def pack_captures(main: a.Function) -> bool:
     """Where many variables reach the later parts, they go in one block, so that no part copies them for the next."""
-    if not any(function.is_part for function in a.all_functions(main)):
+    if not any(function.is_outlined for function in a.all_functions(main)):
         return False
     _pack(main, {}, free_variables(main))
     return True
@@ -86,7 +86,7 @@ def _pack(function: a.Function, homes: Homes, free: dict[a.Function, dict[Var, N
                 a.replace_inputs(node, [_fetched(atom, homes, statements) for atom in a.inputs(node)])
             for inner in node.functions if isinstance(node, a.Functions) else ():
                 packed: list[Var] = []
-                if inner.is_part and len(free[inner]) > _MOST_CAPTURED:
+                if inner.is_outlined and len(free[inner]) > _MOST_CAPTURED:
                     packed = [var for var in free[inner] if var not in homes and not _is_known_function(var)]
                 if packed:
                     statements.append(pack := a.Prim(Var("captured", Kind.POINTER), Op.BLOCK, [*packed]))

@@ -1,7 +1,7 @@
 """Cuts a long main into a chain of functions, since LLVM's time grows faster than a function's length.
 
 Input:     closed functions, main first.
-Output:    the same, with the segments added. What one segment leaves for another is global. In a lazy program,
+Output:    the same, with the parts added. What one part leaves for another is global. In a lazy program,
            the last to read such a variable takes it out, so that it can be collected.
 """
 
@@ -13,56 +13,56 @@ from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Block, Var
 
 _LONGEST = 500  # statements and endings
-_MOST_OPTIMISED = 4  # segments
+_MOST_OPTIMISED = 4  # parts
 
 
-def cut_main(functions: list[a.Function], is_lazy: bool) -> list[a.Function]:
-    segments = [functions[0]]
-    _cut(functions[0].body, 0, segments)
-    for segment in segments:
-        segment.is_vast = len(segments) > _MOST_OPTIMISED
+def split_toplevel(functions: list[a.Function], is_lazy: bool) -> list[a.Function]:
+    parts = [functions[0]]
+    _split(functions[0].body, 0, parts)
+    for part in parts:
+        part.is_vast = len(parts) > _MOST_OPTIMISED
     last_readers: dict[Var, a.Function] = {}
-    for segment in segments[1:]:
-        nodes = a.all_nodes(segment)
+    for part in parts[1:]:
+        nodes = a.all_nodes(part)
         own = {var for node in nodes for var in a.outputs(node)}
         for node in nodes:
             for atom in a.inputs(node):
                 if isinstance(atom, Var) and atom not in own and not atom.is_global:
-                    last_readers[atom] = segment
+                    last_readers[atom] = part
     taken: dict[a.Function, dict[Var, Var]] = {}
-    for var, segment in last_readers.items():
+    for var, part in last_readers.items():
         var.is_global = True
         if is_lazy and var.kind not in SCALARS:
-            taken.setdefault(segment, {})[var] = a.fresh(var)
-    for segment, copies in taken.items():
-        _take_out(segment, copies)
-    return [*functions, *segments[1:]]
+            taken.setdefault(part, {})[var] = a.fresh(var)
+    for part, copies in taken.items():
+        _take_out(part, copies)
+    return [*functions, *parts[1:]]
 
 
-def _take_out(segment: a.Function, copies: dict[Var, Var]) -> None:
-    for node in a.all_nodes(segment):
+def _take_out(part: a.Function, copies: dict[Var, Var]) -> None:
+    for node in a.all_nodes(part):
         a.replace_inputs(node, [copies.get(each, each) if isinstance(each, Var) else each for each in a.inputs(node)])
     entry = [a.Prim(copy, Op.COPY, [var]) for var, copy in copies.items()]
-    segment.body.statements[:0] = entry + [a.Prim(Var("t", Kind.INT), Op.ASSIGN, [var, 0]) for var in copies]
+    part.body.statements[:0] = entry + [a.Prim(Var("t", Kind.INT), Op.ASSIGN, [var, 0]) for var in copies]
 
 
-def _cut(block: Block, length: int, segments: list[a.Function]) -> int:
-    """Follows the code that has no label in scope but the return, and gives the length of the segment so far."""
+def _split(block: Block, length: int, parts: list[a.Function]) -> int:
+    """Follows the code that has no label in scope but the return, and gives the length of the part so far."""
     statements, start = block.statements, 0
     for position, statement in enumerate(statements):
         if length > _LONGEST:
             rest = a.Function(
-                Var("main"), [], Block(statements[position:], block.ending), segments[0].result, is_part=True
+                Var("main"), [], Block(statements[position:], block.ending), parts[0].result, is_outlined=True
             )
             call = a.Call(Var("t"), 0, [], rest)
             block.statements, block.ending = [*statements[start:position], call], a.Jump(rest.result, [call.target])
-            segments.append(rest)
+            parts.append(rest)
             block, start, length = rest.body, position, 0
         if isinstance(statement, a.Join):
             scope = Block(statements[position + 1 :], block.ending)
-            return _cut(statement.body, length + sum(len(each.statements) + 1 for each in a.blocks(scope)), segments)
+            return _split(statement.body, length + sum(len(each.statements) + 1 for each in a.blocks(scope)), parts)
         length += 1
     if isinstance(block.ending, a.Switch):
         for arm in a.arms(block.ending):
-            length = _cut(arm, length + 1, segments)
+            length = _split(arm, length + 1, parts)
     return length

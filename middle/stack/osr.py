@@ -1,7 +1,7 @@
 """On-stack replacement: a procedure that starts at the head of another's loop, with its live variables as arguments.
 
 Handlers belong to blocks and not to a stack, so a loop inside a `try` resumes like any other. Where the loop is
-inside another, going round that one is a tail call of its own resumption, which keeps every loop's single entry.
+inside another, going round that one is a tail call of its own OSR entry, which keeps every loop's single entry.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from mlc.frontend.base.nodes import replace
 from mlc.middle.stack import ir as s
 
 
-class Resumptions:
+class OsrEntries:
     def __init__(self, procedure: s.Procedure) -> None:
         self._procedure = procedure
         self.at: dict[s.Block, s.Procedure] = {}  # by loop, outermost first; each is empty until it is completed
@@ -43,7 +43,7 @@ class Resumptions:
         return [block for block in self.at if block in found]
 
     def complete(self, head: s.Block) -> list[s.Procedure]:
-        """The loop's resumption, then those that it leads to."""
+        """The loop's OSR entry, then those that it leads to."""
         return [self._fill(each) for each in (head, *reversed(self.around(head)))]
 
     def _fill(self, head: s.Block) -> s.Procedure:

@@ -16,7 +16,7 @@ from mlc.middle.optimiser import optimise
 PROGRAM = b"""let rec upto (a, b) = if a > b then [] else a :: upto (a + 1, b)
 let () = print_int (List.fold_left ( + ) 0 (upto (1, Array.length Sys.argv)))"""
 
-ANNOTATING = {"take_census", "propagate_kinds"}
+ANNOTATING = {"analyse_occurrences", "propagate_kinds"}
 NOT_PASSES = {"optimise", "keep_stack_small", "check_functions", "check_procedures"}
 
 

@@ -2,7 +2,7 @@ from mlc.base.stages import StageRunner
 from mlc.compiler.middle_end import compile_to_stack_code
 from mlc.compiler.to_core import compile_to_core
 from mlc.frontend.base.source import Source
-from mlc.middle.stack.osr import Resumptions
+from mlc.middle.stack.osr import OsrEntries
 
 NESTED = b"""let () =
   let n = Sys.opaque_identity 3 and total = ref 0 in
@@ -16,7 +16,7 @@ NESTED = b"""let () =
 def test_a_loop_knows_the_loops_around_it():
     run = StageRunner()
     main = compile_to_stack_code(compile_to_core([Source("nested.ml", NESTED)], run), True, run)[0]
-    loops = Resumptions(main)
+    loops = OsrEntries(main)
     heads = list(loops.at)
     depths = sorted(len(loops.around(head)) for head in heads)
     assert depths == [0, 1, 1, 2]
