@@ -1,4 +1,10 @@
-"""Opens Core's indices into unique names, and names every intermediate result.
+"""Conversion to A-normal form: opens Core's indices into unique names, and names every intermediate result.
+
+    fun f x -> f (x * x + 1)    =>    function(f, x)
+                                        t1 = mul(x, x)
+                                        t2 = add(t1, 1)
+                                        t3 = apply f(t2)
+                                        return(t3)
 
 Input:     a whole program in Core.
 Output:    one function, with all the others nested inside it.

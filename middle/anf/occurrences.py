@@ -1,4 +1,9 @@
-"""Counts the uses of each name, going backwards and dropping what is unused on the way.
+"""Occurrence analysis: counts the uses of each name, going backwards and removing dead code on the way.
+
+    let a = x + 1 in    =>    let a = x + 1 in    (* a is used twice *)
+    let b = a * 2 in
+    let c = x / y in          let c = x / y in    (* unused, but it may raise *)
+    a + a                     a + a
 
 Input:     a function.
 Output:    the same, with the counts on its variables and the sizes on its functions up to date.

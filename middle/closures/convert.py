@@ -1,4 +1,12 @@
-"""Closure conversion.
+"""Closure conversion, with lambda lifting for the functions that are only called directly.
+
+    let plus n = fun x -> x + n   =>    function plus(n)
+                                          f = closure(&inner, n)
+                                          return(f)
+                                        closure code inner(closure, x)
+                                          n = field/1(closure)
+                                          t = add(x, n)
+                                          return(t)
 
 Input:     the program, with its occurrence counts up to date.
 Output:    a list of closed functions, main first.

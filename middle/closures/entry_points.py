@@ -1,4 +1,8 @@
-"""Separates the two ways into a function: a direct call, and a call through a closure.
+"""Separates the two ways into a function: a direct call, and a call through a closure (the worker and its wrapper).
+
+    let f x = x + 1 in    =>    let worker x = x + 1 in
+                                let f x = worker x in    (* generic: entered through a closure *)
+    (f 1, [f])                  (worker 1, [f])
 
 Input:     the program, with its occurrence counts up to date.
 Output:    the same, changed in place, with the counts up to date again.

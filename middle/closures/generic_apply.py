@@ -1,5 +1,9 @@
-"""The code that an unknown call falls back on, when the closure takes another number of arguments than it is given
-(eval/apply, as in Marlow and Peyton Jones, "Making a Fast Curry"). It is compiled once, into the runtime.
+"""The code that an unknown call falls back on, when the closure takes another number of arguments than it is given.
+
+    apply f(x, y), where f takes one      =>    g = apply f(x); apply g(y)
+    apply f(x, y), where f takes three    =>    closure(&partial_2_1, f, x, y)
+
+This is eval/apply, as in Marlow and Peyton Jones, "Making a Fast Curry". It is compiled once, into the runtime.
 """
 
 from __future__ import annotations

@@ -1,5 +1,14 @@
 """Cheap eagerness: a thunk that costs less to evaluate than to make, and can do nothing else, is evaluated at once.
 
+Here every caller passes a number for `n`, so the sum needs no thunk:
+
+    let rec from n =                             =>    let rec from n =
+      n :: delay (from (delay (force n + 1)))            n :: delay (from (n + 1))
+
+Where `n` may be a thunk, a test at run time decides (dynamic cheap eagerness):
+
+    delay (force n + 1)    =>    if is_evaluated n then n + 1 else delay (force n + 1)
+
 Input:     a lazy program, with its occurrence counts up to date.
 Output:    the same, changed in place.
 Invariant: nothing is forced that would not have been, and no thunk is evaluated early if the program could tell.

@@ -1,4 +1,8 @@
-"""Which thunks and functions each variable may hold, and so what forcing or calling it may do.
+"""Points-to analysis: which thunks and functions each variable may hold, and so what forcing or calling it may do.
+
+    let a = delay (print_int 1; 2) in    =>    forcing a or c may write
+    let b = delay (fib 30) in                  forcing b neither writes nor raises
+    let c = if p then a else 0 in ...
 
 Variables that a value can pass between are put in one class, as are their corresponding parts (Steensgaard, "Points-to
 Analysis in Almost Linear Time"). A thunk is in the class of its value. What is looked at without a type, or shared

@@ -1,4 +1,9 @@
-"""Finds the thunks that only take a field of something, which the collector can then evaluate."""
+"""Selector thunks: finds those that only take a field of something, which the collector can then evaluate.
+
+    let a = delay (force (fst (force p)))    =>    the same, marked as selecting field 0
+
+Once `p` is evaluated, the collector can replace `a` by that field, so `a` does not keep the other fields alive.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Makes each thunk and immutable block as late as it can, so that a path which does not use it does not pay for it.
+"""Sinking (floating inwards): makes each thunk and immutable block late, so that only the paths that use it pay.
+
+    let y = delay (fib x) in    =>    if c then (let y = delay (fib x) in [y])
+    if c then [y] else []             else []
 
 Input:     a lazy program, with its occurrence counts up to date.
 Output:    the same, changed in place.

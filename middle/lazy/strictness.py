@@ -1,5 +1,11 @@
 """Strictness analysis: what is sure to be forced is evaluated where it is made, or before the call that is given it.
 
+    let rec fib n =                           =>    let rec fib n =    (* its callers now force n *)
+      if force n < 2 then force n                     if force n < 2 then force n
+      else fib (delay (force n - 1)) + ...            else fib (force n - 1) + ...
+
+Later passes then remove the forces of `n`, which is never a thunk.
+
 Input:     a lazy program, with its occurrence counts up to date.
 Output:    the same, changed in place.
 Invariant: effects and exceptions keep their order. The one liberty is that a program which would have run for ever in

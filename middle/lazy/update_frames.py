@@ -1,5 +1,17 @@
 """Has each thunk end by updating itself, and each handler fail the thunks that its exception has cut short.
 
+    thunk y(closure)          =>    thunk y(closure)
+      push_update(closure)            push_update(closure)
+      v = call fib(30)                v = call fib(30)
+      return(v)                       update(v)
+                                      return(v)
+
+    try ...    =>    top = update_top()
+    with e           try ...
+      ...            with e
+                       fail_updates(top, e)
+                       ...
+
 Input:     closed functions, in which a thunk begins by pushing its update frame.
 Output:    the same, changed in place. A program with no thunks is left as it is.
 """

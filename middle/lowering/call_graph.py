@@ -1,4 +1,11 @@
-"""What the calls between closed functions imply: which share a convention, their effects, and which are noinline."""
+"""What the calls between closed functions imply: which share a convention, their effects, and which are noinline.
+
+    let square x = x * x             =>    square has no effect
+    let ratio x y = square x / y           ratio raises
+    let both x y = (ratio x y, x)          both raises, and collects
+
+A function has its own effects and those of its callees. A call of an unknown function may have any.
+"""
 
 from __future__ import annotations
 

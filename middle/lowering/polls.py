@@ -1,4 +1,8 @@
-"""Has a threaded program look at its nursery's limit on every path that can run for long, so that it can be stopped.
+"""Safepoint polls: has a threaded program look at its nursery's limit wherever it can run long, so it can be stopped.
+
+    while !going do    =>    while !going do
+      incr n                   poll (); incr n
+    done                     done
 
 Input:     closed functions.
 Output:    the same, changed in place.

@@ -1,5 +1,10 @@
 """Writes closed functions as stack code.
 
+    function f(x, y)     =>    procedure f(x, y)
+      t1 = mul(x, y)             LOAD x; LOAD y; MUL
+      t2 = add(t1, 1)            PUSH 1; ADD
+      return(t2)                 RETURN
+
 Input:     closed functions.
 Output:    a procedure for each, with its effects, its convention and its live variables.
 Invariant: where the collector may run, the operand stack holds nothing but that instruction's own operands.
@@ -35,9 +40,8 @@ def to_stack_code(functions: list[a.Function], check: Callable[[list[a.Function]
         parameters, result = [variables[each] for each in function.parameters], _form(function.result.parameters[0])
         if taken[name] > 1:
             name += f"#{taken[name]}"
-        procedures[function] = s.Procedure(
-            name, parameters, result, effects[function], convention, function in noinline
-        )
+        is_noinline = function in noinline
+        procedures[function] = s.Procedure(name, parameters, result, effects[function], convention, is_noinline)
         procedures[function].is_thunk, procedures[function].selects = function.is_thunk, function.selects
         convention.members.append(procedures[function])
     for function, procedure in procedures.items():

@@ -1,4 +1,10 @@
-"""Chooses which numbers are unboxed, and the primitives that fit each array and field.
+"""Unboxing: chooses which numbers are unboxed, and the primitives that fit each array and field.
+
+    x: float = field/0(p)      =>    x = field/0(p); u = unbox(x)
+    t: float = fadd(x, 1.0)          t = fadd(u, 1.0)
+    r = block/0(t)                   b = box(t); r = block/0(b)
+
+    y: float = array_get(a, i)    =>    check_index(a, i); y = float_array_get(a, i)
 
 Input:     closed functions.
 Output:    the same, changed in place, with `unboxed` set, and `box` and `unbox` where a number changes form.

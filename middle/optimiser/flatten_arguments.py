@@ -1,7 +1,13 @@
-"""Passes the fields of a tuple in place of the tuple, where the function or loop only takes it apart.
+"""Argument flattening (arity raising): passes the fields of a tuple to a function or loop that only takes it apart.
+
+    let f p =             =>    let f a b =
+      fst p + snd p in            let p = (a, b) in fst p + snd p in
+    f (1, 2)                    let q = (1, 2) in f (fst q) (snd q)
+
+The simplifier then leaves `let f a b = a + b in f 1 2`.
 
 Input:     the program, with its occurrence counts up to date.
-Output:    the same, changed in place; the simplifier then removes the tuples.
+Output:    the same, changed in place.
 """
 
 from __future__ import annotations

@@ -1,4 +1,11 @@
-"""What can be done with a primitive at compile time: computing it, or choosing a cheaper one."""
+"""Constant folding: computes a primitive at compile time, or chooses a cheaper one. The simplifier calls it.
+
+    add(2, 3)                        =>    5
+    p = block/0(x, y); field/1(p)    =>    y
+    value_lt(a, b), of two ints      =>    int_lt(a, b)
+
+A division is folded only once its divisor is known not to be zero, so no exception is lost.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Gives a binder the kind that its value has on every path.
+"""Propagation of value kinds: gives a binder the kind that its value has on every path.
+
+    let pair x = (x, x) in    =>    let pair (x : float) = (x, x) in
+    (pair 1.5, pair 2.5)            (pair 1.5, pair 2.5)
 
 Input:     the program, with its occurrence counts up to date.
 Output:    the same, with fewer unknown kinds; a polymorphic function used at one type is thus specialised to it.

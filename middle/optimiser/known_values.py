@@ -1,4 +1,11 @@
-"""What the simplifier knows at one point of a function: results already computed, and outcomes of switches."""
+"""What the simplifier knows at one point of a function: results already computed, and outcomes of switches.
+
+    match p with                                          =>    match p with
+    | Some _ -> (match p with Some x -> x | None -> 0)          | Some x -> x
+    | None -> 1                                                 | None -> 1
+
+It uses them to eliminate common subexpressions, and tests such as this inner one.
+"""
 
 from __future__ import annotations
 

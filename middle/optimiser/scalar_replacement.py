@@ -1,4 +1,9 @@
-"""Turns references and mutable records that never escape into variables, which can live in registers.
+"""Scalar replacement: turns references and mutable records that never escape into variables, to live in registers.
+
+    s = mutable_block/0(0)     =>    s = copy(0)
+    t1 = mutable_field/0(s)          t1 = copy(s)
+    t2 = add(t1, i)                  t2 = add(t1, i)
+    set_field/0(s, t2)               assign(s, t2)
 
 Input:     the simplified program.
 Output:    the same, changed in place, with `copy` and `assign`; it must not be simplified again.

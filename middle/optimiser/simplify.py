@@ -1,5 +1,8 @@
 """One round of simplification: inlining, folding, and the removal of join points.
 
+    let square x = x * x in    =>    y * y + 9
+    square y + square 3
+
 Input:     the program, with its occurrence counts up to date.
 Output:    a new program that shares no variable with it.
 Invariant: effects keep their order, and a tail call stays one.

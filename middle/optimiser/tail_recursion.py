@@ -1,5 +1,17 @@
 """Reshapes functions that call themselves, so that fewer of them do, and more of them can be inlined.
 
+A self tail call becomes a jump:
+
+    let rec gcd a b =                         =>    let gcd a0 b0 = loop again(a, b) from (a0, b0)
+      if b = 0 then a else gcd b (a mod b)            if b = 0 then a else goto again(b, a mod b)
+
+So does a self call under a constructor (tail recursion modulo cons), by filling in the cell that was made last:
+
+    let rec copy l =             =>    let copy l0 = let head = _ :: _ in loop again(l, last) from (l0, head)
+      match l with                       match l with
+      | [] -> []                         | [] -> last.tail <- []; head.tail
+      | x :: r -> x :: copy r            | x :: r -> let cell = x :: _ in last.tail <- cell; goto again(r, cell)
+
 Input:     the program, with its occurrence counts up to date.
 Output:    the same, changed in place; the counts are then out of date.
 Invariant: a recursion that would fill the stack still raises Stack_overflow.

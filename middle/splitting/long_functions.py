@@ -1,8 +1,14 @@
-"""Cuts very long functions into parts, since the later passes and LLVM take more than linear time over one.
+"""Function splitting (outlining), since the later passes and LLVM take more than linear time over a long function.
+
+    let f x =                          =>    let f x =
+      step 1 x; ...; step 2850 x;              step 1 x; ...; step 2850 x;
+      step 2851 x; ...; step 3000 x            let part () = step 2851 x; ...; step 3000 x in part ()
+
+What is left of `f` is split in the same way, until each part is short.
 
 A function's length is that of its longest path, so a wide `match` stays whole, and the call to a part is paid for by
 the hundreds of steps before it. Each part is a local function that does the rest of the work.
-The top level is cut elsewhere (long_toplevel.py), since what it defines must be global.
+The top level is split elsewhere (long_toplevel.py), since what it defines must be global.
 """
 
 from __future__ import annotations

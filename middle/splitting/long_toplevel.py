@@ -1,4 +1,11 @@
-"""Cuts a long main into a chain of functions, since LLVM's time grows faster than a function's length.
+"""Splits a long top level into a chain of functions, its parts, since LLVM's time grows faster than their length.
+
+    function main()             =>    function main()
+      x = call f()                      global x = call f()
+      ... 500 statements ...            ... 500 statements ...
+      call g(x)                         call part()
+                                      function part()
+                                        call g(x)
 
 Input:     closed functions, main first.
 Output:    the same, with the parts added. What one part leaves for another is global. In a lazy program,

@@ -1,4 +1,10 @@
-"""Finds the locals that are live at each block and wherever the collector may run, and what each loop does."""
+"""Liveness analysis: finds the live locals at each block and wherever the collector may run, and what each loop does.
+
+    LOAD x; CALL f; STORE y        =>    z is live across the call, so the collector must see it
+    LOAD y; LOAD z; ADD; RETURN          x is dead by then, and y is not yet set
+
+The analysis goes backwards, and is repeated until the set at the head of each loop stops growing.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,9 @@
-"""On-stack replacement: a procedure that starts at the head of another's loop, with its live variables as arguments.
+"""On-stack replacement (OSR). A loop's OSR entry is a procedure that starts at its head, given its live variables.
+
+    procedure f(n)                   =>    procedure f/loop1(n, s, i)
+      s = 0; i = 0
+      while i < n: s += i; i += 1            while i < n: s += i; i += 1
+      return s                               return s
 
 Handlers belong to blocks and not to a stack, so a loop inside a `try` resumes like any other. Where the loop is
 inside another, going round that one is a tail call of its own OSR entry, which keeps every loop's single entry.
