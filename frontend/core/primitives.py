@@ -418,6 +418,10 @@ BLOCK_BUILDERS = frozenset([Op.BLOCK, Op.MUTABLE_BLOCK])
 FIELD_READS = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.MUTABLE_FIELD, Op.FLAT_FIELD, Op.MUTABLE_FLAT_FIELD])
 FIELD_WRITES = frozenset([Op.SET_FIELD, Op.SET_FLAT_FIELD, Op.SET_INT_FIELD])
 
+PROJECTIONS = frozenset([Op.FIELD, Op.FLAT_FIELD, Op.TAG, Op.IS_INT])  # known, once it is known how the block was made
+ARRAY_READS = frozenset([Op.ARRAY_GET, Op.ARRAY_UNSAFE_GET])
+ARRAY_WRITES = frozenset([Op.ARRAY_SET, Op.ARRAY_UNSAFE_SET])
+
 # Each access to an unboxed float in a record, and the same access to a boxed one
 UNFLATTENED = {Op.FLAT_FIELD: Op.FIELD, Op.MUTABLE_FLAT_FIELD: Op.MUTABLE_FIELD, Op.SET_FLAT_FIELD: Op.SET_FIELD}
 

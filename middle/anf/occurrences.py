@@ -14,12 +14,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 
-from mlc.frontend.core.primitives import Op
+from mlc.frontend.core.primitives import PROJECTIONS, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Block, Var
 from mlc.middle.base.scc import components
 
-_PROJECTIONS = frozenset([Op.FIELD, Op.FLAT_FIELD, Op.TAG, Op.IS_INT])
 _FEW_MEMBERS = 16  # of a recursive group; in a larger one it is quicker to count each function's uses apart
 
 
@@ -86,7 +85,7 @@ class _Occurrences:
                 self._use(statement.operands)
                 if statement.op is not Op.CAST:
                     self._size += 1 + len(statement.operands) // 4
-                if statement.op in _PROJECTIONS:
+                if statement.op in PROJECTIONS:
                     self._projections[statement.operands[0]] += 1
             elif isinstance(statement, a.Call):
                 self._record([statement.target])

@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from mlc.frontend.core.ir import SCALARS
-from mlc.frontend.core.primitives import Effect, Op
+from mlc.frontend.core.primitives import ARRAY_READS, ARRAY_WRITES, BLOCK_BUILDERS, Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Var
 
@@ -155,7 +155,7 @@ class PointsTo:
         op, operands, target = prim.op, prim.operands, prim.target
         if op in _FIELDS:
             self._pass(target, self._part(self._of(operands[0]), prim.index))
-        elif op in (Op.BLOCK, Op.MUTABLE_BLOCK):
+        elif op in BLOCK_BUILDERS:
             whole = self._of(target)
             for index, operand in enumerate(operands):
                 self._pass(operand, self._part(whole, index))
@@ -172,9 +172,9 @@ class PointsTo:
         elif op in (Op.ARRAY, Op.ARRAY_MAKE):
             for operand in operands:
                 self._pass(operand, self._part(self._of(target), _ELEMENT))
-        elif op in (Op.ARRAY_GET, Op.ARRAY_UNSAFE_GET):
+        elif op in ARRAY_READS:
             self._pass(target, self._part(self._of(operands[0]), _ELEMENT))
-        elif op in (Op.ARRAY_SET, Op.ARRAY_UNSAFE_SET):
+        elif op in ARRAY_WRITES:
             self._pass(operands[2], self._part(self._of(operands[0]), _ELEMENT))
 
     # Effects

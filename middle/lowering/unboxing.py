@@ -18,7 +18,7 @@ from __future__ import annotations
 
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import Op
+from mlc.frontend.core.primitives import ARRAY_READS, ARRAY_WRITES, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Var
 from mlc.middle.lowering.call_graph import TailGroup
@@ -73,9 +73,9 @@ def _select(prim: a.Statement) -> list[a.Statement]:
     checks: list[a.Statement] = []
     if prim.op in (Op.ARRAY_GET, Op.ARRAY_SET):
         checks.append(a.Prim(Var("t", Kind.INT), Op.CHECK_INDEX, prim.operands[:2]))
-    if prim.op in (Op.ARRAY_GET, Op.ARRAY_UNSAFE_GET):
+    if prim.op in ARRAY_READS:
         prim.op = _ARRAY_GETS.get(prim.target.kind, Op.WORD_ARRAY_GET)
-    elif prim.op in (Op.ARRAY_SET, Op.ARRAY_UNSAFE_SET):
+    elif prim.op in ARRAY_WRITES:
         prim.op = _ARRAY_SETS.get(a.kind_of(prim.operands[2]), Op.WORD_ARRAY_SET)
     elif prim.op is Op.SET_FIELD and a.kind_of(prim.operands[1]) is Kind.INT:
         prim.op = Op.SET_INT_FIELD

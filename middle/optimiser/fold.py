@@ -15,7 +15,7 @@ from collections.abc import Callable
 
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.ir import Kind, wrap_int
-from mlc.frontend.core.primitives import COMPARISONS, RELATIONS, Op, Relation
+from mlc.frontend.core.primitives import ARRAY_READS, COMPARISONS, PROJECTIONS, RELATIONS, Op, Relation
 from mlc.middle.anf.ir import Atom, Prim, Var, is_evaluated, kind_of
 
 Shape = tuple[int, list[Atom]]  # the tag and the fields of an immutable block
@@ -59,6 +59,7 @@ _TAGS = {Kind.FLOAT: core.FLOAT_TAG, Kind.STRING: core.STRING_TAG, Kind.INT64: c
 _TAGS[Kind.NATIVEINT] = core.INT64_TAG
 _BY_KIND = {(Op.TAG, kind): tag for kind, tag in _TAGS.items()} | {(Op.IS_INT, kind): 0 for kind in _TAGS}
 _BY_KIND[Op.IS_INT, Kind.INT] = 1
+_IDENTITY_TESTS = frozenset([Op.INT_EQ, Op.INT_NE])
 _BY_NONZERO = {Op.DIV: Op.DIV_NONZERO, Op.MOD: Op.MOD_NONZERO}
 _ELEMENTS = {Kind.INT_ARRAY: Kind.INT, Kind.FLOAT_ARRAY: Kind.FLOAT, Kind.POINTER_ARRAY: Kind.POINTER}
 
@@ -90,7 +91,7 @@ def result_kind(op: Op, operands: list[Atom]) -> Kind:
     """What the operands tell of it."""
     if op is Op.FORCE and isinstance(operands[0], Var):
         return operands[0].eventual
-    if op in (Op.ARRAY_GET, Op.ARRAY_UNSAFE_GET):
+    if op in ARRAY_READS:
         return _ELEMENTS.get(kind_of(operands[0]), Kind.UNKNOWN)
     return Kind.UNKNOWN
 
@@ -104,14 +105,14 @@ def evaluate(op: Op, operands: list[Atom], index: int) -> Atom | None:
         return operands[0] if is_evaluated(operands[0]) or shape_of(operands[0]) else None
     if op in _RIGHT_IDENTITY:
         return operands[0] if type(operands[1]) is int and operands[1] == _RIGHT_IDENTITY[op] else None
-    if op in (Op.FIELD, Op.FLAT_FIELD, Op.TAG, Op.IS_INT):
+    if op in PROJECTIONS:
         if shape := shape_of(operands[0]):
             tag, fields = shape
             return tag if op is Op.TAG else 0 if op is Op.IS_INT else fields[index] if index < len(fields) else None
         return _BY_KIND.get((op, kind_of(operands[0])))
     if op is Op.PAYLOAD_FIELD and (shape := shape_of(operands[0])) and shape[0] != core.EXCEPTION_TAG:
         return shape[1][index] if index < len(shape[1]) else None
-    if op in (Op.INT_EQ, Op.INT_NE):
+    if op in _IDENTITY_TESTS:
         left, right = operands
         if left is right:
             return int(op is Op.INT_EQ)
