@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.nodes import replace
@@ -20,14 +19,14 @@ from mlc.frontend.typesystem.unification import with_arguments
 
 def refine(context: Context, signature: Module, constraint: s.TypeConstraint | s.ModuleConstraint) -> Module:
     """`signature` is a copy that nothing else has seen, so it may be changed. What an alias leads to may not."""
-    span, owners = constraint.span, [signature]
-    for step in map(str, constraint.path.modules):
+    span, owners, steps = constraint.span, [signature], list(map(str, constraint.path.modules))
+    for step in steps:
         owner, inner = owners[-1], _submodule(constraint, owners[-1], step)
         if constraint.destructive and owner.names.aliases[step]:  # it is to lose an item, and so is no longer an alias
             inner = Substitution().copy(inner, owner.child(step), strengthen=True)
             owner.set_items([Submodule(step, inner) if _is_module(each, step) else each for each in owner.items])
         owners.append(inner)
-    is_own = all(outer.owns(inner.parent) for outer, inner in pairwise(owners))
+    is_own = not any(outer.names.aliases[step] for outer, step in zip(owners, steps, strict=False))
     if constraint.destructive and len(owners) > 1 and not set(owners).isdisjoint(_aliased(signature)):
         raise CompileError(span, f"taking out `{constraint.path}` would change a module that the signature aliases")
     for each in owners if is_own else ():

@@ -14,6 +14,7 @@ from mlc.frontend.inference.patterns import PatternInference
 from mlc.frontend.inference.type_expressions import new_variable, translate
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.patterns.rows import close_rows, loosened
+from mlc.frontend.type_errors.error_log import bound_names
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.generalisation import RigidityCheck, generalise, is_free, restrict, weak_variables
 from mlc.frontend.typesystem.types import GENERIC, Type, Value, Variable, resolve
@@ -37,7 +38,7 @@ def check_definition(
     written, recursive = definition.bindings, definition.recursive
     context.level += 1
     inference = PatternInference(context)
-    expected = [_expected(context, binding, recursive) for binding in written]
+    expected = [_expected(context, binding, definition) for binding in written]
     if is_local and _is_typed_as_match(context, definition):
         values = _check_values(context, check, definition, expected)
         subject = expected[0].type if context.log.clashes == clashes else context.fresh()
@@ -137,7 +138,7 @@ def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern,
         context.candidates.bindings.append((binding.pattern.span, pattern))
 
 
-def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expected:
+def _expected(context: Context, binding: s.Binding, definition: s.Definition) -> _Expected:
     if binding.scheme is None:
         return _Expected(context.fresh())
     (names, annotation), level = binding.scheme, context.level
@@ -145,7 +146,7 @@ def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expecte
     type_ = translate(context, annotation, named)
     quantified = set(map(resolve, named.values()))
     others = [each for each in variables(type_) if is_free(each) and each not in quantified]
-    if not recursive:
+    if not definition.recursive or not _is_mentioned(binding.pattern, definition):
         return _Expected(type_, RigidityCheck(quantified, others))
     # A variant around a quantified variable is copied with it for each call, and so may not change.
     around = [each for each in variables(type_) if not quantified.isdisjoint(variables(each))]
@@ -161,6 +162,11 @@ def _expected(context: Context, binding: s.Binding, recursive: bool) -> _Expecte
             copy.row.rigid = True
     rigid = [copies[each] for each in around if each in quantified]
     return _Expected(instance, RigidityCheck(rigid, [copies.get(each, each) for each in others]), type_)
+
+
+def _is_mentioned(defined: s.Pattern, definition: s.Definition) -> bool:
+    names = bound_names(defined)
+    return any(isinstance(each, s.Variable) and each.name.text in names for each in s.nodes_in(definition))
 
 
 def _prepare_recursive(context: Context, binding: s.Binding, name: Value, wanted: _Expected) -> None:

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 from mlc.frontend.base.diagnostics import Cascade, CompileError, Unbound, unsupported
 from mlc.frontend.base.source import Span
+from mlc.frontend.parsing import syntax as s
 from mlc.frontend.parsing.syntax import AppliedPath, Name, Path
 from mlc.frontend.typesystem.inclusion import require_argument
 from mlc.frontend.typesystem.modules import ERROR_MODULE, Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
@@ -68,6 +69,12 @@ class Scope:
 
     def add(self, *items: Item) -> None:
         self.open(Namespace.of(items), is_own=True)
+
+    def add_written(self, written: s.Item, items: list[Item]) -> None:
+        """Where the types of a group share a constructor or a field, the first has it; but the last, from outside."""
+        if isinstance(written, s.Types):
+            items = [TypeGroup(True, each.declarations[::-1]) for each in items if isinstance(each, TypeGroup)]
+        self.add(*items)
 
     def open(self, other: Namespace, is_own: bool = False) -> None:
         for table, added in zip(self.names.tables(), other.tables(), strict=True):

@@ -79,7 +79,7 @@ class SignatureInference:
                     continue
                 if twice := unique.add(specification, items):
                     recover(self.context, twice)
-                self.scope.add(*items)
+                self.scope.add_written(specification, items)
                 for item in items:
                     place.add(item)
             if hidden := unique.hidden_type_error():

@@ -54,7 +54,7 @@ class ModuleInference:
             if context.module.parent is None:
                 self.scope.keep_all()
             items, made = self._surviving(each, partial(self._new_item, each, unique))
-            self.scope.add(*items)
+            self.scope.add_written(each, items)
             bindings += made
             for item in items:
                 context.module.add(item, each.span)

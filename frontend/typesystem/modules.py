@@ -72,7 +72,7 @@ class Namespace:
             case Constructor():
                 self.constructors[item.name] = (item, *self.constructors.get(item.name, ()))
             case TypeGroup():
-                for declaration in reversed(item.declarations):  # within a group, OCaml prefers the first
+                for declaration in item.declarations:
                     self.types[declaration.name] = declaration
                     if declaration.opaque:
                         continue

@@ -108,12 +108,12 @@ class Substitution:
         if declaration not in self._declarations:
             home = self.module(declaration.home)
             around = next((each for each in declaration.home.lineage() if each in self._strengthened), None)
-            if around and declaration.alias:  # no item leads to it, but what it stands for may change
-                self._copy_declarations([declaration], self._modules[around].child(), strengthen=True)
-            elif home is declaration.home or declaration.home in self._strengthened:
-                self._declarations.setdefault(declaration, declaration)
-            else:
+            if home is not declaration.home and declaration.home not in self._strengthened:
                 self._copy_declarations([declaration], home, False)
+            elif around and declaration.alias:  # no item leads to it, but what it stands for may change
+                self._copy_declarations([declaration], self._modules[around].child(), strengthen=True)
+            else:
+                self._declarations.setdefault(declaration, declaration)
         return self._declarations[declaration]
 
     def type(self, type_: Type, copies: dict[Type, Type] | None = None) -> Type:

@@ -32,7 +32,7 @@ def _summary(tally: Counter[str]) -> str:
     return (
         f"verdicts: {tally['verdicts']}, accepted: {tally['accepted']}, refused: {tally['refused']} "
         f"({tally['unbound']} for an unbound name), run: {tally['run']}, left out: {tally['left out']}, "
-        f"disagreements: {tally['disagreements']}"
+        f"known differences: {tally['known']}, disagreements: {tally['disagreements']}"
     )
 
 

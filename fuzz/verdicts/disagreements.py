@@ -11,6 +11,19 @@ _PARTICULARS = re.compile(r"`[^`\n]*`|\bb'[^']*'|\([^)]*\)|\S*[\d'`.\[\]]\S*|\b\
 _WORDS_OF_A_KIND = 9
 
 
+# Sound programs that OCaml accepts or refuses by the order of their parts: see docs/types.md.
+_KNOWN = re.compile(
+    r"This definition has type.*less general than.*\[< "
+    r"|This pattern matches values of type \[\? .*Types for tag",
+    re.DOTALL,
+)
+
+
+def is_known_difference(ocaml: Verdict) -> bool:
+    """For a program that `mlc` accepts."""
+    return _KNOWN.match(ocaml.message) is not None
+
+
 class Disagreement(NamedTuple):
     topic: str
     program: str

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fuzz.engines import Engine
 from fuzz.verdicts.checker import mlc_verdict
-from fuzz.verdicts.disagreements import Disagreement
+from fuzz.verdicts.disagreements import Disagreement, is_known_difference
 from fuzz.verdicts.oracle import Answer, Verdict, ocaml_verdicts
 from fuzz.verdicts.running import wrong_runs
 from fuzz.verdicts.topics import random_program
@@ -66,6 +66,9 @@ def _compare(batch: Batch, findings: Findings, folder: Path) -> list[str]:
             mlc, topic = mlc_verdict(program), programs[program]
             if ocaml.answer is Answer.FAILED or "Syntax error" in ocaml.message or "not supported" in mlc.message:
                 tally["left out"] += 1
+                continue
+            if mlc.answer is Answer.ACCEPTED and is_known_difference(ocaml):
+                tally["known"] += 1
                 continue
             tally.update(["verdicts", ocaml.answer.value])
             if ocaml.message.startswith("Unbound"):
