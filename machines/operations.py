@@ -14,7 +14,7 @@ from typing import Any
 
 from mlc.frontend.core.exceptions import DIVISION_BY_ZERO, OUT_OF_BOUNDS
 from mlc.frontend.core.ir import FLAT_TAG, Int64, Nativeint, wrap_int
-from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, Op
+from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, PRIMITIVES, Op
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
 from mlc.machines.system import system_operations
@@ -248,7 +248,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
         Op.SINGLE_OF_BITS: lambda bits: struct.unpack("f", struct.pack("I", bits.value % (1 << 32)))[0],
         **system_operations(arguments),
         **log.operations(),
-        **{op: lambda *_: 0 for op in Op if op.needs_threads},
+        **{op: lambda *_: 0 for op in PRIMITIVES.values() if op.needs_threads},
     }
 
 

@@ -9,7 +9,7 @@ import operator
 from collections.abc import Callable
 from enum import Enum, auto
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core.kinds import Kind
@@ -29,6 +29,8 @@ class Relation(Enum):
     GT = auto()
     GE = auto()
     COMPARE = auto()  # gives -1, 0 or 1
+
+    __hash__ = object.__hash__  # Enum's own is slow
 
 
 RELATIONS: dict[Relation, Callable[[Any, Any], Any]] = {
@@ -62,18 +64,33 @@ class _Declaration:
     needs_threads: bool = False  # in a program without threads, it does nothing and gives 0
     compares: tuple[Kind, Relation] | None = None  # UNKNOWN stands for polymorphic comparison
 
+    def __set_name__(self, enumeration: type[Op], name: str) -> None:
+        """Once the class is made, Python calls this for each of its declarations, which a member then replaces."""
+        member = enumeration(name, self)
+        setattr(enumeration, name, member)
+        PRIMITIVES[member.text] = member
+
+    if TYPE_CHECKING:  # tells mypy of that replacement
+
+        def __get__(self, instance: object, enumeration: type[Op]) -> Op: ...
+
+
+PRIMITIVES: dict[str, Op] = {}  # every member of Op, by its text
 
 _pure = partial(_Declaration, Effect.PURE)
 _reads = partial(_Declaration, Effect.READS)
 _writes = partial(_Declaration, Effect.WRITES)
 
 
-class Op(Enum):
-    """A primitive, with what the compiler may assume of it."""
+class Op:
+    """The enumeration of the primitives, with what the compiler may assume of each.
 
-    def __init__(self, declared: _Declaration) -> None:
+    It is no `Enum`, whose members are slow to make and to look up: that would add a twentieth to every build.
+    """
+
+    def __init__(self, name: str, declared: _Declaration) -> None:
         operands, result = declared.signature.split(">")
-        self.text = self._name_.lower()
+        self.name, self.text = name, name.lower()
         self.operands = None if operands == "*" else tuple([_KINDS[letter] for letter in operands])
         self.result = _KINDS[result]
         self.effect = declared.effect
@@ -84,11 +101,12 @@ class Op(Enum):
         self.compares = declared.compares
         self.droppable = declared.effect is not Effect.WRITES and not declared.raises
 
-    __hash__ = object.__hash__  # Enum's own is slow
+    def __repr__(self) -> str:
+        return f"Op.{self.name}"
 
-    def __reduce_ex__(self, protocol: object) -> tuple[object, ...]:
-        """It is pickled by name, since no copy of its declaration is equal to the original."""
-        return getattr, (Op, self._name_)
+    def __reduce__(self) -> tuple[object, ...]:
+        """Members are compared by identity, so one is pickled as its name."""
+        return getattr, (Op, self.name)
 
     # Integers
     ADD = _pure("ii>i")
@@ -406,12 +424,12 @@ class SpecialForm(Enum):
 
 
 def named_by_external(text: str) -> Op | SpecialForm | None:
-    return Op.__members__.get(text.upper()) or SpecialForm.__members__.get(text.upper())
+    return PRIMITIVES.get(text) or SpecialForm.__members__.get(text.upper())
 
 
 DESCRIPTOR_FORMS = (SpecialForm.OBSERVE, SpecialForm.DESCRIPTOR)  # the externals that need a type at run time
 
-COMPARISONS = {op.compares: op for op in Op if op.compares}
+COMPARISONS = {op.compares: op for op in PRIMITIVES.values() if op.compares}
 
 # Their index is a tag, and a field's number.
 BLOCK_BUILDERS = frozenset([Op.BLOCK, Op.MUTABLE_BLOCK])

@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from mlc.frontend.core.ir import SCALARS
-from mlc.frontend.core.primitives import ARRAY_READS, ARRAY_WRITES, BLOCK_BUILDERS, Effect, Op
+from mlc.frontend.core.primitives import ARRAY_READS, ARRAY_WRITES, BLOCK_BUILDERS, PRIMITIVES, Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Var
 
@@ -24,7 +24,7 @@ WRITES, RAISES = 1, 2
 _UNTYPED = {
     *(Op.OPAQUE, Op.MAGIC, Op.FIELD_AT, Op.RETAG, Op.DUPLICATE, Op.HELD_BY, Op.IS_READY_AT),
     *(Op.IMPORT, Op.EXPORT, Op.ON_UNCAUGHT),
-    *(op for op in Op if op.needs_threads and op is not Op.SPARK),
+    *(op for op in PRIMITIVES.values() if op.needs_threads and op is not Op.SPARK),
 }
 _ALL_ALIKE = frozenset([Op.FORCE, Op.CAST, Op.ARRAY_SUB, Op.ARRAY_APPEND, Op.ARRAY_BLIT, Op.OVERWRITE])
 _FIELDS = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.MUTABLE_FIELD])

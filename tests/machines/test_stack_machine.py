@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from mlc.frontend.core.ir import FLAT_TAG, Block
-from mlc.frontend.core.primitives import Op
+from mlc.frontend.core.primitives import PRIMITIVES, Op
 from mlc.machines.log import LogWriter
 from mlc.machines.operations import operations
 from mlc.machines.stack_machine import run_procedures
@@ -28,7 +28,7 @@ def known():
 
 def test_every_primitive_has_a_meaning(known):
     primitives = Primitives(known, 1)
-    for op in set(Op) - INSTRUCTIONS - OF_THREADS - OF_THE_HOST:
+    for op in set(PRIMITIVES.values()) - INSTRUCTIONS - OF_THREADS - OF_THE_HOST:
         assert callable(primitives.find(s.Operate(op, 0, 0)))
 
 
