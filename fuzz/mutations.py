@@ -51,7 +51,7 @@ def source_seeds() -> list[list[bytes]]:
 
 
 def log_seeds(folder: Path) -> list[bytes]:
-    logs = [(_ROOT / "tests/driver/version_1.obslog").read_bytes()]
+    logs = [(_ROOT / "tests/driver/observe/version_1.obslog").read_bytes()]
     for name in _OBSERVING:
         command = [*MLC, "run", "--lazy", "--engine", "interp", str(_ROOT / "tests/observed" / f"{name}.ml")]
         settings = os.environ | {"MLC_OBSERVE_LOG": str(folder / "seed.obslog")}

@@ -27,6 +27,7 @@ _DIRECTIVE = re.compile(
 )
 _FLAG_BITS = {"-": 1, "0": 2, "+": 4, " ": 8, "#": 16}  # as formats.ml reads them
 _PLAIN = {"s": "plain_string", "S": "quoted_string", "c": "plain_char", "C": "quoted_char", "b": "bool", "B": "bool"}
+_FLOATS = tuple("feEgGhHF")
 _CONVERTERS = {
     **dict.fromkeys("diuxXoNlnL", "integer"),
     **dict.fromkeys("feEgG", "float"),
@@ -68,6 +69,15 @@ def check_format(context: Context, check: Check, span: Span, literal: bytes, exp
     return t.Primitive(SpecialForm.EAGERLY, [checked], actual)
 
 
+def _sizes_used(flags: str, width: str | None, precision: str | None, letter: str) -> tuple[str | None, str | None]:
+    """OCaml ignores a size that means nothing to a conversion, and takes a string's lone precision for its width."""
+    if letter in ("s", "S", "b", "B"):
+        return (precision or None) if width is None and ("0" not in flags or "-" in flags) else width, None
+    if letter in tuple("CnlLNr!%@,"):
+        return None, None
+    return width, None if letter == "c" else precision
+
+
 class _Expansion:
     def __init__(self, span: Span, written: str) -> None:
         self._places = [(span[0] + each.start(), span[0] + each.end()) for each in _DIRECTIVE.finditer(written)]
@@ -104,7 +114,8 @@ class _Expansion:
         if letter in ("{", "("):
             raise unsupported(span, "nested formats")
         is_known = is_set or letter in _PLAIN or letter in _CONVERTERS or letter in tuple("%@,!atr")
-        cannot_skip = skipped and ("*" in (width, precision) or letter in ("a", "t"))
+        width, precision = _sizes_used(flags, width, precision, letter)
+        cannot_skip = skipped and (width == "*" or (precision == "*" and letter in _FLOATS) or letter in ("a", "t"))
         if not is_known or cannot_skip or (width == "*" and (is_set or letter == "c")):
             shown_directive = readable(directive[0]).replace("\n", "\\n")
             hint = "`%%` prints a percent sign"

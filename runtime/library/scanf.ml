@@ -61,6 +61,7 @@ let _conversion format first =
   let kept = format.[first] <> '_' in
   let width, at = _limit format (Text.skip (function '_' | '-' | '+' | ' ' | '#' -> true | _ -> false) format first) in
   let precision, at = if format.[at] = '.' then _limit format (at + 1) else (max_int, at) in
+  let width = if width = max_int && String.contains "sSbB" format.[at] then precision else width in
   let plain = { kept; width; precision; size = ' '; letter = format.[at]; set = ""; stop = at + 1 } in
   match plain.letter with
   | ('l' | 'n' | 'L') as size when at + 1 < String.length format && one_of "diuxXo" format.[at + 1] ->

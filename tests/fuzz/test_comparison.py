@@ -7,6 +7,7 @@ from fuzz.engines import Engine, has_ocamlopt
 from fuzz.generator.items import Program
 from fuzz.generator.scope import Effects
 from mlc.backend.codegen import primitives
+from mlc.frontend.core.primitives import Op
 from mlc.middle.optimiser import simplify
 
 INTERPRETED = Run(Engine.INTERPRETER)
@@ -29,9 +30,9 @@ def test_the_first_engine_to_go_wrong_tells_the_stage(monkeypatch):
         )
         return str(found).splitlines()[0]
 
-    monkeypatch.setitem(primitives._STEPS, "lxor", ["and i64 {0}, {1}"])
+    monkeypatch.setitem(primitives._STEPS, Op.LXOR, ["and i64 {0}, {1}"])
     assert fault_found() == "A fault of the back end or the runtime."
-    monkeypatch.setattr(simplify, "specialise", lambda name, _: "lor" if name == "lxor" else name)
+    monkeypatch.setattr(simplify, "specialise", lambda op, _: Op.LOR if op is Op.LXOR else op)
     assert fault_found() == "A fault of the middle end."
 
 
