@@ -66,7 +66,7 @@ _takes_observed = click.option(
 )
 
 
-def _dialect(lazy: bool, observed: tuple[str, ...] = ()) -> Options:
+def _options(lazy: bool, observed: tuple[str, ...] = ()) -> Options:
     from mlc.frontend.inference.context import Options
 
     return Options(lazy, dict.fromkeys(observed, False))
@@ -136,7 +136,7 @@ def build(
         output = stem if suffix == ".ml" else "a.out"
     if emit is None:
         check_output(output, list(files))
-    options, runner = _dialect(lazy, observed), StageRunner(emit, warn=show_messages, lap=stopwatch.lap)
+    options, runner = _options(lazy, observed), StageRunner(emit, warn=show_messages, lap=stopwatch.lap)
     try:
         executable = with_deep_stack(lambda: build_executable(sources, level != "0", runner, options, cpu))
     except Emitted as emitted:
@@ -197,7 +197,7 @@ def run(
 
     sources = _read_sources(files, text)
     arguments = [sources[-1].name, *click.get_current_context().meta[_PROGRAM_ARGUMENTS]]
-    sys.exit(run_program(sources, _dialect(lazy, observed), arguments, engine, jit_log, stopwatch))
+    sys.exit(run_program(sources, _options(lazy, observed), arguments, engine, jit_log, stopwatch))
 
 
 @commands.command(epilog=_examples("mlc check main.ml", "mlc check -e 'let twice f x = f (f x)'"))
@@ -209,7 +209,7 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -
     from mlc.compiler.to_core import check_sources, show_signatures
     from mlc.compiler.units import ProgramUnits
 
-    sources, units = _read_sources(files, text), ProgramUnits(_dialect(lazy))
+    sources, units = _read_sources(files, text), ProgramUnits(_options(lazy))
     messages: list[Message] = []
     runner, signature = StageRunner(warn=messages.extend if as_json else show_messages), None
     try:
