@@ -67,9 +67,10 @@ def check_application(context: Context, check: Check, expr: s.Apply, expected: T
             if context.log.clashes > clashes:
                 raise Cascade(expr.span)
             raise _no_parameter_for(context, expr, whole, remaining[0], slots)
-        is_in_order |= is_guessed(result)
+        is_guess = is_guessed(result)
+        is_in_order |= is_guess
         label, parameter, result = parts
-        if is_in_order and label != remaining[0].label and (label[:1] != "?" or remaining[0].label):
+        if is_in_order and label != remaining[0].label and (is_guess or label[:1] != "?" or remaining[0].label):
             raise _out_of_order(context, whole, remaining[0], label)
         wanted = "" if positional and label[:1] != "?" else label[1:]
         slots.append(slot := _Slot(label, parameter))
@@ -150,7 +151,9 @@ def _without_pipe(expr: s.Apply, operator: t.Expr) -> s.Apply | None:
         return None
     position = _PIPES[operator.value.primitive]
     function, argument = expr.arguments[position], expr.arguments[1 - position]
-    if isinstance(function, s.Labelled) or isinstance(argument, s.Labelled) or not _has_own_type(function):
+    if isinstance(function, s.Labelled) or isinstance(argument, s.Labelled):
+        return None
+    if position == 1 and not _has_own_type(function):  # in `x |> fun y -> ...`, `x` should tell the type of `y`
         return None
     return s.Apply(expr.span, function, [argument])
 

@@ -50,9 +50,9 @@ def declare_types(context: Context, definitions: list[s.TypeDefinition], recursi
             declaration.private_alias = alias
         else:
             declaration.alias, declaration.private = alias, definition.private
-    for definition, declaration in declared.items():
-        require_finite(definition.span, declaration)
     members = set(group)
+    for definition, declaration in declared.items():
+        require_finite(definition.span, declaration, members)
     shorten_arguments(members)
     for definition, declaration in declared.items():
         require_regular(definition.span, declaration, members)

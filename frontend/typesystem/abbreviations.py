@@ -8,10 +8,10 @@ from mlc.frontend.typesystem.types import Applied, Declaration, Type, resolve, s
 from mlc.frontend.typesystem.unification import expand, is_unknown, parts_of, with_arguments
 
 
-def require_finite(span: Span, declaration: Declaration) -> None:
+def require_finite(span: Span, declaration: Declaration, group: set[Declaration]) -> None:
     """Refuses `type t = t list`."""
     body = _body(declaration)
-    if body and any(isinstance(part, Applied) and part.head is declaration for part in _exposed(body, {})):
+    if body and any(isinstance(part, Applied) and part.head is declaration for part in _exposed(body, group, {})):
         hint = "recursion must pass through a constructor, a record or a polymorphic variant"
         raise CompileError(span, f"the type abbreviation `{declaration.name}` is cyclic", hint)
 
@@ -45,8 +45,8 @@ def _body(declaration: Declaration) -> Type | None:
     return declaration.alias or declaration.private_alias
 
 
-def _exposed(type_: Type, by_head: dict[Declaration, set[Type]]) -> set[Type]:
-    """The parts that appear outside any variant as abbreviations unfold."""
+def _exposed(type_: Type, group: set[Declaration], by_head: dict[Declaration, set[Type]]) -> set[Type]:
+    """The parts that appear outside any variant as abbreviations unfold. Those of the group hide no argument yet."""
     type_ = resolve(type_)
     found = {type_}
     if isinstance(type_, Applied):
@@ -54,11 +54,12 @@ def _exposed(type_: Type, by_head: dict[Declaration, set[Type]]) -> set[Type]:
         if body := _body(head):
             if head not in by_head:
                 by_head[head] = set()
-                by_head[head] = _exposed(body, by_head)
+                by_head[head] = _exposed(body, group, by_head)
             found |= by_head[head]
-            arguments = [each for each, name in zip(arguments, head.parameters, strict=True) if name in by_head[head]]
+            pairs = zip(arguments, head.parameters, strict=True)
+            arguments = [each for each, name in pairs if name in by_head[head] or head in group]
         for argument in arguments:
-            inner = _exposed(argument, by_head)
+            inner = _exposed(argument, group, by_head)
             found, fewer = (inner, found) if len(inner) > len(found) else (found, inner)
             found |= fewer
     return found

@@ -76,7 +76,7 @@ def _conjoin(tag: str, actual: Row, expected: Row, pairs: Pairs) -> list[Type | 
     if all(row.closed and not row.rigid and tag not in row.required for row in (actual, expected)):
         return _distinct(wanted + found)
     if expected.rigid and actual.closed and wanted[1:] and (None in wanted or None not in found):  # in a signature
-        given, listed = ([each for each in side if each] for side in (_distinct(found), wanted))
+        given, listed = ([each for each in side if each] for side in (_distinct(found), _distinct(wanted)))
         pairs += zip(given, listed if len(given) == len(listed) else listed[:1] * len(given), strict=True)
         return wanted
     for other in found + wanted[1:]:
