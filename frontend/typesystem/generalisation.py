@@ -63,7 +63,7 @@ def _occurrences(type_: Type, by_head: dict[Declaration, dict[Type, bool]]) -> d
         if isinstance(part, Variable):
             found[part] = is_taken or found.get(part, False)
             pending += [(each, is_taken) for each in part.row.arguments] if part.row else []
-        elif (head := part.head).alias:
+        elif (head := part.head).alias and not head.is_concrete:
             if head not in by_head:
                 by_head[head] = _declared_occurrences(head)  # for where it recurs
                 by_head[head] = _occurrences(head.alias, by_head)

@@ -189,7 +189,7 @@ class Module:
         for item in self.items:
             if isinstance(item, Value):
                 yield item
-            elif isinstance(item, Submodule) and self.owns(item.module.parent):
+            elif isinstance(item, Submodule) and not item.is_alias and self.owns(item.module.parent):
                 yield from item.module.all_values()
         if self.functor:
             yield from self.functor.result.all_values()

@@ -90,6 +90,7 @@ class TypePrinter:
             type_ = self._unfolded.setdefault(key, unfold(type_))
             if isinstance(type_, Variable) and type_.row and _is_recursive(head):
                 self._shared_rows.setdefault(type_, False)
+            self._shared_rows = dict.fromkeys(_shared_rows(type_), False) | self._shared_rows
         if isinstance(type_, Variable) and type_.row and type_.row.is_fixed:
             return self._abbreviation(type_, type_.row) or type_
         return type_
