@@ -14,27 +14,27 @@ from mlc.machines.tracing.sharing import forget_nodes
 _MOST_MUTUAL = 50  # the translation is cubic
 
 
-class Options(NamedTuple):
+class Dialect(NamedTuple):
     has_let: bool  # else it is an application
     has_not: bool  # else an `if`
     has_fix: bool  # else the combinator Z
     has_types: bool
 
 
-PCF = Options(has_let=False, has_not=True, has_fix=True, has_types=True)
-MINIML = Options(has_let=True, has_not=False, has_fix=True, has_types=False)
-BOOLEAN_CALCULUS = Options(has_let=False, has_not=False, has_fix=False, has_types=False)
+PCF = Dialect(has_let=False, has_not=True, has_fix=True, has_types=True)
+MINIML = Dialect(has_let=True, has_not=False, has_fix=True, has_types=False)
+BOOLEAN_CALCULUS = Dialect(has_let=False, has_not=False, has_fix=False, has_types=False)
 
 
-def normalise(program: t.Program, options: Options) -> Expr:
+def normalise(program: t.Program, dialect: Dialect) -> Expr:
     forget_nodes()
-    return _Normaliser(t.Names(program.names), options).expr(program.term)
+    return _Normaliser(t.Names(program.names), dialect).expr(program.term)
 
 
 class _Normaliser:
-    def __init__(self, names: t.Names, options: Options) -> None:
+    def __init__(self, names: t.Names, dialect: Dialect) -> None:
         self._names = names
-        self._dialect = options
+        self._dialect = dialect
 
     def expr(self, term: t.Term) -> Expr:
         match term:
