@@ -37,15 +37,9 @@ def find_coverage(patterns: list[t.Pattern], guarded: list[bool]) -> tuple[list[
     return examples, [case for case in range(len(patterns)) if case not in search.reached]
 
 
-def _bare(pattern: t.Pattern) -> t.Pattern:
-    while isinstance(pattern, t.BindPattern):
-        pattern = pattern.inner
-    return pattern
-
-
 def _pushed(patterns: list[t.Pattern], row: Row) -> Row:
     columns, tests, case = row
-    for pattern in map(_bare, reversed(patterns)):
+    for pattern in map(t.without_names, reversed(patterns)):
         columns, tests = (pattern, columns), tests + (pattern is not t.ANY)
     return columns, tests, case
 
@@ -55,7 +49,7 @@ def _first_options(rows: list[Row]) -> Iterator[tuple[t.Pattern, Row]]:
         assert columns is not None
         pending, rest = [columns[0]], (columns[1], tests - (columns[0] is not t.ANY), case)
         while pending:
-            pattern = _bare(pending.pop())
+            pattern = t.without_names(pending.pop())
             if isinstance(pattern, t.OrPattern):
                 pending += reversed(pattern.options)
             else:

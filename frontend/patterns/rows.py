@@ -71,7 +71,7 @@ def _covers(matrix: Matrix, closing: set[Type] | None) -> bool:
     A row stays open only where the match is exhaustive with it open. So where a column lacks some constructor, the
     cases that test it stop counting.
     """
-    if any(counts and all(_without_names(pattern) is t.ANY for pattern in row) for row, counts in matrix):
+    if any(counts and all(t.without_names(pattern) is t.ANY for pattern in row) for row, counts in matrix):
         return True
     if not matrix or not matrix[0][0]:
         return False
@@ -103,12 +103,8 @@ def _needed_tags(row: Row) -> Collection[str]:
     return row.required if row.closed else row.tags
 
 
-def _without_names(pattern: t.Pattern) -> t.Pattern:
-    return _without_names(pattern.inner) if isinstance(pattern, t.BindPattern) else pattern
-
-
 def _options(pattern: t.Pattern) -> list[t.Pattern]:
-    pattern = _without_names(pattern)
+    pattern = t.without_names(pattern)
     return (
         [each for option in pattern.options for each in _options(option)]
         if isinstance(pattern, t.OrPattern)

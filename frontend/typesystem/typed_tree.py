@@ -251,6 +251,12 @@ def lambda_of(span: Span, parameter: Value, body: Expr) -> Function:
     return Function(span, parameter.type, [Case(BindPattern(parameter, ANY), None, body)])
 
 
+def without_names(pattern: Pattern) -> Pattern:
+    while isinstance(pattern, BindPattern):
+        pattern = pattern.inner
+    return pattern
+
+
 def plain_name(pattern: Pattern) -> Value | None:
     return pattern.value if isinstance(pattern, BindPattern) and pattern.inner is ANY else None
 

@@ -237,7 +237,8 @@ def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type
 def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]:
     """Gives the pairs of arguments that must unify too."""
     if actual.level != expected.level:
-        lower(max(actual, expected, key=lambda each: each.level), min(actual.level, expected.level))
+        older, younger = sorted((actual, expected), key=lambda each: each.level)
+        _bind(Variable(older.level), younger)  # which lowers all that is in it
     assert actual.row and expected.row
     try:
         row, pairs = merge_rows(actual.row, expected.row)
@@ -248,11 +249,6 @@ def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]
     else:
         actual.link = expected
     return pairs
-
-
-def lower(type_: Type, level: int) -> None:
-    """Keeps its variables from being generalised above that level."""
-    _bind(Variable(level), resolve(type_))
 
 
 def written_size(type_: Type, sizes: dict[Type, int]) -> int:
