@@ -32,7 +32,15 @@ def module_name(stem: str) -> str:
 _FOLDER = Path(mlc.runtime.__file__).with_name("library")
 PUBLIC_MODULES = {module_name(path.stem): path for path in _FOLDER.glob("*.ml")}
 ALL_MODULES = PUBLIC_MODULES | {module_name(path.stem): path for path in _FOLDER.glob("internal/*.ml")}
-_RECENT_MARKER = "_added_after_4_13"
+# These win over a program's file of the same name. The list is closed: any other module gives way to such a file.
+_RESERVED = """Arg Array ArrayLabels Atomic Bool Buffer Bytes BytesLabels Char Complex Digest Eden Either Filename Float
+    Format Fun Gc Hashtbl In_channel Int Int32 Int64 Lazy List ListLabels Map Marshal MoreLabels Nativeint Option
+    Out_channel Pervasives Printexc Printf Queue Random Result Scanf Seq Set Stack StdLabels Stdlib Strategies String
+    StringLabels Sys Uchar Unit"""
+RESERVED_MODULES = frozenset(_RESERVED.split())
+_OUTSIDE_STDLIB = ("Str", "Unix", "UnixLabels")  # separate libraries in OCaml, so their exceptions lack `Stdlib.`
+# What follows either marker in a module does not hide a program's own names. OCaml 4.13 has what follows the second.
+_RECENT_MARKERS = RECENT_MARKER, GIVES_WAY_MARKER = "_added_after_4_13", "_gives_way"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
@@ -155,7 +163,8 @@ def _checked(name: str) -> TypedUnit:
     path = ALL_MODULES[name]
     source = Source(path.name, path.read_bytes(), _EVALUATIONS.get(name, Evaluation.EAGER))
     if name in PUBLIC_MODULES and name != STDLIB:
-        unit = Unit(name, source, name, f"{STDLIB}.{name}.", [STDLIB], in_library=True)
+        shown = f"{name}." if name in _OUTSIDE_STDLIB else f"{STDLIB}.{name}."
+        unit = Unit(name, source, name, shown, [STDLIB], in_library=True)
     else:
         shown = "CamlinternalLazy." if name == "Suspensions" else f"{STDLIB}."  # as OCaml prints their exceptions
         unit = Unit(
@@ -191,7 +200,7 @@ def _hide_internals(module: Module) -> None:
     is_recent = False
     for item in module.items:
         if isinstance(item, Value):
-            is_recent |= item.name == _RECENT_MARKER and not item.is_recent  # an included module's has served already
+            is_recent |= item.name in _RECENT_MARKERS and not item.is_recent  # an included module's has served already
             item.is_recent |= is_recent
         elif isinstance(item, Submodule | NamedSignature) and is_recent:
             item.module.is_recent = True

@@ -1,7 +1,8 @@
 """The files of a program. Each is a module, which is found and checked when another first names it.
 
-A name means an earlier file on the command line; else the library's module; else a later file on the command line; else
-a file beside the one that names it. So a stray `list.ml` in a folder changes no other program there.
+A name means an earlier file on the command line; else one of the library's reserved modules; else a later file on the
+command line; else a file beside the one that names it; else any other module of the library. So a stray `list.ml` in a
+folder changes no other program there, and a module that joins the library takes no program's own.
 """
 
 from __future__ import annotations
@@ -91,19 +92,23 @@ class ProgramUnits(library.LibraryUnits):
             self._open.pop()
 
     def find(self, name: str, span: Span) -> Module | None:
-        if found := self.modules.get(name) or self.library(name):
-            return found
+        if name in self.modules:
+            return self.modules[name]
+        if name in library.RESERVED_MODULES:
+            return self.library(name)
         if name in self._failed:
             raise self._failed[name]
         names = [_name_of(each) for each in self._open]
         if name in names:
             cycle = [each.name for each in self._open[names.index(name) :]]
+            if len(cycle) == 1 and name in library.PUBLIC_MODULES:
+                return self.library(name)
             if len(cycle) == 1:
                 raise CompileError(span, f"a file cannot refer to itself, and `{name}` is this one")
             raise CompileError(span, f"these files depend on each other in a cycle: {' -> '.join([*cycle, cycle[0]])}")
         if later := [each for each in self._given if _name_of(each) == name]:
             return self._check(later[0]).exported
-        return self._check(read_source(path)).exported if (path := self._sibling(name)) else None
+        return self._check(read_source(path)).exported if (path := self._sibling(name)) else self.library(name)
 
     def loaded(self) -> dict[str, Module]:
         return self.modules
@@ -117,6 +122,8 @@ class ProgramUnits(library.LibraryUnits):
             return [f"it is not in the library, and there is no {self._paths(name)[0]}"]
         if path is None or name == _name_of(self._open[-1]):
             return []
+        if name not in library.RESERVED_MODULES:
+            return [f"`{name}` is {path}; the library's module is `{STDLIB}.{name}`"]
         return [f"`{name}` is the library's module; to mean {path}, name that file first on the command line"]
 
     def _paths(self, name: str) -> list[str]:
