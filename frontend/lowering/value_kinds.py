@@ -32,7 +32,7 @@ def kind_of(type_: Type, frame: Frame) -> Kind:
         return _ARRAYS.get(kind_of(type_.arguments[0], frame), Kind.POINTER_ARRAY)
     if head.constructors is not None:
         return Kind.POINTER if any(each.arguments for each in head.constructors) else Kind.INT
-    if head.fields is not None or head.extensible:
+    if head.fields is not None or head.extensible or head.package:
         return Kind.POINTER
     if head.label is not None:
         return Kind.FUNCTION

@@ -31,7 +31,7 @@ def _loosened(type_: Type, level: int, copies: dict[Type, Type]) -> Type:
         arguments = [_loosened(each, level, copies) for each in type_.arguments]
         is_same = arguments == list(map(resolve, type_.arguments))
         copies[type_] = type_ if is_same else Applied(type_.head, arguments, type_.guess)
-    elif (row := type_.row) and not row.rigid:
+    elif (row := type_.row) and not row.rigid and not row.is_object:
         copy = copies[type_] = Variable(level)
         kept = {tag: each and _loosened(each, level, copies) for tag, each in row.tags.items() if tag in row.required}
         copy.row = Row(kept, set(kept), row.is_fixed, row.abbreviation if row.is_fixed else None)

@@ -8,8 +8,9 @@ from collections.abc import Callable
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
 from mlc.frontend.typesystem.modules import Module
+from mlc.frontend.typesystem.object_types import methods_of
 from mlc.frontend.typesystem.type_printer import MARK_END, MARK_START, TypePrinter
-from mlc.frontend.typesystem.types import Applied, Type, Variable, resolve
+from mlc.frontend.typesystem.types import Applied, Type, Variable, parts_of, resolve
 from mlc.frontend.typesystem.unification import Mismatch, as_arrow, expand, row_of, written_size
 
 _LONGEST_MARKED = 60  # nodes
@@ -59,6 +60,10 @@ class Clash(CompileError):
         arrows = as_arrow(mismatch.actual), as_arrow(mismatch.expected)
         if mismatch.reason:
             return [mismatch.reason]
+        if method := _differing_method(self.actual, self.expected, mismatch):
+            return [
+                f"the method `{method[0]}` has type {self.show(method[1])}, but {self.show(method[2])} was expected"
+            ]
         if mismatch.circular:
             return [f"{found} occurs inside {wanted}, so the type would be infinite"]
         if found == wanted:
@@ -68,6 +73,17 @@ class Clash(CompileError):
             return [f"a parameter has {first} in one, and {second} in the other"]
         is_hidden = found not in self.show(self.actual) or wanted not in self.show(self.expected)
         return [f"{found} does not match {wanted}"] if is_hidden or not (self.is_whole or is_marked) else []
+
+
+def _differing_method(actual: Type, expected: Type, mismatch: Mismatch) -> tuple[str, Type, Type] | None:
+    """Where two objects clash: the method, and its type in each."""
+    one, other = methods_of(actual), methods_of(expected)
+    for name in sorted(one.required & other.required) if one and other else ():
+        assert one and other
+        found, wanted = one.methods[name], other.methods[name]
+        if mismatch.actual in parts_of(found, False) and mismatch.expected in parts_of(wanted, False):
+            return name, found, wanted
+    return None
 
 
 def _is_one_variant(actual: Type, expected: Type) -> bool:

@@ -15,18 +15,14 @@ from mlc.frontend.typesystem.types import (
     resolve,
     variances,
 )
-from mlc.frontend.typesystem.unification import expand, row_of, variables
+from mlc.frontend.typesystem.types import is_free as is_free
+from mlc.frontend.typesystem.unification import any_row_of, expand, variables
 
 
 def generalise(type_: Type, level: int) -> None:
     for variable in variables(type_):
         if variable.level > level:
             variable.level = GENERIC
-
-
-def is_free(variable: Variable) -> bool:
-    """False for a variant whose tags are all settled, which is a variable in name only."""
-    return variable.row is None or not variable.row.is_fixed
 
 
 def weak_variables(type_: Type) -> list[Variable]:
@@ -88,7 +84,7 @@ class RigidityCheck:
     """
 
     def __init__(self, rigid: Iterable[Type], others: Iterable[Type] = ()) -> None:
-        self._others = {each: set(row.tags) if (row := row_of(each)) else set() for each in others}
+        self._others = {each: set(row.tags) if (row := any_row_of(each)) else set() for each in others}
         found = [each for each in map(resolve, rigid) if isinstance(each, Variable) and is_free(each)]
         self._has_row = {each: each.row is not None for each in found}
         for each in found:
@@ -99,7 +95,7 @@ class RigidityCheck:
         """`level` is that of the variables around them."""
         found = [expand(variable) for variable in self._has_row]
         for other, settled in self._others.items():
-            row = row_of(other) if settled else None
+            row = any_row_of(other) if settled else None
             parts = [each for tag in row.tags.keys() - settled for each in row.conjunction(tag)] if row else [other]
             if any(part and not set(found).isdisjoint(variables(part)) for part in parts):
                 return False

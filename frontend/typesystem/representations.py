@@ -58,7 +58,7 @@ def _is_immediate(type_: Type, promise: str) -> bool:
     for _ in range(_DEEPEST):
         type_ = resolve(type_)
         if not isinstance(type_, Applied):
-            return type_.row is not None and type_.row.closed and not type_.row.arguments
+            return type_.row is not None and type_.row.closed and not (type_.row.arguments or type_.row.is_object)
         head = type_.head
         body = head.alias or head.private_alias or (_only_part(head) if "unboxed" in head.attributes else None)
         if body:

@@ -1,4 +1,4 @@
-"""Merges what two polymorphic variants say of their tags.
+"""Merges what two polymorphic variants say of their tags, or two objects of their methods.
 
     [< `A | `B of int ]  and  [< `B of string | `C ]   give   [< `B of int & string ]
     [> `A ]              and  [< `A | `B ]             give   [< `A | `B > `A ]
@@ -60,6 +60,23 @@ def merge_rows(actual: Row, expected: Row) -> tuple[Row, Pairs]:
     large.closed |= small.closed
     large.rigid |= small.rigid
     return large, pairs
+
+
+def merge_methods(actual: Row, expected: Row) -> tuple[Row, Pairs]:
+    """Gives a row that stands for both, and the types of the methods that they share. It changes neither."""
+    if not (actual.is_object and expected.is_object):
+        raise RowClash("")
+    for row, other, which in ((actual, expected, "first"), (expected, actual, "expected")):
+        if (row.closed or row.rigid) and (missing := other.required - row.required):
+            raise RowClash(f"the {which} type has no method `{min(missing)}`")
+        if row.rigid and (other.closed or other.rigid):
+            raise RowClash(f"the {which} type stands for objects that may have more methods, and the other does not")
+    shared = [(actual.tags[name], expected.tags[name]) for name in sorted(actual.required & expected.required)]
+    methods = actual.tags | expected.tags
+    whole = [row.abbreviation for row in (expected, actual) if row.abbreviation and len(row.tags) == len(methods)]
+    merged = Row(methods, set(methods), actual.closed or expected.closed, whole[0] if whole else None, is_object=True)
+    merged.rigid = actual.rigid or expected.rigid
+    return merged, [(one, other) for one, other in reversed(shared) if one and other]
 
 
 def _require_unchanged(row: Row, other: Row) -> None:

@@ -1,14 +1,27 @@
-"""Coercions, which may add tags to a polymorphic variant, and see through a private abbreviation.
+"""Coercions, which may add tags to a variant, forget methods of an object, and see through a private abbreviation.
 
 `(e : t :> u)` compares the two types. `(e :> u)` does so only if neither has a variable. Otherwise the type of `e` must
-unify with a guess at the subtypes of `u`, such as [< `A | `B ] for [ `A | `B ].
+unify with a guess at the subtypes of `u`, such as [< `A | `B ] for [ `A | `B ], or `#c` for a class `c`.
 """
 
 from __future__ import annotations
 
-from mlc.frontend.typesystem.generalisation import is_free
-from mlc.frontend.typesystem.types import Applied, Row, Type, Variable, Variance, resolve, shallow_key, variances
-from mlc.frontend.typesystem.unification import expand, expand_once, parts_of, unify, with_arguments
+from mlc.frontend.typesystem.generalisation import RigidityCheck
+from mlc.frontend.typesystem.object_types import object_type, open_object
+from mlc.frontend.typesystem.types import (
+    GENERIC,
+    Applied,
+    Row,
+    Type,
+    Variable,
+    Variance,
+    is_free,
+    resolve,
+    shallow_key,
+    variances,
+)
+from mlc.frontend.typesystem.unification import Mismatch, expand, expand_once, parts_of, unify, with_arguments
+from mlc.frontend.typesystem.universal_types import instance_of, is_universal
 
 _DEEPEST_GUESS = 2  # abbreviations of variants, one inside another, as in OCaml
 
@@ -27,16 +40,31 @@ def require_subtype(actual: Type, target: Type) -> None:
     pending, equal = [(actual, target)], []
     done: set[tuple[object, object]] = set()
     unfolded: dict[object, Type] = {}
+    universals: list[tuple[Type, Type, RigidityCheck]] = []
     while pending:
         actual, target = pending.pop()
         one, other = expand_once(actual, unfolded), expand_once(target, unfolded)
         if (key := (shallow_key(one), shallow_key(other))) in done or key[0] == key[1]:
             continue
         done.add(key)
-        if isinstance(one, Variable):
-            pairs = _tag_pairs(one.row, other.row) if one.row and isinstance(other, Variable) and other.row else None
+        if is_universal(one):  # any instance of the first will do, but it must do for every instance of the second
+            body, bound = instance_of(other, GENERIC - 1)
+            universals.append(
+                (
+                    one,
+                    other,
+                    RigidityCheck(
+                        bound, [each for each in parts_of(one) if isinstance(each, Variable) and is_free(each)]
+                    ),
+                )
+            )
+            pending.append((instance_of(one, GENERIC - 1)[0], body))
+        elif isinstance(one, Variable):
+            pairs = _row_pairs(one, other, equal)
             pending += pairs or []
             equal += [(actual, target)] if pairs is None else []
+        elif isinstance(other, Applied) and one.head.package and other.head.package:
+            equal += [] if one.head.package.is_subtype(one, other) else [(actual, target)]
         elif isinstance(other, Applied) and one.head is other.head and len(one.arguments) == len(other.arguments):
             for found, wanted, variance in zip(one.arguments, other.arguments, variances(one), strict=True):
                 if Variance.UNKNOWN in variance:
@@ -49,6 +77,31 @@ def require_subtype(actual: Type, target: Type) -> None:
             equal.append((actual, target))
     for actual, target in equal:  # last, so that what is a subtype does not depend on the order of the parts
         unify(actual, target)
+    for actual, target, rigidity in universals:
+        if not rigidity.holds(GENERIC - 2):
+            raise Mismatch(actual, target, reason="a method is less polymorphic in the first")
+
+
+def _row_pairs(actual: Variable, target: Type, equal: Pairs) -> Pairs | None:
+    """The types to compare next, or None if the two must be equal."""
+    if not actual.row or not isinstance(target, Variable) or not target.row:
+        return None
+    if actual.row.is_object and target.row.is_object:
+        return _method_pairs(actual, target, equal)
+    return None if actual.row.is_object or target.row.is_object else _tag_pairs(actual.row, target.row)
+
+
+def _method_pairs(actual: Variable, target: Variable, equal: Pairs) -> Pairs | None:
+    """An open type gains the methods that only the other has, which is added to `equal`."""
+    assert actual.row and target.row
+    found, wanted = actual.row.methods, target.row.methods
+    if not (actual.row.closed or target.row.closed):
+        return None
+    if missing := {name: each for name, each in wanted.items() if name not in found}:
+        equal.append((actual, object_type(missing, False, actual.level)))
+    if not target.row.closed:
+        equal.append((object_type(found | wanted, True, target.level), target))
+    return [(found[name], each) for name, each in wanted.items() if name in found]
 
 
 def _tag_pairs(actual: Row, target: Row) -> Pairs | None:
@@ -82,8 +135,14 @@ class _Guess:
         if shallow_key(type_) in self._around:
             return type_
         self._around.append(shallow_key(type_))
-        if isinstance(type_, Variable):
+        if isinstance(type_, Variable) and type_.row and type_.row.is_object:
+            guess = self._object(type_, is_below, depth, is_unfolded)
+        elif isinstance(type_, Variable):
             guess = self._variant(type_, is_below, depth, is_unfolded)
+        elif type_.head.is_class and is_below and depth > 0:
+            guess = open_object(type_.head, type_.arguments, self._level)
+        elif is_universal(type_):
+            guess = type_
         elif type_.head.alias and depth > 0:
             body = expand(type_)
             guess = self.around(body, is_below, depth, True)
@@ -103,6 +162,15 @@ class _Guess:
             else:
                 arguments.append(Variable(self._level))
         return type_ if arguments == list(map(resolve, type_.arguments)) else Applied(type_.head, arguments)
+
+    def _object(self, type_: Variable, is_below: bool, depth: int, is_unfolded: bool) -> Type:
+        assert type_.row
+        if not type_.row.closed:
+            return type_
+        deeper, methods = depth - 1 if is_unfolded else depth, type_.row.methods
+        guessed = {name: self.around(each, is_below, deeper, False) for name, each in methods.items()}
+        is_same = not is_below and all(guessed[name] is resolve(each) for name, each in methods.items())
+        return type_ if is_same else object_type(guessed, not is_below, self._level)
 
     def _variant(self, type_: Variable, is_below: bool, depth: int, is_unfolded: bool) -> Type:
         if type_.row is None or not type_.row.is_fixed:

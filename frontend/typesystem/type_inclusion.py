@@ -8,7 +8,7 @@ from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Constructor, Declaration, Type, Variable, Variance
 from mlc.frontend.typesystem.unification import Mismatch, expand, substitute, unify, with_arguments
 
-_TRIAL = GENERIC - 1  # the level of the variables that a comparison makes
+_TRIAL = GENERIC - 2  # the level of the variables that a comparison makes
 
 
 def is_instance(general: Type, wanted: Type, same: list[tuple[Type, Type]] | None = None) -> bool:

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Mapping
+from itertools import count
 
 from mlc.frontend.base.pretty import Box, Break, Document, joined, one_line
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import (
+    FORALL,
     GENERIC,
     TUPLE,
+    UNIVERSAL,
     Applied,
     Declaration,
     Row,
     Type,
     Variable,
+    is_free,
     resolve,
     shallow_key,
 )
@@ -40,12 +44,11 @@ class TypePrinter:
         self._names: dict[Variable, str] = {}
         self._weak = weak  # when given, variables that are not quantified are numbered through it
         self._taken: set[str] = set()
-        self._next_letter = 0
         self._unfolded: dict[object, Type] = {}
         self._shared_rows: dict[Variable, bool] = {}  # those that need `as`, and whether each has been written
         for type_ in types:
             for variable in variables(type_):
-                if variable.name and variable.name not in self._taken:
+                if variable.name and variable.name not in self._taken and variable.level != UNIVERSAL:
                     self._names[variable] = variable.name
                     self._taken.add(variable.name)
 
@@ -103,10 +106,26 @@ class TypePrinter:
 
     def _aliased(self, type_: Type) -> Document:
         type_ = self._shown(type_)
+        if isinstance(type_, Applied) and type_.head is FORALL:
+            return self._universal(type_)
         if isinstance(type_, Variable) and type_.row and self._shared_rows.get(type_) is False:
             self._shared_rows[type_], name = True, self._name(type_)
             return Box(0, [self._row(type_, type_.row), Break(), f"as {name}"])
         return self._arrow(type_)
+
+    def _universal(self, type_: Applied) -> Document:
+        """The names of its variables are free again after it."""
+        body, *parts = map(resolve, type_.arguments)
+        bound = [each for each in parts if isinstance(each, Variable) and not (each.row and each.row.is_fixed)]
+        self._shared_rows |= {each: False for each in bound if each.row}
+        for each in bound:
+            if each.name and each.name not in self._names.values():
+                self._names[each] = each.name
+        names = " ".join(map(self._name, bound))
+        document = Box(2, [f"{names}.", Break(), self._aliased(body)])
+        for each in bound:
+            self._names.pop(each, None)
+        return document
 
     def _marked(self, type_: Type, write: Callable[[Type], Document]) -> Document:
         self.marked.remove(type_)
@@ -142,11 +161,22 @@ class TypePrinter:
                 return self._name(type_)
             if type_ not in self._shared_rows:
                 return self._row(type_, type_.row)
-        if isinstance(type_, Variable) or type_.head is TUPLE or type_.head.label is not None:
+        if isinstance(type_, Variable) or type_.head in (TUPLE, FORALL) or type_.head.label is not None:
             return Box(1, ["(", self._aliased(type_), ")"])
+        return self._package(type_) if type_.head.package else self._named(type_)
+
+    def _package(self, type_: Applied) -> Document:
+        package = type_.head.package
+        assert package
+        parts: list[Document] = [f"(module {self.prefix(package.signature.parent)}{package.signature.name}"]
+        for index, (name, argument) in enumerate(zip(package.names, type_.arguments, strict=True)):
+            parts += [f" {'and' if index else 'with'} type {name} = ", self._aliased(argument)]
+        return Box(1, [*parts, ")"])
+
+    def _named(self, type_: Applied, mark: str = "") -> Document:
         head = type_.head
         is_near = any(module.names.types.get(head.name) is head for module in self._around)
-        name = self._numbered.get(head) or ("" if is_near else self.prefix(head.home)) + head.name
+        name = mark + (self._numbered.get(head) or ("" if is_near else self.prefix(head.home)) + head.name)
         match type_.arguments:
             case []:
                 return Box(0, [name])
@@ -158,6 +188,10 @@ class TypePrinter:
 
     def _row(self, variable: Variable, row: Row) -> Document:
         name = self._abbreviation(variable, row)
+        weak = "_" if self._weak is not None and variable.level != GENERIC and is_free(variable) else ""
+        if row.is_object:
+            is_class = isinstance(name, Applied) and name.head.is_class
+            return self._named(name, f"{weak}#") if isinstance(name, Applied) and is_class else self._object(row, weak)
         if name and all(len(self._conjuncts(row, tag)) == 1 for tag in row.conjuncts):
             tags = [self._simple(name)]
         else:
@@ -165,9 +199,14 @@ class TypePrinter:
         parts: list[Document] = [Box(0, joined([Break(-2), "| "], tags), True)]
         if row.closed and row.required and not row.is_fixed:
             parts += [Break(-2), "> ", Box(0, joined([Break()], [f"`{tag}" for tag in sorted(row.required)]))]
-        is_weak = self._weak is not None and variable.level != GENERIC and not row.is_fixed
         opener = "[ " if row.is_fixed else "[< " if row.closed else "[> "
-        return Box(0, [("_" if is_weak else "") + opener, Box(0, parts, True), " ]"])
+        return Box(0, [weak + opener, Box(0, parts, True), " ]"])
+
+    def _object(self, row: Row, weak: str) -> Document:
+        methods: list[Document] = [
+            Box(0, [f"{name} : ", self._aliased(row.methods[name])]) for name in sorted(row.tags)
+        ]
+        return Box(2, ["< ", *joined([";", Break()], methods + ([] if row.closed else [f"{weak}.."])), " >"])
 
     def _conjuncts(self, row: Row, tag: str) -> list[Document]:
         """Each that looks different. Having no argument is an empty one."""
@@ -184,16 +223,14 @@ class TypePrinter:
                 return Box(2, [f"`{tag} of", Break(), *joined([" &", Break()], arguments)], True)
 
     def _name(self, variable: Variable) -> str:
-        if self._weak is not None and variable.level != GENERIC and not variable.row:
+        if self._weak is not None and variable.level not in (GENERIC, UNIVERSAL) and not variable.row:
             if variable.name:
                 return f"'_{variable.name[1:]}"
             return self._weak.setdefault(variable, f"'_weak{len(self._weak) + 1}")
-        while variable not in self._names:
-            lap, letter = divmod(self._next_letter, 26)
-            self._next_letter += 1
-            name = f"'{chr(ord('a') + letter)}{lap or ''}"
-            if name not in self._taken:
-                self._names[variable] = name
+        if variable not in self._names:
+            used = self._taken | set(self._names.values())
+            names = (f"'{chr(ord('a') + number % 26)}{number // 26 or ''}" for number in count())
+            self._names[variable] = next(name for name in names if name not in used)
         return self._names[variable]
 
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import field
 from enum import Flag, auto
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from mlc.frontend.base.nodes import node, replace
 from mlc.frontend.core.primitives import Op, SpecialForm
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from mlc.frontend.typesystem.modules import Module
 
 GENERIC = 1 << 40  # the level of a quantified variable
+UNIVERSAL = -1  # the level of one that a method's type binds, which nothing lowers or generalises
 
 
 class Variance(Flag):
@@ -42,20 +43,23 @@ class Variable:
     level: int  # it rises at each `let` and each declaration of types; this is the least at which it is mentioned
     link: Type | None = None
     name: str | None = None  # from an annotation
-    row: Row | None = None  # a polymorphic variant is a variable with this constraint; a type's cycles pass through one
+    row: Row | None = (
+        None  # a polymorphic variant or an object is a variable with this; a type's cycles pass through one
+    )
 
 
 @node
 class Row:
     """It belongs to one variable, and unification changes it in place."""
 
-    tags: dict[str, Type | None]  # each with its argument
+    tags: dict[str, Type | None]  # each with its argument; or each method with its type
     required: set[str]
     closed: bool  # to other tags
     abbreviation: Type | None = None  # that has the same tags; for people only
     conjuncts: dict[str, list[Type | None]] = field(default_factory=dict)  # what follows `&` in `A of int & string
     rigid: bool = False  # it stands for every row within its bounds, so unification may not narrow them
     by_number: dict[int, str] | None = None  # the tags, once any has been added
+    is_object: bool = False
 
     @property
     def is_fixed(self) -> bool:
@@ -67,13 +71,18 @@ class Row:
         found = [argument for argument in self.tags.values() if argument]
         return found + [each for more in self.conjuncts.values() for each in more if each]
 
+    @property
+    def methods(self) -> dict[str, Type]:
+        return {name: type_ for name, type_ in self.tags.items() if type_}
+
     def conjunction(self, tag: str) -> list[Type | None]:
         return [self.tags[tag], *self.conjuncts.get(tag, ())]
 
     def mapped(self, change: Callable[[Type], Type]) -> Row:
         tags = {tag: argument and change(argument) for tag, argument in self.tags.items()}
         conjuncts = {tag: [each and change(each) for each in more] for tag, more in self.conjuncts.items()}
-        return Row(tags, set(self.required), self.closed, self.abbreviation and change(self.abbreviation), conjuncts)
+        abbreviation = self.abbreviation and change(self.abbreviation)
+        return Row(tags, set(self.required), self.closed, abbreviation, conjuncts, is_object=self.is_object)
 
 
 @node
@@ -87,6 +96,17 @@ class Applied:
 
 
 Type = Variable | Applied
+
+
+class Package(Protocol):
+    """What the head of `(module S with type t = u)` knows. The type `u` is its argument."""
+
+    signature: Module
+    names: tuple[str, ...]  # of the constrained types, such as "t" or "M.t"
+
+    def is_equivalent(self, other: Package) -> bool: ...
+
+    def is_subtype(self, actual: Applied, wanted: Applied) -> bool: ...
 
 
 @node
@@ -107,6 +127,9 @@ class Declaration:
     inlined_in: Constructor | None = None  # for an inline record, whose block is the constructor's
     attributes: frozenset[str] = frozenset()  # see representations.py
     label: str | None = None  # set on arrows: "", "~name" or "?name"
+    package: Package | None = None
+    is_recent: bool = False  # the library's, and it gives way to a program's own
+    is_class: bool = False  # the type of a class's objects, which `#` opens
 
     def strengthened(self) -> Declaration:
         """Another declaration of the same type, as in `type t = M.t = A | B`."""
@@ -171,6 +194,28 @@ def resolve(type_: Type) -> Type:
     return target
 
 
+def is_free(variable: Variable) -> bool:
+    """False for a row that is settled, which is a variable in name only, and for one that a method's type binds."""
+    return variable.level != UNIVERSAL and (variable.row is None or not variable.row.is_fixed)
+
+
+def parts_of(type_: Type, into_rows: bool = True) -> Collection[Type]:
+    """Each once, from the left."""
+    seen: dict[Type, None] = {}
+    pending = [type_]
+    while pending:
+        part = pending.pop()
+        if type(part) is Variable and part.link is not None:
+            part = resolve(part)
+        if part not in seen:
+            seen[part] = None
+            if isinstance(part, Applied):
+                pending += part.arguments[::-1]
+            elif part.row and into_rows:
+                pending += part.row.arguments[::-1]
+    return seen
+
+
 def shallow_key(type_: Type) -> object:
     """Equal for two types that have the same head and the very same arguments."""
     type_ = resolve(type_)
@@ -198,9 +243,12 @@ OPTION = _variant(_option, ("None", [], 0), ("Some", _option.arguments, 0)).head
 ARRAY = _builtin("array", Variance.INVARIANT).head
 LAZY = _builtin("lazy_t", Variance.COVARIANT).head
 TUPLE = _builtin("*").head
+FORALL = _builtin(".").head  # see universal_types.py
 
 _SCALARS = [INT, FLOAT, CHAR, STRING, BYTES, EXN, INT32, INT64, NATIVEINT, UNIT, BOOL]
-BUILTIN_TYPES = {head.name: head for head in [*(each.head for each in _SCALARS), LIST, OPTION, ARRAY, LAZY, TUPLE]}
+BUILTIN_TYPES = {
+    head.name: head for head in [*(each.head for each in _SCALARS), LIST, OPTION, ARRAY, LAZY, TUPLE, FORALL]
+}
 
 
 @cache
@@ -220,7 +268,7 @@ def arrow(parameter: Type, result: Type, label: str = "") -> Applied:
 
 def variances(type_: Applied) -> list[Variance]:
     """Of its head, for each argument."""
-    return [Variance.COVARIANT] * len(type_.arguments) if type_.head is TUPLE else type_.head.variance
+    return [Variance.COVARIANT] * len(type_.arguments) if type_.head in (TUPLE, FORALL) else type_.head.variance
 
 
 def tag_number(tag: str) -> int:

@@ -6,10 +6,25 @@ Types are graphs that may share a great deal, so every walk remembers where it h
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
-from mlc.frontend.typesystem.row_merging import RowClash, merge_rows
-from mlc.frontend.typesystem.types import GENERIC, UNIT, Applied, Declaration, Row, Type, Variable, resolve, shallow_key
+from mlc.frontend.typesystem.row_merging import RowClash, merge_methods, merge_rows
+from mlc.frontend.typesystem.types import (
+    FORALL,
+    GENERIC,
+    UNIT,
+    UNIVERSAL,
+    Applied,
+    Declaration,
+    Row,
+    Type,
+    Variable,
+    is_free,
+    resolve,
+    shallow_key,
+)
+from mlc.frontend.typesystem.types import parts_of as parts_of
+from mlc.frontend.typesystem.universal_types import instance_of
 
 MAX_TYPE_NODES = 1_000_000
 
@@ -35,8 +50,8 @@ def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> T
         return copy
     copy = type_
     if isinstance(type_, Variable):
-        if type_.level == GENERIC:
-            copy = copies[type_] = Variable(level)
+        if type_.level == GENERIC or (type_.row and type_.level == UNIVERSAL):
+            copy = copies[type_] = Variable(level) if type_.level == GENERIC else Variable(UNIVERSAL, name=type_.name)
             if type_.row:
                 copy.row = _substitute_row(type_.row, copies, level)
     else:
@@ -94,9 +109,15 @@ def concrete_head(type_: Type) -> Declaration | None:
     return type_.head if isinstance(type_, Applied) and type_.head.is_concrete else None
 
 
-def row_of(type_: Type) -> Row | None:
+def any_row_of(type_: Type) -> Row | None:
     known = expand(type_)
     return known.row if isinstance(known, Variable) else None
+
+
+def row_of(type_: Type) -> Row | None:
+    """Of a polymorphic variant."""
+    row = any_row_of(type_)
+    return None if row and row.is_object else row
 
 
 def as_arrow(type_: Type) -> tuple[str, Type, Type] | None:
@@ -118,23 +139,6 @@ def is_unknown(type_: Type) -> bool:
     return isinstance(known, Variable) and known.row is None
 
 
-def parts_of(type_: Type, into_rows: bool = True) -> Collection[Type]:
-    """Each once, from the left."""
-    seen: dict[Type, None] = {}
-    pending = [type_]
-    while pending:
-        part = pending.pop()
-        if type(part) is Variable and part.link is not None:
-            part = resolve(part)
-        if part not in seen:
-            seen[part] = None
-            if isinstance(part, Applied):
-                pending += part.arguments[::-1]
-            elif part.row and into_rows:
-                pending += part.row.arguments[::-1]
-    return seen
-
-
 def variables(type_: Type) -> list[Variable]:
     return [part for part in parts_of(type_) if isinstance(part, Variable)]
 
@@ -143,39 +147,80 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
     pending = [(actual, expected)]
     done: set[tuple[Type, Type]] = set()
     unfolded: dict[object, Type] = {}
-    while pending:
-        unresolved = pending.pop()
-        one, other = resolve(unresolved[0]), resolve(unresolved[1])
-        if one is other:
-            continue
-        if isinstance(other, Variable) and other.row is None:
-            _bind(other, one)
-            if trace:
-                trace(other, unresolved[0], actual)
-        elif isinstance(one, Variable) and one.row is None:
-            _bind(one, other)
-            if trace:
-                trace(one, unresolved[1], expected)
-        elif isinstance(one, Variable) and isinstance(other, Variable):
-            pending += _merge_rows(one, other)
-        elif (one, other) not in done:
-            done.add((one, other))
-            pair = expand_once(one, unfolded), expand_once(other, unfolded)
-            if pair != (one, other):
-                pending.append(pair)
-            elif (
-                isinstance(one, Applied)
-                and isinstance(other, Applied)
-                and one.head is other.head
-                and len(one.arguments) == len(other.arguments)
-            ):
-                pending += zip(reversed(one.arguments), reversed(other.arguments), strict=True)
-                if one.guess or other.guess:
-                    unify(one.guess or UNIT, other.guess or UNIT)
-            else:
-                mismatch = Mismatch(one, other)
-                mismatch.unresolved = unresolved
-                raise mismatch
+    universals: list[_UniversalPair] = []
+    objects: list[tuple[Variable, Row]] = []  # as they were, for a message to show
+    try:
+        while pending:
+            unresolved = pending.pop()
+            one, other = resolve(unresolved[0]), resolve(unresolved[1])
+            if one is other:
+                continue
+            if isinstance(other, Variable) and other.row is None:
+                _bind(other, one)
+                if trace:
+                    trace(other, unresolved[0], actual)
+            elif isinstance(one, Variable) and one.row is None:
+                _bind(one, other)
+                if trace:
+                    trace(one, unresolved[1], expected)
+            elif isinstance(one, Variable) and isinstance(other, Variable):
+                objects += [(each, each.row) for each in (one, other) if each.row and each.row.is_object]
+                pending += _merge_rows(one, other)
+            elif (one, other) not in done:
+                done.add((one, other))
+                pair = expand_once(one, unfolded), expand_once(other, unfolded)
+                if pair != (one, other):
+                    pending.append(pair)
+                elif not (isinstance(one, Applied) and isinstance(other, Applied) and _are_alike(one, other)):
+                    mismatch = Mismatch(one, other)
+                    mismatch.unresolved = unresolved
+                    raise mismatch
+                elif one.head is FORALL:
+                    universals.append(_UniversalPair(one, other))
+                    pending.append(universals[-1].bodies)
+                else:
+                    pending += zip(reversed(one.arguments), reversed(other.arguments), strict=True)
+                    if one.guess or other.guess:
+                        unify(one.guess or UNIT, other.guess or UNIT)
+        for each in universals:
+            each.require_equally_general()
+    except Mismatch:
+        for variable, row in reversed(objects):
+            variable.link, variable.row = None, row
+        raise
+
+
+def _are_alike(one: Applied, other: Applied) -> bool:
+    """Whether they are equal if their arguments are."""
+    if one.head is other.head:
+        return len(one.arguments) == len(other.arguments) or one.head is FORALL
+    first, second = one.head.package, other.head.package
+    return first is not None and second is not None and first.names == second.names and first.is_equivalent(second)
+
+
+class _UniversalPair:
+    """Two polymorphic methods have one type if unifying their bodies does no more than pair their bound variables."""
+
+    def __init__(self, actual: Applied, expected: Applied) -> None:
+        self._types = actual, expected
+        (one, first), (other, second) = instance_of(actual, GENERIC - 1), instance_of(expected, GENERIC - 1)
+        self.bodies = one, other
+        self._sides = [{each: _bounds(each) for each in side if is_free(each)} for side in (first, second)]
+
+    def require_equally_general(self) -> None:
+        outside = {part for type_ in self._types for part in parts_of(type_)}
+        for side in self._sides:
+            found = [expand(each) for each in side]
+            is_kept = list(map(_bounds, found)) == list(side.values()) and len(set(found)) == len(found)
+            if not is_kept or not outside.isdisjoint(found):
+                raise Mismatch(*self._types, reason="a method is more polymorphic in one than in the other")
+
+
+def _bounds(type_: Type) -> object:
+    """What is known of a variable."""
+    if isinstance(type_, Applied):
+        return type_
+    return type_.row and (set(type_.row.tags), set(type_.row.required), type_.row.closed)
 
 
 def expand_once(type_: Type, unfolded: dict[object, Type]) -> Type:
@@ -195,6 +240,8 @@ def _bind(variable: Variable, type_: Type) -> None:
         type_.level = min(type_.level, level)
         type_.name = type_.name or variable.name
     elif isinstance(type_, Variable) or type_.arguments or type_.head.level > level:
+        if isinstance(type_, Applied) and type_.head is FORALL:
+            raise Mismatch(variable, type_, reason="a method is polymorphic in only one of them")
         escapes = False
         for part in parts_of(type_):
             if isinstance(part, Applied):
@@ -241,13 +288,14 @@ def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]
         _bind(Variable(older.level), younger)  # which lowers all that is in it
     assert actual.row and expected.row
     try:
-        row, pairs = merge_rows(actual.row, expected.row)
+        merge = merge_methods if actual.row.is_object or expected.row.is_object else merge_rows
+        row, pairs = merge(actual.row, expected.row)
     except RowClash as clash:
         raise Mismatch(actual, expected, reason=str(clash)) from None
     if row is actual.row:
         expected.link = actual
     else:
-        actual.link = expected
+        actual.link, expected.row = expected, row
     return pairs
 
 
