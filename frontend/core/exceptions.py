@@ -24,9 +24,10 @@ BUILTIN_EXCEPTIONS = (
 )
 # All of the library's others, counting up from 0 in the order in which OCaml links them. A program's own come next.
 LIBRARY_EXCEPTIONS = (
-    *("Stdlib.Exit", "Sys.Break", "Stack.Empty", "Queue.Empty", "Suspensions.Undefined", "Seq.Forced_twice"),
+    *("Stdlib.Exit", "Sys.Break", "Parsing.YYexit", "Parsing.Parse_error", "Stack.Empty", "Queue.Empty"),
+    *("Suspensions.Undefined", "Stream.Failure", "Stream.Error", "Seq.Forced_twice"),
     *("Arg.Bad", "Arg.Help", "Arg.Refused", "Arg.Wants_help", "Fun.Finally_raised", "Format.String_tag"),
-    "Scanf.Scan_failure",
+    *("Scanf.Scan_failure", "Unix.Unix_error"),
 )
 
 
