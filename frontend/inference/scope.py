@@ -18,8 +18,7 @@ Entry = TypeVar("Entry")
 
 STDLIB = "Stdlib"
 _USUAL_MODULES = ("List", "Array", "String", "Printf", "Seq")
-_OUTSIDE_SUBSET = """Bigarray Callback Condition Domain Dynarray Ephemeron Genlex Graphics Lexing Mutex Num Obj Oo
-    Parsing Semaphore Str Stream Thread Unix Weak"""
+_OUTSIDE_SUBSET = "Condition Domain Dynarray Graphics Mutex Num Semaphore Thread"
 
 
 class Units(Protocol):
@@ -84,13 +83,21 @@ class Scope:
 
     def withholds(self, incoming: object, names: Namespace) -> bool:
         """Whether OCaml 4.13's library lacks it, so that it must not shadow a name that a program has."""
-        if isinstance(incoming, Submodule | NamedSignature):
-            incoming = incoming.module
-        if not (isinstance(incoming, Value | Module) and incoming.is_recent and self._as_4_13):
+        match incoming:
+            case Value(is_recent=False) | bool():
+                return False
+            case TypeGroup(_, declarations):
+                return any(self.withholds(each, names) for each in declarations)
+            case tuple():
+                incoming = incoming[0]
+            case Submodule() | NamedSignature():
+                incoming = incoming.module
+        if not (self._as_4_13 and _is_recent(incoming)):
             return False
-        name = incoming.name
-        own = names.values.get(name) or names.modules.get(name) or names.signatures.get(name)
-        would_shadow = not own.is_recent if own else name in self.units.loaded()
+        assert isinstance(incoming, Value | Module | Declaration | Constructor | Field)
+        own = _namesake(incoming, names)
+        is_file = isinstance(incoming, Module) and incoming.name in self.units.loaded()
+        would_shadow = not _is_recent(own) if own else is_file
         self.has_withheld |= would_shadow
         return would_shadow
 
@@ -128,10 +135,14 @@ class Scope:
         """The library's modules are aliases too, in OCaml."""
         names, path = self.names, (*name.modules, name.text)
         for length, step in enumerate(map(str, path), 1):
-            if names.aliases.get(step, self.units.library(step) is not None and step != STDLIB):
+            is_file = length == 1 and step in self.units.loaded()
+            if names.aliases[step] if step in names.aliases else not is_file and self._is_library_alias(step):
                 return True
             names = self.follow(name.span, path[:length]).names
         return False
+
+    def _is_library_alias(self, name: str) -> bool:
+        return name != STDLIB and self.units.library(name) is not None
 
     def _missing(self, span: Span, name: str) -> Module:
         if name == "Effect":
@@ -176,3 +187,25 @@ class Scope:
 
     def fields(self, name: Name) -> tuple[Field, ...]:
         return self._find(name, "record field", lambda names: names.fields)
+
+
+def _is_recent(thing: object) -> bool:
+    match thing:
+        case Constructor():
+            return (thing.identity or thing.result.head).is_recent
+        case Field():
+            return thing.record.head.is_recent
+    return isinstance(thing, Value | Module | Declaration) and thing.is_recent
+
+
+def _namesake(thing: Value | Module | Declaration | Constructor | Field, names: Namespace) -> object:
+    """What its name means so far."""
+    match thing:
+        case Value(name):
+            return names.values.get(name)
+        case Module(name):
+            return names.modules.get(name) or names.signatures.get(name)
+        case Declaration(name):
+            return names.types.get(name)
+    meanings = (names.fields if isinstance(thing, Field) else names.constructors).get(thing.name)
+    return meanings[0] if meanings else None

@@ -8,6 +8,7 @@ from mlc.frontend.base.nodes import replace
 from mlc.frontend.typesystem.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.typesystem.types import (
     GENERIC,
+    UNIVERSAL,
     Applied,
     Constructor,
     Declaration,
@@ -123,7 +124,7 @@ class Substitution:
             if isinstance(type_, Applied):
                 arguments = [self.type(argument, known) for argument in type_.arguments]
                 known[type_] = Applied(self.declaration(type_.head), arguments, type_.guess)
-            elif type_.row and (type_.level == GENERIC or type_.row.is_fixed):
+            elif type_.row and (type_.level in (GENERIC, UNIVERSAL) or type_.row.is_fixed):
                 copy = known[type_] = Variable(type_.level, name=type_.name)
                 copy.row = type_.row.mapped(lambda part: self.type(part, known))
             else:
@@ -164,8 +165,9 @@ class Substitution:
                 type_ = self.type(item.type)
                 return Value(item.name, type_, is_external=item.is_external, is_recent=item.is_recent, home=target)
             case Constructor():
-                identity = Value(item.name, item.result, home=target)
-                return self._copy_constructor(item, identity, target)
+                is_recent = item.identity is not None and item.identity.is_recent
+                identity = Value(item.name, item.result, is_recent=is_recent, home=target)
+                return self._copy_constructor(item, identity, target, {})
             case TypeGroup():
                 own = [each for each in item.declarations if source.owns(each.home)]
                 self._copy_declarations(own, target, strengthen)
@@ -187,27 +189,34 @@ class Substitution:
         copies = {each: replace(each, home=home, level=home.level) for each in group if each not in self._declarations}
         self._declarations |= copies
         for original, copy in copies.items():
-            itself = Applied(home.born(copy), copy.parameters)
-            copy.alias = original.alias and self.type(original.alias)
-            copy.private_alias = original.private_alias and self.type(original.private_alias)
+            self._copy_definition(original, home.born(copy), {})
             if strengthen and copy.alias is None:
                 copy.alias, copy.private_alias = Applied(original, copy.parameters), None
-            if original.fields is not None:
-                copy.fields = [self._copy_field(each, itself) for each in original.fields]
-            if original.constructors is not None:
-                copy.constructors = [self._copy_constructor(each, None, home) for each in original.constructors]
 
-    def _copy_field(self, original: Field, record: Applied) -> Field:
-        copies: dict[Type, Type] = {}
-        quantified = tuple(self.type(each, copies) for each in original.quantified)
-        return replace(original, type=self.type(original.type, copies), record=record, quantified=quantified)
+    def _copy_definition(self, original: Declaration, copy: Declaration, known: dict[Type, Type]) -> None:
+        """All its parts share `known`, since they may share a row."""
+        assert copy.home is not None
+        copy.parameters = [self.type(each, known) for each in original.parameters]
+        copy.alias = original.alias and self.type(original.alias, known)
+        copy.private_alias = original.private_alias and self.type(original.private_alias, known)
+        if original.fields is not None:
+            copy.fields = [self._copy_field(each, Applied(copy, copy.parameters), known) for each in original.fields]
+        if original.constructors is not None:
+            copy.constructors = [self._copy_constructor(each, None, copy.home, known) for each in original.constructors]
 
-    def _copy_constructor(self, original: Constructor, identity: Value | None, home: Module) -> Constructor:
-        if original.record:  # no other type can be equal to it, and two names of one exception each need their own
-            self._declarations.pop(original.record, None)
-            self._copy_declarations([original.record], home, strengthen=False)
-        arguments = [self.type(each) for each in original.arguments]
-        copy = replace(original, arguments=arguments, result=self.type(original.result), identity=identity)
+    def _copy_field(self, original: Field, record: Applied, known: dict[Type, Type]) -> Field:
+        quantified = tuple(self.type(each, known) for each in original.quantified)
+        return replace(original, type=self.type(original.type, known), record=record, quantified=quantified)
+
+    def _copy_constructor(
+        self, original: Constructor, identity: Value | None, home: Module, known: dict[Type, Type]
+    ) -> Constructor:
+        if record := original.record:  # no other type can be equal to it, and two names of one exception each need one
+            self._declarations[record] = home.born(replace(record, home=home, level=home.level))
+            self._copy_definition(record, self._declarations[record], known)
+        arguments = [self.type(each, known) for each in original.arguments]
+        copy = replace(original, arguments=arguments, result=self.type(original.result, known), identity=identity)
+        copy.existentials = original.existentials and tuple(self.type(each, known) for each in original.existentials)
         if copy.record:
             copy.record.inlined_in = copy
         return copy

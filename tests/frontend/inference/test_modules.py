@@ -64,7 +64,7 @@ OUTSIDE_THE_SUBSET = [
     ('#load "str.cma";;', "directives in a source file are"),
     ("let ( .%() ) a i = a", "indexing operators are"),
     ("let%lwt x = 1", "extension nodes are"),
-    ("let now = Unix.time ()", "OCaml's module `Unix` is"),
+    ("let me = Thread.self ()", "OCaml's module `Unix` is"),
 ]
 
 
