@@ -14,6 +14,7 @@ from mlc.frontend.core.exceptions import OUT_OF_MEMORY
 from mlc.frontend.core.primitives import Op
 from mlc.machines import steps, thunks
 from mlc.machines.operations import Operation, indexed_operation
+from mlc.machines.pending_actions import pending
 from mlc.machines.steps import Code, Direct
 from mlc.machines.values import Closure, Frame, Raised, Step, Thunk, Value, value_of
 
@@ -21,15 +22,19 @@ _FRAME_BYTES = 96  # what a frame counts for against the stack's limit
 
 
 def interpret(program: c.Program, operations: dict[Op, Operation], stack_bytes: int) -> None:
-    translator = _Translator(operations, stack_bytes // _FRAME_BYTES, program.is_lazy)
+    translator = _Translator(operations, stack_bytes // _FRAME_BYTES, program.is_lazy, program.handles_signals)
+    pending.start(lambda action: _call(action, 0))
     last_uses = {symbol: each for each in program.definitions for symbol in c.globals_used(each)}
     try:
         for definition in program.definitions:
             translator.define(definition, last_uses, program.uncaught)
     except Raised as raised:
         assert program.uncaught is not None
-        handler = translator.globals[program.uncaught]
-        _run(handler.body, (raised.args[0], handler.environment))
+        _call(translator.globals[program.uncaught], raised.args[0])
+
+
+def _call(closure: Closure, argument: Value) -> Value:
+    return _run(closure.body, (argument, closure.environment))
 
 
 def _run(step: Step | None, subject: Value) -> Value:
@@ -56,10 +61,11 @@ def _run(step: Step | None, subject: Value) -> Value:
 class _Translator:
     """`size` is the length of the environment, which also holds operands that had to wait for a call."""
 
-    def __init__(self, known: dict[Op, Operation], deepest: int, trims: bool) -> None:
+    def __init__(self, known: dict[Op, Operation], deepest: int, trims: bool, polls: bool) -> None:
         self.globals: dict[str, Value] = {}
         self._operations = known
         self._trims = trims
+        self._polls = polls
         self._deepest = deepest
         self._positions: list[int] = []  # where in the environment each name in scope is, counted from its far end
         self._labels: dict[int, tuple[Code, int, int]] = {}
@@ -70,14 +76,14 @@ class _Translator:
         for name, value in zip(names, definition.values, strict=True) if definition.recursive else ():
             self.globals[name] = Thunk(None, None) if isinstance(value, c.Delay) else Closure(0, thunks.update, None)
         placeholders = [self.globals[name] for name in names if definition.recursive]
-        pending = [self._code(value, 0).step for value in definition.values]
+        unrun = [self._code(value, 0).step for value in definition.values]
         for symbol in c.globals_used(definition):
             if last_uses[symbol] is definition and symbol != kept:
                 del self.globals[symbol]
         for placeholder in placeholders:
-            steps.fill(placeholder, _run(pending.pop(0), None))
+            steps.fill(placeholder, _run(unrun.pop(0), None))
         if not placeholders:
-            self.globals[names[0]] = _run(pending.pop(), None)
+            self.globals[names[0]] = _run(unrun.pop(), None)
 
     def _trimming(self, code: Code, size: int) -> Direct | None:
         return steps.trimming(code.needs, size) if self._trims else None
@@ -89,6 +95,12 @@ class _Translator:
 
     def _let(self, value: Code, body: Code, size: int) -> Code:
         return _needing(steps.let(value, body, None if value.direct else self._trimming(body, size)), size, value, body)
+
+    def _polling(self, body: Code, size: int) -> Code:
+        """For the body of a function or a loop."""
+        if not self._polls:
+            return body
+        return _needing(steps.sequence(steps.operate(pending.poll, []), body, None), size, body)
 
     def _under(self, names: int, body: c.Expr, size: int) -> Code:
         self._positions += range(size, size + names)
@@ -105,8 +117,9 @@ class _Translator:
             case c.Global():
                 return steps.constant(self.globals[expr.symbol])
             case c.Lambda():
-                body = self._under(len(expr.parameters), expr.body, size)
-                return self._closed(steps.function(len(expr.parameters), body), body, size)
+                arity = len(expr.parameters)
+                body = self._polling(self._under(arity, expr.body, size), size + arity)
+                return self._closed(steps.function(arity, body), body, size)
             case c.Delay():
                 body = self._code(expr.body, size)
                 return self._closed(thunks.delay(body), body, size)
@@ -144,11 +157,11 @@ class _Translator:
             case c.Exit():
                 return self._using(expr.arguments, size, lambda codes, inner: self._exit(expr.label, codes, inner))
             case c.While():
-                condition, body = self._code(expr.condition, size), self._code(expr.body, size)
+                condition, body = self._code(expr.condition, size), self._polling(self._code(expr.body, size), size)
                 loop = _needing(steps.while_loop(condition, body), size, condition, body)
                 return self._closed(loop, loop, size)
             case c.For():
-                body = self._under(1, expr.body, size + 2)
+                body = self._polling(self._under(1, expr.body, size + 2), size + 3)
                 loop = _needing(steps.for_loop(expr.step, body), size + 2, body)
                 loop.needs |= 3 << size  # its bounds
                 rest = self._let(self._code(expr.last, size + 1), self._closed(loop, loop, size + 2), size + 1)
@@ -162,20 +175,20 @@ class _Translator:
         """Gives `finish` direct code for each operand. Those that are not direct, and any to their right, are
         evaluated first and kept in the environment."""
         waiting: list[Code] = []
-        pending: list[tuple[int, Code]] = []
+        unplaced: list[tuple[int, Code]] = []
         places: dict[int, int] = {}
         late = [position for position, operand in enumerate(operands) if _is_atom(operand)]
         for position in reversed(range(len(operands))):
             if not _is_atom(operands[position]):
-                pending.append((position, self._code(operands[position], size + len(waiting))))
-                if pending[-1][1].direct is None:
-                    for count, (each, code) in enumerate(pending):
+                unplaced.append((position, self._code(operands[position], size + len(waiting))))
+                if unplaced[-1][1].direct is None:
+                    for count, (each, code) in enumerate(unplaced):
                         places[each] = size + len(waiting)
                         waiting.append(_needing(steps.outside(count, code), size + len(waiting), code))
-                    pending.clear()
+                    unplaced.clear()
         size += len(waiting)
         codes = {position: _variable(place, size) for position, place in places.items()}
-        codes |= {position: self._code(operands[position], size) for position in late} | dict(pending)
+        codes |= {position: self._code(operands[position], size) for position in late} | dict(unplaced)
         result = finish([codes[position] for position in range(len(operands))], size)
         _needing(result, size, result, *codes.values())
         for count, code in enumerate(reversed(waiting), 1):

@@ -17,6 +17,7 @@ from mlc.frontend.core.ir import FLAT_TAG, Int64, Nativeint, wrap_int
 from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, PRIMITIVES, Op
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
+from mlc.machines.pending_actions import pending
 from mlc.machines.system import system_operations
 from mlc.machines.values import Raised, Thunk, Value, compare, settled, tag_of, value_of
 
@@ -208,6 +209,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
         Op.RETAG: lambda block, tag: _store(block, -1, tag) or block,
         **dict.fromkeys([Op.OPAQUE, Op.MAGIC], lambda value: value),
         Op.RAISE: _raise,
+        Op.ON_PENDING: pending.install,
         Op.ARRAY: lambda *items: _array(list(items)),
         Op.ARRAY_LENGTH: lambda array: len(array) - 1,
         Op.ARRAY_GET: _array_get,

@@ -7,6 +7,8 @@ from typing import Any
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core import ir as core
+from mlc.frontend.core.primitives import Op
+from mlc.machines.pending_actions import pending
 from mlc.machines.stack_operations import Primitives, make_closure
 from mlc.machines.values import Value, value_of
 from mlc.middle.stack import ir as s
@@ -36,6 +38,8 @@ class _Loader:
     def __init__(self, procedures: list[s.Procedure], primitives: Primitives) -> None:
         self._primitives = primitives
         self._code = {block: Code() for procedure in procedures for block in procedure.blocks}
+        steps = (step for procedure in procedures for step in s.steps(procedure))
+        self._is_interrupted = any(isinstance(step, s.Operate) and step.op is Op.ON_PENDING for step in steps)
         self._constants: dict[int, Value] = {}  # by identity, so that each is physically equal to itself
         self._places: dict[s.Variable, int] = {}
         for procedure in procedures:
@@ -53,8 +57,10 @@ class _Loader:
             for step in (*caught, *block.instructions, block.exit):
                 if isinstance(step, s.MayCollect) and step.live is not None:
                     code.instructions.append(self._collection(step.live))
-                if not isinstance(step, s.Reserve):  # there is always room
+                if not isinstance(step, s.Reserve):
                     code.instructions.append(self._instruction(step))
+                elif self._is_interrupted:  # there is always room
+                    code.instructions += ("operate", (pending.poll, 0)), ("pop", None)
         self.entry(procedure).unset = [None] * (len(self._places) - len(procedure.parameters))
 
     def _place(self, variable: s.Variable) -> int:

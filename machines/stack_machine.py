@@ -11,6 +11,7 @@ from typing import Any
 from mlc.frontend.core.exceptions import OUT_OF_MEMORY, STACK_OVERFLOW, UNDEFINED
 from mlc.frontend.core.primitives import Op
 from mlc.machines.operations import Operation
+from mlc.machines.pending_actions import pending
 from mlc.machines.stack_loader import Code, load
 from mlc.machines.stack_operations import FAILED, RUNNING, Partial, Primitives, as_word, make_closure
 from mlc.machines.values import Raised, Thunk, Value, settled, value_of
@@ -26,6 +27,7 @@ def run_procedures(procedures: list[Procedure], operations: dict[Op, Operation],
     deepest = stack_bytes // _FRAME_BYTES
     primitives = Primitives(operations, deepest)
     main, globals_ = load(procedures, primitives), dict[object, Value]()
+    pending.start(lambda action: _run(_applying([action], [0]), globals_, deepest))
     try:
         _run(_applying([make_closure(main, [])], []), globals_, deepest)
     except Raised as raised:

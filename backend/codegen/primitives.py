@@ -326,6 +326,10 @@ class Operations:
     def _op_on_uncaught(self, closure: str) -> None:
         self._out.store(state_address("uncaught"), closure, "state")
 
+    @_emits(Op.ON_PENDING)
+    def _op_on_pending(self, closure: str) -> None:
+        self._out.store(state_address("on_pending"), closure, "state")
+
     # Thunks
 
     @_emits(Op.UPDATE_TOP)

@@ -134,7 +134,7 @@ class _Emitter:
             elif isinstance(each, s.Call):
                 stack.append(self._call(each))
             elif isinstance(each, s.Reserve):
-                self._reserve(each.live)
+                self._reserve(each.live, each.is_poll)
             elif isinstance(each, s.Force):
                 stack.append(self._force(stack.pop(), each.live))
             else:
@@ -352,9 +352,9 @@ class _Emitter:
         self._frame.heap = self._published_heap()
         return result
 
-    def _reserve(self, live: s.Live) -> None:
+    def _reserve(self, live: s.Live, is_poll: bool) -> None:
         out, frame = self._out, self._frame
-        limit = out.heap_limit()
+        limit = out.heap_limit(is_poll)
         out.block, roomy = out.fork(out.value(f"icmp ugt ptr {frame.heap}, {limit}"), UNLIKELY)
         usual, wanted = frame.edge(roomy, live), frame.in_registers(live)
         top = f"ptr {frame.save(live)}"

@@ -73,10 +73,12 @@ class MemoryWriter(FunctionWriter):
     def store_own(self, field: str, value: str, type_: str = "i64") -> None:
         self.do(f"store {type_} {value}, {own_pointer(field, self.is_threaded)}{REGION['state']}")
 
-    def heap_limit(self) -> str:
-        if not self.is_threaded:
+    def heap_limit(self, is_poll: bool) -> str:
+        """LLVM would move a plain load out of a loop."""
+        if not (self.is_threaded or is_poll):
             return self.load_own("heap_limit", "ptr")
-        return self.value(f"load atomic ptr, {own_pointer('heap_limit', True)} monotonic, align 8{REGION['state']}")
+        limit = own_pointer("heap_limit", self.is_threaded)
+        return self.value(f"load atomic ptr, {limit} monotonic, align 8{REGION['state']}")
 
     def is_thunk(self, value: str) -> str:
         return self.value(f"icmp eq i64 {self.value(f'and i64 {value}, 3')}, 3")

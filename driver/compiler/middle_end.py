@@ -34,7 +34,7 @@ def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRun
     run("optimised", _FUNCTIONS, [main])
     functions = all_checked(split_toplevel(all_checked(convert_closures(main, is_lazy)), is_lazy))
     add_update_frames(functions, is_hosted=program.uncaught is None)
-    if program.is_threaded:
+    if program.is_threaded or program.handles_signals:
         add_polls(functions)
     run("closures", _FUNCTIONS, functions)
     return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions, all_checked))

@@ -208,6 +208,14 @@ class Program:
     is_lazy: bool = False
     is_threaded: bool = False
 
+    def links(self, *symbols: str) -> bool:
+        """Whether it reaches any of these definitions of the library."""
+        return any(definition.binders[0].name in symbols for definition in self.definitions)
+
+    @property
+    def handles_signals(self) -> bool:
+        return self.links("Pending.on_signals")
+
 
 def if_then_else(condition: Expr, then: Expr, otherwise: Expr) -> Expr:
     return Switch(condition, [(0, otherwise)], then)

@@ -266,6 +266,7 @@ class Op:
     EXPORT = _writes("a>i")
     FORCE = _writes("a>a", raises=True, collects=True)  # a thunk's value; anything else is its own
     IS_READY_AT = _writes("pi>i")  # whether forcing that field would run nothing
+    ON_PENDING = _writes("a>i")  # names the top-level function that runs signal handlers and finalisers
     RAISE = _writes("p>a", raises=True)
 
     # Arrays

@@ -23,7 +23,7 @@ WRITES, RAISES = 1, 2
 
 _UNTYPED = {
     *(Op.OPAQUE, Op.MAGIC, Op.FIELD_AT, Op.RETAG, Op.DUPLICATE, Op.HELD_BY, Op.IS_READY_AT),
-    *(Op.IMPORT, Op.EXPORT, Op.ON_UNCAUGHT),
+    *(Op.IMPORT, Op.EXPORT, Op.ON_UNCAUGHT, Op.ON_PENDING),
     *(op for op in PRIMITIVES.values() if op.needs_threads and op is not Op.SPARK),
 }
 _ALL_ALIKE = frozenset([Op.FORCE, Op.CAST, Op.ARRAY_SUB, Op.ARRAY_APPEND, Op.ARRAY_BLIT, Op.OVERWRITE])

@@ -1,4 +1,5 @@
-"""Safepoint polls: has a threaded program look at its nursery's limit wherever it can run long, so it can be stopped.
+"""Safepoint polls: has a program look at its nursery's limit wherever it can run long, so that another thread or a
+signal can stop it.
 
     while !going do    =>    while !going do
       incr n                   poll (); incr n

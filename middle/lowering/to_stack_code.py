@@ -131,7 +131,7 @@ class _ProcedureWriter:
         op, operands = prim.op, prim.operands
         if op.allocates and not op.collects and not self._reserved:
             self._waiting.clear()
-            self._code.append(s.Reserve())
+            self._code.append(s.Reserve(is_poll=op is Op.POLL))
             self._reserved = True
         if op is Op.POLL:
             return

@@ -65,6 +65,7 @@ class Reserve:
     """Collects if the nursery is full. Whatever is allocated before the next call or loop then fits."""
 
     live: Live = ()
+    is_poll: bool = False  # the limit may have been changed from outside
 
 
 @node

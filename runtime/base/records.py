@@ -77,6 +77,8 @@ class State(Record):
     nursery: int  # all the nurseries lie from here, and every older block is below
     recursion_limit: int
     uncaught: int  # the closure that reports an exception which nothing handled
+    on_pending: int  # the closure that runs signal handlers and finalisers, or 0
+    has_pending: bool
     stop: int  # why hosted code must stop, or 0
     globals: int  # the first of the global variables that are roots
     globals_end: int

@@ -7,6 +7,7 @@ generation (minor.py, parallel_minor.py). A major collection follows if the old 
 
 from mlc.runtime.base.failure import exceptions, give_up, raise_exception
 from mlc.runtime.base.layout import WORD
+from mlc.runtime.base.pending import run_pending_actions
 from mlc.runtime.base.records import all_threads, own, state
 from mlc.runtime.base.subset import cold, entry, machine, noinline
 from mlc.runtime.gc.indirections import black_hole_running
@@ -120,7 +121,8 @@ def _lead_collection() -> None:
 
 
 def collect_garbage(roots_end: int, wanted: int) -> None:
-    """Empties every nursery, and makes room for `wanted` bytes in the old generation."""
+    """Empties every nursery, and makes room for `wanted` bytes in the old generation. Then it runs any pending
+    actions, which may use some of that room."""
     machine.probe_stack()
     own.roots_end = roots_end
     if machine.is_threaded():
@@ -134,6 +136,8 @@ def collect_garbage(roots_end: int, wanted: int) -> None:
         own.is_out_of_memory = not _collect(wanted)
     if own.is_out_of_memory:
         raise_exception(exceptions.out_of_memory)
+    if machine.acquire(machine.place(state.has_pending)):
+        run_pending_actions(roots_end)
 
 
 def _collect_full_nursery(roots_end: int) -> int:
