@@ -12,9 +12,11 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
+from mlc.frontend.core.c_functions import CFunction
 from mlc.frontend.core.exceptions import DIVISION_BY_ZERO, OUT_OF_BOUNDS
 from mlc.frontend.core.ir import FLAT_TAG, Int64, Nativeint, wrap_int
 from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, PRIMITIVES, Op
+from mlc.machines.c_calls import c_operation
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
 from mlc.machines.pending_actions import pending
@@ -210,6 +212,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
         **dict.fromkeys([Op.OPAQUE, Op.MAGIC], lambda value: value),
         Op.RAISE: _raise,
         Op.ON_PENDING: pending.install,
+        Op.RUN_PENDING: lambda _: pending.poll(),
         Op.ARRAY: lambda *items: _array(list(items)),
         Op.ARRAY_LENGTH: lambda array: len(array) - 1,
         Op.ARRAY_GET: _array_get,
@@ -255,6 +258,8 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
 
 
 def indexed_operation(op: Op, index: int) -> Operation | None:
+    if isinstance(op, CFunction):
+        return c_operation(op.prototype)
     if op in BLOCK_BUILDERS:
         return lambda *fields: [*fields, index]
     if op in FIELD_WRITES:

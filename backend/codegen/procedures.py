@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 
+from mlc.backend.codegen.c_calls import call_c, call_c_outside_heap
 from mlc.backend.codegen.frames import ROOT_STACK, Edge, Frame, LoopHead
 from mlc.backend.codegen.inline_hints import CallSites
 from mlc.backend.codegen.primitives import UNIT, Operations
@@ -18,6 +19,7 @@ from mlc.backend.codegen.thunks import ThunkWriter
 from mlc.backend.llvm.memory import KEEP_BLOCK, LIKELY, UNLIKELY, MemoryWriter, field_region
 from mlc.backend.llvm.text import CONVENTION, BasicBlock, float_literal, runtime_symbol
 from mlc.frontend.core import ir as core
+from mlc.frontend.core.c_functions import CFunction
 from mlc.frontend.core.primitives import Op
 from mlc.middle.base.conventions import ANY_EFFECT
 from mlc.middle.stack import ir as s
@@ -125,6 +127,8 @@ class _Emitter:
                 self._store(each.variable, stack.pop())
             elif isinstance(each, s.Push):
                 stack.append(self._constant(each.constant))
+            elif isinstance(each, s.Operate) and isinstance(each.op, CFunction):
+                stack.append(self._call_c(each.op, self._pop(each.count), each.live))
             elif isinstance(each, s.Operate) and each.live is not None:
                 stack.append(self._allocate_in_runtime(each.op.text, self._pop(each.count), each.live))
             elif isinstance(each, s.Operate) and each.op is Op.PUSH_UPDATE:
@@ -303,6 +307,14 @@ class _Emitter:
             self._out.do(f"ret {prototype.returned} {result}")
         else:
             self._return(self._unpack(prototype, result))
+
+    def _call_c(self, function: CFunction, operands: list[str], live: s.Live | None) -> str:
+        if live is None:
+            return call_c(self._out, self._statics, function.prototype, operands)
+        self._publish_heap()
+        result = call_c_outside_heap(self._out, self._statics, function.prototype, operands, self._frame.save(live))
+        self._frame.heap = self._published_heap()
+        return result
 
     # Thunks
 

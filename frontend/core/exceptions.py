@@ -27,7 +27,7 @@ LIBRARY_EXCEPTIONS = (
     *("Stdlib.Exit", "Sys.Break", "Parsing.YYexit", "Parsing.Parse_error", "Stack.Empty", "Queue.Empty"),
     *("Suspensions.Undefined", "Stream.Failure", "Stream.Error", "Seq.Forced_twice"),
     *("Arg.Bad", "Arg.Help", "Arg.Refused", "Arg.Wants_help", "Fun.Finally_raised", "Format.String_tag"),
-    *("Scanf.Scan_failure", "Unix.Unix_error"),
+    *("Scanf.Scan_failure", "Unix_errors.Unix_error"),
 )
 
 

@@ -267,6 +267,7 @@ class Op:
     FORCE = _writes("a>a", raises=True, collects=True)  # a thunk's value; anything else is its own
     IS_READY_AT = _writes("pi>i")  # whether forcing that field would run nothing
     ON_PENDING = _writes("a>i")  # names the top-level function that runs signal handlers and finalisers
+    RUN_PENDING = _writes("i>i", raises=True, collects=True)  # calls that function, if anything is due
     RAISE = _writes("p>a", raises=True)
 
     # Arrays
@@ -310,6 +311,8 @@ class Op:
     SYS_IS_TERMINAL = _writes("i>i")
     SYS_CLOSE_DIRECTORY = _writes("i>i")
     SYS_CLOCK = _writes("i>i")  # nanoseconds of the day (0), a steady clock (1), or CPU time (2)
+    SYS_SIGNAL_ACTION = _writes("ii>i")  # sets the default (0), ignoring (1) or noting (2), and gives the earlier one
+    SYS_TAKE_SIGNAL = _writes("w>i")  # the lowest that was noted and is not in that set, or 0
     SYS_ARGUMENT_COUNT = _reads("i>i")
     SYS_ARGUMENT = _reads("i>s", collects=True)
     SYS_ERROR_TEXT = _reads("i>s", collects=True)

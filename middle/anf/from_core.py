@@ -14,6 +14,7 @@ Invariant: a call in tail position is followed at once by a return.
 from __future__ import annotations
 
 from mlc.frontend.core import ir as c
+from mlc.frontend.core.c_functions import CFunction
 from mlc.frontend.core.ir import SCALARS, Kind
 from mlc.frontend.core.primitives import Op
 from mlc.middle.anf import ir as a
@@ -103,6 +104,8 @@ class _Normaliser:
     def _operate(self, expr: c.Prim, operands: list[Atom], target: Var) -> Atom:
         if not self._is_threaded and expr.op.needs_threads:
             return 0
+        if self._is_threaded and isinstance(expr.op, CFunction):
+            return self.prim(expr.op.among_threads(), operands, target)
         if self._is_threaded:  # a data race may have outdated the library's own check
             for places in _RANGES.get(expr.op, ()):
                 self.prim(Op.CHECK_RANGE, [operands[place] if place < len(operands) else 1 for place in places])

@@ -166,6 +166,12 @@ def gc_collect(roots_end: int, whole: int) -> int:
 
 
 @entry
+def run_pending(roots_end: int, _: int) -> int:
+    run_pending_actions(roots_end)
+    return 0
+
+
+@entry
 def gc_count(_: int, figure: int) -> int:
     """Words allocated young (0), promoted (1) and old (2); minor (3) and major (4) collections; words now old (5),
     and the most that ever were (6)."""
