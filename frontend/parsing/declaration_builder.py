@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any, TypeVar
 
-from mlc.frontend.base.diagnostics import CompileError, unsupported
+from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
 from mlc.frontend.parsing import syntax as s
@@ -17,6 +17,10 @@ Shape = dict[str, Any]  # the fields of a TypeDefinition that follow its last `=
 def _require_overriding(span: Span, mark: str) -> None:
     if mark != "!":
         raise CompileError(span, "syntax error: expected a module name after `open`")
+
+
+def _is_plain_alias(definition: s.TypeDefinition) -> bool:
+    return not (definition.parameters or definition.private or definition.constraints)
 
 
 class DeclarationBuilder:
@@ -61,6 +65,9 @@ class DeclarationBuilder:
 
     def second(self, span: Span, first: object, second: T) -> T:
         return second
+
+    def joined(self, span: Span, *tokens: str) -> str:
+        return "".join(tokens)
 
     def underscore(self, span: Span) -> str:
         return "_"
@@ -123,11 +130,54 @@ class DeclarationBuilder:
     def closed_row(self, span: Span, fields: list[s.RowTag | s.Type], required: list[str] | None = None) -> s.Type:
         return s.RowType(span, fields, True, required or [])
 
+    method_type = s.MethodType
+
+    def polymorphic_method_type(self, span: Span, name: str, quantified: list[str], type_: s.Type) -> s.MethodType:
+        return s.MethodType(span, name, type_, quantified)
+
+    def closed_object_type(self, span: Span, fields: list[s.MethodType | s.Type] | None = None) -> s.Type:
+        return s.ObjectType(span, fields or [], False)
+
+    def open_object_type(self, span: Span, fields: list[s.MethodType | s.Type] | None = None) -> s.Type:
+        return s.ObjectType(span, fields or [], True)
+
+    def subclass_type(self, span: Span, name: s.Name) -> s.Type:
+        return s.SubclassType(span, name, [])
+
+    def applied_subclass_type(self, span: Span, argument: s.Type, name: s.Name) -> s.Type:
+        return s.SubclassType(span, name, [argument])
+
+    def applied_subclass_types(self, span: Span, arguments: list[s.Type], name: s.Name) -> s.Type:
+        return s.SubclassType(span, name, arguments)
+
+    def package_type(self, span: Span, type_: s.ModuleType) -> s.Type:
+        """It is read as any module type, but only `S with type t = u and ...` will do."""
+        name, constraints = (type_.type, type_.constraints) if isinstance(type_, s.Refined) else (type_, [])
+        if not isinstance(name, s.Name):
+            hint = "define it first, with `module type S = ...`"
+            raise CompileError(name.span, "the type of a first-class module must be the name of a module type", hint)
+        equations = []
+        for each in constraints:
+            if not isinstance(each, s.TypeConstraint) or each.destructive or not _is_plain_alias(each.definition):
+                message = "the type of a first-class module takes only constraints of the form `type t = ...`"
+                raise CompileError(each.span, message, "the type can have no parameters, and cannot be private")
+            assert each.definition.alias
+            equations.append((each.path, each.definition.alias))
+        return s.PackageType(span, name, equations)
+
     # Type definitions
 
+    type_equation = s.TypeEquation
     extension = s.Extension
     new_exception = s.NewException
     alias_definition = s.TypeDefinition
+
+    def constrained_definition(
+        self, span: Span, definition: s.TypeDefinition, constraints: list[s.TypeEquation]
+    ) -> s.TypeDefinition:
+        if constraints:
+            definition.span, definition.constraints = (definition.span[0], span[1]), constraints
+        return definition
 
     def recursive_types(self, span: Span, definitions: list[s.TypeDefinition]) -> s.Item:
         return s.Types(span, True, definitions)
@@ -219,6 +269,8 @@ class DeclarationBuilder:
     functor_parameter = s.FunctorParameter
     functor_application = s.FunctorApplication
     constrained = s.Constrained
+    recursive_modules = s.RecursiveModules
+    unpack = s.Unpack
 
     def open_overriding(self, span: Span, mark: str, module: s.ModuleExpr) -> s.Item:
         _require_overriding(span, mark)
@@ -228,8 +280,15 @@ class DeclarationBuilder:
         _require_overriding(span, mark)
         return s.OpenPath(span, module)
 
-    def external(self, span: Span, name: s.Name, type_: s.Type, primitive: bytes) -> s.Item:
-        return s.External(span, name.text, type_, primitive.decode("latin-1"))
+    def external(self, span: Span, name: s.Name, type_: s.Type, strings: list[bytes]) -> s.Item:
+        primitive, *others = [each.decode("latin-1") for each in strings]
+        return s.External(span, name.text, type_, primitive, others)
+
+    def recursive_module(self, span: Span, name: str, body: s.ModuleExpr) -> s.ModuleDefinition:
+        if not isinstance(body, s.Constrained):
+            hint = f"write `{name} : sig ... end = ...`"
+            raise CompileError((span[0], span[0] + len(name)), "a recursive module needs a module type", hint)
+        return s.ModuleDefinition(span, name, body)
 
     def constrained_body(self, span: Span, type_: s.ModuleType, body: s.ModuleExpr) -> s.ModuleExpr:
         return s.Constrained(body.span, body, type_)
@@ -245,20 +304,34 @@ class DeclarationBuilder:
     module_substitution = s.ModuleSubstitution
     include_signature = s.IncludeSignature
     type_substitution = s.TypeSubstitution
-
-    def abstract_signature(self, span: Span, name: str) -> s.Item:
-        raise unsupported(span, "abstract module types")
+    recursive_specifications = s.RecursiveSpecifications
+    signature_substitution = s.SignatureSubstitution
 
     def unnamed_functor_type(self, span: Span, parameter: s.ModuleType, result: s.ModuleType) -> s.ModuleType:
         return s.FunctorType(span, s.FunctorParameter(parameter.span, "_", parameter), result)
 
     def type_constraint(
-        self, span: Span, parameters: Parameters, path: s.Name, equation: str, alias: s.Type
+        self,
+        span: Span,
+        parameters: Parameters,
+        path: s.Name,
+        equation: str,
+        alias: s.Type,
+        constraints: list[s.TypeEquation],
     ) -> s.TypeConstraint:
-        return s.TypeConstraint(span, path, s.TypeDefinition(span, parameters, path.text, alias), equation == ":=")
+        definition = s.TypeDefinition(span, parameters, path.text, alias, constraints=constraints)
+        return s.TypeConstraint(span, path, definition, equation == ":=")
 
-    def private_constraint(self, span: Span, parameters: Parameters, path: s.Name, alias: s.Type) -> s.TypeConstraint:
-        return s.TypeConstraint(span, path, self.private_alias_definition(span, parameters, path.text, alias), False)
+    def private_constraint(
+        self, span: Span, parameters: Parameters, path: s.Name, alias: s.Type, constraints: list[s.TypeEquation]
+    ) -> s.TypeConstraint:
+        definition = s.TypeDefinition(span, parameters, path.text, alias, private=True, constraints=constraints)
+        return s.TypeConstraint(span, path, definition, False)
+
+    def signature_constraint(
+        self, span: Span, path: s.Name, equation: str, type_: s.ModuleType
+    ) -> s.SignatureConstraint:
+        return s.SignatureConstraint(span, path, type_, equation == ":=")
 
     def module_constraint(self, span: Span, path: s.Name, equation: str, module: s.Path) -> s.ModuleConstraint:
         return s.ModuleConstraint(span, path, module, equation == ":=")

@@ -22,16 +22,11 @@ BROKEN = "BROKEN"
 
 _KEYWORDS = """and as assert begin do done downto else end exception external false for fun function functor if in
     include lazy let match module mutable nonrec of open private rec sig struct then to true try type val when while
-    with _"""
+    with _ class constraint inherit initializer method new object virtual"""
 _WORD_OPERATORS = "mod land lor lxor lsl lsr asr or"
 _WORD_KINDS = {word: word for word in _KEYWORDS.split()} | dict.fromkeys(_WORD_OPERATORS.split(), "INFIX")
 KEYWORDS = frozenset(_WORD_KINDS)
-_OWN_KIND = {"=", "*", "+", "+.", "-", "-.", "|", "->", "<-", ">", "&", ":=", "+=", "~", "?"}
-_UNSUPPORTED = {
-    **dict.fromkeys(["object", "method", "new", "inherit", "initializer", "virtual"], "objects"),
-    "class": "classes and objects",
-    "constraint": "type constraints",
-}
+_OWN_KIND = {"=", "*", "+", "+.", "-", "-.", "|", "->", "<-", "<", ">", "&", ":=", "+=", "~", "?"}
 
 _OPERATOR_CHAR = r"[!$%&*+\-./:<=>?@^|~]"
 _ESCAPE = r"""\\(?:[\\"'ntbr ]|[0-9]{3}|x[0-9a-fA-F]{2}|o[0-3][0-7]{2})"""
@@ -40,6 +35,7 @@ _TOKEN = re.compile(
     rf"""[ \t\r\n\f]*(?:
       (?P<LETOP>let[$&*+\-/<=>@^|]{_OPERATOR_CHAR}*)
     | (?P<ANDOP>and[$&*+\-/<=>@^|]{_OPERATOR_CHAR}*)
+    | (?P<EXTENSION_CONSTRUCTOR>\[%\s*(?:ocaml\.)?extension_constructor\b)
     | (?P<extension>\[%|(?:let|match|fun|function|if|try|module|type)%(?=[a-z]))
     | (?P<label>[~?][a-z_][\w']*:)
     | (?P<word>[a-z_][\w']*)
@@ -48,7 +44,9 @@ _TOKEN = re.compile(
     | (?P<quoted>\{{[a-z_]*\|)
     | (?P<attribute>\[@{{1,3}})
     | (?P<directive>(?<![^\n])\#[ \t]*(?P<line>[0-9]+)[ \t]*"(?P<file>[^"\r\n]*)"[^\n]*)
-    | (?P<punctuation>\[[|<>]|\|\]|;;|:[:>]|\.\.|[()\[\]{{}},;.`\#]|:(?!=))
+    | (?P<HASHOP>\#(?:\#|{_OPERATOR_CHAR})+)
+    | (?P<DOTOP>\.[!$%&*+\-/:=>?@^|]{_OPERATOR_CHAR}*(?=\s*[(\[{{]))
+    | (?P<punctuation>\{{<|>\}}|\[[|<>]|\|\]|;;|:[:>]|\.\.|[()\[\]{{}},;.`\#]|:(?!=))
     | (?P<number>0[xX][0-9a-fA-F][0-9a-fA-F_]*(?:\.[0-9a-fA-F_]*)?(?:[pP][+-]?[0-9][0-9_]*)?[\w']*
         | [0-9][0-9_]*(?:\.[0-9_]*)?(?:[eE][+-]?[0-9][0-9_]*)?[\w']*)
     | (?P<operator>:=|[!~?$&*+\-/%<=>@^|]{_OPERATOR_CHAR}*)
@@ -97,8 +95,6 @@ def tokenise(text: str, attributes: Attributes | None = None, directives: Direct
         try:
             match group:
                 case "word":
-                    if lexeme in _UNSUPPORTED:
-                        raise unsupported(span, _UNSUPPORTED[lexeme])
                     kind = _WORD_KINDS.get(lexeme, "LIDENT")
                 case "punctuation":
                     kind = lexeme
@@ -109,7 +105,7 @@ def tokenise(text: str, attributes: Attributes | None = None, directives: Direct
                 case "operator":
                     is_prefix = lexeme[0] in "!~?" and lexeme != "!="
                     kind = lexeme if lexeme in _OWN_KIND else "PREFIX" if is_prefix else "INFIX"
-                case "UIDENT" | "TYPE_VARIABLE" | "LETOP" | "ANDOP":
+                case "UIDENT" | "TYPE_VARIABLE" | "LETOP" | "ANDOP" | "HASHOP" | "DOTOP" | "EXTENSION_CONSTRUCTOR":
                     kind = group
                 case "label":
                     kind, value = "LABEL" if lexeme[0] == "~" else "OPTLABEL", lexeme[:-1]

@@ -7,27 +7,18 @@ from typing import Any, NamedTuple
 from mlc.frontend.base.diagnostics import CompileError, CompileErrors, unsupported
 from mlc.frontend.base.source import Source
 from mlc.frontend.parsing import syntax
+from mlc.frontend.parsing.class_builder import ClassBuilder
 from mlc.frontend.parsing.lexer import MAX_NESTING, Token, tokenise, too_deep
 from mlc.frontend.parsing.parse_tables import ParseTables
-from mlc.frontend.parsing.tree_builder import TreeBuilder
 
 # `in` and `else` give back the level that `let` and `if` took: their chains are not nesting.
 _NESTING = {
     **dict.fromkeys(["(", "[", "[|", "{", "begin", "match", "try", "fun", "function", "while", "for", "let", "if"], 1),
-    **dict.fromkeys(["struct", "sig", "functor", "LETOP", "[<", "[>"], 1),
+    **dict.fromkeys(["struct", "sig", "functor", "LETOP", "[<", "[>", "object", "{<"], 1),
     "in": -1,
     "else": -1,
 }
-_REFUSED = {
-    "refuse_object": "objects",
-    "refuse_object_type": "object types",
-    "refuse_first_class": "first-class modules",
-    "refuse_recursive_module": "recursive modules",
-    "refuse_index_operator": "Bigarray and user-defined indexing operators",
-    "refuse_directive": "`#` directives in a source file",
-    "refuse_signature_constraint": "`with module type` constraints",
-    "refuse_refutation": "refutation cases",
-}
+_REFUSED = {"refuse_directive": "`#` directives in a source file"}
 
 
 class ParsedFile(NamedTuple):
@@ -66,7 +57,7 @@ class _Parser:
     def __init__(self, tokens: list[Token], tables: ParseTables) -> None:
         self._tokens = tokens
         self._tables = tables
-        builder = TreeBuilder()
+        builder = ClassBuilder()
         self._rules = [
             (f"<{rule.origin}>", rule.length, getattr(builder, rule.alias or "", None), rule.kept)
             for rule in tables.rules

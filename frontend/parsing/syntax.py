@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import field
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Span
@@ -82,7 +83,51 @@ class AliasedType:
     name: str
 
 
-Type = TypeVariable | NamedType | ArrowType | TupleType | RowType | AliasedType
+@node
+class MethodType:
+    span: Span
+    name: str
+    type: Type
+    quantified: list[str] | None = None
+
+
+@node
+class ObjectType:
+    span: Span
+    fields: list[MethodType | Type]  # a type stands for all its methods
+    is_open: bool
+
+
+@node
+class SubclassType:
+    """`arguments #name`"""
+
+    span: Span
+    name: Name
+    arguments: list[Type]
+
+
+@node
+class PackageType:
+    """`(module name with type t = u and ...)`"""
+
+    span: Span
+    name: Name
+    constraints: list[tuple[Name, Type]]
+
+
+Type = (
+    TypeVariable | NamedType | ArrowType | TupleType | RowType | AliasedType | ObjectType | SubclassType | PackageType
+)
+
+
+@node
+class TypeEquation:
+    """`constraint left = right`"""
+
+    span: Span
+    left: Type
+    right: Type
 
 
 # Literals serve as expressions and as patterns.
@@ -134,6 +179,7 @@ class ConstructPattern:
     span: Span
     name: Name
     argument: Pattern | None
+    existentials: list[str] | None = None  # `C (type a b) argument`
 
 
 @node
@@ -195,6 +241,14 @@ class OpenPattern:
     inner: Pattern
 
 
+@node
+class UnpackPattern:
+    """`(module name)`"""
+
+    span: Span
+    name: str
+
+
 Pattern = (
     Literal
     | Character
@@ -212,6 +266,7 @@ Pattern = (
     | TagsPattern
     | LazyPattern
     | OpenPattern
+    | UnpackPattern
 )
 
 
@@ -399,6 +454,72 @@ class Lazy:
     inner: Expr
 
 
+@node
+class Unreachable:
+    """The body of the refutation case `pattern -> .`"""
+
+    span: Span
+
+
+@node
+class Pack:
+    """`(module M)`"""
+
+    span: Span
+    module: ModuleExpr
+
+
+@node
+class ExtensionConstructor:
+    """`[%extension_constructor name]`"""
+
+    span: Span
+    name: Name
+
+
+@node
+class Object:
+    """`object (self_pattern) members end`, as an expression or as the body of a class."""
+
+    span: Span
+    self_pattern: Pattern | None
+    members: list[Member]
+
+
+@node
+class Send:
+    """`receiver#method`"""
+
+    span: Span
+    receiver: Expr
+    method: Name
+
+
+@node
+class New:
+    span: Span
+    name: Name
+
+
+@node
+class CopySelf:
+    """`{< x = value; ... >}`"""
+
+    span: Span
+    changes: list[tuple[Name, Expr]]
+
+
+@node
+class SetVariable:
+    """`name <- value`, for an instance variable."""
+
+    span: Span
+    name: Name
+    value: Expr
+
+
+ObjectExpr = Object | Send | New | CopySelf | SetVariable
+
 Expr = (
     Literal
     | Character
@@ -425,7 +546,120 @@ Expr = (
     | NewType
     | Coerced
     | Lazy
+    | Unreachable
+    | Pack
+    | ExtensionConstructor
+    | ObjectExpr
 )
+
+
+# Classes
+
+
+@node
+class Inherit:
+    span: Span
+    parent: ClassExpr | ClassType
+    alias: str | None = None
+    overrides: bool = False
+
+
+@node
+class InstanceVariable:
+    span: Span
+    name: Name
+    value: Expr | None
+    type: Type | None = None  # set if there is no value
+    mutable: bool = False
+    virtual: bool = False
+    overrides: bool = False
+
+
+@node
+class Method:
+    span: Span
+    name: Name
+    body: Expr | None
+    type: MethodType | None = None
+    private: bool = False
+    virtual: bool = False
+    overrides: bool = False
+
+
+@node
+class Initializer:
+    span: Span
+    body: Expr
+
+
+Member = Inherit | InstanceVariable | Method | Initializer | TypeEquation
+
+
+@node
+class NamedClass:
+    """`[arguments] name`, for a class or a class type."""
+
+    span: Span
+    name: Name
+    arguments: list[Type]
+
+
+@node
+class ClassFunction:
+    span: Span
+    label: str | None
+    pattern: Pattern
+    default: Expr | None
+    body: ClassExpr
+
+
+@node
+class ClassApplication:
+    span: Span
+    function: ClassExpr
+    arguments: list[Expr | Labelled]
+
+
+@node
+class ClassLet:
+    span: Span
+    item: Definition | Open
+    body: ClassExpr
+
+
+@node
+class ConstrainedClass:
+    span: Span
+    inner: ClassExpr
+    type: ClassType
+
+
+ClassExpr = NamedClass | Object | ClassFunction | ClassApplication | ClassLet | ConstrainedClass
+
+
+@node
+class ClassSignature:
+    span: Span
+    self_type: Type | None
+    members: list[Member]
+
+
+@node
+class ClassArrow:
+    span: Span
+    parameter: Type
+    result: ClassType
+    label: str | None = None
+
+
+@node
+class OpenedClassType:
+    span: Span
+    opening: Open
+    inner: ClassType
+
+
+ClassType = NamedClass | ClassSignature | ClassArrow | OpenedClassType
 
 
 # Items
@@ -480,6 +714,7 @@ class TypeDefinition:
     fields: list[FieldDefinition] | None = None
     private: bool = False
     extensible: bool = False
+    constraints: list[TypeEquation] = field(default_factory=list)
 
 
 @node
@@ -522,6 +757,7 @@ class External:
     name: str
     type: Type
     primitive: str
+    others: list[str] = field(default_factory=list)  # the strings after the first
 
 
 @node
@@ -535,7 +771,34 @@ class ModuleDefinition:
 class SignatureDefinition:
     span: Span
     name: str
-    body: ModuleType
+    body: ModuleType | None = None  # None: it is abstract
+
+
+@node
+class RecursiveModules:
+    span: Span
+    definitions: list[ModuleDefinition]  # each body is a Constrained
+
+
+@node
+class ClassDefinition:
+    span: Span
+    virtual: bool
+    parameters: list[TypeParameter]
+    name: str
+    body: ClassExpr | ClassType
+
+
+@node
+class Classes:
+    span: Span
+    definitions: list[ClassDefinition]
+
+
+@node
+class ClassTypes:
+    span: Span
+    definitions: list[ClassDefinition]
 
 
 # Items that only signatures have
@@ -553,6 +816,27 @@ class ModuleSpecification:
     span: Span
     name: str
     type: ModuleType
+
+
+@node
+class RecursiveSpecifications:
+    span: Span
+    specifications: list[ModuleSpecification]
+
+
+@node
+class ClassSpecifications:
+    span: Span
+    definitions: list[ClassDefinition]
+
+
+@node
+class SignatureSubstitution:
+    """`module type name := body`"""
+
+    span: Span
+    name: str
+    body: ModuleType
 
 
 @node
@@ -591,6 +875,8 @@ class Broken:
     opens: bool
 
 
+ClassItem = Classes | ClassTypes | ClassSpecifications
+
 Item = (
     Broken
     | Definition
@@ -608,6 +894,10 @@ Item = (
     | TypeSubstitution
     | ModuleSubstitution
     | OpenPath
+    | RecursiveModules
+    | RecursiveSpecifications
+    | SignatureSubstitution
+    | ClassItem
 )
 
 
@@ -648,7 +938,15 @@ class Constrained:
     type: ModuleType
 
 
-ModuleExpr = Name | Structure | Functor | FunctorApplication | Constrained
+@node
+class Unpack:
+    """`(val package)`"""
+
+    span: Span
+    package: Expr
+
+
+ModuleExpr = Name | Structure | Functor | FunctorApplication | Constrained | Unpack
 
 
 @node
@@ -681,10 +979,20 @@ class ModuleConstraint:
 
 
 @node
+class SignatureConstraint:
+    """`with module type path = type`"""
+
+    span: Span
+    path: Name
+    type: ModuleType
+    destructive: bool
+
+
+@node
 class Refined:
     span: Span
     type: ModuleType
-    constraints: list[TypeConstraint | ModuleConstraint]
+    constraints: list[TypeConstraint | ModuleConstraint | SignatureConstraint]
 
 
 @node

@@ -15,7 +15,8 @@ _BRACKETS = {
     "]": ("[", "[<", "[>"),
     "|]": ("[|",),
     "}": ("{",),
-    "end": ("begin", "struct", "sig"),
+    ">}": ("{<",),
+    "end": ("begin", "struct", "sig", "object"),
     "done": ("do",),
 }
 _OPENERS = _BRACKETS | {
@@ -25,7 +26,7 @@ _OPENERS = _BRACKETS | {
     "do": ("while", "for"),
     "to": ("for",),
 }
-_SEPARATORS = {"->": ("fun", "functor"), "=": ("let", "and", "for", "module"), ":": ("val",)}
+_SEPARATORS = {"->": ("fun", "functor"), "=": ("let", "and", "for", "module", "class", "method"), ":": ("val",)}
 # Tokens that tell what sort of phrase may start, in the order in which they are tried.
 _PHRASES = {
     "if": "an expression",
@@ -34,6 +35,7 @@ _PHRASES = {
     "[>": "a type",
     "_ INT": "a pattern",
     "INT": "an expression",
+    "object": "a class",
     "LIDENT": "a name",
     "UIDENT": "a name that begins with a capital letter",
 }

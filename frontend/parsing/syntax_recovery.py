@@ -14,8 +14,8 @@ from mlc.frontend.parsing.parse_tables import ParseTables
 from mlc.frontend.parsing.recogniser import Recogniser
 from mlc.frontend.parsing.syntax_errors import SyntaxFault
 
-_STARTERS = ("let", "type", "module", "exception", "open", "include", "external")
-_BINDERS = ("let", "rec", "and", "fun", "val")
+_STARTERS = ("let", "type", "module", "exception", "open", "include", "external", "class")
+_BINDERS = ("let", "rec", "and", "fun", "val", "class", "virtual")
 
 
 class _Level(NamedTuple):
@@ -91,7 +91,7 @@ class Recovery:
         first, structures = self._index(levels[-1].start), 0
         for index in range(first, len(tokens) - 1):
             kind, _, start, _ = tokens[index]
-            if kind in ("struct", "sig") or (structures and kind in ("begin", "end")):
+            if kind in ("struct", "sig") or (structures and kind in ("begin", "object", "end")):
                 structures += -1 if kind == "end" else 1
             if index < max(position, first + 1, self._read + 2):
                 continue

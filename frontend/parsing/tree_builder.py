@@ -6,7 +6,7 @@ Each method takes the span of the whole rule, then its children less keywords an
 
 from __future__ import annotations
 
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
@@ -19,6 +19,14 @@ Parameter = tuple[Span, str | None, s.Pattern, s.Expr | None] | list[str]  # wit
 
 _WIDTHS = {None: ("int", 63), "l": ("int32", 32), "L": ("int64", 64), "n": ("nativeint", 64)}
 _LEFT = "left operand"  # a name that no source can mention
+
+
+class Indexing(NamedTuple):
+    """What follows `a` in `a.{i}` or `a.%(i)`: the functions that read and write the element, and their indices."""
+
+    getter: s.Name
+    setter: s.Name
+    indices: list[s.Expr]
 
 
 def _cover(nodes: list[Spanned]) -> Span:
@@ -228,7 +236,51 @@ class TreeBuilder(DeclarationBuilder):
             return s.SetField(span, target.record, target.name, value)
         if isinstance(target, s.Index) and len(target.operands) == 2:
             return s.Index(span, target.module, [*target.operands, value])
+        if isinstance(target, s.Variable) and not target.name.modules:
+            return s.SetVariable(span, target.name, value)
         raise CompileError(target.span, "`<-` assigns only to a field or an element", "a reference takes `:=`")
+
+    def bigarray_indexing(self, span: Span, index: s.Expr) -> Indexing:
+        indices = index.items if isinstance(index, s.Tuple) else [index]
+        module = ("Bigarray", f"Array{len(indices)}")
+        if len(indices) > 3:
+            module, indices = ("Bigarray", "Genarray"), [s.Array(index.span, indices)]
+        return Indexing(s.Name(span, "get", module), s.Name(span, "set", module), indices)
+
+    def indices(self, span: Span, opener: str, items: list[s.Expr], *closers: str) -> tuple[str, s.Expr]:
+        """Gives the brackets as the operator's name spells them, and the index. Several indices make an array."""
+        if len(items) == 1:
+            return opener + closers[-1], items[0]
+        return f"{opener};..{closers[-1]}", s.Array(span, items)
+
+    def operator_indexing(self, span: Span, operator: str, indices: tuple[str, s.Expr], path: s.Path = ()) -> Indexing:
+        brackets, index = indices
+        name = operator + brackets
+        return Indexing(s.Name(span, name, path), s.Name(span, name + "<-", path), [index])
+
+    def qualified_indexing(self, span: Span, module: s.Name, operator: str, indices: tuple[str, s.Expr]) -> Indexing:
+        return self.operator_indexing(span, operator, indices, (*module.modules, module.text))
+
+    def indexed(self, span: Span, subject: s.Expr, indexing: Indexing) -> s.Expr:
+        return _call(indexing.getter, span, [subject, *indexing.indices])
+
+    def indexed_assignment(self, span: Span, subject: s.Expr, indexing: Indexing, value: s.Expr) -> s.Expr:
+        return _call(indexing.setter, span, [subject, *indexing.indices, value])
+
+    def hash_operation(self, span: Span, left: s.Expr, operator: str, right: s.Expr) -> s.Expr:
+        return _call(s.Name((left.span[1], right.span[0]), operator), span, [left, right])
+
+    def extension_constructor(self, span: Span, opener: str, name: s.Name) -> s.Expr:
+        return s.ExtensionConstructor(span, name)
+
+    def pack(self, span: Span, module: s.ModuleExpr, type_: s.Type | None = None) -> s.Expr:
+        return s.Annotated(span, s.Pack(span, module), type_) if type_ else s.Pack(span, module)
+
+    def annotated_unpack(self, span: Span, package: s.Expr, type_: s.Type) -> s.ModuleExpr:
+        return s.Unpack(span, s.Annotated(package.span, package, type_))
+
+    def coerced_unpack(self, span: Span, package: s.Expr, types: list[s.Type]) -> s.ModuleExpr:
+        return s.Unpack(span, self.coerced(package.span, package, types))
 
     def local_open(self, span: Span, module: s.Name, body: s.Expr) -> s.Expr:
         return s.Let(span, s.Open(module.span, module), body)
@@ -252,6 +304,9 @@ class TreeBuilder(DeclarationBuilder):
 
     def guarded_case(self, span: Span, pattern: s.Pattern, guard: s.Expr, body: s.Expr) -> s.Case:
         return s.Case(pattern, guard, body)
+
+    def refutation(self, span: Span, pattern: s.Pattern) -> s.Case:
+        return s.Case(pattern, None, s.Unreachable((span[1] - 1, span[1])))
 
     def if_then(self, span: Span, condition: s.Expr, then: s.Expr, otherwise: s.Expr | None = None) -> s.Expr:
         return s.If(span, condition, then, otherwise)
@@ -311,6 +366,12 @@ class TreeBuilder(DeclarationBuilder):
 
     def construct_pattern(self, span: Span, name: s.Name, argument: s.Pattern | None = None) -> s.Pattern:
         return s.ConstructPattern(span, name, argument)
+
+    def existential_pattern(self, span: Span, name: s.Name, types: list[str], argument: s.Pattern) -> s.Pattern:
+        return s.ConstructPattern(span, name, argument, types)
+
+    def unpack_pattern(self, span: Span, name: str, type_: s.Type | None = None) -> s.Pattern:
+        return s.AnnotatedPattern(span, s.UnpackPattern(span, name), type_) if type_ else s.UnpackPattern(span, name)
 
     def literal_pattern(self, span: Span, literal: s.Pattern) -> s.Pattern:
         return literal
