@@ -34,6 +34,7 @@ class Options:
 
     is_lazy: bool = False
     observed: dict[str, bool] = field(default_factory=dict)  # the names of `--observe`, and whether each was found
+    c_libraries: tuple[str, ...] = ()  # the shared libraries of `--library`
 
 
 class Context:
@@ -130,7 +131,7 @@ class Context:
     ) -> list[Type]:
         """Gives the types of its result and its arguments. `copies` may choose its existential types."""
         known, declared = resolve(expected), constructor.result
-        if not isinstance(known, Applied) or known.head is not declared.head or known.head.alias:
+        if not isinstance(known, Applied) or known.head is not declared.head or not _is_plain(constructor):
             known = substitute(declared, copies, self.level)
             self.expect(span, known, expected, what)
         else:  # as above, but with no occurs check, which could take long
@@ -151,6 +152,12 @@ class Context:
             if isinstance(made, Declaration):
                 shown = f"type {self.show(Applied(made, made.parameters))}"
             raise CompileError(span, f"the {shown} is private: only its own module can {action} its values")
+
+
+def _is_plain(constructor: Constructor) -> bool:
+    """Whether its result is just its type applied to distinct variables."""
+    head = constructor.result.head
+    return constructor.existentials is None and head.alias is None and not head.is_constrained
 
 
 def failure_at(source: Source, span: Span, exception: str) -> Block:

@@ -7,11 +7,13 @@ from mlc.frontend.base.source import Span
 from mlc.frontend.inference.context import Context
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.generalisation import generalise, is_free
+from mlc.frontend.typesystem.object_types import methods_of, object_type, open_object
 from mlc.frontend.typesystem.types import (
     GENERIC,
     OPTION,
     TUPLE,
     Applied,
+    Declaration,
     Row,
     Type,
     Variable,
@@ -19,7 +21,8 @@ from mlc.frontend.typesystem.types import (
     resolve,
     tag_number,
 )
-from mlc.frontend.typesystem.unification import is_unknown, row_of, variables
+from mlc.frontend.typesystem.unification import expand, is_unknown, row_of, substitute, variables
+from mlc.frontend.typesystem.universal_types import dependent_parts, quantify
 
 Named = dict[str, Type]  # type variables, by name
 
@@ -29,14 +32,26 @@ def translate(context: Context, written: s.Type, quantified: Named | None = None
     translation = _Translation(context, context.level, quantified or {})
     type_ = translation.type(written)
     _require_universal(written.span, context, quantified or {})
-    universal = set(map(resolve, (quantified or {}).values()))
-    for name, variable in translation.named.items():
-        if name[0] == "'" and name[1:] in (quantified or ()):
-            raise CompileError(written.span, f"`{name}` cannot be used beside `type {name[1:]}`, which has that name")
+    _share_variables(context, written.span, translation.named, quantified or {})
+    return type_
+
+
+def translate_method(context: Context, written: s.MethodType) -> Type:
+    """An annotation that may be polymorphic."""
+    translation = _Translation(context, context.level, {})
+    type_ = translation.method(written)
+    _share_variables(context, written.span, translation.named, {})
+    return type_
+
+
+def _share_variables(context: Context, span: Span, named: Named, quantified: Named) -> None:
+    universal = set(map(resolve, quantified.values()))
+    for name, variable in named.items():
+        if name[0] == "'" and name[1:] in quantified:
+            raise CompileError(span, f"`{name}` cannot be used beside `type {name[1:]}`, which has that name")
         if not quantified or universal.isdisjoint(variables(variable)):
             shared = context.type_variables.setdefault(name, Variable(context.item_level, name=name))
-            context.expect(written.span, variable, shared, "type")
-    return type_
+            context.expect(span, variable, shared, "type")
 
 
 def translate_scheme(context: Context, written: s.Type) -> Type:
@@ -74,6 +89,9 @@ def _not_a_parameter(written: s.Type, variable: Variable) -> CompileError:
         if variable.row and isinstance(part, s.RowType) and (part.required is not None or not part.closed):
             message = "this variant has a type variable that is not a parameter of the declaration"
             return CompileError(part.span, message)
+        if variable.row and (isinstance(part, s.SubclassType) or (isinstance(part, s.ObjectType) and part.is_open)):
+            message = "this object type is open, and so has a type variable that is not a parameter of the declaration"
+            return CompileError(part.span, message)
         if not variable.row and isinstance(part, s.TypeVariable) and part.name == name:
             written = part
             break
@@ -110,6 +128,10 @@ class _Translation:
                 return self._applied(written)
             case s.RowType():
                 return Variable(self._level, row=self._row(written))
+            case s.ObjectType():
+                return self._object(written)
+            case s.SubclassType():
+                return self._subclass(written)
             case s.AliasedType(span, inner, name):
                 variable = self._variable(span, name)
                 self._context.expect(span, self.type(inner), variable, "type")
@@ -125,12 +147,58 @@ class _Translation:
         if not arguments and not path.modules and path.text in self.named:  # bound by `type a.`
             return self.named[path.text]
         head = self._context.scope.type(path)
+        return Applied(head, self._arguments(written, head))
+
+    def _arguments(self, written: s.NamedType | s.SubclassType, head: Declaration) -> list[Type]:
+        path, arguments = written.name, written.arguments
         if len(arguments) == 1 and isinstance(arguments[0], s.TypeVariable) and arguments[0].name == "_":
             arguments = arguments * max(1, len(head.parameters))
         if len(arguments) != len(head.parameters):
             wanted = counted(len(head.parameters), "argument")
             raise CompileError(written.span, f"the type `{path}` takes {wanted}, but is given {len(arguments)} here")
-        return Applied(head, [self.type(argument) for argument in arguments])
+        types = [self.type(argument) for argument in arguments]
+        copies: dict[Type, Type] = {}
+        for each, type_, parameter in (
+            zip(arguments, types, head.parameters, strict=True) if head.is_constrained else ()
+        ):
+            self._context.expect(each.span, type_, substitute(parameter, copies, self._level), "type argument")
+        return types
+
+    def _subclass(self, written: s.SubclassType) -> Type:
+        head = self._context.scope.type(written.name)
+        if not head.is_class or head.alias is None or not isinstance(expand(head.alias), Variable):
+            raise CompileError(written.span, f"`{written.name}` is not a class, so `#` cannot apply to it")
+        return open_object(head, self._arguments(written, head), self._level)
+
+    def _object(self, written: s.ObjectType) -> Type:
+        methods: dict[str, Type] = {}
+        for field in written.fields:
+            if isinstance(field, s.MethodType):
+                listed = {field.name: self.method(field)}
+            elif (row := methods_of(self.type(field))) and row.closed:
+                listed = row.methods
+            else:
+                raise CompileError(field.span, "this is not an object type with a fixed set of methods")
+            for name, type_ in listed.items():
+                self._context.expect(field.span, type_, methods.setdefault(name, type_), f"method `{name}`")
+        return object_type(methods, not written.is_open, self._level)
+
+    def method(self, written: s.MethodType) -> Type:
+        if not written.quantified:
+            return self.type(written.type)
+        span, outer = written.span, self.named
+        bound: Named = {name: new_variable(span, "'" + name.lstrip("'"), self._level) for name in written.quantified}
+        self.named = outer | bound
+        body = self.type(written.type)
+        _require_universal(span, self._context, bound)
+        inner, self.named = self.named, outer
+        dependent = dependent_parts(Applied(TUPLE, list(inner.values())), bound.values())
+        for name, type_ in inner.items():
+            if name not in bound and resolve(type_) not in dependent:
+                outer[name] = type_
+            elif name not in bound and name in outer:
+                raise CompileError(span, f"`{name}` is used outside this method, and cannot have its own variables")
+        return quantify(body, bound.values())
 
     def _row(self, written: s.RowType) -> Row:
         row = Row({}, set(), written.closed)

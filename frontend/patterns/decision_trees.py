@@ -270,7 +270,22 @@ class _Compiler:
             if _is_one_choice(rows, place):
                 return self._choose(rows, place)
             return self.decide([alternative for row in rows for alternative in _alternatives(row, place)])
+        if (count := self._distinct_rows(rows, place)) < len(rows):
+            return Backtrack(self.decide(rows[:count]), self.decide(rows[count:]))
         return self._test(rows, place)
+
+    def _distinct_rows(self, rows: list[_Row], place: Place) -> int:
+        """How many rows, from the first, test no two exceptions that may be one, as those of unpacked modules may."""
+        keys: set[object] = set()
+        has_unknown = False
+        for count, row in enumerate(rows):
+            pattern = row.tests.get(place)
+            if isinstance(pattern, t.ConstructPattern) and pattern.constructor.identity:
+                keys.add(key := head_key(pattern, self._identify))
+                has_unknown |= isinstance(key, tuple)
+                if has_unknown and len(keys) > 1:
+                    return count
+        return len(rows)
 
     def _needs_no_copy(self, row: _Row, place: Place) -> bool:
         """Whether the row can join in a test of `place`, with none of its other tests, nor its guard, made twice."""

@@ -7,7 +7,7 @@ rows merge into one that has the methods of both, which a closed row must have a
 from __future__ import annotations
 
 from mlc.frontend.typesystem.types import Applied, Declaration, Row, Type, Variable
-from mlc.frontend.typesystem.unification import any_row_of, expand, substitute
+from mlc.frontend.typesystem.unification import any_row_of, arguments_of, expand, substitute
 
 
 def object_type(methods: dict[str, Type], closed: bool, level: int) -> Variable:
@@ -22,7 +22,7 @@ def methods_of(type_: Type) -> Row | None:
 def open_object(head: Declaration, arguments: list[Type], level: int) -> Variable:
     """`#c` has the methods of `c` and maybe more. Where `c` mentions the type of self, it mentions itself."""
     assert head.alias is not None
-    copies = dict(zip(head.parameters, arguments, strict=True))
+    copies = arguments_of(Applied(head, arguments))
     closed = expand(head.alias)
     assert isinstance(closed, Variable) and closed.row
     opened = copies[closed] = Variable(level)

@@ -10,6 +10,7 @@ from mlc.frontend.typesystem.generalisation import RigidityCheck
 from mlc.frontend.typesystem.object_types import object_type, open_object
 from mlc.frontend.typesystem.types import (
     GENERIC,
+    TUPLE,
     Applied,
     Row,
     Type,
@@ -20,7 +21,15 @@ from mlc.frontend.typesystem.types import (
     shallow_key,
     variances,
 )
-from mlc.frontend.typesystem.unification import Mismatch, expand, expand_once, parts_of, unify, with_arguments
+from mlc.frontend.typesystem.unification import (
+    Mismatch,
+    expand,
+    expand_once,
+    parts_of,
+    unify,
+    variables,
+    with_arguments,
+)
 from mlc.frontend.typesystem.universal_types import instance_of, is_universal
 
 _DEEPEST_GUESS = 2  # abbreviations of variants, one inside another, as in OCaml
@@ -47,18 +56,12 @@ def require_subtype(actual: Type, target: Type) -> None:
         if (key := (shallow_key(one), shallow_key(other))) in done or key[0] == key[1]:
             continue
         done.add(key)
-        if is_universal(one):  # any instance of the first will do, but it must do for every instance of the second
-            body, bound = instance_of(other, GENERIC - 1)
-            universals.append(
-                (
-                    one,
-                    other,
-                    RigidityCheck(
-                        bound, [each for each in parts_of(one) if isinstance(each, Variable) and is_free(each)]
-                    ),
-                )
-            )
-            pending.append((instance_of(one, GENERIC - 1)[0], body))
+        if is_universal(one):  # a polymorphic method may be taken for an instance, or else keeps all its variables
+            (found, general), (wanted, bound) = instance_of(one, GENERIC - 1), instance_of(other, GENERIC - 1)
+            free = [each for each in variables(Applied(TUPLE, [one, other])) if is_free(each)]
+            for side in (bound, [each for each in general if not each.row]) if bound else ():
+                universals.append((one, other, RigidityCheck(side, free)))
+            pending.append((found, wanted))
         elif isinstance(one, Variable):
             pairs = _row_pairs(one, other, equal)
             pending += pairs or []

@@ -124,6 +124,7 @@ class TypePrinter:
         names = " ".join(map(self._name, bound))
         document = Box(2, [f"{names}.", Break(), self._aliased(body)])
         for each in bound:
+            self._taken |= {self._names[each]} if each.row else set()
             self._names.pop(each, None)
         return document
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection
-from dataclasses import field
+from dataclasses import dataclass, field
 from enum import Flag, auto
 from functools import cache
 from typing import TYPE_CHECKING, Protocol
@@ -136,9 +136,27 @@ class Declaration:
         return replace(self, alias=Applied(self, self.parameters), private_alias=None)
 
     @property
+    def is_constrained(self) -> bool:
+        """Whether its parameters are anything but distinct variables, as after `constraint 'a = 'b list`."""
+        for each in self.parameters:
+            if isinstance(each, Applied) or each.row or each.link:
+                return True
+        return len(self.parameters) > 1 and len(set(self.parameters)) < len(self.parameters)
+
+    @property
     def is_concrete(self) -> bool:
         """Whether it is a variant or a record, and is known to be one."""
         return not self.opaque and (self.constructors is not None or self.fields is not None or self.extensible)
+
+
+@dataclass(frozen=True, slots=True)
+class External:
+    """How a program has declared a value with `external`."""
+
+    names: tuple[str, ...]
+    marks: tuple[str, ...]  # of each parameter and the result: "unboxed", "untagged" or ""
+    is_noalloc: bool
+    library_name: str  # that of the library's value which does the same, if there is one
 
 
 @node
@@ -155,6 +173,7 @@ class Value:
     inner_type: Type | None = None  # as its own definition sees it, where an annotation may have made that a copy
     descriptor_variables: tuple[Variable, ...] = ()  # it first takes a type descriptor for each of these
     primitive_index: int = 0  # the field or the tag, which `external` gives as in "field:1"
+    external: External | None = None
 
 
 @node

@@ -74,7 +74,37 @@ def _substitute_row(row: Row, copies: dict[Type, Type], level: int) -> Row:
 
 def with_arguments(body: Type, type_: Applied) -> Type:
     """A part of the declaration of the type's head, with the type's arguments for its parameters."""
-    return substitute(body, dict(zip(type_.head.parameters, type_.arguments, strict=True)))
+    return substitute(body, arguments_of(type_))
+
+
+def arguments_of(type_: Applied) -> dict[Type, Type]:
+    """What each variable in the parameters of its head stands for."""
+    if type_.head.is_constrained:
+        return matching(type_.head.parameters, type_.arguments)
+    return dict(zip(type_.head.parameters, type_.arguments, strict=True))
+
+
+def matching(general: list[Type], instances: list[Type]) -> dict[Type, Type]:
+    """What each variable of the first types stands for in the second, as far as they have one shape."""
+    found: dict[Type, Type] = {}
+    seen: set[tuple[Type, Type]] = set()
+    unfolded: dict[object, Type] = {}
+    pending = list(zip(general, instances, strict=True))
+    while pending:
+        one, instance = pending.pop()
+        one, other = expand_once(one, unfolded), expand_once(instance, unfolded)
+        if isinstance(one, Variable) and one not in found:
+            found[one] = instance
+            if one.row and (row := any_row_of(other)):
+                pending += [(each, same) for tag, each in one.row.tags.items() if each and (same := row.tags.get(tag))]
+        elif isinstance(one, Applied) and isinstance(other, Applied) and (one, other) not in seen:
+            seen.add((one, other))
+            pending += zip(one.arguments, other.arguments, strict=False) if _are_alike(one, other) else ()
+    return {
+        variable: each
+        for variable, each in found.items()
+        if isinstance(variable, Variable) and variable.level == GENERIC
+    }
 
 
 def unfold(type_: Applied) -> Type:
