@@ -11,8 +11,8 @@ from mlc.repl import phrases
 from mlc.repl.toplevel import Toplevel
 
 
-def run_repl(is_lazy: bool) -> None:
-    toplevel = Toplevel(is_lazy)
+def run_repl(is_lazy: bool, c_libraries: tuple[str, ...] = ()) -> None:
+    toplevel = Toplevel(is_lazy, c_libraries)
     gc.freeze()  # so that no phrase pays for scanning the compiler itself
     if os.isatty(0) and os.isatty(1):
         _answer_terminal(toplevel)

@@ -61,11 +61,11 @@ _ENDINGS = {
 
 
 class Toplevel:
-    def __init__(self, is_lazy: bool = False) -> None:
+    def __init__(self, is_lazy: bool = False, c_libraries: tuple[str, ...] = ()) -> None:
         preloaded = [_FLUSH, _FINISH, _NEXT_LINE, *_COMMON, *([_DEMAND] if is_lazy else [])]
         self._session = Session([_NAME], _RECOMPILED_SIZE, preloaded, is_lazy)
         self._reporter: RunningReport | None = None
-        self._definitions = Definitions(self._session)
+        self._definitions = Definitions(self._session, c_libraries)
         self.names: Namespace = self._definitions.check([], Source("", b""), None, StageRunner()).names
         self.weak_names: dict[Variable, str] = {}
         self._weak_types: list[types.Type] = []  # which a phrase that is refused must leave as they were

@@ -22,9 +22,9 @@ from mlc.session.value_printer import value_document
 
 
 class Definitions:
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, c_libraries: tuple[str, ...] = ()) -> None:
         self.session = session
-        self.units = ProgramUnits(Options(session.is_lazy))
+        self.units = ProgramUnits(Options(session.is_lazy, c_libraries=c_libraries))
         self._phrases = 0
         self._library = self.units.internal(STDLIB).names
         self._lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=session.is_lazy)
