@@ -15,7 +15,7 @@ from typing import Any
 from mlc.frontend.core.c_functions import CFunction
 from mlc.frontend.core.exceptions import DIVISION_BY_ZERO, OUT_OF_BOUNDS
 from mlc.frontend.core.ir import FLAT_TAG, Int64, Nativeint, wrap_int
-from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, PRIMITIVES, Op
+from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, PRIMITIVES, RETYPINGS, Op
 from mlc.machines.c_calls import c_operation
 from mlc.machines.hashing import hash_value
 from mlc.machines.log import LogWriter
@@ -209,7 +209,7 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
         Op.IS_READY_AT: lambda block, index: type(settled(block[index])) is not Thunk,
         Op.ADDRESS: id,
         Op.RETAG: lambda block, tag: _store(block, -1, tag) or block,
-        **dict.fromkeys([Op.OPAQUE, Op.MAGIC], lambda value: value),
+        **dict.fromkeys([Op.OPAQUE, *RETYPINGS], lambda value: value),
         Op.RAISE: _raise,
         Op.ON_PENDING: pending.install,
         Op.RUN_PENDING: lambda _: pending.poll(),

@@ -15,7 +15,16 @@ from mlc.backend.llvm.text import float_literal, runtime_symbol, state_address
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.exceptions import DIVISION_BY_ZERO, FUNCTIONAL_VALUE, OUT_OF_BOUNDS
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, UNFLATTENED, Op, Relation
+from mlc.frontend.core.primitives import (
+    BLOCK_BUILDERS,
+    C_MATH,
+    FIELD_READS,
+    FIELD_WRITES,
+    RETYPINGS,
+    UNFLATTENED,
+    Op,
+    Relation,
+)
 from mlc.runtime.base.layout import (
     CLOSURE_TAG,
     FLAT_TAG,
@@ -72,7 +81,7 @@ _STEPS = {
     Op.UNTAG_THUNK: [f"sub i64 {{0}}, {THUNK_BIT}"],
     Op.COLLECTIONS: [f"load i64, ptr {state_address('minor_collections')}", "shl i64 $, 1"],
     Op.RECURSION_LIMIT: [f"load i64, ptr {state_address('recursion_limit')}{INVARIANT}"],
-    **{op: ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'] for op in (Op.OPAQUE, Op.MAGIC)},
+    **{op: ['call i64 asm sideeffect "", "=r,0,~{{memory}}"(i64 {0})'] for op in (Op.OPAQUE, *RETYPINGS)},
 }
 _INTRINSICS = (Op.FABS, Op.COPYSIGN, Op.SQRT, Op.FLOOR, Op.CEIL)
 _ON_INTS = {

@@ -253,15 +253,18 @@ class Op:
     MUTABLE_FLAT_FIELD = _reads("p>f")
     SET_FLAT_FIELD = _writes("pf>i")
     FIELD_AT = _reads("pi>a")
+    SET_FIELD_AT = _writes("pia>i")  # even of an immutable block; false, and nothing is done, for static data
+    NEW_BLOCK = _reads("ii>p", raises=True, collects=True)  # of that tag and size, full of zeros
     ADDRESS = _writes("p>i")  # changes only in a collection
-    RETAG = _writes("pi>p")  # of an array that nothing else has seen
+    RETAG = _writes("pi>p")  # of a block in the heap
     DUPLICATE = _reads("p>p", collects=True)
     HELD_BY = _reads("aa>a")  # x, if the second is the first applied to x alone; else 0
     OVERWRITE = _writes("pp>i")  # fills a placeholder of `let rec` with the fields of another block
 
     # Control, and what a host shares
     OPAQUE = _writes("a>a")  # the identity, which the optimiser does not see through
-    MAGIC = _writes("a>a")  # the same, for a value that may be used at another type on each path
+    RETYPE = _writes("a>a")  # the same, for a value whose type is known only on the paths that use it
+    MAGIC = _writes("a>a")  # the same, for a value that may be given a type that it does not have
     IMPORT = _reads(">a")  # a value that an earlier phrase left in the cell of this index
     EXPORT = _writes("a>i")
     FORCE = _writes("a>a", raises=True, collects=True)  # a thunk's value; anything else is its own
@@ -292,6 +295,26 @@ class Op:
     BYTES_FILL = _writes("siii>i")
     FORMAT_FLOAT = _writes("siif>i")  # buffer, C's conversion letter, precision; gives the length needed
     PARSE_FLOAT = _reads("s>f")  # of text already checked
+
+    # Bigarrays (see runtime/base/bigarrays.py). An element is found by its view, and its offset in bytes.
+    NEW_STORAGE = _reads("i>p", raises=True, collects=True)  # that many bytes
+    MAPPED_STORAGE = _writes("ii>p", raises=True, collects=True)  # takes over the mapping with that start and length
+    CHECK_BOUND = _pure("ii>i", raises=True)  # that the first is from 0 to one less than the second
+    LOAD_INT8 = _reads("pi>i")
+    LOAD_UINT8 = _reads("pi>i")
+    LOAD_INT16 = _reads("pi>i")
+    LOAD_UINT16 = _reads("pi>i")
+    LOAD_INT32 = _reads("pi>i")
+    LOAD_INT64 = _reads("pi>w")
+    LOAD_FLOAT32 = _reads("pi>f")
+    LOAD_FLOAT64 = _reads("pi>f")
+    STORE_INT8 = _writes("pii>i")
+    STORE_INT16 = _writes("pii>i")
+    STORE_INT32 = _writes("pii>i")
+    STORE_INT64 = _writes("piw>i")
+    STORE_FLOAT32 = _writes("pif>i")
+    STORE_FLOAT64 = _writes("pif>i")
+    VIEW_BLIT = _writes("pipii>i")
 
     # A system call gives its result, or minus the error number.
     SYS_OPEN = _writes("sii>i")
@@ -326,6 +349,13 @@ class Op:
     GC_COLLECT = _writes("i>i", raises=True, collects=True)  # 0: the nursery; 1: the whole heap
     GC_COUNT = _writes("i>i", collects=True)  # one of the figures that gc.ml numbers
     COLLECTIONS = _writes("i>i")  # changes whenever an address may have
+    # Weak blocks and finalisers (see runtime/gc/weak.py)
+    WEAK_CREATE = _reads("i>p", raises=True, collects=True)  # with that many empty fields: the data, then the keys
+    WEAK_GET = _reads("pia>a")  # gives the last operand if the field is empty
+    WEAK_SET = _writes("pia>i")
+    WEAK_CLEAR = _writes("pi>i")
+    WATCH = _writes("aai>i")  # a value, its finaliser, and whether that is to be given the value
+    NEXT_FINALISER = _writes("p>i")  # puts one that is due and its argument in the pair, or gives false
 
     # Each event has a heading, a parent and a port (see runtime/observe/log_format.py). Its line is given back, or -1.
     LOG_OPEN = _writes("i>i")
@@ -401,6 +431,9 @@ class Op:
     WORD_ARRAY_SET = _writes("pia>i")
     ANY_ARRAY_SET = _writes("pia>i")
     FLOAT_ARRAY_SET = _writes("pif>i")
+    # An array of floats that began with a dummy element holds boxes, and these two allow for that.
+    MIXED_ARRAY_GET = _reads("pi>f")
+    MIXED_ARRAY_SET = _writes("pif>i", allocates=True)
     SET_INT_FIELD = _writes("pi>i")
     ARRAY_FLATTEN = _reads("p>p", collects=True)  # unboxes the elements, if they are floats
 
@@ -421,6 +454,10 @@ class SpecialForm(Enum):
     LOCATION = auto()  # `__LOC__` and its kin
     BY_NEED = auto()  # whether the program is lazy
     DESCRIPTOR = auto()  # of the argument of its result's type
+    BIGARRAY_GET = auto()  # the index of these four is the rank (see lowering/bigarrays.py)
+    BIGARRAY_SET = auto()
+    BIGARRAY_UNSAFE_GET = auto()
+    BIGARRAY_UNSAFE_SET = auto()
     OBSERVE = auto()
     OBSERVE_ENTRY = auto()  # these three are written by `--observe` (see inference/observed_names.py)
     OBSERVE_CALL = auto()
@@ -441,6 +478,7 @@ FIELD_READS = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.MUTABLE_FIELD, Op.FLAT_F
 FIELD_WRITES = frozenset([Op.SET_FIELD, Op.SET_FLAT_FIELD, Op.SET_INT_FIELD])
 
 PROJECTIONS = frozenset([Op.FIELD, Op.FLAT_FIELD, Op.TAG, Op.IS_INT])  # known, once it is known how the block was made
+RETYPINGS = frozenset([Op.RETYPE, Op.MAGIC])
 ARRAY_READS = frozenset([Op.ARRAY_GET, Op.ARRAY_UNSAFE_GET])
 ARRAY_WRITES = frozenset([Op.ARRAY_SET, Op.ARRAY_UNSAFE_SET])
 

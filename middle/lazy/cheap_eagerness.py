@@ -19,13 +19,13 @@ from __future__ import annotations
 from collections import defaultdict
 
 from mlc.frontend.core.ir import Kind
-from mlc.frontend.core.primitives import Effect, Op
+from mlc.frontend.core.primitives import RETYPINGS, Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Block, Label, Var
 from mlc.middle.lazy.points_to import PointsTo
 
 _CHEAP = 24  # statements and endings
-_MAY_GIVE_THUNK = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.FIELD_AT, Op.IMPORT, Op.OPAQUE, Op.MAGIC, Op.HELD_BY])
+_MAY_GIVE_THUNK = frozenset([Op.FIELD, Op.PAYLOAD_FIELD, Op.FIELD_AT, Op.IMPORT, Op.OPAQUE, *RETYPINGS, Op.HELD_BY])
 
 
 def _cheap_nodes(thunk: a.Function, points_to: PointsTo) -> list[a.Statement | a.Ending] | None:

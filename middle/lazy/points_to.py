@@ -14,7 +14,7 @@ from __future__ import annotations
 from collections import defaultdict
 
 from mlc.frontend.core.ir import SCALARS
-from mlc.frontend.core.primitives import ARRAY_READS, ARRAY_WRITES, BLOCK_BUILDERS, PRIMITIVES, Effect, Op
+from mlc.frontend.core.primitives import ARRAY_READS, ARRAY_WRITES, BLOCK_BUILDERS, PRIMITIVES, RETYPINGS, Effect, Op
 from mlc.middle.anf import ir as a
 from mlc.middle.anf.ir import Atom, Var
 
@@ -22,8 +22,9 @@ from mlc.middle.anf.ir import Atom, Var
 WRITES, RAISES = 1, 2
 
 _UNTYPED = {
-    *(Op.OPAQUE, Op.MAGIC, Op.FIELD_AT, Op.RETAG, Op.DUPLICATE, Op.HELD_BY, Op.IS_READY_AT),
+    *(Op.OPAQUE, *RETYPINGS, Op.FIELD_AT, Op.RETAG, Op.DUPLICATE, Op.HELD_BY, Op.IS_READY_AT),
     *(Op.IMPORT, Op.EXPORT, Op.ON_UNCAUGHT, Op.ON_PENDING),
+    *(Op.SET_FIELD_AT, Op.NEW_BLOCK, Op.WEAK_GET, Op.WEAK_SET, Op.WATCH, Op.NEXT_FINALISER),
     *(op for op in PRIMITIVES.values() if op.needs_threads and op is not Op.SPARK),
 }
 _ALL_ALIKE = frozenset([Op.FORCE, Op.CAST, Op.ARRAY_SUB, Op.ARRAY_APPEND, Op.ARRAY_BLIT, Op.OVERWRITE])
@@ -161,7 +162,7 @@ class PointsTo:
                 self._pass(operand, self._part(whole, index))
         elif op in _UNTYPED or op in _ALL_ALIKE:
             self._inspects |= op is Op.IS_READY_AT
-            self._has_magic |= op is Op.MAGIC
+            self._has_magic |= op in RETYPINGS
             shared = self._anything if op in _UNTYPED else _Class()
             for atom in (*operands, target):
                 self._pass(atom, shared)

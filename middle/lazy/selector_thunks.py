@@ -7,7 +7,7 @@ Once `p` is evaluated, the collector can replace `a` by that field, so `a` does 
 
 from __future__ import annotations
 
-from mlc.frontend.core.primitives import Op
+from mlc.frontend.core.primitives import RETYPINGS, Op
 from mlc.middle.anf import ir as a
 
 _MOST_FIELDS = 1000  # the field's number must fit in a tag
@@ -31,7 +31,7 @@ def mark_selectors(captured: dict[a.Function, list[a.Var]], functions: list[a.Fu
     """Not in a program that can see what has been evaluated, since that would then depend on the collector.
     Nor in one where a value may turn out to be no block."""
     nodes = (node for function in functions for node in a.all_nodes(function))
-    if not any(isinstance(node, a.Prim) and node.op in (Op.IS_READY_AT, Op.MAGIC) for node in nodes):
+    if not any(isinstance(node, a.Prim) and node.op in (Op.IS_READY_AT, *RETYPINGS) for node in nodes):
         for function, variables in captured.items():
             found = selection(function) if function.is_thunk else None
             if found and variables == [found[0]] and found[1] < _MOST_FIELDS:

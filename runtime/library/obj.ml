@@ -2,6 +2,6 @@
 
 type t
 
-external repr : 'a -> t = "magic"
-external obj : t -> 'a = "magic"
+external repr : 'a -> t = "retype"
+external obj : t -> 'a = "retype"
 external magic : 'a -> 'b = "magic"

@@ -15,7 +15,7 @@ external gc_count : int -> int = "gc_count"
 external threads : unit -> int = "thread_count"
 external is_ready_at : value -> int -> bool = "is_ready_at"
 external force : value -> value = "force"
-external at_any_type : value -> 'a = "magic"
+external at_any_type : value -> 'a = "retype"
 external byte_at : string -> int -> int = "string_get"
 
 let magic = 0x8495A6BE
