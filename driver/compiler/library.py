@@ -43,7 +43,9 @@ _OUTSIDE_STDLIB = ("Str", "Unix", "UnixLabels")  # separate libraries in OCaml, 
 _RECENT_MARKERS = RECENT_MARKER, GIVES_WAY_MARKER = "_added_after_4_13", "_gives_way"
 _FINISH, _UNCAUGHT = "Ending.finish", "Ending.uncaught"
 _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
-_LINK_PRINTEXC = ("Printexc.", "Fun.")  # in OCaml, which then words an uncaught exception as Printexc does
+_UNIX_PARTS = [name for name in ALL_MODULES if name.startswith("Unix_")]  # Unix includes these, and they bear its name
+# In OCaml these link Printexc, which then words an uncaught exception in its own way.
+_LINK_PRINTEXC = tuple(f"{name}." for name in ("Printexc", "Fun", "Unix", "UnixLabels", *_UNIX_PARTS))
 _MAY_LACK_HASHES, _UNMARSHAL = "Tables.may_lack_hashes", "Serial.of_string"
 _START_THREADS = ("Sparks.offer", "Messaging.send", "Processes.processors")
 _OPAQUE_VARIANCE = Variance.UNKNOWN | Variance.INJECTIVE  # that of `type !'a t`
@@ -162,9 +164,10 @@ def _lazy_definitions(name: str) -> dict[str, bytes]:
 def _checked(name: str) -> TypedUnit:
     path = ALL_MODULES[name]
     source = Source(path.name, path.read_bytes(), _EVALUATIONS.get(name, Evaluation.EAGER))
-    if name in PUBLIC_MODULES and name != STDLIB:
-        shown = f"{name}." if name in _OUTSIDE_STDLIB else f"{STDLIB}.{name}."
-        unit = Unit(name, source, name, shown, [STDLIB], in_library=True)
+    public = "Unix" if name in _UNIX_PARTS else name
+    if public in PUBLIC_MODULES and name != STDLIB:
+        shown = f"{public}." if public in _OUTSIDE_STDLIB else f"{STDLIB}.{public}."
+        unit = Unit(name, source, public, shown, [STDLIB], in_library=True)
     else:
         shown = "CamlinternalLazy." if name == "Suspensions" else f"{STDLIB}."  # as OCaml prints their exceptions
         unit = Unit(
@@ -202,8 +205,8 @@ def _hide_internals(module: Module) -> None:
         if isinstance(item, Value):
             is_recent |= item.name in _RECENT_MARKERS and not item.is_recent  # an included module's has served already
             item.is_recent |= is_recent
-        elif isinstance(item, Submodule | NamedSignature) and is_recent:
-            item.module.is_recent = True
+        elif is_recent:
+            _mark_recent(item)
     for item in module.current_items():
         if isinstance(item, TypeGroup):
             item.declarations = [each for each in item.declarations if each.name[0] != "_"]
@@ -215,6 +218,16 @@ def _hide_internals(module: Module) -> None:
         if item.declarations if isinstance(item, TypeGroup) else item.name[0] != "_" or item.name.endswith("__"):
             public.append(item)
     module.set_items(public)
+
+
+def _mark_recent(item: Item) -> None:
+    if isinstance(item, Submodule | NamedSignature):
+        item.module.is_recent = True
+    elif isinstance(item, TypeGroup):
+        for declaration in item.declarations:
+            declaration.is_recent = True
+    elif isinstance(item, Constructor) and item.identity:
+        item.identity.is_recent = True
 
 
 class _Pickler(pickle.Pickler):

@@ -5,13 +5,15 @@
     Formats.{ _source = "%d items\\n"; _run = fun k -> fun x -> k [ Text (decimal x); Literal " items\\n" ] }
 
 so `printf` interprets nothing at run time, and a saturated call inlines to direct ones. Scanf reads `_source`.
+The format that `%(...%)` takes is an exception: `nested_formats.ml` interprets it.
 """
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 
-from mlc.frontend.base.diagnostics import CompileError, unsupported
+from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span, readable
 from mlc.frontend.core.ir import KEYED_TAG
 from mlc.frontend.core.primitives import SpecialForm
@@ -27,6 +29,8 @@ _DIRECTIVE = re.compile(
 )
 _FLAG_BITS = {"-": 1, "0": 2, "+": 4, " ": 8, "#": 16}  # as formats.ml reads them
 _PLAIN = {"s": "plain_string", "S": "quoted_string", "c": "plain_char", "C": "quoted_char", "b": "bool", "B": "bool"}
+_CLOSERS = {"(": ")", "{": "}"}
+_DEEPEST_NESTING = 6  # each level doubles the type
 _FLOATS = tuple("feEgGhHF")
 _CONVERTERS = {
     **dict.fromkeys("diuxXoNlnL", "integer"),
@@ -49,8 +53,10 @@ def is_format(type_: Type) -> bool:
 def check_format(context: Context, check: Check, span: Span, literal: bytes, expected: Type) -> t.Expr:
     scope, expansion, actual = context.scope, _Expansion(span, context.source.text[span[0] : span[1]]), context.fresh()
     mark, formats = scope.mark(), scope.units.internal("Formats")
-    scope.open((formats.internal or formats).names)
-    checked = check(expansion.expand(literal), actual)
+    expanded = expansion.expand(literal)
+    for module in [scope.units.internal("Nested_formats"), formats] if expansion.is_nesting else [formats]:
+        scope.open((module.internal or module).names)
+    checked = check(expanded, actual)
     scope.restore(mark)
     if isinstance(checked, t.Primitive):
         checked.index = KEYED_TAG  # so that formats are compared by their text
@@ -78,12 +84,31 @@ def _sizes_used(flags: str, width: str | None, precision: str | None, letter: st
     return width, None if letter == "c" else precision
 
 
+def _closer_of(opener: re.Match[str], span: Span, remaining: Iterator[tuple[re.Match[str], Span]]) -> re.Match[str]:
+    """Takes the directives of a nested format out of `remaining`."""
+    awaited = [_CLOSERS[opener[5]]]
+    for directive, place in remaining:
+        if directive[5] in _CLOSERS:
+            awaited.append(_CLOSERS[directive[5]])
+        elif directive[5] == awaited[-1]:
+            awaited.pop()
+        if not awaited:
+            return directive
+        if len(awaited) > _DEEPEST_NESTING:
+            raise CompileError(place, f"formats cannot be nested more than {_DEEPEST_NESTING} deep")
+    raise CompileError(span, f"this `%{opener[5]}` is never closed", f"a nested format ends with `%{awaited[0]}`")
+
+
 class _Expansion:
     def __init__(self, span: Span, written: str) -> None:
         self._places = [(span[0] + each.start(), span[0] + each.end()) for each in _DIRECTIVE.finditer(written)]
         self.readers: list[int | None] = []  # which of the format's arguments each `%r` gives
+        self.is_nesting = False
+        self._arity = 0
         self._span = span
         self._parameters = ["k"]
+        self._substitutions: list[tuple[list[str], s.Expr]] = []  # each `%(`, and the parameters that come before it
+        self._groups: list[s.Expr] = []  # the lists of pieces up to the last `%(`
         self._pieces: list[s.Expr] = []
         self._text = ""
 
@@ -95,24 +120,59 @@ class _Expansion:
         places = (
             self._places if len(self._places) == len(directives) else [span] * len(directives)
         )  # `\\037` is one too
-        for directive, place in zip(directives, places, strict=True):
+        remaining = zip(directives, places, strict=True)
+        for directive, place in remaining:
             self._span = place
             self._text += text[position : directive.start()]
-            position = directive.end()
-            self._directive(directive)
+            if directive[5] in _CLOSERS:
+                closer = _closer_of(directive, place, remaining)
+                self._nested(directive, literal[directive.end() : closer.start()])
+                position = closer.end()
+            else:
+                self._directive(directive)
+                position = directive.end()
         self._span = span
         self._text += text[position:]
         self._end_text()
-        body = s.Apply(span, s.Variable(span, s.Name(span, "k")), [builder.list_of(span, self._pieces)])
-        run = builder.fun(span, [builder.parameter(span, s.BindPattern(span, name)) for name in self._parameters], body)
+        pieces = builder.list_of(span, self._pieces)
+        for group in reversed(self._groups):
+            pieces = self._call("followed_by", group, pieces)
+        run = self._function(self._parameters, self._call("k", pieces))
+        for parameters, format_ in reversed(self._substitutions):
+            run = self._function(parameters, s.Apply(span, s.GetField(span, format_, self._name("_run")), [run]))
         return s.Record(span, None, [(self._name("_source"), s.Literal(span, literal)), (self._name("_run"), run)])
+
+    def _nested(self, opener: re.Match[str], inner: bytes) -> None:
+        """`%(%d%)` is `fun x -> (substituted "%d" x "%d")._run (fun pieces -> ...)`, and the rest goes inside that."""
+        span, is_skipped = self._span, bool(opener[1])
+        model = s.Literal(span, inner)
+        self.is_nesting = True
+        self._end_text()
+        if opener[5] == "{":
+            shown = (
+                self._call("passed_over", model) if is_skipped else self._call("described", model, self._parameter())
+            )
+            self._pieces.append(s.Construct(span, self._name("Text"), shown))
+            return
+        used = (
+            self._call("skipped", model) if is_skipped else self._call("substituted", model, self._parameter(), model)
+        )
+        (expansion := _Expansion(span, "")).expand(inner)
+        self.readers += [each if each is None else self._arity + each for each in expansion.readers]
+        self._arity += expansion._arity
+        self._substitutions.append((self._parameters, used))
+        self._parameters = [f"pieces{len(self._substitutions)}"]
+        self._groups += TreeBuilder().list_of(span, self._pieces), s.Variable(span, self._name(self._parameters[0]))
+        self._pieces = []
+
+    def _function(self, parameters: list[str], body: s.Expr) -> s.Expr:
+        span, builder = self._span, TreeBuilder()
+        return builder.fun(span, [builder.parameter(span, s.BindPattern(span, name)) for name in parameters], body)
 
     def _directive(self, directive: re.Match[str]) -> None:
         span = self._span
         skipped, flags, width, precision, letter = directive.groups()
         is_set = letter[:1] == "[" and len(letter) > 1
-        if letter in ("{", "("):
-            raise unsupported(span, "nested formats")
         is_known = is_set or letter in _PLAIN or letter in _CONVERTERS or letter in tuple("%@,!atr")
         width, precision = _sizes_used(flags, width, precision, letter)
         cannot_skip = skipped and (width == "*" or (precision == "*" and letter in _FLOATS) or letter in ("a", "t"))
@@ -125,7 +185,7 @@ class _Expansion:
             return
         self._end_text()
         if letter == "r":
-            self.readers.append(None if skipped else len(self._parameters) - 1)
+            self.readers.append(None if skipped else self._arity)
         if skipped or letter == ",":
             return
         if letter == "!":
@@ -170,7 +230,8 @@ class _Expansion:
             self._text = ""
 
     def _parameter(self) -> s.Expr:
-        self._parameters.append(f"x{len(self._parameters)}")
+        self._arity += 1
+        self._parameters.append(f"x{self._arity}")
         return s.Variable(self._span, s.Name(self._span, self._parameters[-1]))
 
     def _name(self, text: str) -> s.Name:

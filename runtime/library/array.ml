@@ -217,6 +217,18 @@ let to_seq items = Seq._indexed (unsafe_get items) 0 (fun () -> length items)
 let to_seqi items = Seq._indexed (fun i -> (i, unsafe_get items i)) 0 (fun () -> length items)
 let of_seq items = of_list (List.of_seq items)
 
+let _gives_way = ()
+
+module Floatarray = struct
+  let create = create_float
+
+  external length : floatarray -> int = "array_length"
+  external get : floatarray -> int -> float = "array_get"
+  external set : floatarray -> int -> float -> unit = "array_set"
+  external unsafe_get : floatarray -> int -> float = "array_unsafe_get"
+  external unsafe_set : floatarray -> int -> float -> unit = "array_unsafe_set"
+end
+
 let _added_after_4_13 = ()
 
 let init_matrix rows columns item_for =

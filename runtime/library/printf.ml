@@ -1,5 +1,4 @@
-(** Formatted output. A literal format is compiled, not interpreted. The conversions [%{ %}] and [%( %)] are not
-    supported. *)
+(** Formatted output. A literal format is compiled, not interpreted. *)
 
 open Formats
 

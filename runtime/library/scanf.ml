@@ -1,4 +1,4 @@
-(** Formatted input. The conversions [%{ %}] and [%( %)] are not supported, nor formats that are read at run time. *)
+(** Formatted input. *)
 
 exception Scan_failure of string
 
@@ -47,31 +47,7 @@ open Scanner
 external _erase : 'a -> Ending.value = "opaque"
 external _assume : Ending.value -> 'a = "opaque"
 
-type _conversion = { kept : bool; width : int; precision : int; size : char; letter : char; set : string; stop : int }
-
-(* The limit that is written at [first], if any is, and where it ends. *)
-let _limit format first =
-  let rec read total i =
-    if Text.is_digit format.[i] then read ((10 * total) + Numerals.digit_value format.[i]) (i + 1) else (total, i)
-  in
-  if Text.is_digit format.[first] then read 0 first else (max_int, first)
-
-(* The one that follows the `%` before [first]. *)
-let _conversion format first =
-  let kept = format.[first] <> '_' in
-  let width, at = _limit format (Text.skip (function '_' | '-' | '+' | ' ' | '#' -> true | _ -> false) format first) in
-  let precision, at = if format.[at] = '.' then _limit format (at + 1) else (max_int, at) in
-  let width = if width = max_int && String.contains "sSbB" format.[at] then precision else width in
-  let plain = { kept; width; precision; size = ' '; letter = format.[at]; set = ""; stop = at + 1 } in
-  match plain.letter with
-  | ('l' | 'n' | 'L') as size when at + 1 < String.length format && one_of "diuxXo" format.[at + 1] ->
-    { plain with size; letter = format.[at + 1]; stop = at + 2 }
-  | '[' ->
-    let closer = String.index_from format (at + if format.[at + 1] = '^' then 3 else 2) ']' in
-    { plain with set = Text.sub format (at + 1) (closer - at - 1); stop = closer + 1 }
-  | _ -> plain
-
-let _number { size; letter; _ } source =
+let _number ({ size; letter; _ } : Conversions.t) source =
   let text = integer letter source in
   match size with
   | 'l' -> _erase (Int32.of_string text)
@@ -79,7 +55,7 @@ let _number { size; letter; _ } source =
   | _ -> _erase (int_of_string text)
 
 (* After `%s` or `%[...]`, `@c` ends the token at [c], which is skipped. *)
-let _word { letter; set; _ } indication source =
+let _word ({ letter; inner = set; _ } : Conversions.t) indication source =
   let fits char =
     Some char <> indication && if letter = '[' then in_set set char else indication <> None || not (is_blank char)
   in
@@ -96,15 +72,17 @@ let _match_literal source char =
 
 (* Gives the values read, the last first. *)
 let _scan (input : Scanning.in_channel) format readers =
-  let source = input.Scanning._source and size = String.length format in
-  let rec from i readers values =
+  let source = input.Scanning._source in
+  let rec from format i readers values =
+    let size = String.length format in
     if i = size then values
-    else if format.[i] <> '%' then (_match_literal source format.[i]; from (i + 1) readers values)
+    else if format.[i] <> '%' then (_match_literal source format.[i]; from format (i + 1) readers values)
     else
-      let ({ kept; width; letter; stop; _ } as conversion) = _conversion format (i + 1) in
-      let got ?(stop = stop) ?(readers = readers) value =
-        from stop readers (if kept then value :: values else values)
+      let ({ Conversions.is_kept; width; letter; stop; _ } as conversion) = Conversions.read format (i + 1) in
+      let got ?(format = format) ?(stop = stop) ?(readers = readers) value =
+        from format stop readers (if is_kept then value :: values else values)
       in
+      let letter = if width = Conversions.star || conversion.precision = Conversions.star then '*' else letter in
       source._allowed <- width;
       match letter with
       | 'd' | 'i' | 'u' | 'x' | 'X' | 'o' -> got (_number conversion source)
@@ -123,19 +101,23 @@ let _scan (input : Scanning.in_channel) format readers =
       | 'l' -> got (_erase source._lines)
       | 'N' | 'L' -> got (_erase source._tokens)
       | 'r' -> got ~readers:(List.tl readers) (List.hd readers input)
-      | '!' -> if peek source = at_end then from stop readers values else fail "end of input not found"
-      | ',' -> from stop readers values
-      | '%' | '@' -> _match_literal source letter; from stop readers values
+      | '(' | '{' ->
+        let text = quoted_string source in
+        let read = !format_like conversion.inner text in
+        if letter = '{' then got read else got ~format:(text ^ "%," ^ Text.from format stop) ~stop:0 read
+      | '!' -> if peek source = at_end then from format stop readers values else fail "end of input not found"
+      | ',' -> from format stop readers values
+      | '%' | '@' -> _match_literal source letter; from format stop readers values
       | _ -> invalid_arg (Printf.sprintf "scanf: bad conversion \"%%%c\"" letter)
   in
   Buffer.clear source._token;
-  from 0 readers []
+  from format 0 readers []
 
 let rec _count_readers format first =
   match String.index_from_opt format first '%' with
   | Some at ->
-    let { letter; stop; _ } = _conversion format (at + 1) in
-    Bool.to_int (letter = 'r') + _count_readers format stop
+    let { Conversions.letter; inner; stop; _ } = Conversions.read format (at + 1) in
+    (if letter = '(' then _count_readers inner 0 else Bool.to_int (letter = 'r')) + _count_readers format stop
   | None -> 0
 
 (* Takes the format's readers and then its receiver, one at a time. *)
@@ -184,6 +166,19 @@ let _scanning channel =
 
 let kfscanf channel on_failure : ('a, 'b, 'c, 'd) scanner = fun format -> kscanf (_scanning channel) on_failure format
 let fscanf channel : ('a, 'b, 'c, 'd) scanner = fun format -> bscanf (_scanning channel) format
+
+let _gives_way = ()
+
+let format_from_string text (model : ('a, 'b, 'c, 'd, 'e, 'f) format6) : ('a, 'b, 'c, 'd, 'e, 'f) format6 =
+  try Nested_formats.like (string_of_format model) text with Failure reason -> raise (Scan_failure reason)
+
+let bscanf_format (input : Scanning.in_channel) model receiver =
+  input._source._allowed <- max_int;
+  match quoted_string input._source with
+  | text -> receiver (format_from_string text model)
+  | exception Failure reason -> raise (Scan_failure reason)
+
+let sscanf_format text model receiver = bscanf_format (Scanning.from_string text) model receiver
 
 let _added_after_4_13 = ()
 

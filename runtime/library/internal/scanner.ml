@@ -164,3 +164,6 @@ let in_set set char =
     else i < String.length set && (set.[i] = char || from (i + 1))
   in
   if set.[0] = '^' then not (from 1) else from 0
+
+(* Given the text of a nested format and a text that was read, it makes a format. Nested_formats sets it. *)
+let format_like : (string -> string -> Ending.value) ref = ref (fun _ _ -> invalid_arg "scanf: bad conversion")
