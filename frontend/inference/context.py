@@ -48,6 +48,7 @@ class Context:
         self.matched_tags: list[tuple[Span, t.VariantPattern]] = []
         self.expectation: Expectation | None = None
         self.written: list[s.Item] = []  # of the structure that is being checked
+        self.unit_items: list[s.Item] = []  # all that the unit has
         self.defining: list[s.Definition] = []  # around this point, without `rec`
         self._expecting: tuple[Span, str] = (0, 0), ""
         self.source = source

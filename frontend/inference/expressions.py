@@ -8,7 +8,6 @@ from collections.abc import Callable
 from functools import partial
 
 from mlc.frontend.base.diagnostics import CompileError
-from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import LAZY_TAG
 from mlc.frontend.core.primitives import DESCRIPTOR_FORMS, Op, SpecialForm
 from mlc.frontend.evaluation.order import as_local, with_default
@@ -17,6 +16,7 @@ from mlc.frontend.inference.application import check_application, check_argument
 from mlc.frontend.inference.cases import check_cases
 from mlc.frontend.inference.context import Context, failure_at
 from mlc.frontend.inference.format_strings import check_format, is_format
+from mlc.frontend.inference.locations import location_value
 from mlc.frontend.inference.patterns import typed_literal
 from mlc.frontend.inference.records import check_construct, check_field, check_record, check_variant, is_inline_record
 from mlc.frontend.inference.recovery import check_under, recover
@@ -31,6 +31,7 @@ from mlc.frontend.typesystem.types import (
     ARRAY,
     BOOL,
     EXN,
+    EXTENSION_CONSTRUCTOR,
     INT,
     LAZY,
     OPTION,
@@ -108,7 +109,7 @@ class Inference:
                 context.expect(span, type_, expected)
                 context.observes |= value.primitive in DESCRIPTOR_FORMS or bool(value.descriptor_variables)
                 if value.primitive is SpecialForm.LOCATION:
-                    return self._location(span, name.text)
+                    return location_value(context, expr)
                 return t.Variable(value, type_)
             case s.Apply():
                 return check_application(context, self.check, expr, expected)
@@ -173,6 +174,12 @@ class Inference:
                 return self._new_type(expr, expected)
             case s.Coerced():
                 return self._coerced(expr, expected)
+            case s.ExtensionConstructor(_, name):
+                identity = self.scope.constructors(name)[0].identity
+                if identity is None:
+                    raise CompileError(name.span, f"`{name}` is not an exception, nor a constructor added with `+=`")
+                context.expect(span, EXTENSION_CONSTRUCTOR, expected)
+                return t.use(identity)
             case s.Assert(_, condition):
                 failure = t.Primitive(
                     Op.RAISE, [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
@@ -182,16 +189,6 @@ class Inference:
                     return failure
                 context.expect(span, UNIT, expected)
                 return t.If(checked, t.Literal(0), failure)
-
-    def _location(self, span: Span, name: str) -> t.Expr:
-        source = self.context.source
-        (origin, line), first, width = source.origin(span[0]), source.locate(span[0])[1], span[1] - span[0]
-        file = origin.encode(errors="surrogateescape")
-        if name == "__POS__":
-            return t.Primitive(Op.BLOCK, [t.Literal(each) for each in (file, line, first, first + width)], Variable(0))
-        place = b'File "%s", line %d, characters %d-%d' % (file, line, first, first + width)
-        module = self.context.unit_path.rstrip(".").encode(errors="surrogateescape")
-        return t.Literal(line if name == "__LINE__" else {"__FILE__": file, "__MODULE__": module}.get(name, place))
 
     def _function(self, expr: s.Function, expected: Type) -> t.Expr:
         context, span, label = self.context, expr.span, expr.label or ""

@@ -253,6 +253,7 @@ def _variant(type_: Applied, *constructors: tuple[str, list[Type], int]) -> Appl
 
 INT, FLOAT, CHAR, STRING, BYTES, EXN = map(_builtin, ["int", "float", "char", "string", "bytes", "exn"])
 INT32, INT64, NATIVEINT = map(_builtin, ["int32", "int64", "nativeint"])
+EXTENSION_CONSTRUCTOR = _builtin("extension_constructor")
 EXN.head.extensible = True
 UNIT = _variant(_builtin("unit"), ("()", [], 0))
 BOOL = _variant(_builtin("bool"), ("false", [], 0), ("true", [], 1))
@@ -264,7 +265,7 @@ LAZY = _builtin("lazy_t", Variance.COVARIANT).head
 TUPLE = _builtin("*").head
 FORALL = _builtin(".").head  # see universal_types.py
 
-_SCALARS = [INT, FLOAT, CHAR, STRING, BYTES, EXN, INT32, INT64, NATIVEINT, UNIT, BOOL]
+_SCALARS = [INT, FLOAT, CHAR, STRING, BYTES, EXN, INT32, INT64, NATIVEINT, UNIT, BOOL, EXTENSION_CONSTRUCTOR]
 BUILTIN_TYPES = {
     head.name: head for head in [*(each.head for each in _SCALARS), LIST, OPTION, ARRAY, LAZY, TUPLE, FORALL]
 }
