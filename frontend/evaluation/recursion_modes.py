@@ -128,6 +128,8 @@ def _of_pattern(pattern: t.Pattern, later: Uses, mode: Mode) -> Mode:
 
 
 def _looks_inside(pattern: t.Pattern) -> bool:
+    if isinstance(pattern, t.BindPattern) and t.is_module_variable(pattern.value):
+        return True
     if isinstance(pattern, t.BindPattern | t.OrPattern):
         return any(map(_looks_inside, t.subpatterns(pattern)))
     return pattern is not t.ANY
@@ -150,6 +152,9 @@ def _in_bindings(bindings: list[t.Binding], uses: Uses, mode: Mode) -> Uses:
                 is_rebuilt = isinstance(code, t.Structure) and code.module.layout() != module.layout()  # by a signature
                 is_read = is_rebuilt or _is_reached(module, uses)
                 _in_module(code, uses, _inside(mode, Mode.DEREFERENCE if is_read else Mode.GUARD))
+            case t.RecursiveModules(members):
+                for member in members:
+                    _in_module(member.code, uses, _inside(mode, Mode.DEREFERENCE))
             case t.RecursiveValues(values):
                 for _, value in values:
                     _add(uses, _uses(value, worst))
@@ -165,6 +170,8 @@ def _in_module(code: t.ModuleCode, uses: Uses, mode: Mode) -> None:
         case t.ApplyFunctor(_, functor, argument):
             for part in (functor, argument):
                 _in_module(part, uses, _inside(mode, Mode.DEREFERENCE))
+        case t.Unpack(binding):
+            _add(uses, _uses(binding.value, _inside(mode, Mode.DEREFERENCE)))
         case Module(is_local=True):
             _add(uses, {Value("", UNIT, home=code): mode})
 

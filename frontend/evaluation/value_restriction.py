@@ -36,10 +36,8 @@ def is_expansive(expr: t.Expr) -> bool:
                 pending.append(second)
             case t.Let(bindings, body):
                 pending += [*bindings, body]
-            case t.Structure(_, bindings):
-                pending += bindings
-            case t.BindModule(_, code):
-                pending.append(code)
+            case t.Structure() | t.BindModule() | t.RecursiveModules() | t.Unpack():
+                pending += t.inner_parts(part)
             case t.Bind() | t.RecursiveValues():
                 pending += t.right_hand_sides(part)
             case _:

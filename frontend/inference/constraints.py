@@ -1,23 +1,27 @@
-"""The constraints of `S with type t = u` and `S with module M = N`, and their destructive forms with `:=`."""
+"""The constraints `with type t = u`, `with module M = N` and `with module type T = S`, each also with `:=`."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_types, repetition_fault
 from mlc.frontend.parsing import syntax as s
-from mlc.frontend.typesystem.inclusion import require_argument, require_inclusion
+from mlc.frontend.typesystem.inclusion import require_argument, require_equivalence, require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.type_inclusion import declaration_fault, variance_fault
 from mlc.frontend.typesystem.types import Applied, Declaration
 from mlc.frontend.typesystem.unification import with_arguments
 
+Constraint = s.TypeConstraint | s.ModuleConstraint | s.SignatureConstraint
 
-def refine(context: Context, signature: Module, constraint: s.TypeConstraint | s.ModuleConstraint) -> Module:
+
+def refine(
+    context: Context, signature: Module, constraint: Constraint, read: Callable[[s.ModuleType], Module]
+) -> Module:
     """`signature` is a copy that nothing else has seen, so it may be changed. What an alias leads to may not."""
     span, owners, steps = constraint.span, [signature], list(map(str, constraint.path.modules))
     for step in steps:
@@ -34,6 +38,8 @@ def refine(context: Context, signature: Module, constraint: s.TypeConstraint | s
     if isinstance(constraint, s.TypeConstraint):
         _refine_type(context, owners[-1], constraint, is_own)
         refined = signature
+    elif isinstance(constraint, s.SignatureConstraint):
+        refined = _refine_signature(signature, owners[-1], constraint, read(constraint.type))
     else:
         refined = _refine_module(context, signature, owners[-1], constraint, is_own)
     if constraint.destructive and len(owners) > 1:
@@ -41,14 +47,14 @@ def refine(context: Context, signature: Module, constraint: s.TypeConstraint | s
     return refined
 
 
-def _require_applications(constraint: s.TypeConstraint | s.ModuleConstraint, signature: Module) -> None:
+def _require_applications(constraint: Constraint, signature: Module) -> None:
     """A path such as `F(M).t` must still be well typed when `M` has lost an item."""
     for path in list(signature.births):
         if isinstance(path, Module) and path.parent and path.argument and signature in path.argument.lineage():
             require_argument(constraint.span, path.parent, path.argument)
 
 
-def _submodule(constraint: s.TypeConstraint | s.ModuleConstraint, owner: Module, name: str) -> Module:
+def _submodule(constraint: Constraint, owner: Module, name: str) -> Module:
     if name not in owner.names.modules:
         raise CompileError(constraint.span, f"the signature has no module `{name}`")
     return owner.names.modules[name]
@@ -86,6 +92,20 @@ def _refine_module(
     if constraint.destructive:
         owner.set_items([each for each in owner.items if not _is_module(each, name)])
     return signature
+
+
+def _refine_signature(signature: Module, owner: Module, constraint: s.SignatureConstraint, by: Module) -> Module:
+    span, old = constraint.span, owner.names.signatures.get(constraint.path.text)
+    if old is None:
+        raise CompileError(span, f"the signature has no module type `{constraint.path}`")
+    if old.abstract is not old or signature not in old.lineage():
+        require_equivalence(span, by, old, "this module type")
+    if constraint.destructive and old.packages and not by.name:
+        raise CompileError(span, f"the signature has a package of `{constraint.path}`, so only a name can replace it")
+    substitution = Substitution()
+    substitution.replace(old, by, constraint.destructive)
+    assert signature.parent is not None
+    return substitution.copy(signature, signature.parent.child())
 
 
 def _refine_type(context: Context, owner: Module, constraint: s.TypeConstraint, is_own: bool) -> None:

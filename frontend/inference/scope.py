@@ -10,7 +10,16 @@ from mlc.frontend.base.source import Span
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.parsing.syntax import AppliedPath, Name, Path
 from mlc.frontend.typesystem.inclusion import require_argument
-from mlc.frontend.typesystem.modules import ERROR_MODULE, Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
+from mlc.frontend.typesystem.modules import (
+    ERROR_MODULE,
+    UNDEFINED_MODULE,
+    Item,
+    Module,
+    NamedSignature,
+    Namespace,
+    Submodule,
+    TypeGroup,
+)
 from mlc.frontend.typesystem.substitution import applied_path
 from mlc.frontend.typesystem.types import BUILTIN_TYPES, Constructor, Declaration, Field, Value
 
@@ -105,6 +114,8 @@ class Scope:
         """As this unit sees them."""
         if module is ERROR_MODULE:
             raise Cascade(span)
+        if module.abstract:
+            raise CompileError(span, f"the module type `{module.abstract.name}` is abstract, and shows no contents")
         if module.functor:
             raise CompileError(span, "this is a functor, and has no contents until it is applied")
         return module.internal if self._in_library and module.internal else module
@@ -121,6 +132,9 @@ class Scope:
             module = applied_path(functor, argument)
         else:
             module = self.names.modules.get(first) or self.units.find(first, span) or self._missing(span, first)
+            if module is UNDEFINED_MODULE:
+                hint = "the signatures of recursive modules may use only each other's types"
+                raise CompileError(span, f"the recursive module `{first}` cannot be used like this here", hint)
         for position, step in enumerate(map(str, path[1:]), 1):
             inner = self.contents(span, module).names.modules
             found = inner.get(step) or (self.units.library(step) if module is self.units.library(STDLIB) else None)

@@ -9,14 +9,18 @@ from mlc.frontend.base.diagnostics import Cascade, CompileError, unsupported
 from mlc.frontend.inference.constraints import refine
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions, declare_types
+from mlc.frontend.inference.externals import specify_external
 from mlc.frontend.inference.recovery import recover
+from mlc.frontend.inference.recursive_signatures import recursive_signatures
 from mlc.frontend.inference.type_expressions import translate_scheme
 from mlc.frontend.inference.unique_names import UniqueNames
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.generalisation import weak_variables
 from mlc.frontend.typesystem.modules import Functor, Item, Module, NamedSignature, Namespace, Submodule
-from mlc.frontend.typesystem.substitution import Substitution, alias
+from mlc.frontend.typesystem.substitution import Substitution, alias, instantiate_signature
 from mlc.frontend.typesystem.types import Value
+
+Reader = Callable[[s.ModuleType, Module], Module]
 
 
 class SignatureInference:
@@ -29,8 +33,7 @@ class SignatureInference:
         """Fills `place`, which is empty, and gives it."""
         match written:
             case s.Name():
-                named = self.scope.signature(written)
-                Substitution().copy(named, place).declared = named
+                instantiate_signature(self.scope.signature(written), place)
             case s.Signature(_, specifications):
                 self.specify_all(specifications, place)
             case s.FunctorType(_, parameter, result):
@@ -46,18 +49,24 @@ class SignatureInference:
             case s.Refined(_, base, constraints):
                 refined = self.signature(base, place.child())
                 for constraint in constraints:
-                    refined = refine(self.context, refined, constraint)
+                    refined = refine(self.context, refined, constraint, self._by_name)
                 Substitution().copy(refined, place).declared = None
         return place
 
+    def _by_name(self, written: s.ModuleType) -> Module:
+        """The module type itself if it is a path, and else one that has no name."""
+        if isinstance(written, s.Name):
+            return self.scope.signature(written)
+        return self.signature(written, self.context.module.child().child())
+
     @contextmanager
-    def functor(self, written: s.FunctorParameter, place: Module) -> Iterator[Functor]:
+    def functor(self, written: s.FunctorParameter, place: Module, read: Reader | None = None) -> Iterator[Functor]:
         """Makes `place` a functor. Its parameter is in scope, and its result is to be filled."""
         context, mark, level = self.context, self.scope.mark(), self.context.level
         context.level += 1
         parameter = None
         if written.type:
-            parameter = self.signature(written.type, place.local(written.name, None, context.level))
+            parameter = (read or self.signature)(written.type, place.local(written.name, None, context.level))
             _expand_inner_aliases(parameter)
             self.scope.add(Submodule(written.name, parameter))
         place.functor = Functor(parameter, place.local("", place, context.level))
@@ -90,6 +99,10 @@ class SignatureInference:
         match item:
             case s.ValueSpecification(_, name, type_):
                 return [Value(name, translate_scheme(context, type_), home=module)]
+            case s.External():
+                value = specify_external(context, item)
+                value.home = module
+                return [value]
             case s.Types(_, recursive, definitions):
                 return [declare_types(context, definitions, recursive)]
             case s.NewException() | s.Extension():
@@ -104,7 +117,16 @@ class SignatureInference:
             case s.ModuleSpecification(_, name, written):
                 return [Submodule(name, self.signature(written, module.child(name)))]
             case s.SignatureDefinition(_, name, body):
-                return [NamedSignature(name, self.signature(body, module.child(name)))]
+                place = module.child(name)
+                place.abstract = None if body else place
+                return [NamedSignature(name, self.signature(body, place) if body else place)]
+            case s.SignatureSubstitution(_, name, body):
+                self.scope.add(NamedSignature(name, self._by_name(body)))
+            case s.RecursiveSpecifications(_, specifications):
+                members = recursive_signatures(self, specifications)
+                for member in members:
+                    member.module.is_incomplete = False
+                return [*members]
             case s.ModuleDefinition(_, name, s.Name() as path):
                 return [alias(name, self.scope.module(path), module, is_specified=True)]
             case s.IncludeSignature(span, written):
@@ -121,7 +143,7 @@ class SignatureInference:
             case s.Broken(span):
                 raise Cascade(span)
             case _:
-                raise unsupported(item.span, "`external` declarations")
+                raise unsupported(item.span, "classes")
         return []
 
 

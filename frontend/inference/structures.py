@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from itertools import islice
 
-from mlc.frontend.base.diagnostics import Cascade, CompileError, unsupported
+from mlc.frontend.base.diagnostics import Cascade, CompileError
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
-from mlc.frontend.core.primitives import named_by_external
+from mlc.frontend.evaluation.recursive_modules import order_modules
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions
 from mlc.frontend.inference.definitions import check_definition
 from mlc.frontend.inference.expressions import Inference
+from mlc.frontend.inference.externals import define_external
+from mlc.frontend.inference.packages import bind_variable, check_pack, unpacked
 from mlc.frontend.inference.recovery import recover
+from mlc.frontend.inference.recursive_signatures import recursive_signatures
 from mlc.frontend.inference.signatures import SignatureInference
-from mlc.frontend.inference.type_expressions import translate_scheme
 from mlc.frontend.inference.unique_names import UniqueNames, described
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
@@ -24,8 +27,10 @@ from mlc.frontend.typesystem.generalisation import keep_weak
 from mlc.frontend.typesystem.hidden_types import eliminate
 from mlc.frontend.typesystem.inclusion import require_argument, require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Submodule, TypeGroup
+from mlc.frontend.typesystem.recursion import DoubleVision, require_recursive_inclusion
 from mlc.frontend.typesystem.substitution import Substitution, alias, applied_path, instantiate_functor, strengthened
-from mlc.frontend.typesystem.types import Constructor, Value
+from mlc.frontend.typesystem.types import Constructor, Type, Value
+from mlc.frontend.typesystem.unification import is_unknown
 
 Checked = tuple[list[Item], list[t.Binding]]
 
@@ -38,6 +43,7 @@ class ModuleInference:
         self._in_library = in_library
         self._in_expression = False
         self._in_applicative = False  # the body of a functor that takes a module
+        self._vision = DoubleVision()
         self._paths: dict[Module, Module] = {}
         self._check = Inference(context, self._local).check
 
@@ -58,6 +64,8 @@ class ModuleInference:
             bindings += made
             for item in items:
                 context.module.add(item, each.span)
+                if not isinstance(each, s.Include):
+                    self._vision.reveal(context.module, item)
         context.written = outer
         if error := unique.hidden_type_error():
             recover(context, error)
@@ -85,28 +93,46 @@ class ModuleInference:
             items, bindings = self._surviving(item, partial(self._definition, item, is_local=True))
             for value in items:
                 assert isinstance(value, Value)
-                self.scope.add_value(value)
+                if t.is_module_variable(value):
+                    self.context.level += 1  # until the `let` ends
+                bind_variable(self.context, item.span, value)
         else:
-            outer = self._in_expression, self._in_applicative
-            self._in_expression, self._in_applicative = True, False
             items, bindings = self._surviving(item, partial(self._local_declaration, item))
-            self._in_expression, self._in_applicative = outer
             self.scope.add(*items)
         return bindings
 
     def _definition(self, definition: s.Definition, is_local: bool) -> Checked:
         values, bindings = check_definition(self.context, self._check, definition, is_local)
+        if any(map(t.is_module_variable, values)) and (definition.recursive or not is_local):
+            hint = "write `module M = (val ...)`"
+            raise CompileError(definition.span, "only a local `let` without `rec` can unpack a module", hint)
         return [*values], bindings
 
     def _local_declaration(self, item: s.Item) -> Checked:
-        context = self.context
         if isinstance(item, s.Open) and isinstance(item.module, s.Name):
             return self._item(item)
-        outer = context.module, context.path
+        with self._local_module():
+            return self._item(item)
+
+    def _pack(self, expr: s.Pack, expected: Type) -> t.Expr:
+        level = self.context.level
+        self.context.level += 1
+        with self._local_module():
+            packed = check_pack(self.context, self._module, expr, expected)
+        self.context.level = level
+        return packed
+
+    @contextmanager
+    def _local_module(self) -> Iterator[None]:
+        """Holds the modules that an expression defines."""
+        context = self.context
+        outer = context.module, context.path, self._in_expression, self._in_applicative
         context.module, context.path = context.module.local("", context.module, context.level), ""
-        checked = self._item(item)
-        context.module, context.path = outer
-        return checked
+        self._in_expression, self._in_applicative = True, False
+        try:
+            yield
+        finally:
+            context.module, context.path, self._in_expression, self._in_applicative = outer
 
     def _item(self, item: s.Item) -> Checked:
         context = self.context
@@ -124,20 +150,17 @@ class ModuleInference:
                 return [*constructors], [t.NewException(each, each.name) for each in new]
             case s.ModuleDefinition():
                 return self._define(item)
+            case s.RecursiveModules():
+                return self._define_recursive(item)
             case s.Open(span, expr):
                 module, bindings = self._bind(expr)
                 self.scope.open(self.scope.contents(span, module).names)
                 return [], bindings
             case s.Include(span, expr):
                 return self._include(span, *self._bind(expr))
-            case s.External(span, name, type_, primitive):
-                if not self._in_library:
-                    raise unsupported(span, "`external` declarations")
-                primitive_name, _, index = primitive.partition(":")
-                if (op := named_by_external(primitive_name)) is None:
-                    raise CompileError(span, f"unknown primitive `{primitive}`")
-                scheme = translate_scheme(context, type_)
-                return [Value(name, scheme, primitive=op, primitive_index=int(index or 0), is_external=True)], []
+            case s.External():
+                value, bindings = define_external(context, item, self._in_library)
+                return [value], bindings
             case _:
                 return self.signatures.specify(item), []
 
@@ -152,6 +175,30 @@ class ModuleInference:
             bindings = [] if defined.module is module else [t.BindModule(defined.module, module)]
         return [] if item.name == "_" else [defined], bindings
 
+    def _define_recursive(self, item: s.RecursiveModules) -> Checked:
+        context, path, mark, level = self.context, self.context.path, self.scope.mark(), self.context.level
+        written = [(each, each.body) for each in item.definitions if isinstance(each.body, s.Constrained)]
+        specifications = [s.ModuleSpecification(each.span, each.name, body.type) for each, body in written]
+        declared = recursive_signatures(self.signatures, specifications)
+        self.scope.add(*declared)
+        doubts, earlier, members, bodies = context.log.doubts, len(context.weak), [], []
+        for (_, body), each in zip(written, declared, strict=True):
+            context.path, place = f"{path}{each.name}.", each.module.child()
+            with self._vision.of(place, each.module):
+                members.append(t.RecursiveModule(body.module.span, each.module, self._fill(body.module, place)))
+            bodies.append(place)
+        context.path = path
+        self.scope.restore(mark)
+        try:
+            require_recursive_inclusion([each.span for each in members], bodies, [each.module for each in members])
+            members = order_modules(members)
+        except CompileError as error:  # the rest of the program sees only the signatures
+            recover(context, error if context.log.doubts == doubts else Cascade(item.span))
+        for each in declared:
+            each.module.is_incomplete = False
+        keep_weak(islice(reversed(context.weak), len(context.weak) - earlier), level)
+        return [each for each in declared if each.name != "_"], [t.RecursiveModules(members)]
+
     def _bind(self, expr: s.ModuleExpr, name: str = "") -> tuple[Module, list[t.Binding]]:
         """A module that programs can reach at run time: the one that is named, or else a new one."""
         if isinstance(expr, s.Name):
@@ -159,7 +206,8 @@ class ModuleInference:
         context, level, earlier = self.context, self.context.level, len(self.context.weak)
         place = context.module.child(name)
         place.level = context.level = level + 1  # so that no variable from before can stand for its types
-        code = self._fill(expr, place)
+        with self._vision.of(place, self._vision.counterpart(context.module, name)):
+            code = self._fill(expr, place)
         keep_weak(islice(reversed(context.weak), len(context.weak) - earlier), level)  # nor any of its own, from now
         return place, [t.BindModule(place, code)]
 
@@ -167,11 +215,11 @@ class ModuleInference:
         """Items are shared with their source, unless its path may be lost. Then the items must not depend on it."""
         owner, module = self.context.module, self.scope.contents(span, source)
         is_path = not source.is_anonymous
-        if is_path and (source.is_local or any(each.is_anonymous for each in source.lineage())):
+        if is_path and (source.is_local or any(each.is_anonymous or each.is_incomplete for each in source.lineage())):
             module = strengthened(source, owner.child())
             bindings.append(t.BindModule(module, source))
         items = [each for each in module.current_items() if not self.scope.withholds(each, owner.names)]
-        if is_path and not source.parameter:
+        if is_path and source.may_have_aliases:
             items = [replace(each, is_alias=True) if isinstance(each, Submodule) else each for each in items]
         return items, bindings
 
@@ -193,7 +241,8 @@ class ModuleInference:
                     return place, t.Structure(place, self.items(items))
             case s.Constrained(_, inner, written):
                 doubts = context.log.doubts
-                module, code = self._module(inner, place.child())
+                with self._vision.of(hidden := place.child(), self._vision.counterpart(place)):
+                    module, code = self._module(inner, hidden)
                 signature = self.signatures.signature(written, place)
                 try:
                     require_inclusion(inner.span, module, signature)
@@ -214,6 +263,23 @@ class ModuleInference:
                 return place, t.Functor(context.source, functor.parameter, code)
             case s.FunctorApplication():
                 return self._apply(expr, place)
+            case s.Unpack():
+                return place, self._unpack(expr, place)
+
+    def _unpack(self, expr: s.Unpack, place: Module) -> t.Unpack:
+        context, doubts = self.context, self.context.log.doubts
+        block = Value("package", context.fresh())
+        package = self._check(expr.package, block.type)
+        if context.log.doubts > doubts and is_unknown(block.type):
+            raise Cascade(expr.span)
+        unpacked(context, expr.span, block.type, place, "(val ... : S)")
+        self._require_generative(expr.span, place)
+        return t.Unpack(t.bind(expr.span, block, package), place)
+
+    def _require_generative(self, span: Span, made: Module) -> None:
+        if self._in_applicative and _makes_types(made):
+            hint = "its applications to one module all have the same types; let it take `()` too"
+            raise CompileError(span, "a functor that takes a module cannot make new types like this", hint)
 
     def _path_of(self, module: Module) -> Module:
         """As a functor's argument, `(M : S)` is checked as an `S`, but is still `M`."""
@@ -231,9 +297,8 @@ class ModuleInference:
             functor = require_argument(span, module, argument)
         except CompileError as error:
             raise Cascade(span) if self.context.log.has_losses else error from None
-        if functor.parameter is None and self._in_applicative and _makes_types(functor.result):
-            hint = "its applications to one module all have the same types; let it take `()` too"
-            raise CompileError(expr.span, "a functor that takes a module cannot make new types like this", hint)
+        if functor.parameter is None:
+            self._require_generative(expr.span, functor.result)
         code = t.ApplyFunctor(expr.span, functor_code, argument_code)
         functor_path, argument = self._path_of(module), self._path_of(argument)
         if not functor_path.is_anonymous and not argument.is_anonymous:
@@ -253,6 +318,8 @@ def _is_from(home: Module | None, module: Module) -> bool:
 
 
 def _makes_types(module: Module) -> bool:
+    if module.abstract:
+        return True
     if module.functor:
         return _makes_types(module.functor.result)
     for item in module.current_items():

@@ -22,16 +22,9 @@ def choose_descriptor_passing(bindings: list[t.Binding]) -> None:
 
 def _in_binding(part: t.Binding | t.ModuleCode) -> set[Variable]:
     """This and `_in_expr` give the variables that are needed there."""
-    match part:
-        case t.BindModule(code=inner) | t.Functor(body=inner):
-            return _in_binding(inner)
-        case t.Structure():
-            return set().union(*map(_in_binding, part.bindings))
-        case t.ApplyFunctor():
-            return _in_binding(part.functor) | _in_binding(part.argument)
-        case t.Bind() | t.RecursiveFunctions() | t.RecursiveValues():
-            return _in_definition(part)
-    return set()
+    if isinstance(part, t.ValueBinding):
+        return _in_definition(part)
+    return set().union(*map(_in_binding, t.inner_parts(part)))
 
 
 def _in_definition(binding: t.ValueBinding) -> set[Variable]:

@@ -16,5 +16,6 @@ def name_exceptions(code: t.ModuleCode, path: str) -> None:
         for binding in code.bindings:
             if isinstance(binding, t.NewException):
                 binding.shown = path + binding.constructor.name
-            elif isinstance(binding, t.BindModule) and binding.module.name not in ("", "_"):
-                name_exceptions(binding.code, f"{path}{binding.module.name}.")
+            for each in binding.members if isinstance(binding, t.RecursiveModules) else [binding]:
+                if isinstance(each, t.BindModule | t.RecursiveModule) and each.module.name not in ("", "_"):
+                    name_exceptions(each.code, f"{path}{each.module.name}.")

@@ -23,12 +23,15 @@ from mlc.frontend.core.ir import Kind
 from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.evaluation.order import part_by_part, tuple_parts
 from mlc.frontend.inference.context import failure_at
-from mlc.frontend.lowering.defunctorise import Frame, Step, unfold_modules
+from mlc.frontend.lowering.bigarrays import BIGARRAY_ACCESSES, bigarray_accessor
+from mlc.frontend.lowering.defunctorise import Component, Frame, Instance, Step, definition_of, unfold_modules
 from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.matches import Arm, Later, MatchLowering
+from mlc.frontend.lowering.module_blocks import block_of
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.patterns.decision_trees import always_demands, is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import ARROW, TUPLE, Applied, Type, Value, resolve
 from mlc.frontend.typesystem.unification import as_arrow
 
@@ -98,6 +101,17 @@ class Lowering:
                 first, last = self._all([expr.first, expr.last], depth)
                 counter = self._enter(expr.counter, depth, c.Const(0))
                 return c.For(counter, first, last, expr.step, self.expr(expr.body, depth + 1))
+            case t.Pack():
+                return self._pack(expr.module, depth)
+
+    def _pack(self, module: Module, depth: int) -> c.Expr:
+        """A module that was unpacked keeps its block, unless the signature asks for another."""
+        meaning, (signature, frame) = self._frame.meaning(module), definition_of(module, self._frame)
+        assert meaning is not None
+        if isinstance(meaning, Instance) and meaning.block and meaning.module.layout() == signature.layout():
+            return meaning.block.read(depth, self._setting.is_lazy)
+        inner = Frame(self._frame.source, frame, meanings={signature: meaning})
+        return self._in(inner).expr(block_of(signature), depth)
 
     def argument(self, expr: t.Expr, depth: int) -> c.Expr:
         """For what is passed, named, or kept in an immutable field."""
@@ -137,6 +151,9 @@ class Lowering:
             if place.primitive in _CONTROL_OPERATORS and not is_operator:
                 return self._call(self._as_function(function, place, depth), [], arguments, kind, depth)
             return self._apply_external(function, place, arguments, kind, depth)
+        if isinstance(place, Component):
+            read = place.read(depth, self._setting.is_lazy, Kind.FUNCTION if arguments else self._kind(function.type))
+            return self._call(read, [], arguments, kind, depth)
         hidden = self._setting.descriptors.arguments(function, self._frame, depth)
         callee = c.Global(place) if isinstance(place, str) else c.Var(depth - 1 - place)
         if not arguments and (hidden or self.has_thunks):
@@ -160,6 +177,9 @@ class Lowering:
         if op in (SpecialForm.APPLY, SpecialForm.REVERSE_APPLY):
             inner, argument = given if op is SpecialForm.APPLY else reversed(given)
             return self._apply(inner, [argument, *extra], kind, depth)
+        if op in BIGARRAY_ACCESSES:
+            accessor = bigarray_accessor(op, external.primitive_index, types[0], self.has_thunks)
+            return self._call(accessor, [], arguments, kind, depth)
         call = self._primitive(t.Primitive(op, given, result, external.primitive_index), depth, types)
         return self._call(call, [], extra, kind, depth)
 

@@ -152,7 +152,7 @@ class MatchLowering:
     def _leaf(self, leaf: Leaf, fail: Later, depth: int) -> c.Expr:
         if leaf.case in self._shared:
             label, values = self._shared[leaf.case]
-            body: c.Expr = c.Exit(label, [self._frame.reference(value, depth) for value in values])
+            body: c.Expr = c.Exit(label, [self._frame.reference(value, depth, self._has_thunks) for value in values])
         else:
             body = self._arms[leaf.case].body(depth)
         if leaf.otherwise is None or (guard := self._arms[leaf.case].guard) is None:
@@ -202,7 +202,7 @@ class MatchLowering:
                     equal = COMPARISONS[c.kind_of_constant(value), Relation.EQ]
                     default = c.if_then_else(c.Prim(equal, [subject, c.Const(value)], Kind.INT), code, default)
                 case t.ConstructPattern(constructor) if constructor.identity is not None:
-                    both = subject, self._frame.reference(constructor.identity, depth)
+                    both = subject, self._frame.reference(constructor.identity, depth, self._has_thunks)
                     same = c.Prim(Op.INT_EQ, [c.Prim(Op.FIELD, [each], Kind.INT) for each in both], Kind.INT)
                     default = c.if_then_else(same, code, default)
         if isinstance(branches[0][0], t.ArrayPattern):

@@ -100,6 +100,9 @@ class ErrorLog:
                 values = [item.name]
             case s.ModuleDefinition():
                 modules = [item.name]
+            case s.RecursiveModules(_, members) | s.RecursiveSpecifications(_, members):
+                modules = [each.name for each in members]
+                self._lost_names.update(modules)
             case s.Open() | s.OpenPath() | s.Include() | s.IncludeSignature():
                 self._has_lost_open = True
             case _:
@@ -108,9 +111,11 @@ class ErrorLog:
 
 
 def bound_names(pattern: s.Pattern) -> list[str]:
-    return [each.name for each in s.nodes_in(pattern) if isinstance(each, s.BindPattern)]
+    return [each.name for each in s.nodes_in(pattern) if isinstance(each, s.BindPattern | s.UnpackPattern)]
 
 
 def _declared_names(item: s.Item) -> list[str]:
-    sorts = s.TypeDefinition | s.ConstructorDefinition | s.FieldDefinition | s.SignatureDefinition
+    sorts = (
+        s.TypeDefinition | s.ConstructorDefinition | s.FieldDefinition | s.SignatureDefinition | s.SignatureSubstitution
+    )
     return [each.name for each in s.nodes_in(item) if isinstance(each, sorts)]

@@ -5,17 +5,30 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.pretty import one_line
 from mlc.frontend.base.source import Span
+from mlc.frontend.typesystem.external_values import external_fault
 from mlc.frontend.typesystem.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.typesystem.signature_printer import describe_item
-from mlc.frontend.typesystem.substitution import Substitution, applied_path, instantiate_functor
+from mlc.frontend.typesystem.substitution import Substitution, applied_path, instantiate_functor, instantiate_signature
 from mlc.frontend.typesystem.type_inclusion import declaration_fault, extension_fault, is_instance
 from mlc.frontend.typesystem.types import Constructor, Value
 
 _LONGEST_SHOWN = 400  # characters of an item
 
 
-def require_inclusion(span: Span, actual: Module, formal: Module, what: str = "this module") -> None:
-    _Inclusion(span, what, Substitution()).modules(actual, formal, "")
+def require_inclusion(
+    span: Span, actual: Module, formal: Module, what: str = "this module", substitution: Substitution | None = None
+) -> None:
+    _Inclusion(span, what, substitution or Substitution()).modules(actual, formal, "")
+
+
+def require_equivalence(span: Span, one: Module, other: Module, what: str, path: str = "") -> None:
+    """Of two module types."""
+    pair = [instantiate_signature(each, Module()) for each in (one, other)]
+    for first, second in (pair, pair[::-1]):
+        _Inclusion(span, what, Substitution()).modules(first, second, path)
+    if one.layout() != other.layout():
+        fault = "the values, exceptions and modules of equal module types must come in the same order"
+        raise CompileError(span, f"{what} does not match its signature: {fault}")
 
 
 def require_argument(span: Span, functor: Module, argument: Module | None) -> Functor:
@@ -24,7 +37,7 @@ def require_argument(span: Span, functor: Module, argument: Module | None) -> Fu
         raise CompileError(span, "this module is not a functor, and cannot be applied")
     if functor.functor.parameter:
         require_inclusion(span, argument or Module(), functor.functor.parameter, "the functor's argument")
-    elif argument and (argument.name or argument.items or argument.functor):
+    elif argument and (argument.name or argument.items or argument.functor or argument.abstract):
         raise CompileError(span, "this functor takes `()`, not a module")
     return functor.functor
 
@@ -36,8 +49,12 @@ class _Inclusion:
         self._substitution = substitution
 
     def modules(self, actual: Module, formal: Module, path: str) -> None:
+        if formal.abstract:
+            self._substitution.pair(formal, actual)
+            formal = instantiate_signature(self._substitution.module(formal.abstract), Module())
         if actual.abstract is not formal.abstract:
-            raise self._error("an abstract module type matches only itself")
+            abstract = formal.abstract or actual.abstract
+            raise self._error(f"the abstract module type `{abstract and abstract.name}` matches only itself")
         if actual.functor and formal.functor:
             return self._functors(actual, actual.functor, formal.functor, path)
         if actual.functor or formal.functor:
@@ -89,6 +106,8 @@ class _Inclusion:
         match item, found:
             case Value() as wanted, Value() as given:
                 fits = is_instance(given.type, substitution.type(wanted.type))
+                if fits and (fault := external_fault(given, wanted)):
+                    return fault
             case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]):
                 if given_type.private_alias and not (actual.is_anonymous and actual.owns(given_type.home)):
                     given_type = given_type.strengthened()
@@ -103,11 +122,10 @@ class _Inclusion:
                 elif (wanted_module := substitution.module(module.canonical).canonical) is not given_module.canonical:
                     return "a functor's parameter cannot have an alias" if wanted_module.parameter else ""
             case NamedSignature(name, module), NamedSignature(_, given_module):
-                pair = Substitution().copy(given_module, Module()), substitution.copy(module, Module())
-                for first, second in (pair, pair[::-1]):
-                    _Inclusion(self._span, self._what, Substitution()).modules(first, second, f"{path}{name}.")
-                if module.layout() != given_module.layout():
-                    return "their values, exceptions and modules must come in the same order"
+                if module.abstract is not module or not formal.owns(module.parent):
+                    wanted_module = substitution.copy(module, Module())
+                    substitution.rename(module, given_module)
+                    require_equivalence(self._span, given_module, wanted_module, self._what, f"{path}{name}.")
         return None if fits else ""
 
     def _error(self, fault: str, *notes: str) -> CompileError:

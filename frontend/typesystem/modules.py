@@ -28,6 +28,7 @@ class Submodule:
     name: str
     module: Module
     is_alias: bool = False  # `module` then belongs to another module, or is a copy of one that does
+    keyword: str = "module"  # among recursive modules, "module rec" and then "and"
 
 
 @node
@@ -106,6 +107,9 @@ class Module:
     abstract: Module | None = None  # the abstract module type that it has; no structure has one
     original: Module | None = None  # set on the copy that stands for an alias of a local module
     applications: dict[Module, Module] = field(default_factory=dict)  # by argument
+    packages: dict[tuple[str, ...], Declaration] = field(default_factory=dict)  # of a module type: see packages.py
+    block: Value | None = None  # the variable that holds it, if a pattern has unpacked it
+    is_incomplete: bool = False  # it is recursive, and its group is still being checked
     spans: dict[object, Span] = field(default_factory=dict)  # where each value, exception and type was written
     internal: Module | None = None  # one of the library's as the library itself sees it
     is_recent: bool = False  # the library's, and newer than OCaml 4.13
@@ -148,6 +152,10 @@ class Module:
         *_, outermost = self.lineage()
         return outermost if outermost.is_local and outermost.parent is None else None
 
+    @property
+    def may_have_aliases(self) -> bool:
+        return self.parameter is None and not any(each.is_incomplete for each in self.lineage())
+
     def depends_on(self, other: Module) -> bool:
         """Whether its path mentions that module."""
         steps = [each for each in (self.parent, self.argument) if each]
@@ -178,8 +186,14 @@ class Module:
         """What OCaml would store in it, in order."""
         if functor := self.functor:
             return functor.parameter and functor.parameter.layout(), functor.result.layout()
+        if self.abstract:
+            return self.abstract.name
+        return [(each.name, isinstance(each, Submodule) and each.module.layout()) for each in self.stored_items()]
+
+    def stored_items(self) -> list[Value | Constructor | Submodule]:
+        """Those that exist at run time."""
         return [
-            (item.name, item.module.layout() if isinstance(item, Submodule) else None)
+            item
             for item in self.current_items()
             if isinstance(item, Value | Constructor) or (isinstance(item, Submodule) and not item.is_alias)
         ]
@@ -209,3 +223,4 @@ class Module:
 
 
 ERROR_MODULE = Module()  # stands for one whose definition has an error
+UNDEFINED_MODULE = Module()  # stands for a recursive one whose signature is not even outlined yet

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from mlc.frontend.base.pretty import Box, Break, Document, joined, lay_out
+from mlc.frontend.typesystem.external_values import describe_external
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import EXN, Applied, Constructor, Declaration, Field, Value, Variable, Variance
@@ -27,7 +28,10 @@ def describe_item(
         case Value(name, type_):
             is_word = name.replace("'", "").isidentifier() and name not in _WORD_OPERATORS
             shown = TypePrinter([type_], weak, visible, inside).document(type_)
-            return [Box(2, [f"val {name if is_word else f'( {name} )'} :", Break(), shown])]
+            name = name if is_word else f"( {name} )"
+            if item.external:
+                return [describe_external(name, shown, item.external)]
+            return [Box(2, [f"val {name} :", Break(), shown])]
         case TypeGroup(recursive, declarations):
             keywords = ["type" if recursive else "type nonrec"] + ["and"] * len(declarations)
             return [_declaration(keyword, each, inside) for keyword, each in zip(keywords, declarations, strict=False)]
@@ -41,8 +45,8 @@ def describe_item(
             if inside and item.is_alias:
                 path = TypePrinter([], inside=inside).prefix(module.original or module)[:-1]
                 return [Box(2, [f"module {name} =", Break(), path])]
-            return [Box(2, [f"module {name} :", Break(), _module_type(module, inside, weak)])]
-        case NamedSignature(name, module) if module.abstract and not module.declared:
+            return [Box(2, [f"{item.keyword} {name} :", Break(), _module_type(module, inside, weak)])]
+        case NamedSignature(name, module) if module.abstract is module:
             return [f"module type {name}"]
         case NamedSignature(name, module):
             return [Box(2, [f"module type {name} =", Break(), _module_type(module, inside, weak)])]
@@ -70,8 +74,8 @@ def _items(module: Module, weak: Weak) -> list[Document]:
 
 
 def _module_type(module: Module, inside: Module | None, weak: Weak) -> Document:
-    if module.declared:
-        return TypePrinter([], inside=inside).prefix(module.declared)[:-1]
+    if named := module.declared or module.abstract:
+        return TypePrinter([], inside=inside).prefix(named)[:-1]
     if module.functor is None:
         items = _items(module, weak)
         return Box(2, ["sig", Break(), *joined([Break()], items), Break(-2), "end"], True) if items else "sig end"

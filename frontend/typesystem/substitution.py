@@ -39,9 +39,23 @@ def applied_path(functor: Module, argument: Module) -> Module:
     return functor.applications[argument]
 
 
+def instantiate_signature(signature: Module, place: Module) -> Module:
+    """Fills `place` with a module that has this module type, and types of its own."""
+    return _named(Substitution().copy(signature, place), signature)
+
+
+def _named(module: Module, signature: Module) -> Module:
+    module.declared = signature if signature.name else signature.declared
+    return module
+
+
+def _is_alike(one: Declaration, other: Declaration) -> bool:
+    return len(one.parameters) == len(other.parameters)
+
+
 def alias(name: str, module: Module, owner: Module, is_specified: bool = False) -> Submodule:
     """Another name for a module. A local one is copied, since a copy of what is around it could not follow an alias."""
-    if not module.is_local:
+    if not module.is_local and module.may_have_aliases:
         return Submodule(name, module, is_alias=True)
     copy = strengthened(module, owner.child(name))
     if is_specified:  # a signature may ask for an alias of a parameter, though no structure can have one
@@ -52,7 +66,7 @@ def alias(name: str, module: Module, owner: Module, is_specified: bool = False) 
 def strengthened(module: Module, place: Module) -> Module:
     """A copy that stands for it. As in OCaml, that of a functor's parameter has the same types, but is another path."""
     Substitution().copy(module, place, strengthen=True)
-    if module.parameter is None:
+    if module.may_have_aliases:
         _note_originals(place, module)
     return place
 
@@ -70,26 +84,54 @@ class Substitution:
         self._declarations: dict[Declaration, Declaration] = {}
         self._strengthened: set[Module] = set()
         self._replaced: dict[Module, tuple[Module, bool]] = {}
+        self._reserved: set[Module | Declaration] = set()  # their copies exist, but have no definitions yet
+        self._identified: Substitution | None = None  # which is applied first
 
     def pair(self, formal: Module, actual: Module) -> None:
         """Replaces each part of `formal` by the part of `actual` that has its name."""
         self._modules[formal] = actual
         own, other = formal.names, actual.names
         for name, declaration in own.types.items():
-            if formal.owns(declaration.home) and name in other.types:
+            if formal.owns(declaration.home) and name in other.types and _is_alike(declaration, other.types[name]):
                 self._declarations[declaration] = other.types[name]
         for name, module in own.modules.items():
             if formal.owns(module.parent) and name in other.modules:
                 self.pair(module, other.modules[name])
         for name, module in own.signatures.items():
             if formal.owns(module.parent) and name in other.signatures:
-                self._modules[module] = other.signatures[name]
+                self.rename(module, other.signatures[name])
 
-    def replace(self, submodule: Module, by: Module, destructive: bool) -> None:
-        """For `with module`, in the copy that follows."""
-        self._replaced[submodule] = by, destructive
+    def rename(self, signature: Module, by: Module) -> None:
+        self._modules[signature] = by
+
+    def replace(self, member: Module, by: Module, destructive: bool) -> None:
+        """For `with module` and `with module type`, in the copy that follows."""
+        self._replaced[member] = by, destructive
+
+    def identify(self, other: Module, source: Module, target: Module) -> None:
+        """Before `source` is copied to `target`, which is then to stand for `other` too."""
+        self._identified = self._identified or Substitution()
+        self._identified.pair(other, source)
+        self._reserve(source, target)
+
+    def _reserve(self, source: Module, target: Module) -> None:
+        """Recursive modules mention parts that have not been copied yet, so those are first made empty."""
+        self._modules[source], own = target, source.names
+        self._reserved.add(source)
+        for name, declaration in own.types.items():
+            if source.owns(declaration.home):
+                target.names.types[name] = replace(declaration, home=target, level=target.level)
+                self._declarations[declaration] = target.names.types[name]
+                self._reserved.add(declaration)
+        for table, copies in (own.modules, target.names.modules), (own.signatures, target.names.signatures):
+            for name, inner in table.items():
+                if source.has_own(Submodule(name, inner)):
+                    copies[name] = target.child(name)
+                    self._reserve(inner, copies[name])
 
     def module(self, module: Module) -> Module:
+        if self._identified:
+            module = self._identified._modules.get(module, module)
         if module not in self._modules:
             parent = module.parent and self.module(module.parent)
             if module in self._modules:  # as a part of its parent
@@ -97,15 +139,23 @@ class Substitution:
             self._modules[module] = module
             if parent and module.argument:
                 argument = self.module(module.argument)
-                if (parent, argument) != (module.parent, module.argument):
+                if module.parent and module.parent.functor and not parent.functor:  # it is only reserved
+                    self.copy(module.parent, parent)
+                if parent.functor and (parent, argument) != (module.parent, module.argument):
                     self.pair(module, applied_path(parent, argument))
             elif parent and parent is not module.parent and module.parent not in self._strengthened:
-                self.copy(module, parent.child(module.name))  # no item leads to it, but a type does
+                self._copy_member(module, parent, False)  # no item leads to it, but a type does
         return self._modules[module]
 
     def declaration(self, declaration: Declaration) -> Declaration:
         if declaration.home is None:
             return declaration
+        if package := declaration.package:
+            from mlc.frontend.typesystem.packages import package_head
+
+            return package_head(self.module(package.signature), package.names)
+        if self._identified:
+            declaration = self._identified._declarations.get(declaration, declaration)
         if declaration not in self._declarations:
             home = self.module(declaration.home)
             around = next((each for each in declaration.home.lineage() if each in self._strengthened), None)
@@ -133,11 +183,14 @@ class Substitution:
 
     def copy(self, source: Module, target: Module, strengthen: bool = False) -> Module:
         """Adds to `target` items like those of `source`. Its types are new, unless it is strengthened."""
-        self._modules[source], target.abstract = target, source.abstract
+        given = source.abstract and self.module(source.abstract)
+        self._modules[source], target.abstract = target, given and given.abstract
+        if given:  # an abstract module type, which may have been replaced by any other
+            return instantiate_signature(given, target) if not given.abstract else _named(target, given)
         if strengthen:
             self._strengthened.add(source)
         elif source.declared:
-            target.declared = self.module(source.declared)
+            _named(target, self.module(source.declared))
         if source.functor:
             target.functor = self._copy_functor(source, source.functor, target, strengthen)
         for item in self.copy_items(source, target, strengthen):
@@ -147,7 +200,14 @@ class Substitution:
     def copy_items(self, source: Module, target: Module, strengthen: bool = False) -> Iterator[Item]:
         """They belong to `target`, but are not added to it."""
         self._modules[source] = target
-        for item in list(source.current_items()):
+        items = list(source.current_items())
+        for item in items:
+            if isinstance(item, Submodule) and item.keyword != "module" and source.has_own(item):
+                if item.module in self._replaced:
+                    self._replacement(item.module, target)
+                elif item.module not in self._reserved:
+                    self._reserve(item.module, target.child(item.name))
+        for item in items:
             if copy := self._copy_item(item, source, target, strengthen):
                 yield copy
 
@@ -162,8 +222,9 @@ class Substitution:
     def _copy_item(self, item: Item, source: Module, target: Module, strengthen: bool) -> Item | None:
         match item:
             case Value():
-                type_ = self.type(item.type)
-                return Value(item.name, type_, is_external=item.is_external, is_recent=item.is_recent, home=target)
+                value = Value(item.name, self.type(item.type), is_recent=item.is_recent, home=target)
+                value.is_external, value.external = item.is_external, item.external
+                return value
             case Constructor():
                 is_recent = item.identity is not None and item.identity.is_recent
                 identity = Value(item.name, item.result, is_recent=is_recent, home=target)
@@ -172,21 +233,48 @@ class Substitution:
                 own = [each for each in item.declarations if source.owns(each.home)]
                 self._copy_declarations(own, target, strengthen)
                 return TypeGroup(item.recursive, [self.declaration(each) for each in item.declarations])
-            case NamedSignature():
-                return NamedSignature(item.name, self.copy(item.module, target.child(item.name)))
-            case Submodule(name, module) if module in self._replaced and source.has_own(item):
+            case NamedSignature(name, module) if module in self._replaced:
                 by, destructive = self._replaced[module]
-                self.pair(module, by if destructive else Substitution().copy(by, target.child(name), True))
-                return None if destructive else Submodule(name, self._modules[module])
+                self._modules[module] = by if destructive else instantiate_signature(by, target.child(name))
+                return None if destructive else NamedSignature(name, self._modules[module])
+            case NamedSignature(name, module):
+                if strengthen and module.abstract is module:
+                    return NamedSignature(name, instantiate_signature(module, self._place_of(module, target)))
+                return NamedSignature(name, self._copy_member(module, target, False))
+            case Submodule(name, module) if module in self._replaced and source.has_own(item):
+                replacement = self._modules[module] if item.keyword != "module" else self._replacement(module, target)
+                return None if self._replaced[module][1] else Submodule(name, replacement, keyword=item.keyword)
             case Submodule(name, module):
                 if not source.has_own(item):
                     return Submodule(name, self.module(module), item.is_alias)
-                copy = self.copy(module, target.child(name), strengthen)
+                copy = self._copy_member(module, target, strengthen)
                 copy.original = module.original and self.module(module.original)
-                return Submodule(name, copy, item.is_alias)
+                return Submodule(name, copy, item.is_alias, item.keyword)
+
+    def _replacement(self, module: Module, owner: Module) -> Module:
+        by, destructive = self._replaced[module]
+        self.pair(module, by if destructive else Substitution().copy(by, owner.child(module.name), True))
+        return self._modules[module]
+
+    def _place_of(self, member: Module, owner: Module) -> Module:
+        if member not in self._reserved:
+            self._modules[member] = owner.child(member.name)
+        self._reserved.discard(member)
+        return self._modules[member]
+
+    def _copy_member(self, member: Module, owner: Module, strengthen: bool) -> Module:
+        """A module or a module type. An abstract module type is made anew, as a type is."""
+        place = self._place_of(member, owner)
+        if member.abstract is not member:
+            return self.copy(member, place, strengthen)
+        place.abstract = place
+        return place
 
     def _copy_declarations(self, group: list[Declaration], home: Module, strengthen: bool) -> None:
         copies = {each: replace(each, home=home, level=home.level) for each in group if each not in self._declarations}
+        if self._reserved:
+            copies |= {each: self._declarations[each] for each in group if each in self._reserved}
+            self._reserved.difference_update(group)
         self._declarations |= copies
         for original, copy in copies.items():
             self._copy_definition(original, home.born(copy), {})

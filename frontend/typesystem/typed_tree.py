@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Source, Span
 from mlc.frontend.core.ir import Constant, Scalar
@@ -174,7 +176,14 @@ class For:
     body: Expr
 
 
-Expr = Literal | Variable | Apply | Primitive | Function | Match | Try | Let | If | Sequence | While | For
+@node
+class Pack:
+    """The block of a module, in the order of its own items."""
+
+    module: Module
+
+
+Expr = Literal | Variable | Apply | Primitive | Function | Match | Try | Let | If | Sequence | While | For | Pack
 
 
 @node
@@ -209,8 +218,21 @@ class BindModule:
     code: ModuleCode
 
 
+@node
+class RecursiveModule:
+    span: Span
+    module: Module
+    code: ModuleCode
+    is_safe: bool = False  # see evaluation/recursive_modules.py
+
+
+@node
+class RecursiveModules:
+    members: list[RecursiveModule]  # in the order of their evaluation
+
+
 ValueBinding = Bind | RecursiveFunctions | RecursiveValues
-Binding = ValueBinding | NewException | BindModule
+Binding = ValueBinding | NewException | BindModule | RecursiveModules
 
 
 # Modules. Their parts are found by name, so a signature leaves no trace here.
@@ -236,7 +258,14 @@ class ApplyFunctor:
     argument: ModuleCode
 
 
-ModuleCode = Module | Structure | Functor | ApplyFunctor
+@node
+class Unpack:
+    binding: Bind  # of a name for the block
+    signature: Module
+    has_effects: bool = False  # so even a lazy program evaluates it here
+
+
+ModuleCode = Module | Structure | Functor | ApplyFunctor | Unpack
 
 
 def bind(span: Span, value: Value, expr: Expr) -> Bind:
@@ -259,6 +288,11 @@ def without_names(pattern: Pattern) -> Pattern:
 
 def plain_name(pattern: Pattern) -> Value | None:
     return pattern.value if isinstance(pattern, BindPattern) and pattern.inner is ANY else None
+
+
+def is_module_variable(value: Value) -> bool:
+    """The pattern `(module M)` binds the package to a variable that is named `M`."""
+    return value.name[:1].isupper()
 
 
 def named_values(binding: ValueBinding) -> list[tuple[Value, Expr]]:
@@ -296,7 +330,7 @@ def subexpressions(expr: Expr) -> list[Expr]:
         return [part for case in cases for part in (case.guard, case.body) if part is not None]
 
     match expr:
-        case Literal() | Variable():
+        case Literal() | Variable() | Pack():
             return []
         case Apply():
             return [expr.function, *expr.arguments]
@@ -328,11 +362,38 @@ def right_hand_sides(part: Binding | ModuleCode) -> list[Expr]:
             return [function for _, function in part.functions]
         case RecursiveValues():
             return [expr for _, expr in part.values]
+    return [value for inner in inner_parts(part) for value in right_hand_sides(inner)]
+
+
+def inner_parts(part: Binding | ModuleCode) -> list[Binding | ModuleCode]:
+    """What a part of the module language is made of."""
+    match part:
         case BindModule(code=inner) | Functor(body=inner):
-            return right_hand_sides(inner)
-        case Structure():
-            return [value for binding in part.bindings for value in right_hand_sides(binding)]
-        case ApplyFunctor():
-            return right_hand_sides(part.functor) + right_hand_sides(part.argument)
-        case _:
-            return []
+            return [inner]
+        case RecursiveModules(members):
+            return [each.code for each in members]
+        case Structure(_, bindings):
+            return [*bindings]
+        case ApplyFunctor(_, functor, argument):
+            return [functor, argument]
+        case Unpack(binding):
+            return [binding]
+    return []
+
+
+def parts_in(code: ModuleCode) -> Iterator[Binding | ModuleCode | Expr | Pattern]:
+    """All of them, at any depth."""
+    pending: list[Binding | ModuleCode | Expr | Pattern] = [code]
+    while pending:
+        yield (part := pending.pop())
+        if isinstance(part, Pattern):
+            pending += subpatterns(part)
+        elif isinstance(part, Let):
+            pending += [*part.bindings, part.body]
+        elif isinstance(part, Expr):
+            cases = [*getattr(part, "cases", ()), *getattr(part, "handlers", ())]
+            pending += [*subexpressions(part), *(each.pattern for each in cases)]
+        elif isinstance(part, ValueBinding):
+            pending += [*right_hand_sides(part), *([part.pattern] if isinstance(part, Bind) else [])]
+        else:
+            pending += inner_parts(part)

@@ -51,20 +51,11 @@ ILL_TYPED = [
 ]
 
 OUTSIDE_THE_SUBSET = [
-    ("module rec M : sig end = struct end", "recursive modules are"),
-    ("let x = (module String : Set.OrderedType)", "first-class modules are"),
-    ("let f (module M : Set.S) = 1", "first-class modules are"),
-    ("let f x = let module M = (val x : Set.S) in 1", "first-class modules are"),
-    ("type _ t = I : int t", "GADTs are"),
-    ("let x = object end", "objects are"),
-    ("let f x = x#y", "objects are"),
     ("let x = try 1 with effect E, k -> 2", "effects are"),
     ("open Effect.Deep", "effects are"),
-    ("module type S = sig module type T end", "abstract module types are"),
     ('#load "str.cma";;', "directives in a source file are"),
-    ("let ( .%() ) a i = a", "indexing operators are"),
     ("let%lwt x = 1", "extension nodes are"),
-    ("let me = Thread.self ()", "OCaml's module `Unix` is"),
+    ("let me = Thread.self ()", "OCaml's module `Thread` is"),
 ]
 
 

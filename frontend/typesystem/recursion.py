@@ -1,0 +1,101 @@
+"""What recursive modules do to types (Leroy, "A Proposal for Recursive Modules in Objective Caml").
+
+    module rec A : sig type t val f : B.t -> t end = struct type t = int  let f x = x end
+    and B : sig type t end = struct type t = A.t end
+
+The bodies are checked knowing only the signatures. When `A`'s body is then compared with its signature, `B.t` and `A.t`
+are replaced by what the bodies say that they are, so `f` does have the type `B.t -> int`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from mlc.frontend.base.source import Span
+from mlc.frontend.typesystem.inclusion import require_inclusion
+from mlc.frontend.typesystem.modules import Item, Module, Submodule, TypeGroup
+from mlc.frontend.typesystem.substitution import Substitution
+from mlc.frontend.typesystem.types import Applied, Declaration
+
+
+class DoubleVision:
+    """In the body of the recursive module `A`, a new type `t` is known to be `A.t`, and so on in its submodules."""
+
+    def __init__(self) -> None:
+        self._counterparts: dict[Module, Module] = {}
+        self._revealed: list[Declaration] = []
+
+    @contextmanager
+    def of(self, body: Module, declared: Module | None) -> Iterator[None]:
+        """The body's own types are new again afterwards, when they are compared with the signature."""
+        earlier = len(self._revealed)
+        if declared:
+            self._counterparts[body] = declared
+        try:
+            yield
+        finally:
+            self._counterparts.pop(body, None)
+            for declaration in self._revealed[earlier:]:
+                declaration.alias = None
+            del self._revealed[earlier:]
+
+    def counterpart(self, body: Module, name: str | None = None) -> Module | None:
+        """What the signature declares for the body, or for its submodule of that name."""
+        declared = self._counterparts.get(body)
+        return declared if declared is None or name is None else declared.names.modules.get(name)
+
+    def reveal(self, body: Module, item: Item) -> None:
+        """Once the body has the item."""
+        if declared := self._counterparts.get(body):
+            self._reveal(body, declared, item)
+
+    def _reveal(self, body: Module, declared: Module, item: Item) -> None:
+        if isinstance(item, Submodule) and body.has_own(item) and (inner := declared.names.modules.get(item.name)):
+            for each in item.module.current_items():
+                self._reveal(item.module, inner, each)
+        for own in item.declarations if isinstance(item, TypeGroup) else ():
+            other = declared.names.types.get(own.name)
+            is_new = own.alias is None and own.private_alias is None and body.owns(own.home)
+            if is_new and other and len(other.parameters) == len(own.parameters):
+                own.alias = Applied(other, own.parameters)
+                self._revealed.append(own)
+
+
+def tie(drafts: list[Module], earlier: list[Module], places: list[Module]) -> None:
+    """Fills the places with copies of the drafts, which then mention each other where those mention `earlier`."""
+    substitution = Substitution()
+    for draft, old, place in zip(drafts, earlier, places, strict=True):
+        substitution.identify(old, draft, place)
+    for draft, place in zip(drafts, places, strict=True):
+        substitution.copy(draft, place)
+
+
+def declarations_in(module: Module) -> Iterator[Declaration]:
+    for item in module.current_items():
+        if isinstance(item, TypeGroup):
+            yield from item.declarations
+        elif isinstance(item, Submodule) and not item.is_alias:
+            yield from declarations_in(item.module)
+
+
+def require_recursive_inclusion(spans: list[Span], bodies: list[Module], signatures: list[Module]) -> None:
+    """The replacement is made once for each module, and no more, since a hidden type may be defined as itself."""
+    unrolled = bodies
+    for _ in bodies[1:]:
+        unrolled = [_unrolled(body, signatures, unrolled) for body in bodies]
+    for span, body, signature in zip(spans, bodies, signatures, strict=True):
+        actual = _unrolled(body, signatures, unrolled)
+        require_inclusion(span, actual, signature, substitution=_replacing(signatures, unrolled))
+
+
+def _unrolled(body: Module, signatures: list[Module], replacements: list[Module]) -> Module:
+    place = Module(body.name, body.parent, body.level, body.is_local, body.births)
+    return _replacing(signatures, replacements).copy(body, place, strengthen=True)
+
+
+def _replacing(signatures: list[Module], replacements: list[Module]) -> Substitution:
+    substitution = Substitution()
+    for signature, replacement in zip(signatures, replacements, strict=True):
+        substitution.pair(signature, replacement)
+    return substitution
