@@ -61,15 +61,19 @@ def _takes_sources(command: Command) -> Command:
 
 _takes_lazy = click.option("--lazy", is_flag=True, help="Evaluate lazily (call-by-need).")
 _takes_timings = click.option("--timings", is_flag=True, help="Report the time of each stage of the compiler.")
+_takes_libraries = click.option(
+    "-l", "--library", "libraries", metavar="NAME", multiple=True, help="Look for C functions in this shared library."
+)
 _takes_observed = click.option(
     "--observe", "observed", metavar="NAME", multiple=True, help="Observe the function or value of that name."
 )
 
 
-def _options(lazy: bool, observed: tuple[str, ...] = ()) -> Options:
+def _options(lazy: bool, libraries: tuple[str, ...], observed: tuple[str, ...] = ()) -> Options:
+    from mlc.compiler.shared_libraries import find_libraries
     from mlc.frontend.inference.context import Options
 
-    return Options(lazy, dict.fromkeys(observed, False))
+    return Options(lazy, dict.fromkeys(observed, False), c_libraries=find_libraries(libraries))
 
 
 def _read_sources(files: tuple[str, ...], text: str | None) -> list[Source]:
@@ -99,7 +103,7 @@ class _Commands(click.Group):
 def commands(context: click.Context, lazy: bool) -> None:
     """A native compiler for Mini-ML, a subset of OCaml. With no command, it starts the REPL."""
     if context.invoked_subcommand is None:
-        context.invoke(repl, lazy=lazy)
+        context.invoke(repl, lazy=lazy, libraries=())
     elif lazy:
         raise click.UsageError(f"Write --lazy after `{context.invoked_subcommand}`.")
 
@@ -112,6 +116,7 @@ def commands(context: click.Context, lazy: bool) -> None:
 @click.option("--emit", type=click.Choice(STAGES), help="Print the program at this stage, and build nothing.")
 @_takes_timings
 @_takes_lazy
+@_takes_libraries
 @_takes_observed
 def build(
     files: tuple[str, ...],
@@ -122,6 +127,7 @@ def build(
     emit: str | None,
     timings: bool,
     lazy: bool,
+    libraries: tuple[str, ...],
     observed: tuple[str, ...],
 ) -> None:
     """Compile to a native executable."""
@@ -136,7 +142,7 @@ def build(
         output = stem if suffix == ".ml" else "a.out"
     if emit is None:
         check_output(output, list(files))
-    options, runner = _options(lazy, observed), StageRunner(emit, warn=show_messages, lap=stopwatch.lap)
+    options, runner = _options(lazy, libraries, observed), StageRunner(emit, warn=show_messages, lap=stopwatch.lap)
     try:
         executable = with_deep_stack(lambda: build_executable(sources, level != "0", runner, options, cpu))
     except Emitted as emitted:
@@ -181,6 +187,7 @@ class _RunCommand(click.Command):
 @click.option("--jit-log", is_flag=True, help="Report what the JIT recompiles, and how long that takes.")
 @_takes_timings
 @_takes_lazy
+@_takes_libraries
 @_takes_observed
 def run(
     files: tuple[str, ...],
@@ -189,6 +196,7 @@ def run(
     jit_log: bool,
     timings: bool,
     lazy: bool,
+    libraries: tuple[str, ...],
     observed: tuple[str, ...],
 ) -> None:
     """Run a program without writing an executable."""
@@ -197,19 +205,20 @@ def run(
 
     sources = _read_sources(files, text)
     arguments = [sources[-1].name, *click.get_current_context().meta[_PROGRAM_ARGUMENTS]]
-    sys.exit(run_program(sources, _options(lazy, observed), arguments, engine, jit_log, stopwatch))
+    sys.exit(run_program(sources, _options(lazy, libraries, observed), arguments, engine, jit_log, stopwatch))
 
 
 @commands.command(epilog=_examples("mlc check main.ml", "mlc check -e 'let twice f x = f (f x)'"))
 @_takes_sources
 @click.option("--json", "as_json", is_flag=True, help="Print the signature and any message as JSON.")
 @_takes_lazy
-def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -> None:
+@_takes_libraries
+def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool, libraries: tuple[str, ...]) -> None:
     """Check types, and print the signature."""
     from mlc.compiler.to_core import check_sources, show_signatures
     from mlc.compiler.units import ProgramUnits
 
-    sources, units = _read_sources(files, text), ProgramUnits(_options(lazy))
+    sources, units = _read_sources(files, text), ProgramUnits(_options(lazy, libraries))
     messages: list[Message] = []
     runner, signature = StageRunner(warn=messages.extend if as_json else show_messages), None
     try:
@@ -230,11 +239,13 @@ def check(files: tuple[str, ...], text: str | None, as_json: bool, lazy: bool) -
 
 @commands.command(epilog=_examples("mlc repl", "mlc repl --lazy"))
 @_takes_lazy
-def repl(lazy: bool) -> None:
+@_takes_libraries
+def repl(lazy: bool, libraries: tuple[str, ...]) -> None:
     """Compile and run definitions as you type them."""
+    from mlc.compiler.shared_libraries import find_libraries
     from mlc.repl.loop import run_repl
 
-    run_repl(lazy)
+    run_repl(lazy, find_libraries(libraries))
 
 
 @commands.command(epilog=_examples("mlc observe main.obslog", "mlc observe main.obslog --html replay.html"))
