@@ -33,6 +33,7 @@ def compile_to_core(sources: list[Source], run: StageRunner, options: Options | 
     units.require_implementations()
     units.require_observed()
     lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=units.options.is_lazy)
+    lowered.may_observe = any(unit.observes for unit in units.checked)
     for unit in units.checked:
         lower_unit(unit, lowered)
     definitions = run("debruijn", Form(show_core), lowered.with_deferred())

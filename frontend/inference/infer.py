@@ -66,6 +66,7 @@ def _infer(items: list[s.Item], unit: Unit, scope: Scope, log: ErrorLog) -> Type
     for name in unit.opened:
         scope.open(scope.contents((0, 0), scope.units.internal(name)).names)
     context = Context(unit.source, scope, module, unit.path, unit.options, log)
+    context.unit_items = items
     context.candidates.items = [item.span for item in items]
     inference = ModuleInference(context, unit.in_library)
     bindings: list[t.Binding] = []

@@ -12,13 +12,12 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from mlc.frontend.base.diagnostics import Cascade, CompileError
-from mlc.frontend.inference.variance import allowed_by
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.abbreviations import require_finite, require_regular
 from mlc.frontend.typesystem.modules import UNDEFINED_MODULE, Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.typesystem.recursion import declarations_in, tie
 from mlc.frontend.typesystem.substitution import Substitution
-from mlc.frontend.typesystem.types import GENERIC, Declaration, Type, Variable
+from mlc.frontend.typesystem.types import GENERIC, Declaration, Type, Variable, Variance
 
 if TYPE_CHECKING:
     from mlc.frontend.inference.signatures import SignatureInference
@@ -110,5 +109,5 @@ def _outline_item(inference: SignatureInference, item: s.Item) -> list[Item]:
 
 def _abstract_type(definition: s.TypeDefinition, module: Module) -> Declaration:
     parameters: list[Type] = [Variable(GENERIC) for _ in definition.parameters]
-    variance = list(map(allowed_by, definition.parameters))
+    variance = [Variance.UNKNOWN] * len(parameters)
     return module.born(Declaration(definition.name, parameters, module, module.level, variance))

@@ -34,6 +34,7 @@ class Component(NamedTuple):
     variable: Value  # that holds the outermost block, or its cell
     frame: Frame
     is_in_cell: bool = False
+    is_early: bool = False  # recursive modules may mention its types where the variable is not yet in scope
     path: tuple[int, ...] = ()
 
     def part(self, index: int) -> Component:
@@ -57,6 +58,7 @@ class Instance:
     frame: Frame
     module: Module
     block: Component | None = None  # set if it exists only at run time; `module` is then its signature
+    completed: Meaning | None = None  # what a recursive module turns out to be
 
 
 @node
@@ -188,6 +190,7 @@ class _Unfolding:
     def __init__(self) -> None:
         self.steps: list[Step] = []
         self._applications = 0
+        self._in_recursive = False
 
     def bindings(self, bindings: list[t.Binding], frame: Frame, prefix: str) -> None:
         for binding in bindings:
@@ -200,7 +203,7 @@ class _Unfolding:
 
     def _recursive(self, members: list[t.RecursiveModule], frame: Frame, prefix: str) -> None:
         """Each body has a frame of its own, since it reaches the modules that are already made without their cells."""
-        known = Frame(frame.source, frame)
+        known = first = Frame(frame.source, frame)
         cells = {each: Value("cell", BLOCK) for each in members if each.is_safe}
         for member in members:
             module, cell = member.module, cells.get(member)
@@ -208,12 +211,16 @@ class _Unfolding:
             known.meanings[module] = stored(block, module, known) if block else Instance(known, module)
             if cell:
                 self.bindings([*new_cell(cell, member, frame.source)], known, _inside(prefix, module))
+        outer, self._in_recursive = self._in_recursive, True
         for member in members:
             meaning = self._evaluate(member.code, Frame(frame.source, known), _inside(prefix, member.module))
             known = Frame(frame.source, known, meanings={member.module: meaning})
             if member in cells:
                 self.bindings([*fill_cell(cells[member], member.module)], known, prefix)
+            if isinstance(forward := first.meanings[member.module], Instance):
+                forward.completed = meaning
             frame.bind(member.module, meaning)
+        self._in_recursive = outer
 
     def path(self, module: Module, frame: Frame) -> Meaning | None:
         """What a path such as `F(X).M` would be. Only its types are of use, since nothing is run."""
@@ -240,7 +247,7 @@ class _Unfolding:
                 [block] = t.bound_values(binding.pattern)
                 demand = [t.Bind(NOWHERE, t.ANY, t.use(block))] if code.has_effects else []
                 self.bindings([binding, *demand], frame, prefix)
-                return stored(Component(block, frame), signature, frame)
+                return stored(Component(block, frame, is_early=self._in_recursive), signature, frame)
 
     def _apply(self, code: t.ApplyFunctor, frame: Frame, prefix: str) -> Meaning:
         self._applications += 1

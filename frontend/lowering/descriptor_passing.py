@@ -10,8 +10,9 @@ from __future__ import annotations
 
 from mlc.frontend.core.primitives import DESCRIPTOR_FORMS, Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
-from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import parts_of
+from mlc.frontend.typesystem.modules import Module
+from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable
+from mlc.frontend.typesystem.unification import expand, parts_of
 
 
 def choose_descriptor_passing(bindings: list[t.Binding]) -> None:
@@ -24,7 +25,18 @@ def _in_binding(part: t.Binding | t.ModuleCode) -> set[Variable]:
     """This and `_in_expr` give the variables that are needed there."""
     if isinstance(part, t.ValueBinding):
         return _in_definition(part)
-    return set().union(*map(_in_binding, t.inner_parts(part)))
+    needed = _in_types(part.module) if isinstance(part, t.Structure) else set()
+    return needed.union(*map(_in_binding, t.inner_parts(part)))
+
+
+def _in_types(module: Module) -> set[Variable]:
+    """A local module's type may stand for that of `(type a)`, and be observed where a signature hides that."""
+    needed: set[Variable] = set()
+    for head in module.names.types.values() if module.is_local else ():
+        parts = [each.type for each in head.fields or ()] + ([head.alias] if head.alias else [])
+        parts += [argument for each in head.constructors or () for argument in each.arguments]
+        needed.update(*map(_quantified, parts))
+    return needed
 
 
 def _in_definition(binding: t.ValueBinding) -> set[Variable]:
@@ -55,16 +67,15 @@ def _in_expr(expr: t.Expr) -> set[Variable]:
                 needed.update(_quantified(part.type))
         elif isinstance(part, t.Primitive) and part.op in (SpecialForm.OBSERVE_CALL, SpecialForm.OBSERVE_VALUE):
             needed.update(_quantified(part.type))
+        elif isinstance(part, t.Pack):
+            needed |= _in_types(part.module)
         pending += t.subexpressions(part)
     return needed
 
 
 def _quantified(type_: Type) -> tuple[Variable, ...]:
     """`(type a)` is an abbreviation for a variable."""
-    found = [
-        resolve(part.head.alias or part) if isinstance(part, Applied) and not part.arguments else part
-        for part in parts_of(type_)
-    ]
+    found = [expand(part) if isinstance(part, Applied) and not part.arguments else part for part in parts_of(type_)]
     variables = [each for each in found if isinstance(each, Variable) and each.level == GENERIC]
     return tuple(dict.fromkeys(each for each in variables if not (each.row and each.row.is_fixed)))
 

@@ -13,11 +13,22 @@ from enum import IntEnum
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core import ir as c
 from mlc.frontend.core.primitives import Op
-from mlc.frontend.lowering.defunctorise import Frame
+from mlc.frontend.lowering.defunctorise import Frame, Instance
+from mlc.frontend.lowering.module_descriptors import entry, type_key, value_key
 from mlc.frontend.lowering.value_kinds import implementation_of
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem import types
-from mlc.frontend.typesystem.types import Applied, Constructor, Declaration, Field, Type, Variable, resolve, tag_number
+from mlc.frontend.typesystem.types import (
+    Applied,
+    Constructor,
+    Declaration,
+    Field,
+    Type,
+    Value,
+    Variable,
+    resolve,
+    tag_number,
+)
 
 _DEEPEST = 40  # a type whose recursion changes its arguments has no end
 _MOST_SHAPES = 100_000
@@ -42,6 +53,7 @@ class _Shape:
 class _Shapes:
     def __init__(self) -> None:
         self._known: dict[tuple[object, ...], _Shape] = {}
+        self.asking: set[_Shape] = set()  # types of unpacked modules, whose arguments are being described
 
     def of(self, type_: Type, frame: Frame, given: dict[Type, _Shape]) -> _Shape:
         """`given` has the type's parameters, and what has been found so far."""
@@ -56,7 +68,7 @@ class _Shapes:
         return given[type_]
 
     def _applied(self, head: Declaration, frame: Frame, arguments: list[_Shape]) -> _Shape:
-        key = (head, frame if head.home and head.home.is_local else None, *arguments)
+        key = (head, frame if head.home and (head.home.is_local or _block_with(head, frame)) else None, *arguments)
         if key in self._known:
             return self._known[key]
         depth = 1 + max([each.depth for each in arguments], default=0)
@@ -66,9 +78,25 @@ class _Shapes:
             shape.head = None
         elif body := head.alias or head.private_alias:
             self._known[key] = _become(shape, self.of(body, frame, dict(zip(head.parameters, arguments, strict=True))))
-        elif is_abstract and (hidden := implementation_of(head, frame)):
+        elif is_abstract and (hidden := implementation_of(head, _completed(head, frame))):
             self._known[key] = _become(shape, self._applied(*hidden, arguments))
         return self._known[key]
+
+
+def _completed(head: Declaration, frame: Frame) -> Frame:
+    """A frame that sees the bodies of the recursive modules around the type, even from inside them."""
+    for module in head.home.lineage() if head.home else ():
+        if isinstance(instance := frame.meaning(module), Instance) and instance.completed:
+            return Frame(frame.source, frame, meanings={module: instance.completed})
+    return frame
+
+
+def _block_with(head: Declaration, frame: Frame) -> Instance | None:
+    """The unpacked module that the type belongs to."""
+    instance = head.home and frame.meaning(head.home)
+    if isinstance(instance, Instance) and instance.block and not (instance.block.is_in_cell or instance.block.is_early):
+        return instance
+    return None
 
 
 def _become(shape: _Shape, other: _Shape) -> _Shape:
@@ -78,8 +106,9 @@ def _become(shape: _Shape, other: _Shape) -> _Shape:
 
 
 class Descriptors:
-    def __init__(self, exceptions: dict[int, Constructor]) -> None:
+    def __init__(self, exceptions: dict[int, Constructor], is_lazy: bool) -> None:
         self._exceptions = exceptions
+        self._is_lazy = is_lazy
 
     def of(self, type_: Type, frame: Frame, depth: int) -> c.Expr:
         shapes = _Shapes()
@@ -88,7 +117,22 @@ class Descriptors:
     def arguments(self, use: t.Variable, frame: Frame, depth: int) -> list[c.Expr]:
         """The hidden ones. A signature may have given the value another type, so the two are matched as shapes."""
         value, home = frame.implementation(use.value)
-        if not value.descriptor_variables:
+        return self._instances(value.descriptor_variables, value, home, use, frame, depth)
+
+    def component(self, use: t.Variable, frame: Frame, depth: int, plain: Callable[[int], c.Expr]) -> c.Expr:
+        """A value of a module's block, given its descriptors. `plain` reads it without them."""
+        value, home = frame.implementation(use.value)
+        key, variables = value_key(value)
+        instance = value.home and home.meaning(value.home)
+        if not (variables and isinstance(instance, Instance) and instance.block):
+            return plain(depth)
+        hidden = self._instances(variables, value, home, use, frame, depth)
+        return entry(instance, key, hidden, plain, instance.block.read(depth, self._is_lazy), depth)
+
+    def _instances(
+        self, variables: tuple[Variable, ...], value: Value, home: Frame, use: t.Variable, frame: Frame, depth: int
+    ) -> list[c.Expr]:
+        if not variables:
             return []
         shapes = _Shapes()
         found: dict[object, _Shape] = {}
@@ -100,10 +144,7 @@ class Descriptors:
                 seen.add(pair)
                 found.setdefault(general.head, actual)
                 pending += _corresponding(general, actual)
-        return [
-            self._code(shapes, found.get(each) or _Shape(None, frame), frame, depth)
-            for each in value.descriptor_variables
-        ]
+        return [self._code(shapes, found.get(each) or _Shape(None, frame), frame, depth) for each in variables]
 
     def _code(self, shapes: _Shapes, root: _Shape, frame: Frame, depth: int) -> c.Expr:
         if isinstance(root.head, Variable) and (level := frame.descriptor(root.head)) is not None:
@@ -113,8 +154,23 @@ class Descriptors:
         if not table.hidden:
             is_plain = not any(isinstance(row, c.Block) and row.tag in _WATCHED for row in rows.fields)
             return c.Const(c.Block(0, [rows, int(is_plain), c.Block(0, [])]))
-        hidden = c.Prim(Op.BLOCK, [c.Var(depth - 1 - level) for level in table.hidden], c.Kind.POINTER)
-        return c.Prim(Op.BLOCK, [c.Const(rows), c.Const(0), hidden], c.Kind.POINTER)
+        found = [
+            c.Var(depth - 1 - each) if isinstance(each, int) else self._unpacked(shapes, each, frame, depth)
+            for each in table.hidden
+        ]
+        return c.Prim(Op.BLOCK, [c.Const(rows), c.Const(0), c.Prim(Op.BLOCK, found, c.Kind.POINTER)], c.Kind.POINTER)
+
+    def _unpacked(self, shapes: _Shapes, shape: _Shape, frame: Frame, depth: int) -> c.Expr:
+        """Asks a module's block for the descriptor of its abstract type."""
+        assert isinstance(shape.head, Declaration)
+        instance, unknown = _block_with(shape.head, shape.frame), self._code(shapes, _Shape(None, frame), frame, depth)
+        if shape in shapes.asking or instance is None or instance.block is None:
+            return unknown
+        shapes.asking.add(shape)
+        arguments = [self._code(shapes, each, frame, depth) for each in shape.arguments]
+        shapes.asking.remove(shape)
+        block = instance.block.read(depth, self._is_lazy)
+        return entry(instance, type_key(shape.head), arguments, lambda _: unknown, block, depth)
 
 
 def _by_tag(shape: _Shape) -> dict[str, _Shape]:
@@ -132,7 +188,7 @@ def _corresponding(general: _Shape, actual: _Shape) -> list[tuple[_Shape, _Shape
 
 class _Table:
     def __init__(self, shapes: _Shapes, frame: Frame, exceptions: dict[int, Constructor]) -> None:
-        self.hidden: list[int] = []  # the levels of the descriptors that it mentions
+        self.hidden: list[int | _Shape] = []  # descriptors that it mentions: their levels, or unpacked modules' types
         self._shapes = shapes
         self._frame = frame
         self._exceptions = exceptions
@@ -178,6 +234,9 @@ class _Table:
             return _variant([each.name for each in head.constructors if not each.arguments], blocks)
         if head.fields is not None and not head.opaque:
             return _variant([], [_record(0, "", head.fields, place)])
+        if _block_with(head, shape.frame):
+            self.hidden.append(shape)
+            return c.Block(int(_Compound.HIDDEN), [len(self.hidden) - 1])
         return int(_Scalar.ABSTRACT)
 
     def _extension(self, constructor: Constructor, shape: _Shape) -> Callable[[Type], int]:

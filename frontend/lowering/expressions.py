@@ -28,6 +28,7 @@ from mlc.frontend.lowering.defunctorise import Component, Frame, Instance, Step,
 from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.matches import Arm, Later, MatchLowering
 from mlc.frontend.lowering.module_blocks import block_of
+from mlc.frontend.lowering.module_descriptors import entries_of
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.patterns.decision_trees import always_demands, is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
@@ -55,6 +56,8 @@ class Setting:
 
     is_lazy: bool
     descriptors: Descriptors
+    observes: bool  # so far
+    may_observe: bool  # in any unit, even a later one
     labels: Iterator[int] = field(default_factory=lambda: count(1))
 
 
@@ -111,7 +114,12 @@ class Lowering:
         if isinstance(meaning, Instance) and meaning.block and meaning.module.layout() == signature.layout():
             return meaning.block.read(depth, self._setting.is_lazy)
         inner = Frame(self._frame.source, frame, meanings={signature: meaning})
-        return self._in(inner).expr(block_of(signature), depth)
+        lowering, block = self._in(inner), block_of(signature)
+        if not self._setting.may_observe or not isinstance(block, t.Primitive):
+            return lowering.expr(block, depth)
+        fields = [lowering.argument(each, depth) for each in block.operands]
+        entries = entries_of(signature, inner, lambda value, expr: lowering.named(value, expr, depth))
+        return c.Prim(Op.BLOCK, [*fields, entries], Kind.POINTER)
 
     def argument(self, expr: t.Expr, depth: int) -> c.Expr:
         """For what is passed, named, or kept in an immutable field."""
@@ -152,8 +160,11 @@ class Lowering:
                 return self._call(self._as_function(function, place, depth), [], arguments, kind, depth)
             return self._apply_external(function, place, arguments, kind, depth)
         if isinstance(place, Component):
-            read = place.read(depth, self._setting.is_lazy, Kind.FUNCTION if arguments else self._kind(function.type))
-            return self._call(read, [], arguments, kind, depth)
+            own = Kind.FUNCTION if arguments else self._kind(function.type)
+            read = partial(place.read, is_lazy=self._setting.is_lazy, kind=own)
+            descriptors = self._setting.descriptors
+            code = descriptors.component(function, self._frame, depth, read) if self._setting.observes else read(depth)
+            return self._call(code, [], arguments, kind, depth)
         hidden = self._setting.descriptors.arguments(function, self._frame, depth)
         callee = c.Global(place) if isinstance(place, str) else c.Var(depth - 1 - place)
         if not arguments and (hidden or self.has_thunks):

@@ -38,6 +38,7 @@ class Lowered:
     exceptions: dict[int, Constructor] = field(default_factory=dict)  # by number
     is_lazy: bool = False
     observes: bool = False
+    may_observe: bool = False  # even in a unit that is still to come
 
     def with_deferred(self, is_loaded: Callable[[str], bool] = lambda _: False) -> list[c.Definition]:
         """The definitions, each after the deferred ones that it reaches."""
@@ -82,7 +83,8 @@ def symbol_for(value: Value, typed: TypedUnit, lowered: Lowered) -> str:
 
 
 def _setting(lowered: Lowered) -> Setting:
-    return Setting(lowered.is_lazy, Descriptors(lowered.exceptions))
+    descriptors = Descriptors(lowered.exceptions, lowered.is_lazy)
+    return Setting(lowered.is_lazy, descriptors, lowered.observes, lowered.observes or lowered.may_observe)
 
 
 class _UnitLowering:

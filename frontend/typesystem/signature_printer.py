@@ -74,18 +74,37 @@ def _items(module: Module, weak: Weak) -> list[Document]:
 
 
 def _module_type(module: Module, inside: Module | None, weak: Weak) -> Document:
-    if named := module.declared or module.abstract:
+    if named := _name_of(module, inside):
         return TypePrinter([], inside=inside).prefix(named)[:-1]
     if module.functor is None:
         items = _items(module, weak)
         return Box(2, ["sig", Break(), *joined([Break()], items), Break(-2), "end"], True) if items else "sig end"
+    formal = module.functor.parameter
+    if formal and formal.name == "_":
+        parameter = _module_type(formal, inside, weak)
+        if formal.functor and not _name_of(formal, inside):
+            parameter = Box(0, ["(", parameter, ")"])
+        return Box(2, [parameter, " ->", Break(), _module_type(module.functor.result, inside, weak)])
     parameters: list[Document] = []
-    while module.functor and not module.declared:
-        formal, module = module.functor.parameter, module.functor.result
+    while module.functor and not _name_of(module, inside):
+        if (formal := module.functor.parameter) and formal.name == "_":
+            break
         parameters.append(Box(0, [f"({formal.name} : ", _module_type(formal, inside, weak), ")"]) if formal else "()")
+        module = module.functor.result
     return Box(
         2, ["functor", Break(), *joined([Break()], parameters), " ->", Break(), _module_type(module, inside, weak)]
     )
+
+
+def _name_of(module: Module, inside: Module | None) -> Module | None:
+    """The module type that it was given, unless no path leads to that."""
+    named = module.declared
+    while named and named.parent and named.parent.is_anonymous:
+        around = [*(inside.lineage() if inside else ()), *list(named.parent.lineage())[1:]]
+        if any(each.names.signatures.get(named.name) is named for each in around):
+            break
+        named = named.declared
+    return named or module.abstract
 
 
 def _constructor(constructor: Constructor, printer: TypePrinter) -> Document:
