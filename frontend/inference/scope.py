@@ -172,8 +172,8 @@ class Scope:
         table = table_of(names)
         if name.text not in table:
             error = Unbound(name.span, what, name.text, table, "".join(f"{module}." for module in name.modules))
-            if name.modules and self.follow(name.span, name.modules[:1]) is self.units.library(str(name.modules[0])):
-                error.notes += self.units.hints(str(name.modules[0]))
+            if name.modules and (first := str(name.modules[0])) not in self.names.modules and self.units.library(first):
+                error.notes += self.units.hints(first)
             if not name.modules and not error.is_foreign:
                 self._suggest_modules(error, table_of)
             raise error
