@@ -35,15 +35,27 @@ def _section(name: str) -> str:
 
 def _listing(module: Module) -> str:
     """Types first, and last the values that OCaml 4.13 lacks."""
-    items = sorted(module.items, key=lambda item: 1 + item.is_recent if isinstance(item, Value) else 0)
+    newer = _newer_values(module)
+    items = sorted(module.items, key=lambda item: 1 + (item in newer) if isinstance(item, Value) else 0)
     lines: list[str] = []
     marker = "(* Mini-ML's own *)" if "observe" in module.names.values else "(* From OCaml 4.14 and 5 *)"
     for item in items:
-        if isinstance(item, Value) and item.is_recent and marker not in lines:
+        if item in newer and marker not in lines:
             lines += "", marker
         is_internal = isinstance(item, Submodule) and item.module.parent and not module.owns(item.module.parent)
         lines += map(lay_out, describe_item(item, None if is_internal else module, {}))
     return "".join(f"{line}\n" for line in lines)
+
+
+def _newer_values(module: Module) -> set[Value]:
+    """All that give way to a program's own, except those that their marker says OCaml 4.13 has."""
+    newer, is_older = set(), False
+    for item in (module.internal or module).items:
+        if isinstance(item, Value):
+            is_older = item.name == library.GIVES_WAY_MARKER or (is_older and item.name != library.RECENT_MARKER)
+            if item.is_recent and not is_older:
+                newer.add(item)
+    return newer
 
 
 if __name__ == "__main__":

@@ -57,5 +57,5 @@ def test_expected_output_is_ocamlopts(program, execute, tmp_path):
     if not execute("ocamlopt", "-version").stdout.startswith(b"4.13"):
         pytest.skip("needs OCaml 4.13")
     shutil.copy(program, tmp_path)
-    assert execute("ocamlopt", "-w", "-a", program.name, "-o", "peer").returncode == 0
+    assert execute("ocamlopt", "-w", "-a", "unix.cmxa", "str.cmxa", program.name, "-o", "peer").returncode == 0
     assert_as_ocamlopt(execute(tmp_path / "peer", stdin=beside(program, ".in")), program)

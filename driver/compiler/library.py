@@ -215,9 +215,13 @@ def _hide_internals(module: Module) -> None:
                     each.opaque, each.variance = True, [_OPAQUE_VARIANCE] * len(each.parameters)
         elif isinstance(item, Submodule | NamedSignature) and module.owns(item.module.parent):
             _hide_internals(item.module)
-        if item.declarations if isinstance(item, TypeGroup) else item.name[0] != "_" or item.name.endswith("__"):
+        if item.declarations if isinstance(item, TypeGroup) else _is_public(item.name):
             public.append(item)
     module.set_items(public)
+
+
+def _is_public(name: str) -> bool:
+    return name[0] != "_" or name.endswith("__") or name == "_exit"  # the last is Unix's
 
 
 def _mark_recent(item: Item) -> None:

@@ -13,3 +13,6 @@ external _bits_of_single : float -> int64 = "bits_of_single"
 external _single_of_bits : int64 -> float = "single_of_bits"
 let bits_of_float number = Wide.to_int32 (_bits_of_single number)
 let float_of_bits bits = _single_of_bits (Wide.of_int32 bits)
+
+let _gives_way = ()
+let format text number = Conversions.format_integer 32 text (Wide.of_int32 number)

@@ -25,3 +25,6 @@ let of_nativeint = Wide.of_nativeint
 let to_nativeint = Wide.to_nativeint
 let bits_of_float = Wide.bits_of_float
 let float_of_bits = Wide.float_of_bits
+
+let _gives_way = ()
+let format text number = Conversions.format_integer 64 text number

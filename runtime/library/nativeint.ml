@@ -12,3 +12,6 @@ include Sized.Make (struct
 let size = 64
 let of_int32 number = Wide.to_nativeint (Wide.of_int32 number)
 let to_int32 number = Wide.to_int32 (Wide.of_nativeint number)
+
+let _gives_way = ()
+let format text number = Conversions.format_integer 64 text (Wide.of_nativeint number)

@@ -25,29 +25,19 @@ let last_chars text count = string_after text (String.length text - count)
 (* The start and the end of each group of the last match. It is empty after a search that failed. *)
 let _groups : int array ref = ref [||]
 
-let _attempt name ~is_partial { _program = program } text start finds =
+let _attempt name mode { _program = program } text start =
   if start < 0 || start > String.length text then invalid_arg name;
-  let machine = Regexp_machine.create program text ~is_partial and count = 2 * program.groups in
-  let is_found = finds machine in
-  _groups := if not is_found then [||] else if count = program.slots then machine.slots else Array.sub machine.slots 0 count;
-  is_found
+  let slots = Regexp_machine.find program mode text start and count = 2 * program.groups in
+  _groups := if Array.length slots > count then Array.sub slots 0 count else slots;
+  Array.length slots > 0
 
-let string_match pattern text start =
-  _attempt "Str.string_match" ~is_partial:false pattern text start (fun machine -> Regexp_machine.matches machine start)
-
-let string_partial_match pattern text start =
-  _attempt "Str.string_partial_match" ~is_partial:true pattern text start (fun machine ->
-      Regexp_machine.matches machine start)
-
-let _search name step pattern text start =
-  _attempt name ~is_partial:false pattern text start (fun machine ->
-      Regexp_machine.search machine pattern._program.starters start step)
-
-let _finds pattern text start = _search "Str.search_forward" 1 pattern text start
+let _finds pattern text start = _attempt "Str.search_forward" Forward pattern text start
+let string_match pattern text start = _attempt "Str.string_match" Here pattern text start
+let string_partial_match pattern text start = _attempt "Str.string_partial_match" Partial pattern text start
 let search_forward pattern text start = if _finds pattern text start then !_groups.(0) else raise Not_found
 
 let search_backward pattern text start =
-  if _search "Str.search_backward" (-1) pattern text start then !_groups.(0) else raise Not_found
+  if _attempt "Str.search_backward" Backward pattern text start then !_groups.(0) else raise Not_found
 
 (* The last match *)
 
@@ -121,12 +111,14 @@ let _finds_delimiter pattern text start =
   _finds pattern text start && (match_end () > start || (start < String.length text && _finds pattern text (start + 1)))
 
 (* The fields from [start]. No field begins at [beyond] or later. *)
-let rec _fields pattern text ~beyond start limit =
-  if start >= beyond then []
-  else if limit <> 1 && _finds_delimiter pattern text start then
-    let field = _between text start (match_beginning ()) in
-    field :: _fields pattern text ~beyond (match_end ()) (limit - 1)
-  else [ string_after text start ]
+let _fields pattern text ~beyond start limit =
+  let rec from start limit fields =
+    if start >= beyond then fields
+    else if limit <> 1 && _finds_delimiter pattern text start then
+      from (match_end ()) (limit - 1) (_between text start (match_beginning ()) :: fields)
+    else string_after text start :: fields
+  in
+  List.rev (from start limit [])
 
 let bounded_split pattern text limit =
   _fields pattern text ~beyond:(String.length text) (if string_match pattern text 0 then match_end () else 0) limit
@@ -140,15 +132,14 @@ let split_delim pattern text = bounded_split_delim pattern text 0
 type split_result = Text of string | Delim of string
 
 let bounded_full_split pattern text limit =
-  let rec from start limit =
-    if start >= String.length text then []
+  let rec from start limit parts =
+    if start >= String.length text then parts
     else if limit <> 1 && _finds_delimiter pattern text start then
       let first = match_beginning () and stop = match_end () in
-      let delimiter = Delim (_between text first stop) in
-      if first = start then delimiter :: from stop (limit - 1)
-      else let field = Text (_between text start first) in field :: delimiter :: from stop (limit - 1)
-    else [ Text (string_after text start) ]
+      let parts = if first = start then parts else Text (_between text start first) :: parts in
+      from stop (limit - 1) (Delim (_between text first stop) :: parts)
+    else Text (string_after text start) :: parts
   in
-  from 0 limit
+  List.rev (from 0 limit [])
 
 let full_split pattern text = bounded_full_split pattern text 0

@@ -63,3 +63,12 @@ and nested_end format first =
 
 (* Its width and its precision, as the functions in formats.ml take them. *)
 let sizes { width; precision; _ } = ((if width = absent then 0 else width), if precision = absent then -1 else precision)
+
+(* [Int32.format] and its kin, for a number of so many [bits]. They follow C's printf, which does not group digits. *)
+let format_integer bits format number =
+  let percent = position_of '%' format 0 in
+  let ({ letter; flags; stop; _ } as conversion) = read format (percent + 1) in
+  let flags = if Formats.base_of letter = 10 then flags land lnot Formats.alternate else flags in
+  let width, precision = sizes conversion and spare = 64 - bits in
+  let number = if Formats.is_signed letter then number else Wide.(shift_right_logical (shift_left number spare) spare) in
+  join "" [ sub format 0 percent; Formats.int64 letter flags width precision number; from format stop ]

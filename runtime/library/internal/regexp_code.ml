@@ -1,6 +1,6 @@
 (* Compiles a regular expression to code for a backtracking machine (regexp_machine.ml).
 
-     "\\(ab\\)*c"   becomes   0: Fork ({a}, 5)   1: Save 2   2: Literal "ab"   3: Save 3   4: Jump 0   5: Literal "c"
+     "\\(ab\\)*c"   becomes   2: Fork ({a}, 7)   3: Save 2   4: Literal "ab"   5: Save 3   6: Jump 2   7: Literal "c"
 
    Each choice carries the characters that its first branch can begin with, so most choices are made by looking at one
    character, and leave nothing to come back to. *)
@@ -21,9 +21,21 @@ type instruction =
   | Moved of int (* fails unless the position differs from the one in a slot *)
   | Again of int (* the text of a group *)
   | Accept
+  | Fail
+
+(* The first places in any code *)
+let fail = 0
+let accept = 1
+let entry = 2
 
 (* Group n has the slots 2n and 2n + 1, and group 0 is the whole match. Loops use the slots after those. *)
-type program = { code : instruction array; groups : int; slots : int; starters : Char_sets.t }
+type program = {
+  code : instruction array;
+  groups : int;
+  slots : int;
+  starters : Char_sets.t;
+  leading : Char_sets.t; (* where no match begins at one of these, none begins at the next if that is one too *)
+}
 
 let rec may_be_empty = function
   | Char _ | Set _ -> false
@@ -46,6 +58,14 @@ let rec starters = function
 (* The same for the tree and what follows it, which begins with one of [after]. *)
 let starters_before after tree = if may_be_empty tree then Char_sets.union (starters tree) after else starters tree
 
+let is_one_character = function Char _ | Set _ -> true | _ -> false
+
+(* The set that the tree begins by repeating. *)
+let rec leading = function
+  | (Star one | Plus one) when is_one_character one -> starters one
+  | Sequence (first :: _) | Group (_, first) -> leading first
+  | _ -> Char_sets.empty
+
 (* A sequence is compiled in pieces, with each run of plain characters as one. *)
 type piece = Word of string | Part of t
 
@@ -59,7 +79,8 @@ let rec pieces_of = function
   | part :: rest -> Part part :: pieces_of rest
 
 let compile (tree, last_group) =
-  let code = ref (Array.make 8 Accept) and here = ref 0 and slots = ref (2 * (last_group + 1)) in
+  let code = ref (Array.make 8 Accept) and here = ref entry and slots = ref (2 * (last_group + 1)) in
+  !code.(fail) <- Fail;
   let emit instruction =
     if !here + 1 = Array.length !code then code := Array.append !code (Array.make !here Accept);
     !code.(!here) <- instruction;
@@ -76,15 +97,16 @@ let compile (tree, last_group) =
     | Sequence parts -> write_sequence after (pieces_of parts)
     | Choice [] -> ()
     | Choice [ last ] -> write after last
+    | Choice options as tree when List.for_all is_one_character options -> emit (One_of (starters tree))
     | Choice (first :: others) ->
       let skip = fork after first (fun () -> write after first; reserve ()) in
       write after (Choice others);
       !code.(skip) <- Jump !here
     | Optional inner -> fork after inner (fun () -> write after inner)
-    | Star ((Char _ | Set _) as one) ->
+    | Star one when is_one_character one ->
       let set = starters one in
       emit (if Char_sets.are_disjoint set after then Span set else Span_before (set, after))
-    | Plus ((Char _ | Set _) as one) -> write after one; write after (Star one)
+    | Plus one when is_one_character one -> write after one; write after (Star one)
     | Star inner -> write_loop after inner ~is_optional:true
     | Plus inner -> write_loop after inner ~is_optional:false
   and fork : 'a. Char_sets.t -> t -> (unit -> 'a) -> 'a = fun after first write_first ->
@@ -113,4 +135,6 @@ let compile (tree, last_group) =
     |> List.iter (function Word word, _ -> emit (Literal word) | Part part, after -> write after part)
   in
   write Char_sets.full tree;
-  { code = !code; groups = last_group + 1; slots = !slots; starters = starters_before Char_sets.full tree }
+  let recalls = Array.exists (function Again _ -> true | _ -> false) !code in
+  { code = !code; groups = last_group + 1; slots = !slots; starters = starters_before Char_sets.full tree;
+    leading = (if recalls then Char_sets.empty else leading tree) }

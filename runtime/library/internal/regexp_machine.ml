@@ -10,33 +10,22 @@
 open Stdlib
 open Regexp_code
 
-type t = {
-  code : instruction array;
-  text : string;
-  is_partial : bool; (* whether running out of text counts as a match *)
-  slots : int array;
-  mutable stack : int array;
-}
+type stack = { mutable frames : int array }
 
-let create (program : program) text ~is_partial =
-  { code = program.code; text; is_partial; slots = Array.make program.slots (-1); stack = [||] }
+let grow stack = stack.frames <- Array.append stack.frames (Array.make (12 + Array.length stack.frames) 0)
 
-let grow machine =
-  let larger = Array.make (max 12 (2 * Array.length machine.stack)) 0 in
-  Array.blit machine.stack 0 larger 0 (Array.length machine.stack);
-  machine.stack <- larger
-
-let push machine depth kind low high =
-  if depth = Array.length machine.stack then grow machine;
-  Array.unsafe_set machine.stack depth kind;
-  Array.unsafe_set machine.stack (depth + 1) low;
-  Array.unsafe_set machine.stack (depth + 2) high;
+let push stack depth kind low high =
+  if depth = Array.length stack.frames then grow stack;
+  Array.unsafe_set stack.frames depth kind;
+  Array.unsafe_set stack.frames (depth + 1) low;
+  Array.unsafe_set stack.frames (depth + 2) high;
   depth + 3
 
-let assign machine depth slot value =
-  let old = machine.slots.(slot) in
-  machine.slots.(slot) <- value;
-  push machine depth (-1 - slot) old 0
+(* With nothing to come back to, there is no need to undo it. *)
+let assign stack depth (slots : int array) slot value =
+  let old = Array.unsafe_get slots slot in
+  Array.unsafe_set slots slot value;
+  if depth = 0 then 0 else push stack depth (-1 - slot) old 0
 
 let is_in_word text i =
   i >= 0 && i < String.length text
@@ -50,71 +39,77 @@ let is_at (boundary : Regexp_syntax.boundary) text i =
   | Line_end -> i = String.length text || text.[i] = '\n'
   | Word_edge -> is_in_word text (i - 1) <> is_in_word text i
 
+let has set text i = Char_sets.mem set (String.unsafe_get text i)
+
 (* Where the characters of [set] that begin at [i] end. *)
-let rec span set text i =
-  if i < String.length text && Char_sets.mem set (String.unsafe_get text i) then span set text (i + 1) else i
+let rec span set text size i = if i < size && has set text i then span set text size (i + 1) else i
+
+(* The nearest position from [i] towards [limit] that has a character of [set], or else [limit]. *)
+let rec seek set text i ~step ~limit = if i = limit || has set text i then i else seek set text (i + step) ~step ~limit
 
 (* Where [text] from [i] stops being the same as [model] from [first] to [stop]. *)
-let rec agree model first stop text i =
-  if first < stop && i < String.length text && String.unsafe_get model first = String.unsafe_get text i
-  then agree model (first + 1) stop text (i + 1)
+let rec agree model first stop text size i =
+  if first < stop && i < size && String.unsafe_get model first = String.unsafe_get text i
+  then agree model (first + 1) stop text size (i + 1)
   else i
 
-(* Whether there is a match that begins at [start]. If there is none, the slots of the groups are as they were. *)
-let matches machine start =
-  let { code; text; slots; _ } = machine in
-  let size = String.length text in
-  let is_cut_short i = i = size && machine.is_partial in
+(* [Partial] is like [Here], but running out of text counts as a match. *)
+type mode = Here | Partial | Forward | Backward
+
+(* Gives the slots of the first match, or an empty array. It is one loop, in which to fail is to go to [fail]. *)
+let find { code; slots; starters; leading; _ } mode text start =
+  let size = String.length text and slots = Array.make slots (-1) and stack = { frames = [||] } in
+  let cut_short = if mode = Partial then size else -1 in
+  let mismatch i = if i = cut_short then accept else fail in
   let rec run pc i depth =
     match Array.unsafe_get code pc with
     | Literal word ->
-      let stop = agree word 0 (String.length word) text i in
-      if stop - i = String.length word then run (pc + 1) stop depth else mismatch stop depth
-    | One_of set ->
-      if i < size && Char_sets.mem set (String.unsafe_get text i) then run (pc + 1) (i + 1) depth else mismatch i depth
-    | Span set -> let stop = span set text i in if is_cut_short stop then accept stop else run (pc + 1) stop depth
+      let stop = agree word 0 (String.length word) text size i in
+      run (if stop - i = String.length word then pc + 1 else mismatch stop) stop depth
+    | One_of set -> if i < size && has set text i then run (pc + 1) (i + 1) depth else run (mismatch i) i depth
+    | Span set -> let stop = span set text size i in run (if stop = cut_short then accept else pc + 1) stop depth
     | Span_before (set, _) ->
-      let stop = span set text i in
-      if is_cut_short stop then accept stop
-      else run (pc + 1) stop (if stop > i then push machine depth (pc + 1) i (stop - 1) else depth)
-    | At boundary when is_at boundary text i -> run (pc + 1) i depth
-    | At Word_edge when size = 0 -> mismatch i depth
-    | At _ -> backtrack depth
+      let stop = span set text size i in
+      let depth = if stop > i then push stack depth (pc + 1) i (stop - 1) else depth in
+      run (if stop = cut_short then accept else pc + 1) stop depth
+    | At Word_edge when size = 0 -> run (mismatch i) i depth
+    | At boundary -> run (if is_at boundary text i then pc + 1 else fail) i depth
     | Fork (starters, other) ->
-      if i < size && not (Char_sets.mem starters (String.unsafe_get text i)) then run other i depth
-      else run (pc + 1) i (push machine depth other i i)
+      if i < size && not (has starters text i) then run other i depth else run (pc + 1) i (push stack depth other i i)
     | Jump target -> run target i depth
-    | Save slot -> run (pc + 1) i (assign machine depth slot i)
-    | Clear slot -> run (pc + 1) i (assign machine depth slot (-1))
-    | Moved slot -> if slots.(slot) <> i then run (pc + 1) i depth else backtrack depth
+    | Save slot -> run (pc + 1) i (assign stack depth slots slot i)
+    | Clear slot -> run (pc + 1) i (assign stack depth slots slot (-1))
+    | Moved slot -> run (if slots.(slot) <> i then pc + 1 else fail) i depth
     | Again group ->
       let first = slots.(2 * group) and last = slots.((2 * group) + 1) in
-      if first < 0 || last < 0 then backtrack depth
+      if first < 0 || last < 0 then run fail i depth
       else
-        let stop = agree text first last text i in
-        if stop - i >= last - first then run (pc + 1) stop depth else mismatch stop depth
-    | Accept -> accept i
-  and mismatch i depth = if is_cut_short i then accept i else backtrack depth
-  and accept i = slots.(0) <- start; slots.(1) <- i; true
-  and backtrack depth =
-    depth > 0
-    &&
-    let stack = machine.stack and frame = depth - 3 in
-    let pc = Array.unsafe_get stack frame and low = Array.unsafe_get stack (frame + 1) in
-    let high = Array.unsafe_get stack (frame + 2) in
-    if pc < 0 then (slots.(-1 - pc) <- low; backtrack frame)
-    else if high = low then run pc low frame
-    else
-      let after = match code.(pc - 1) with Span_before (_, after) -> after | _ -> Char_sets.full in
-      let rec shorter i = if i > low && not (Char_sets.mem after (String.unsafe_get text i)) then shorter (i - 1) else i in
-      let i = shorter high in
-      run pc i (if i > low then push machine frame pc low (i - 1) else frame)
+        let stop = agree text first last text size i in
+        run (if stop - i >= last - first then pc + 1 else mismatch stop) stop depth
+    | Accept -> slots.(1) <- i; slots
+    | Fail when depth > 0 ->
+      let frame = depth - 3 in
+      let pc = Array.unsafe_get stack.frames frame and low = Array.unsafe_get stack.frames (frame + 1) in
+      let high = Array.unsafe_get stack.frames (frame + 2) in
+      if pc < 0 then (Array.unsafe_set slots (-1 - pc) low; run fail i frame)
+      else if high = low then run pc low frame
+      else
+        let after = match code.(pc - 1) with Span_before (_, after) -> after | _ -> Char_sets.full in
+        let i = seek after text high ~step:(-1) ~limit:low in
+        Array.unsafe_set stack.frames (frame + 2) (i - 1);
+        run pc i (if i > low then depth else frame)
+    | Fail ->
+      let tried = slots.(0) in
+      let next =
+        match mode with
+        | Forward when tried < size ->
+          seek starters text (max (tried + 1) (span leading text size tried)) ~step:1 ~limit:size
+        | Backward when tried > 0 -> seek starters text (tried - 1) ~step:(-1) ~limit:0
+        | _ -> -1
+      in
+      for slot = 2 to Array.length slots - 1 do Array.unsafe_set slots slot (-1) done;
+      slots.(0) <- next;
+      if next < 0 then [||] else run entry next 0
   in
-  run 0 start 0
-
-(* Tries each start from [i], by steps of [step], but not those where the first character rules a match out. *)
-let rec search machine starters i step =
-  let size = String.length machine.text in
-  i >= 0 && i <= size
-  && (((i = size || Char_sets.mem starters (String.unsafe_get machine.text i)) && matches machine i)
-      || search machine starters (i + step) step)
+  slots.(0) <- start;
+  run entry start 0

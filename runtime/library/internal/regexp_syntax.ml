@@ -24,10 +24,7 @@ let add_cases ~folds add char =
   add char;
   if folds then (add (Char.lowercase char); add (Char.uppercase char))
 
-let literal ~folds char =
-  if folds && Char.lowercase char <> Char.uppercase char then Set (Char_sets.collect (fun add -> add_cases ~folds add char))
-  else Char char
-
+let literal ~folds char = if folds then Set (Char_sets.collect (fun add -> add_cases ~folds add char)) else Char char
 let of_literal ~folds text = Sequence (List.init (String.length text) (fun i -> literal ~folds text.[i]))
 
 (* Gives the tree, and the highest group that it mentions. If it [folds], each letter stands for both its cases. *)

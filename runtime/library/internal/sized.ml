@@ -60,17 +60,6 @@ struct
   let equal a b = raw a = raw b
   let min a b = if raw a <= raw b then a else b
   let max a b = if raw a >= raw b then a else b
-  let _gives_way = ()
-
-  (* As C's printf would, which does not group digits. *)
-  let format text number =
-    let percent = Conversions.position_of '%' text 0 in
-    let ({ Conversions.letter; flags; stop; _ } as conversion) = Conversions.read text (percent + 1) in
-    let flags = if Formats.base_of letter = 10 then flags land lnot Formats.alternate else flags in
-    let width, precision = Conversions.sizes conversion in
-    let wide = if Formats.is_signed letter then _signed number else _unsigned number in
-    Text.(join "" [ sub text 0 percent; Formats.int64 letter flags width precision wide; from text stop ])
-
   let _added_after_4_13 = ()
   let seeded_hash seed (number : t) = _seeded_hash seed number
   let hash number = seeded_hash 0 number
