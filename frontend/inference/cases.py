@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.inference.context import Check, Context
+from mlc.frontend.inference.packages import bind_variable
 from mlc.frontend.inference.patterns import PatternInference, require_same_variables
 from mlc.frontend.inference.recovery import check_under
 from mlc.frontend.parsing import syntax as s
@@ -52,7 +53,7 @@ def check_cases(
     for case, (sides, bound) in zip(owner.cases, patterns, strict=True):
         mark, guard = context.scope.mark(), None
         for value in bound:
-            context.scope.add_value(value)
+            bind_variable(context, case.pattern.span, value)
         if case.guard:
             guard = check_under(
                 context, context.expectation_of(Role.CONDITION, owner, case.guard.span), check, case.guard, BOOL

@@ -50,11 +50,17 @@ _SHAPED = s.Construct | s.Tuple | s.Function | s.Array | s.Lazy
 
 
 class Inference:
-    def __init__(self, context: Context, declare: Callable[[s.Item], list[t.Binding]]) -> None:
+    def __init__(
+        self,
+        context: Context,
+        declare: Callable[[s.Item], list[t.Binding]],
+        pack: Callable[[s.Pack, Type], t.Expr] | None = None,
+    ) -> None:
         """`declare` checks what follows `let`, and brings its names into scope."""
         self.context = context
         self.scope = context.scope
         self._declare = declare
+        self._pack = pack
         self._argument = partial(check_argument, context, self.check)
         self._cases = partial(check_cases, context, self.check)
 
@@ -180,6 +186,9 @@ class Inference:
                     raise CompileError(name.span, f"`{name}` is not an exception, nor a constructor added with `+=`")
                 context.expect(span, EXTENSION_CONSTRUCTOR, expected)
                 return t.use(identity)
+            case s.Pack():
+                assert self._pack
+                return self._pack(expr, expected)
             case s.Assert(_, condition):
                 failure = t.Primitive(
                     Op.RAISE, [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected

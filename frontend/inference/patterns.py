@@ -112,6 +112,8 @@ class PatternInference:
                 checked = self.check(opened, expected)
                 context.scope.restore(mark)
                 return checked
+            case s.UnpackPattern(_, name):  # the package is bound to a variable that is named like the module
+                return t.ANY if name == "_" else t.BindPattern(self._bind(span, name, expected), t.ANY)
             case s.ExceptionPattern():
                 raise CompileError(span, "an exception pattern may only be a case of `match`")
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import CompileError, counted
 from mlc.frontend.base.source import Span
 from mlc.frontend.inference.context import Context
+from mlc.frontend.inference.packages import package_type
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.generalisation import generalise, is_free
 from mlc.frontend.typesystem.object_types import methods_of, object_type, open_object
@@ -132,6 +133,8 @@ class _Translation:
                 return self._object(written)
             case s.SubclassType():
                 return self._subclass(written)
+            case s.PackageType():
+                return package_type(self._context, written, self.type)
             case s.AliasedType(span, inner, name):
                 variable = self._variable(span, name)
                 self._context.expect(span, self.type(inner), variable, "type")
