@@ -27,7 +27,7 @@ class Definitions:
         self.units = ProgramUnits(Options(session.is_lazy, c_libraries=c_libraries))
         self._phrases = 0
         self._library = self.units.internal(STDLIB).names
-        self._lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=session.is_lazy)
+        self._lowered = Lowered(exceptions=library.builtin_exceptions(), is_lazy=session.is_lazy, may_observe=True)
 
     @property
     def observes(self) -> bool:

@@ -1,4 +1,4 @@
-"""Handles a signal for a time, and keeps the action that it had, which may be a host's."""
+"""Handles a signal for good, or for a time. Then it keeps the action that it had, which may be a host's."""
 
 from mlc.runtime.base.byte_queues import allocated
 from mlc.runtime.base.layout import WORD
@@ -33,6 +33,15 @@ def take_over(signal: int, handler: Code) -> None:
     machine.store(action, handler)
     machine.store(action + _ACTION_FLAGS, _WITH_INFORMATION | _ON_OWN_STACK | _UNBLOCKED)
     libc.sigaction(signal, action, 0)
+
+
+def set_handler(signal: int, handler: int) -> int:
+    """For good. Gives the earlier one, or -1. A system call that it interrupts fails, and is not started again."""
+    action, earlier = machine.scratch(_ACTION_BYTES), machine.scratch(_ACTION_BYTES)
+    libc.memset(action, 0, _ACTION_BYTES)
+    machine.store(action, handler)
+    machine.store(action + _ACTION_FLAGS, _ON_OWN_STACK)
+    return -1 if libc.sigaction(signal, action, earlier) < 0 else machine.load(earlier)
 
 
 def give_back(signal: int) -> None:
