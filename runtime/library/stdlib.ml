@@ -79,6 +79,17 @@ end
 let exit = Ending.exit
 let at_exit = Ending.at_exit
 
+let _gives_way = ()
+
+external __FUNCTION__ : string = "location"
+external __LOC_OF__ : 'a -> string * 'a = "location"
+external __LINE_OF__ : 'a -> int * 'a = "location"
+external __POS_OF__ : 'a -> (string * int * int * int) * 'a = "location"
+
+let do_at_exit = Ending.finish
+let unsafe_really_input = really_input
+let valid_float_lexem = Numerals.with_point
+
 (* Mini-ML's own. They too must not hide a name that an OCaml program has. *)
 let _added_after_4_13 = ()
 

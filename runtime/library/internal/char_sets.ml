@@ -20,8 +20,8 @@ let are_disjoint a b =
 let collect list =
   let set = Bytes.make 32 '\000' in
   list (fun char ->
-      let i = Char.code char lsr 3 in
-      Bytes.unsafe_set set i (Char.unsafe_chr (Char.code (Bytes.unsafe_get set i) lor (1 lsl (Char.code char land 7)))));
+      let i = Char.code char lsr 3 and bit = 1 lsl (Char.code char land 7) in
+      Bytes.set_uint8 set i (Bytes.get_uint8 set i lor bit));
   Bytes.unsafe_to_string set
 
 let singleton char = collect (fun add -> add char)

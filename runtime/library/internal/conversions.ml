@@ -1,4 +1,5 @@
-(* Reads one conversion, such as `%-8ld`, from the text of a format. A text that ends too soon is an index out of bounds. *)
+(* Reads one conversion, such as `%-8ld`, from the text of a format. A text that ends too soon raises
+   Invalid_argument. *)
 
 open Text
 
@@ -34,7 +35,9 @@ let size_from format first ~default =
     if is_digit (at format i) then digits (min max_length ((10 * total) + Numerals.digit_value (get format i))) (i + 1)
     else (total, i)
   in
-  if is_digit (at format first) then digits 0 first else if get format first = '*' then (star, first + 1) else (default, first)
+  if is_digit (at format first) then digits 0 first
+  else if get format first = '*' then (star, first + 1)
+  else (default, first)
 
 let is_integer = function 'd' | 'i' | 'u' | 'x' | 'X' | 'o' -> true | _ -> false
 let rec position_of char format i = if at format i = char then i else position_of char format (i + 1)
@@ -62,7 +65,8 @@ and nested_end format first =
   | { stop; _ } -> nested_end format stop
 
 (* Its width and its precision, as the functions in formats.ml take them. *)
-let sizes { width; precision; _ } = ((if width = absent then 0 else width), if precision = absent then -1 else precision)
+let sizes { width; precision; _ } =
+  ((if width = absent then 0 else width), if precision = absent then -1 else precision)
 
 (* [Int32.format] and its kin, for a number of so many [bits]. They follow C's printf, which does not group digits. *)
 let format_integer bits format number =
@@ -70,5 +74,6 @@ let format_integer bits format number =
   let ({ letter; flags; stop; _ } as conversion) = read format (percent + 1) in
   let flags = if Formats.base_of letter = 10 then flags land lnot Formats.alternate else flags in
   let width, precision = sizes conversion and spare = 64 - bits in
-  let number = if Formats.is_signed letter then number else Wide.(shift_right_logical (shift_left number spare) spare) in
+  let unsigned = Wide.(shift_right_logical (shift_left number spare) spare) in
+  let number = if Formats.is_signed letter then number else unsigned in
   join "" [ sub format 0 percent; Formats.int64 letter flags width precision number; from format stop ]

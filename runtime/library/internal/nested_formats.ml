@@ -14,7 +14,7 @@ type part = Plain of string | Conversion of Conversions.t
 let parts_of format =
   let quoted = Formats.quoted_string and size = String.length format in
   let refuse i reason =
-    failwith (Text.join "" [ "invalid format "; quoted format; ": at character number "; string_of_int i; ", "; reason ])
+    failwith ("invalid format " ^ quoted format ^ ": at character number " ^ string_of_int i ^ ", " ^ reason)
   in
   let conversion_at percent =
     let ({ is_kept; width; precision; letter; stop; _ } as conversion) =
@@ -22,7 +22,7 @@ let parts_of format =
     in
     let clash mark other =
       let shown = quoted (Text.sub format percent (stop - percent)) in
-      refuse percent (Text.join "" [ "'"; mark; "' is incompatible with '"; Text.make 1 other; "' in sub-format "; shown ])
+      refuse percent ("'" ^ mark ^ "' is incompatible with '" ^ Text.make 1 other ^ "' in sub-format " ^ shown)
     in
     if not (String.contains "diuxXolnLNfeEgGhHFsScCbB[atr!,%@({" letter) then
       refuse (stop - 1) ("invalid conversion \"%" ^ Text.make 1 letter ^ "\"");
@@ -95,7 +95,8 @@ let rec awaiting finish pieces = function
   | [] -> finish (List.rev pieces)
   | Plain text :: rest -> awaiting finish (Formats.Literal text :: pieces) rest
   | Conversion conversion :: rest -> (
-      let add piece = awaiting finish (piece :: pieces) rest and instead parts = awaiting finish pieces (parts @ rest) in
+      let add piece = awaiting finish (piece :: pieces) rest in
+      let instead parts = awaiting finish pieces (parts @ rest) in
       let sized conversion = instead [ Conversion conversion ] in
       match conversion.letter with
       | '%' -> add (Literal "%")
@@ -115,7 +116,8 @@ let rec awaiting finish pieces = function
       | _ -> erase (fun value -> add (Text (converted conversion value))))
 
 (* Its type is whatever the caller says. *)
-let of_text text = Formats.keyed text (fun finish -> assume (awaiting (fun pieces -> erase (finish pieces)) [] (parts_of text)))
+let of_text text =
+  Formats.keyed text (fun finish -> assume (awaiting (fun pieces -> erase (finish pieces)) [] (parts_of text)))
 
 (* [text] as a format of the type that the format [model] has. *)
 let like model text =
@@ -129,14 +131,12 @@ let is_linked = Scanner.format_like := fun model text -> erase (like (signature 
 
 (* What a literal's nested formats expand to. The [model]s are the nested text, and serve only to give types. *)
 
-let described (model : ('a, 'b, 'c, 'd, 'e, 'f) format6 as 'model) (_ : 'model) =
-  is_linked;
-  signature (string_of_format model)
+let described (model : _ format6 as 'model) (_ : 'model) = is_linked; signature (string_of_format model)
 
-let substituted (_ : (_, _, _, _, _, _) format6 as 'model) (given : 'model) (_ : (_, _, _, _, _, _) format6 as 'used) : 'used =
+let substituted (_ : _ format6 as 'model) (given : 'model) (_ : _ format6 as 'used) : 'used =
   is_linked;
   of_text (string_of_format given)
 
-let skipped (model : (_, _, _, _, _, _) format6) = is_linked; model
+let skipped (model : _ format6) = is_linked; model
 let passed_over model = ignore (skipped model); ""
 let followed_by = ( @ )

@@ -47,6 +47,9 @@ let rec span set text size i = if i < size && has set text i then span set text 
 (* The nearest position from [i] towards [limit] that has a character of [set], or else [limit]. *)
 let rec seek set text i ~step ~limit = if i = limit || has set text i then i else seek set text (i + step) ~step ~limit
 
+let rec seek_char char text size i =
+  if i = size || String.unsafe_get text i = char then i else seek_char char text size (i + 1)
+
 (* Where [text] from [i] stops being the same as [model] from [first] to [stop]. *)
 let rec agree model first stop text size i =
   if first < stop && i < size && String.unsafe_get model first = String.unsafe_get text i
@@ -102,8 +105,10 @@ let find { code; slots; starters; leading; _ } mode text start =
       let tried = slots.(0) in
       let next =
         match mode with
-        | Forward when tried < size ->
-          seek starters text (max (tried + 1) (span leading text size tried)) ~step:1 ~limit:size
+        | Forward when tried < size -> (
+            match code.(entry) with
+            | Literal word -> seek_char word.[0] text size (tried + 1)
+            | _ -> seek starters text (max (tried + 1) (span leading text size tried)) ~step:1 ~limit:size)
         | Backward when tried > 0 -> seek starters text (tried - 1) ~step:(-1) ~limit:0
         | _ -> -1
       in

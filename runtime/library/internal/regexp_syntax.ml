@@ -58,7 +58,8 @@ let parse ~folds text =
     | '.' -> Set not_newline
     | '^' -> Boundary Line_start
     | '$' -> Boundary Line_end
-    | '[' -> if skips '^' then Set (Char_sets.complement (Char_sets.collect members)) else Set (Char_sets.collect members)
+    | '[' when skips '^' -> Set (Char_sets.complement (Char_sets.collect members))
+    | '[' -> Set (Char_sets.collect members)
     | '\\' when !at < size -> escaped (take ())
     | char -> literal ~folds char
   and escaped = function

@@ -70,6 +70,15 @@ def test_the_library_wins_over_a_file_that_was_not_named(files, mlc):
     assert mlc("run", "stack.ml", "main.ml").stdout == b"7"
 
 
+def test_a_file_wins_over_a_module_that_is_not_reserved(files, mlc):
+    own = {"stream.ml": "let next = Stream.next (Stream.of_list [ 1 ])", "str.ml": "let x = 2", "Obj.ml": "let x = 3"}
+    main = "open Stdlib let () = List.iter print_int [ Stream.next; Str.x; Obj.x; Stdlib.Stream.(count sempty) ]"
+    files(own | {"main.ml": main, "wrong.ml": "Stream.sempty"})
+    assert mlc("run", "--engine", "interp", "main.ml").stdout == b"1230"
+    assert mlc(stdin=b"Str.x;;").stdout == b"- : int = 2\n"
+    assert b"`Stream` is stream.ml; the library's module is `Stdlib.Stream`" in mlc("check", "wrong.ml").stderr
+
+
 @pytest.mark.parametrize(
     ("texts", "message"),
     [
