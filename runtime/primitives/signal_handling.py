@@ -50,15 +50,15 @@ def sys_signal_action(signal: int, action: int) -> int:
             return -linux.error_number() << 1
         if replaced == linux.IGNORE:  # as it may have been from the start
             earlier = _IGNORE
-    signal_sets.handled = signal_sets.handled & ~bit | (bit if action == _NOTE else 0)
-    signal_sets.ignored = signal_sets.ignored & ~bit | (bit if action == _IGNORE else 0)
+    signal_sets.handled = signal_sets.handled & (bit ^ -1) | (bit if action == _NOTE else 0)
+    signal_sets.ignored = signal_sets.ignored & (bit ^ -1) | (bit if action == _IGNORE else 0)
     return earlier << 1
 
 
 @leaf
 def sys_take_signal(blocked: int) -> int:
     """Any others are requested again, in case this one's handler raises."""
-    ready = machine.acquire(machine.place(signal_sets.noted)) & ~blocked
+    ready = machine.acquire(machine.place(signal_sets.noted)) & (blocked ^ -1)
     if ready == 0:
         return 0
     lowest = ready & -ready
