@@ -56,7 +56,7 @@ class ClassBuilder(TreeBuilder):
     initializer = s.Initializer
     inherit_specification = s.Inherit
 
-    def inherit(self, span: Span, marks: Marks, parent: s.ClassExpr, alias: str | None = None) -> s.Member:
+    def inherit(self, span: Span, marks: Marks, parent: s.Expr, alias: str | None = None) -> s.Member:
         return s.Inherit(span, parent, alias, **_flags(marks, "!"))
 
     def instance_variable(self, span: Span, marks: Marks, name: s.Name, value: s.Expr) -> s.Member:
@@ -118,8 +118,8 @@ class ClassBuilder(TreeBuilder):
     # Classes
 
     classes = s.Classes
-    class_application = s.ClassApplication
-    class_let = s.ClassLet
+    class_application = s.Apply
+    class_body = s.ClassBody
     constrained_class = s.ConstrainedClass
 
     def class_head(self, span: Span, parameters: list[s.TypeParameter], name: str) -> Head:
@@ -128,7 +128,7 @@ class ClassBuilder(TreeBuilder):
     def virtual_class_head(self, span: Span, parameters: list[s.TypeParameter], name: str) -> Head:
         return True, parameters, name
 
-    def class_definition(self, span: Span, head: Head, body: s.ClassExpr | s.ClassType) -> s.ClassDefinition:
+    def class_definition(self, span: Span, head: Head, body: s.Expr | s.ClassType) -> s.ClassDefinition:
         return s.ClassDefinition(span, *head, body)
 
     def named_class(self, span: Span, name: s.Name) -> s.NamedClass:
@@ -137,18 +137,16 @@ class ClassBuilder(TreeBuilder):
     def applied_class(self, span: Span, arguments: list[s.Type], name: s.Name) -> s.NamedClass:
         return s.NamedClass(span, name, arguments)
 
-    def constrained_class_body(self, span: Span, type_: s.ClassType, body: s.ClassExpr) -> s.ClassExpr:
+    def constrained_class_body(self, span: Span, type_: s.ClassType, body: s.Expr) -> s.Expr:
         return s.ConstrainedClass(body.span, body, type_)
 
-    def class_function(self, span: Span, parameter: Parameter, body: s.ClassExpr) -> s.ClassExpr:
-        if isinstance(parameter, list):
-            raise CompileError(span, "syntax error: a class cannot take `(type ...)`", "write `class ['a] c = ...`")
-        return s.ClassFunction(span, *parameter[1:], body)
+    def class_function(self, span: Span, parameter: Parameter, body: s.Expr) -> s.Expr:
+        return self.class_fun(span, [parameter], body)
 
-    def class_fun(self, span: Span, parameters: list[Parameter], body: s.ClassExpr) -> s.ClassExpr:
-        for parameter in reversed(parameters):
-            body = self.class_function(span, parameter, body)
-        return body
+    def class_fun(self, span: Span, parameters: list[Parameter], body: s.Expr) -> s.Expr:
+        if any(isinstance(each, list) for each in parameters):
+            raise CompileError(span, "syntax error: a class cannot take `(type ...)`", "write `class ['a] c = ...`")
+        return self.fun(span, parameters, body)
 
     # Class types
 

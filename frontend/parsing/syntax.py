@@ -518,7 +518,32 @@ class SetVariable:
     value: Expr
 
 
-ObjectExpr = Object | Send | New | CopySelf | SetVariable
+# A class expression is made of Function, Apply and Let, around one of these three.
+
+
+@node
+class NamedClass:
+    """`[arguments] name`, for a class or a class type."""
+
+    span: Span
+    name: Name
+    arguments: list[Type]
+
+
+@node
+class ClassBody:
+    span: Span
+    object: Object
+
+
+@node
+class ConstrainedClass:
+    span: Span
+    inner: Expr
+    type: ClassType
+
+
+ObjectExpr = Object | Send | New | CopySelf | SetVariable | NamedClass | ClassBody | ConstrainedClass
 
 Expr = (
     Literal
@@ -559,7 +584,7 @@ Expr = (
 @node
 class Inherit:
     span: Span
-    parent: ClassExpr | ClassType
+    parent: Expr | ClassType
     alias: str | None = None
     overrides: bool = False
 
@@ -593,48 +618,6 @@ class Initializer:
 
 
 Member = Inherit | InstanceVariable | Method | Initializer | TypeEquation
-
-
-@node
-class NamedClass:
-    """`[arguments] name`, for a class or a class type."""
-
-    span: Span
-    name: Name
-    arguments: list[Type]
-
-
-@node
-class ClassFunction:
-    span: Span
-    label: str | None
-    pattern: Pattern
-    default: Expr | None
-    body: ClassExpr
-
-
-@node
-class ClassApplication:
-    span: Span
-    function: ClassExpr
-    arguments: list[Expr | Labelled]
-
-
-@node
-class ClassLet:
-    span: Span
-    item: Definition | Open
-    body: ClassExpr
-
-
-@node
-class ConstrainedClass:
-    span: Span
-    inner: ClassExpr
-    type: ClassType
-
-
-ClassExpr = NamedClass | Object | ClassFunction | ClassApplication | ClassLet | ConstrainedClass
 
 
 @node
@@ -786,7 +769,7 @@ class ClassDefinition:
     virtual: bool
     parameters: list[TypeParameter]
     name: str
-    body: ClassExpr | ClassType
+    body: Expr | ClassType
 
 
 @node

@@ -1,0 +1,270 @@
+"""Declares a group of classes or of class types.
+
+    class ['a] cell (x : 'a) = object method get = x method next : 'a cell = new cell x end
+
+While the group is checked, `cell` stands for an open object type, and `new cell` has one type for all its uses. Once a
+class has been checked, those two must agree with what it turned out to be. Then the group is generalised. The type of
+a public method may have no variables but the class's parameters and self, since `cell` must abbreviate a type.
+"""
+
+from __future__ import annotations
+
+from mlc.frontend.base.diagnostics import Cascade, CompileError
+from mlc.frontend.base.nodes import node, replace
+from mlc.frontend.base.source import Span
+from mlc.frontend.evaluation.recursion_modes import Mode, worst_use
+from mlc.frontend.inference import class_members as members
+from mlc.frontend.inference.class_signatures import translate_class_type
+from mlc.frontend.inference.context import Check, Context
+from mlc.frontend.inference.object_bodies import check_class_expression
+from mlc.frontend.inference.object_scope import SOME_BLOCK, ClassInProgress, Incomplete
+from mlc.frontend.inference.type_expressions import Named, new_variable
+from mlc.frontend.inference.variance import infer_variance
+from mlc.frontend.parsing import syntax as s
+from mlc.frontend.typesystem import object_tree as o
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.class_types import CLASS_PREFIX, ClassType, replacing
+from mlc.frontend.typesystem.generalisation import generalise, is_free, keep_weak, weak_variables
+from mlc.frontend.typesystem.modules import Item, Module, TypeGroup
+from mlc.frontend.typesystem.object_types import object_type
+from mlc.frontend.typesystem.subtyping import coerce
+from mlc.frontend.typesystem.types import (
+    GENERIC,
+    OPTION,
+    TUPLE,
+    UNIT,
+    UNIVERSAL,
+    Applied,
+    Declaration,
+    Type,
+    Value,
+    Variable,
+    Variance,
+    arrow,
+    resolve,
+)
+from mlc.frontend.typesystem.unification import Mismatch, parts_of, variables
+
+
+@node
+class _Class:
+    written: s.ClassDefinition
+    declaration: Declaration
+    type_variables: Named
+    value: Value | None  # a class type has none
+
+
+def declare_classes(context: Context, check: Check | None, item: s.ClassItem) -> tuple[list[Item], list[t.Binding]]:
+    """Only a group of definitions needs `check`, and has bindings."""
+    context.level += 1  # so that no variable from before can stand for their types
+    level, mark, doubts = context.level, context.scope.mark(), context.log.doubts
+    outer = context.type_variables, context.item_level
+    context.item_level = context.level = level + 1
+    group = [_outline(context, each, not isinstance(item, s.ClassTypes), level) for each in item.definitions]
+    values = [each.value for each in group if each.value]
+    items: list[Item] = [TypeGroup(True, [each.declaration for each in group]), *values]
+    context.scope.add(*items)
+    definitions: list[t.Binding] = []
+    try:
+        for each in group:
+            context.type_variables = each.type_variables
+            if isinstance(item, s.Classes):
+                assert check
+                definitions.append(_define(context, check, each, values, level))
+            else:
+                assert isinstance(each.written.body, s.ClassType)
+                _complete(context, each, translate_class_type(context, each.written.body, context.level))
+        if context.log.doubts > doubts:
+            raise Cascade(item.span)
+        _require_regular(context, group)
+        for each in group:
+            _require_self_coercions(context, each)
+    finally:
+        for each in group:
+            del context.objects.incomplete[each.declaration]
+    context.scope.restore(mark)
+    context.level, (context.type_variables, context.item_level) = level, outer
+    _generalise(context, group)
+    if not isinstance(item, s.Classes):
+        for value in values:
+            value.home = context.module
+        return items, []
+    return items, [*(_empty_class(item.span, value) for value in values), *definitions]
+
+
+def outline_classes(item: s.ClassItem, module: Module) -> TypeGroup:
+    """With no members, for the first reading of a recursive module's signature."""
+    declarations = []
+    for each in item.definitions:
+        parameters: list[Type] = [Variable(GENERIC) for _ in each.parameters]
+        declaration = Declaration(each.name, parameters, module, module.level, [Variance.UNKNOWN] * len(parameters))
+        declaration.alias, declaration.is_class = object_type({}, True, GENERIC), True
+        declaration.class_type = replace(members.empty_class_type(GENERIC), parameters=parameters)
+        declarations.append(module.born(declaration))
+    return TypeGroup(True, declarations)
+
+
+def _empty_class(span: Span, value: Value) -> t.Binding:
+    made = Value("class", SOME_BLOCK)
+    function = t.lambda_of(span, Value("_", UNIT), t.use(made))
+    return t.bind(span, value, t.Let([t.bind(span, made, o.Runtime("new_class", [t.Literal(0)]))], function))
+
+
+def _outline(context: Context, written: s.ClassDefinition, has_code: bool, level: int) -> _Class:
+    parameters: list[Type] = [new_variable(written.span, each.name, context.level) for each in written.parameters]
+    named = {each.name: variable for each, variable in zip(written.parameters, parameters, strict=True)}
+    if len(named.keys() - {"_"}) < sum(each.name != "_" for each in written.parameters):
+        raise CompileError(written.span, f"the class `{written.name}` has two type parameters of one name")
+    module, variance = context.module, [Variance.UNKNOWN] * len(parameters)
+    declaration = module.born(Declaration(written.name, parameters, module, level, variance))
+    declaration.alias = object_type({}, False, context.level)
+    itself = Applied(declaration, parameters)
+    context.objects.incomplete[declaration] = Incomplete(
+        _constructor_outline(context, written.body, itself), written.virtual
+    )
+    return _Class(
+        written, declaration, named, Value(CLASS_PREFIX + written.name, arrow(UNIT, itself)) if has_code else None
+    )
+
+
+def _constructor_outline(context: Context, expr: s.Expr | s.ClassType, result: Type) -> Type:
+    """The labels of its parameters, and its result if no other class may add parameters."""
+    match expr:
+        case s.Function(cases=[case], label=label):
+            parameter = Applied(OPTION, [context.fresh()]) if label and label[0] == "?" else context.fresh()
+            return arrow(parameter, _constructor_outline(context, case.body, result), label or "")
+        case s.Let(body=inner) | s.ConstrainedClass(inner=inner):
+            return _constructor_outline(context, inner, result)
+    return result if isinstance(expr, s.ClassBody) else context.fresh()
+
+
+def _define(context: Context, check: Check, class_: _Class, group: list[Value], outer_level: int) -> t.Binding:
+    written, progress = class_.written, ClassInProgress.start(context.level, class_.written.virtual)
+    assert isinstance(written.body, s.Expr) and class_.value
+    doubts = context.log.doubts
+    construction, class_type = check_class_expression(context, check, written.body, progress)
+    if context.log.doubts > doubts:
+        raise Cascade(written.span)
+    _complete(context, class_, class_type)
+    shared, construction = _leading_bindings(written.body, construction)
+    if shared and worst_use(t.Let(shared, t.Literal(0)), set(group)) > Mode.DELAY:
+        hint = "a `let` before the parameters runs once, when the class is defined"
+        raise CompileError(written.body.span, "this uses a class of its own group before that exists", hint)
+    keep_weak([value.type for binding in shared for value in _bound_by(binding)], outer_level)
+    code = t.Let(shared, o.Class(progress.scope, progress.steps, progress.given, construction))
+    return t.Bind(
+        written.span,
+        t.ANY,
+        o.Runtime(
+            "define_class",
+            [t.Apply(t.use(class_.value), [t.Literal(0)], SOME_BLOCK), code, t.Literal(int(written.virtual))],
+        ),
+    )
+
+
+def _leading_bindings(written: s.Expr, construction: t.Expr) -> tuple[list[t.Binding], t.Expr]:
+    """Those before the first parameter are shared by all the objects of the class. Gives them, and the rest."""
+    shared: list[t.Binding] = []
+    while isinstance(written, s.Let | s.ConstrainedClass):
+        defines = False
+        while isinstance(written, s.Let):
+            defines, written = defines or isinstance(written.item, s.Definition), written.body
+        if defines and isinstance(construction, t.Let):
+            shared, construction = shared + construction.bindings, construction.body
+        written = written.inner if isinstance(written, s.ConstrainedClass) else written
+    return shared, construction
+
+
+def _bound_by(binding: t.Binding) -> list[Value]:
+    if isinstance(binding, t.Bind):
+        return t.bound_values(binding.pattern)
+    return [value for value, _ in t.named_values(binding)] if isinstance(binding, t.ValueBinding) else []
+
+
+def _complete(context: Context, class_: _Class, class_type: ClassType) -> None:
+    """Makes what the group has assumed of the class agree with its type."""
+    written, declaration = class_.written, class_.declaration
+    span, has_code = written.span, class_.value is not None
+    if not written.virtual:
+        hint = f"define what is missing, or write `class {'' if has_code else 'type '}virtual {written.name}`"
+        members.require_concrete(span, class_type, "class" if has_code else "class type", hint)
+    class_type = replace(class_type, parameters=declaration.parameters, is_virtual=written.virtual, has_code=has_code)
+    closed = class_type.closed(declaration, context.level)
+    assert declaration.alias
+    context.expect(span, closed.self_type, declaration.alias, "class's object")
+    declaration.parameters = list(map(resolve, closed.parameters))
+    declaration.alias, declaration.class_type = resolve(closed.self_type), class_type
+    context.expect(span, closed.constructor, context.objects.incomplete[declaration].constructor, "class")
+    members.require_open_self(span, class_type)
+    if class_.value:
+        class_.value.type = arrow(UNIT, Applied(declaration, declaration.parameters))
+
+
+def _require_regular(context: Context, group: list[_Class]) -> None:
+    """Inside its group, a class's type stood for one type whatever its arguments were."""
+    own = {each.declaration for each in group}
+    for each in group:
+        assert each.declaration.class_type
+        for part in list(parts_of(each.declaration.class_type.as_one_type())):
+            if isinstance(part, Applied) and part.head in own:
+                for argument, parameter in zip(part.arguments, part.head.parameters, strict=True):
+                    context.expect(each.written.span, argument, parameter, f"argument of `{part.head.name}`")
+        members.require_open_self(each.written.span, each.declaration.class_type)
+
+
+def _require_self_coercions(context: Context, class_: _Class) -> None:
+    declaration = class_.declaration
+    declaration.is_class = True
+    for span, self_type in context.objects.incomplete[declaration].self_coercions:
+        try:
+            coerce(self_type, Applied(declaration, declaration.parameters), context.level)
+        except Mismatch:
+            raise CompileError(span, f"self cannot be coerced to `{declaration.name}`") from None
+
+
+def _generalise(context: Context, group: list[_Class]) -> None:
+    for each in group:
+        declaration = each.declaration
+        assert declaration.class_type and declaration.alias
+        generalise(
+            Applied(TUPLE, [declaration.class_type.as_one_type(), declaration.alias, *declaration.parameters]),
+            context.level,
+        )
+        declaration.parameters = list(map(resolve, declaration.parameters))
+        declaration.alias, declaration.variance = (
+            resolve(declaration.alias),
+            [Variance.UNUSED] * len(declaration.parameters),
+        )
+    for each in group:
+        _require_closed(context, each)
+    infer_variance(
+        {
+            s.TypeDefinition(each.written.span, each.written.parameters, each.written.name): each.declaration
+            for each in group
+        }
+    )
+
+
+def _require_closed(context: Context, class_: _Class) -> None:
+    class_type, span = class_.declaration.class_type, class_.written.span
+    assert class_type
+    if any(each.level != UNIVERSAL for each in weak_variables(class_type.as_one_type())):
+        hint = "it shares them with a value that is not polymorphic; annotate that with its type"
+        raise CompileError(span, "the type of this class has variables that cannot be generalised", hint)
+    self_type = resolve(class_type.self_type)
+    allowed = {self_type, *_variables_outside(Applied(TUPLE, class_type.parameters), self_type)}
+    for name, type_ in class_type.row.methods.items():
+        if any(
+            is_free(each) and each.level != UNIVERSAL and each not in allowed
+            for each in _variables_outside(type_, self_type)
+        ):
+            message = (
+                f"the method `{name}` has type {context.show(type_)}, with a variable that the class does not bind"
+            )
+            hint = f"annotate it, or make the variable a parameter, as in `class ['a] {class_.written.name}`"
+            raise CompileError(span, message, hint, f"a polymorphic method is written `method {name} : 'a. ... = ...`")
+
+
+def _variables_outside(type_: Type, self_type: Type) -> list[Variable]:
+    """Less those that it has only through self."""
+    return variables(replacing([self_type], type_, {self_type: UNIT})(type_))

@@ -1,0 +1,103 @@
+"""What inference knows of the classes and objects around one point of a program."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import field
+from typing import TypeVar
+
+from mlc.frontend.base.nodes import node
+from mlc.frontend.base.source import Span
+from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.class_types import ClassType
+from mlc.frontend.typesystem.object_tree import GetVariable, Runtime
+from mlc.frontend.typesystem.types import INT, TUPLE, Applied, Declaration, Type, Value
+
+Entry = TypeVar("Entry")
+
+SOME_BLOCK = Applied(TUPLE, [])  # the type of what objects.ml makes, which no program sees
+
+
+@node
+class ClassInProgress:
+    """A class expression that is being checked. What it inherits from shares its steps."""
+
+    level: int
+    scope: Value
+    given: Value
+    steps: list[tuple[Value, t.Expr]]
+    is_virtual: bool
+    type: ClassType | None = None  # of its last part, which is `object ... end` or the name of a class
+
+    @staticmethod
+    def start(level: int, is_virtual: bool = False) -> ClassInProgress:
+        return ClassInProgress(level, Value("scope", SOME_BLOCK), Value("given", SOME_BLOCK), [], is_virtual)
+
+    def step(self, name: str, function: str, *operands: t.Expr, type_: Type = SOME_BLOCK) -> Value:
+        """Adds a call to the first stage, and names its result."""
+        self.steps.append((value := Value(name, type_), Runtime(function, [t.use(self.scope), *operands])))
+        return value
+
+    def slot(self, name: str, is_unboxed: t.Expr) -> Value:
+        return self.step(f"slot_of_{name}", "variable_slot", t.Literal(name.encode()), is_unboxed, type_=INT)
+
+
+@node
+class Body:
+    """An `object ... end` that is being checked."""
+
+    class_: ClassInProgress
+    type: ClassType
+    self_value: Value  # the first parameter of every method
+    is_immediate: bool
+    slots: dict[str, Value] = field(default_factory=dict)  # of its instance variables
+    cells: dict[str, Value] = field(default_factory=dict)  # of the private methods that it calls
+
+    def variable(self, name: str, object_: Value) -> GetVariable:
+        return GetVariable(t.use(object_), t.use(self.slots[name]), self.type.variables[name].type)
+
+
+@node
+class SelfName:
+    body: Body
+
+
+@node
+class VariableName:
+    body: Body
+
+
+@node
+class ParentName:
+    """What `inherit ... as` binds."""
+
+    body: Body
+    methods: dict[str, Type]
+    table: Value
+
+
+@node
+class Incomplete:
+    """A class whose group is being checked."""
+
+    constructor: Type
+    is_virtual: bool
+    self_coercions: list[tuple[Span, Type]] = field(default_factory=list)
+
+
+@node
+class ObjectScope:
+    names: dict[Value, SelfName | VariableName | ParentName] = field(default_factory=dict)
+    classes: list[ClassInProgress] = field(default_factory=list)  # the innermost is last
+    bodies: list[Body] = field(default_factory=list)  # those that have a method around this point
+    incomplete: dict[Declaration, Incomplete] = field(default_factory=dict)
+
+
+@contextmanager
+def pushed(stack: list[Entry], entry: Entry) -> Iterator[Entry]:
+    stack.append(entry)
+    try:
+        yield entry
+    finally:
+        stack.pop()

@@ -1,0 +1,121 @@
+"""The nodes of the typed tree for objects and classes. runtime/library/internal/objects.ml tells how they run.
+
+A class is made in two stages. The first runs once for each class that has instances, and fills a table with methods
+and with the slots of instance variables. The second runs for each `new`, and is an ordinary expression.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from mlc.frontend.base.nodes import node
+from mlc.frontend.typesystem.types import Type, Value
+
+if TYPE_CHECKING:
+    from mlc.frontend.typesystem.typed_tree import Expr
+
+
+@node
+class Runtime:
+    """A call of a function in objects.ml, which takes its operands by value even in a lazy program."""
+
+    function: str
+    operands: list[Expr]
+
+
+@node
+class MethodNumber:
+    name: str
+
+
+@node
+class IsUnboxed:
+    """Whether a mutable instance variable of this type is kept as an unboxed float."""
+
+    type: Type
+
+
+@node
+class Send:
+    receiver: Expr
+    method: str
+    type: Type
+
+
+@node
+class New:
+    class_: Expr
+    type: Type
+    takes_arguments: bool
+
+
+@node
+class GetVariable:
+    object: Expr
+    slot: Expr
+    type: Type
+
+
+@node
+class SetVariable:
+    variable: GetVariable
+    value: Expr
+    is_mutable: bool
+
+
+@node
+class Methods:
+    """Those of one `object ... end`, with its initializers. Each is a function of self, and has a cell to fill.
+
+    It stands in both stages. The first fills the cells, and reserves slots for the variables from around the object
+    that the methods use. The second stores those variables in the new object.
+    """
+
+    scope: Value
+    first_slot: Value
+    object: Value
+    definitions: list[tuple[Expr, Expr]]
+
+
+@node
+class Class:
+    scope: Value  # the names that it sees in the table
+    steps: list[tuple[Value, Expr]]  # the first stage
+    given: Value  # the object that a subclass is making, or else 0
+    construction: Expr  # the second stage
+
+
+@node
+class ImmediateObject:
+    class_: Class
+    is_value: bool
+
+
+ObjectExpr = (
+    Runtime | MethodNumber | IsUnboxed | Send | New | GetVariable | SetVariable | Methods | Class | ImmediateObject
+)
+
+
+def is_value(expr: ObjectExpr) -> bool:
+    """For the value restriction."""
+    if isinstance(expr, New):
+        return expr.takes_arguments
+    return expr.is_value if isinstance(expr, ImmediateObject) else isinstance(expr, GetVariable)
+
+
+def parts_of_object(expr: ObjectExpr) -> list[Expr]:
+    match expr:
+        case MethodNumber() | IsUnboxed():
+            return []
+        case Runtime():
+            return expr.operands
+        case Send(part) | New(part) | ImmediateObject(part):
+            return [part]
+        case GetVariable():
+            return [expr.object, expr.slot]
+        case SetVariable():
+            return [expr.variable, expr.value]
+        case Methods():
+            return [function for _, function in expr.definitions]
+        case Class():
+            return [*(step for _, step in expr.steps if not isinstance(step, Methods)), expr.construction]

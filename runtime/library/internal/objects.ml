@@ -1,0 +1,188 @@
+(** Objects and classes at run time. The compiler writes the calls of these functions. *)
+
+(* An object is a block: its number, its table of methods, and then its slots. A method is a function whose first
+   parameter is the object, and its place in every table is the number that the compiler gave to its name.
+
+   A class is a function that adds its members to a table, and gives back its constructor. A subclass calls it again
+   with its own table, so each class has its own layout, and a parent need not be known when its subclass is compiled.
+   A constructor takes the object that a subclass is making, or else 0, and then the parameters of the class. *)
+
+type value
+type block = Block of value [@@warning "-37"]
+type code = block -> value
+type cell = { mutable code : code }
+type unboxed = { mutable number : float }
+
+external as_value : 'a -> value = "magic"
+external make : int -> int -> block = "array_make"
+external retag : block -> int -> block = "retag"
+external duplicate : 'a -> 'a = "duplicate"
+external field : block -> int -> 'a = "field_at"
+external set_field : block -> int -> 'a -> unit = "set_field_at"
+external is_int : 'a -> bool = "is_int"
+external new_array : int -> 'a -> 'a array = "array_make"
+external length : 'a array -> int = "array_length"
+external get : 'a array -> int -> 'a = "array_unsafe_get"
+external set : 'a array -> int -> 'a -> unit = "array_unsafe_set"
+external blit : 'a array -> int -> 'a array -> int -> int -> unit = "array_blit"
+
+let keyed_tag = 249 (* so an object is compared and hashed by its number alone *)
+let number_field = 0
+let table_field = 1
+let unboxed_field = 0 (* of a table; the numbers of methods begin at 1 *)
+
+(* The array itself if it has that index, and else a longer copy. *)
+let with_index array index =
+  if index < length array then array
+  else begin
+    let longer = new_array (index + 1 + length array) None in
+    blit array 0 longer 0 (length array);
+    longer
+  end
+
+(* Filling a table *)
+
+(* What a class and all its ancestors share. *)
+type layout = {
+  mutable size : int;
+  mutable unboxed : int list; (* slots *)
+  mutable initializers : cell list;
+  mutable template : block; (* a blank object *)
+}
+
+(* The members that one of them can see. What a class type hides is in the parent's scope alone, so a subclass may use
+   the same name for something else. *)
+type scope = { layout : layout; mutable methods : cell option array; mutable variables : (string * int) list }
+
+let undefined _ = raise (Invalid_argument "an object is made before its class is defined")
+
+let new_scope () =
+  { layout = { size = 2; unboxed = []; initializers = []; template = make 0 0 }; methods = [||]; variables = [] }
+
+let method_cell scope number =
+  scope.methods <- with_index scope.methods number;
+  match get scope.methods number with
+  | Some cell -> cell
+  | None ->
+    let cell = { code = undefined } in
+    set scope.methods number (Some cell);
+    cell
+
+let initializer_cell scope =
+  let cell = { code = undefined } in
+  scope.layout.initializers <- scope.layout.initializers @ [ cell ];
+  cell
+
+let fill cell code = cell.code <- code
+let contents cell = cell.code
+
+let reserve scope count =
+  let first = scope.layout.size in
+  scope.layout.size <- first + count;
+  first
+
+(* The slot of an unboxed float is negated. It holds a block that is changed in place, so a write allocates nothing. *)
+let variable_slot scope (name : string) is_unboxed =
+  let rec find = function
+    | (other, slot) :: rest -> if other = name then slot else find rest
+    | [] ->
+      let index = reserve scope 1 in
+      let slot = if is_unboxed then -index else index in
+      if is_unboxed then scope.layout.unboxed <- index :: scope.layout.unboxed;
+      scope.variables <- (name, slot) :: scope.variables;
+      slot
+  in
+  find scope.variables
+
+(* The scope of a parent, which shares just these members. *)
+let narrow scope numbers names =
+  let inner = { scope with methods = [||]; variables = [] } in
+  for i = 0 to length numbers - 1 do
+    let number = get numbers i in
+    inner.methods <- with_index inner.methods number;
+    set inner.methods number (Some (method_cell scope number))
+  done;
+  for i = 0 to length names - 1 do
+    inner.variables <- (get names i, variable_slot scope (get names i) false) :: inner.variables
+  done;
+  inner
+
+(* The methods as they are now. *)
+let method_table scope =
+  let table = retag (make (length scope.methods + 1) 0) keyed_tag in
+  set_field table unboxed_field scope.layout.unboxed;
+  for number = 1 to length scope.methods - 1 do
+    match get scope.methods number with Some cell -> set_field table number cell.code | None -> ()
+  done;
+  table
+
+let method_in table number : code = field table number
+
+let seal scope =
+  let template = retag (make scope.layout.size 0) keyed_tag in
+  set_field template table_field (method_table scope);
+  let rec add = function [] -> () | index :: rest -> set_field template index { number = 0. }; add rest in
+  add scope.layout.unboxed;
+  scope.layout.template <- template
+
+(* Classes. One is made empty and then defined, since its methods may mention it. *)
+
+type class_ = { mutable add_to : scope -> code; mutable constructor : code }
+
+let new_class () = { add_to = undefined; constructor = undefined }
+let add_class scope class_ = class_.add_to scope
+let constructor class_ = class_.constructor
+
+let define_class class_ add_to is_virtual =
+  class_.add_to <- add_to;
+  if not is_virtual then begin
+    let scope = new_scope () in
+    let constructor = add_to scope in
+    seal scope;
+    class_.constructor <- constructor
+  end
+
+(* What the first evaluation of each immediate object has found out about its table. *)
+let plans : block option array ref = ref [||]
+
+let known_plan site =
+  let known = !plans in
+  match if site < length known then get known site else None with Some plan -> as_value plan | None -> as_value 0
+
+let keep_plan site plan =
+  let known = with_index !plans site in
+  set known site (Some plan);
+  plans := known;
+  plan
+
+(* Objects *)
+
+let id (object_ : block) : int = field object_ number_field
+
+let copy (original : block) =
+  let made = duplicate original in
+  set_field made number_field (_unique_number ());
+  let rec unshare = function
+    | [] -> ()
+    | index :: rest -> set_field made index { number = (field made index).number }; unshare rest
+  in
+  unshare (field (field made table_field) unboxed_field);
+  made
+
+let start scope given = if is_int given then copy scope.layout.template else given
+
+let finish scope (given : block) made =
+  let rec run = function [] -> () | cell :: rest -> let _ = cell.code made in run rest in
+  if is_int given then run scope.layout.initializers;
+  made
+
+let get_float object_ slot : float = if slot < 0 then (field object_ (-slot)).number else field object_ slot
+
+let set_float object_ slot (number : float) =
+  if slot < 0 then (field object_ (-slot)).number <- number else set_field object_ slot number
+
+external reinterpret : 'a -> 'b = "magic"
+
+(* For a variable whose type is a parameter of the class, which a subclass may have made float. *)
+let get_any object_ slot = if slot < 0 then reinterpret (get_float object_ slot) else field object_ slot
+let set_any object_ slot value = if slot < 0 then set_float object_ slot (reinterpret value) else set_field object_ slot value
