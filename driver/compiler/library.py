@@ -53,7 +53,7 @@ _PACKAGES = ("mlc.frontend", "mlc.runtime", "mlc.compiler")
 
 # In a lazy program. Every other module is imperative, or has nothing to delay, and is eager.
 _PURE = "Basics Eden Either Fun Lazy List ListLabels Map Maps MoreLabels Option Result Seq Set Sets Strategies"
-_RAW = "Ancestors Forcing Messaging Observed_processes Observing Processes Skeletons Sparks Transfers"
+_RAW = "Ancestors Forcing Messaging Objects Observed_processes Observing Processes Skeletons Sparks Transfers"
 _EVALUATIONS = dict.fromkeys(_PURE.split(), Evaluation.LAZY) | dict.fromkeys(_RAW.split(), Evaluation.RAW)
 
 # What is known by its identity is stored as a reference to the module that made it, and a place in that one's list.
