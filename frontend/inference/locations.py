@@ -77,7 +77,7 @@ def _definition_steps(path: list[object]) -> Iterator[str]:
     is_local = is_named = False  # is_named: a function here is the last step's value, or takes its next argument
     for part, below in pairwise(path):
         if isinstance(below, s.Definition):
-            is_local = isinstance(part, s.Let | s.ClassLet)
+            is_local = isinstance(part, s.Let)
         if step := _name_given(part, is_local):
             yield step
         elif isinstance(part, s.Function) and not is_named:

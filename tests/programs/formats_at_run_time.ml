@@ -20,7 +20,7 @@ let () =
       (fun () -> Scanf.sscanf "\"a%x\"a1f 4" "%(%d%) %d" (fun read a b -> string_of_format read ^ string_of_int (a + b)));
       (fun () -> Scanf.sscanf "\"%r\"5" "%_(%r%)" (fun input -> Scanf.bscanf input "%d" succ) string_of_int);
       (fun () -> Scanf.sscanf "\"%s\"" "%{%d%}" string_of_format);
-      (fun () -> Scanf.sscanf "1.234 5" "%0.2f%0d %0c" (Printf.sprintf "%g %d %c"));
+      (fun () -> Scanf.sscanf "1.234 5" "%.2f%0s%-0d %0c" (Printf.sprintf "%g %S %d %c"));
       (fun () -> Int32.format "%x" (-1l) ^ Int64.format " %+06d" 42L ^ Nativeint.format " %#o" 8n) ]
 
 module Places = struct

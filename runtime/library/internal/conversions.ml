@@ -46,15 +46,14 @@ let rec position_of char format i = if at format i = char then i else position_o
 let rec read format first =
   let is_kept = at format first <> '_' in
   let flags, i = flags_from format (if is_kept then first else first + 1) 0 in
-  let width, i = size_from format i ~default:absent in
+  let is_zero = Formats.(has with_zeros flags && not (has to_left flags)) in (* a lone 0 is a width, as in `%0c` *)
+  let width, i = size_from format i ~default:(if is_zero then 0 else absent) in
   let precision, i = if at format i = '.' then size_from format (i + 1) ~default:0 else (absent, i) in
   let plain = { is_kept; flags; width; precision; size = ' '; letter = at format i; inner = ""; stop = i + 1 } in
   let closed_at closer size = { plain with inner = sub format (i + 1) (closer - i - 1); stop = closer + size } in
   match plain.letter with
   | ('l' | 'n' | 'L') as size when i + 1 < length format && is_integer (get format (i + 1)) ->
     { plain with size; letter = get format (i + 1); stop = i + 2 }
-  | ('s' | 'S' | 'c' | '[') when width = absent && Formats.(has with_zeros flags && not (has to_left flags)) ->
-    { plain with width = 0 }
   | ('s' | 'S' | 'b' | 'B') when width = absent -> { plain with width = precision; precision = absent }
   | '[' -> closed_at (position_of ']' format (i + if at format (i + 1) = '^' then 3 else 2)) 1
   | '(' | '{' -> closed_at (nested_end format (i + 1)) 2
