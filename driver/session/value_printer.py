@@ -12,7 +12,7 @@ from mlc.frontend.typesystem import types
 from mlc.frontend.typesystem.modules import Namespace
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import Applied, Constructor, Declaration, Row, Type, resolve, tag_number
-from mlc.frontend.typesystem.unification import head_of, substitute, with_arguments
+from mlc.frontend.typesystem.unification import arguments_of, head_of, matching, substitute, with_arguments
 from mlc.runtime.base.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG, is_thunk
 from mlc.session import heap_reader as heap
 
@@ -53,6 +53,8 @@ class _Printer:
             return _UNEVALUATED
         known = _revealed(type_)
         if not isinstance(known, Applied):
+            if known.row and known.row.is_object:
+                return "<obj>"
             return self._variant(int(value), known.row, as_argument) if known.row else "<poly>"
         if known.head in _SIZED:
             suffix, shift = _SIZED[known.head]
@@ -86,6 +88,8 @@ class _Printer:
         head = type_.head
         if head.label is not None:
             return "<fun>"
+        if head.package:
+            return "<module>"
         if head is types.STRING.head:
             return self._string(block, True)
         if head is types.BYTES.head:
@@ -104,12 +108,11 @@ class _Printer:
             return _applied("lazy", [self.value(contents, type_.arguments[0], True)], as_argument)
         if head.extensible:
             return self._exception(block, as_argument)
-        given: dict[Type, Type] = dict(zip(head.parameters, type_.arguments, strict=True))
         if head.fields and not head.opaque:
-            return self._record(block, head, given)
+            return self._record(block, head, arguments_of(type_))
         for each in head.constructors or ():
             if each.arguments and each.tag == heap.tag(block):
-                name = self._qualified(head, each.name)
+                name, given = self._qualified(head, each.name), matching(each.result.arguments, type_.arguments)
                 if each.record:
                     return _applied(name, [self._record(block, each.record, given)], as_argument)
                 return self._constructed(

@@ -17,10 +17,12 @@ from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.error_log import ErrorLog
 from mlc.frontend.type_errors.provenance import Expectation, Role, Trail
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.ambivalence import Ambivalence
+from mlc.frontend.typesystem.equations import ASSUMED, retract
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import UNIT, Applied, Constructor, Declaration, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import Mismatch, expand, substitute, unify
+from mlc.frontend.typesystem.unification import Ambiguity, Mismatch, expand, substitute, unify
 from mlc.frontend.warnings.candidates import WarningCandidates
 
 _LONGEST_DECLARATION = 200
@@ -44,6 +46,7 @@ class Context:
         self.log = log
         self.candidates = WarningCandidates(source)
         self.trail: Trail = {}
+        self.ambivalence = Ambivalence()
         self.weak: dict[Type, str] = {}  # variables that the value restriction kept, and the definitions that have them
         self.matched_tags: list[tuple[Span, t.VariantPattern]] = []
         self.expectation: Expectation | None = None
@@ -79,8 +82,10 @@ class Context:
     def checkpoint(self) -> Callable[[], None]:
         """Gives what returns to this point after an error."""
         mark, state = self.scope.mark(), (self.level, self.module, self.path, self.type_variables, self.item_level)
+        equations = len(ASSUMED)
 
         def restore() -> None:
+            retract(equations)
             self.scope.restore(mark)
             self.level, self.module, self.path, self.type_variables, self.item_level = state
 
@@ -96,11 +101,18 @@ class Context:
     def expect(self, span: Span, actual: Type, expected: Type, what: str = "expression") -> None:
         self._expecting = span, what
         try:
-            unify(actual, expected, self._trace)
+            unify(actual, expected, self._trace, self.ambivalence if ASSUMED else None)
         except Mismatch as mismatch:
-            from mlc.frontend.type_errors.clashes import Clash
+            raise self.clash(span, what, actual, expected, mismatch) from None
 
-            raise Clash(span, what, actual, expected, mismatch, self.module) from None
+    def clash(self, span: Span, what: str, actual: Type, expected: Type, mismatch: Mismatch) -> CompileError:
+        from mlc.frontend.type_errors.clashes import Clash
+
+        if not isinstance(mismatch, Ambiguity):
+            return Clash(span, what, actual, expected, mismatch, self.module)
+        one, other = self.show(mismatch.actual), self.show(mismatch.expected)
+        message = f"this type is ambiguous: {one} and {other} are equal in this case, but it is also seen outside it"
+        return CompileError(span, message, "add an annotation that says which of the two is meant")
 
     def _trace(self, variable: Variable, part: Type, whole: Type) -> None:
         self.trail[variable] = *self._expecting, part, whole
@@ -127,10 +139,9 @@ class Context:
         self.expect(span, Applied(head, arguments), expected, what)
         return arguments
 
-    def expect_constructor(
-        self, span: Span, constructor: Constructor, expected: Type, what: str, copies: dict[Type, Type]
-    ) -> list[Type]:
-        """Gives the types of its result and its arguments. `copies` may choose its existential types."""
+    def expect_constructor(self, span: Span, constructor: Constructor, expected: Type, what: str) -> list[Type]:
+        """Gives the types of its result and its arguments."""
+        copies: dict[Type, Type] = {}
         known, declared = resolve(expected), constructor.result
         if not isinstance(known, Applied) or known.head is not declared.head or not _is_plain(constructor):
             known = substitute(declared, copies, self.level)

@@ -4,23 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from mlc.frontend.base.diagnostics import CompileError, unsupported
+from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import MAX_CONSTRUCTORS
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.disambiguation import choose_constructor
-from mlc.frontend.inference.type_expressions import Named, new_variable, translate_declared, translate_scheme
-from mlc.frontend.inference.variance import infer_variance, require_extension_variance
+from mlc.frontend.inference.type_expressions import Declared, Named, new_variable
+from mlc.frontend.inference.variance import declared_parts, infer_variance, require_extension_variance
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.abbreviations import require_finite, require_regular, shorten_arguments
 from mlc.frontend.typesystem.modules import Namespace, TypeGroup
 from mlc.frontend.typesystem.representations import attributes_after, require_representation
 from mlc.frontend.typesystem.substitution import Substitution
-from mlc.frontend.typesystem.type_inclusion import declaration_fault
+from mlc.frontend.typesystem.type_inclusion import declaration_fault, is_instance
 from mlc.frontend.typesystem.types import (
     EXN,
     FLOAT,
+    TUPLE,
     Applied,
     Constructor,
     Declaration,
@@ -29,9 +30,12 @@ from mlc.frontend.typesystem.types import (
     Value,
     Variable,
     Variance,
+    are_distinct_variables,
+    is_free,
+    parts_of,
     resolve,
 )
-from mlc.frontend.typesystem.unification import head_of
+from mlc.frontend.typesystem.unification import head_of, substitute, variables
 
 EXTENSION_HEADER = 2  # the fields before the arguments of an exception
 
@@ -52,10 +56,14 @@ def declare_types(context: Context, definitions: list[s.TypeDefinition], recursi
             declaration.alias, declaration.private = alias, definition.private
     members = set(group)
     for definition, declaration in declared.items():
+        _settle_parameters(declaration)
         require_finite(definition.span, declaration, members)
     shorten_arguments(members)
+    is_constrained = any(each.is_constrained for each in group)
     for definition, declaration in declared.items():
         require_regular(definition.span, declaration, members)
+        if is_constrained:
+            _require_constraints(context, definition.span, declaration, members)
         require_representation(definition.span, declaration)
         declaration.flat = declaration.fields is not None and all(map(_is_float, declaration.fields))
     infer_variance(declared)
@@ -69,7 +77,9 @@ def repetition_fault(declaration: Declaration) -> str | None:
     """For `type t = M.t = A | B`, why that is not what `M.t` is, if it is not."""
     assert declaration.alias
     original = resolve(declaration.alias)
-    if not isinstance(original, Applied) or list(map(resolve, original.arguments)) != declaration.parameters:
+    if not isinstance(original, Applied) or list(map(resolve, original.arguments)) != list(
+        map(resolve, declaration.parameters)
+    ):
         return "it is not that type applied to the same parameters"
     return declaration_fault(original.head, declaration, Substitution())
 
@@ -113,87 +123,83 @@ def _by_name(parameters: list[Type]) -> Named:
 
 def _define(context: Context, definition: s.TypeDefinition, declaration: Declaration) -> Type | None:
     """Gives what it abbreviates, which the others of its group may not look into yet."""
-    itself, named = Applied(declaration, declaration.parameters), _by_name(declaration.parameters)
+    itself, declared = Applied(declaration, declaration.parameters), Declared(context, _by_name(declaration.parameters))
     written = definition.alias
-    if definition.private and isinstance(written, s.RowType) and (written.required is not None or not written.closed):
-        raise unsupported(definition.span, "private row types")
-    alias = translate_declared(context, written, named) if written else None
+    alias = declared.type(written) if written else None
     if definition.fields is not None:
-        declaration.fields = _fields(context, definition.fields, itself, named, 0)
+        declaration.fields = _fields(definition.fields, itself, declared, 0)
     elif definition.constructors is not None:
         _require_distinct("constructor", [(each.span, each.name) for each in definition.constructors])
         declaration.constructors = []
         next_tag = {False: 0, True: 0}
         for each in definition.constructors:
-            constructor = _constructor(context, each, itself, None)
+            constructor = _constructor(context, each, itself, declared, None)
             constructor.tag = next_tag[bool(constructor.arguments)]
             next_tag[bool(constructor.arguments)] += 1
             declaration.constructors.append(constructor)
             if next_tag[True] > MAX_CONSTRUCTORS:
                 raise CompileError(each.span, f"a type may have at most {MAX_CONSTRUCTORS} constructors with arguments")
-    _require_unconstrained(definition.span, declaration.parameters)
+    for equation in definition.constraints:
+        declared.constrain(equation)
+    while isinstance(written, s.AliasedType):
+        written = written.inner
+    is_row = definition.private and isinstance(written, s.RowType | s.ObjectType | s.SubclassType)
+    declared.require_only(declaration.parameters, alias if is_row and not declaration.is_concrete else None)
     return alias
 
 
-def _require_unconstrained(span: Span, parameters: list[Type]) -> None:
-    """`as` can give a parameter a type."""
-    found = [each for each in map(resolve, parameters) if isinstance(each, Variable) and each.row is None]
-    if len(set(found)) < len(parameters):
-        raise unsupported(span, "type constraints")
-    parameters[:] = found
+def _settle_parameters(declaration: Declaration) -> None:
+    """One that a constraint has given a type stays a link to it, which keeps its name for the printer."""
+    found = list(map(resolve, declaration.parameters))
+    if are_distinct_variables(found):
+        declaration.parameters[:] = found
 
 
-def _fields(
-    context: Context, definitions: list[s.FieldDefinition], record: Applied, named: Named, first: int
-) -> list[Field]:
+def _require_constraints(context: Context, span: Span, declaration: Declaration, group: set[Declaration]) -> None:
+    """A type of the group may have been used before its constraints were known."""
+    for part in (each for type_, _ in declared_parts(declaration, with_results=True) for each in parts_of(type_)):
+        if isinstance(part, Applied) and part.head in group and part.head.is_constrained:
+            general = Applied(TUPLE, part.head.parameters)
+            if not is_instance(general, Applied(TUPLE, part.arguments)):
+                wanted = context.show(Applied(part.head, part.head.parameters))
+                message = f"{context.show(part)} does not meet the constraints of `{part.head.name}`"
+                raise CompileError(span, message, f"it must be an instance of {wanted}")
+
+
+def _fields(definitions: list[s.FieldDefinition], record: Applied, declared: Declared, first: int) -> list[Field]:
     _require_distinct("field", [(each.span, each.name) for each in definitions])
     fields = []
     for index, each in enumerate(definitions, first):
         quantified: Named = {name: new_variable(each.span, name) for name in each.quantified or ()}
-        type_ = translate_declared(context, each.type, named, quantified)
+        type_ = declared.type(each.type, quantified)
         fields.append(Field(each.name, type_, record, index, each.mutable, tuple(map(resolve, quantified.values()))))
     return fields
 
 
 def _constructor(
-    context: Context, definition: s.ConstructorDefinition, result: Applied, identity: Value | None
+    context: Context, definition: s.ConstructorDefinition, result: Applied, declared: Declared, identity: Value | None
 ) -> Constructor:
-    constructor, named = Constructor(definition.name, [], result, identity=identity), _by_name(result.arguments)
-    if definition.result:
-        named = _named_by_result(context, definition.result, result)
-        hidden = {name: new_variable(definition.span, name) for name in _mentioned(definition) if name not in named}
-        constructor.existentials, named = tuple(hidden.values()), named | hidden
-    constructor.arguments = [translate_declared(context, each, named) for each in definition.arguments]
+    """One that is declared with its result has variables of its own, and does not see the type's parameters."""
+    declared = Declared(context, {}) if definition.result else declared
+    constructor = Constructor(
+        definition.name, list(map(declared.type, definition.arguments)), result, identity=identity
+    )
     if definition.fields is not None:
-        parameters = [*result.arguments, *(constructor.existentials or ())]
-        record = _new_declaration(context, f"{result.head.name}.{definition.name}", parameters, Variance.INVARIANT)
-        record.inlined_in, constructor.arguments = constructor, [itself := Applied(record, parameters)]
-        record.fields = _fields(context, definition.fields, itself, named, EXTENSION_HEADER if identity else 0)
+        record = _new_declaration(context, f"{result.head.name}.{definition.name}", [], Variance.INVARIANT)
+        record.inlined_in, constructor.arguments = constructor, [itself := Applied(record, record.parameters)]
+        record.fields = _fields(definition.fields, itself, declared, EXTENSION_HEADER if identity else 0)
+    if definition.result:
+        own = resolve(declared.type(definition.result))
+        if not isinstance(own, Applied) or own.head is not result.head:
+            message = f"this constructor's result must be the type `{result.head.name}`"
+            raise CompileError(definition.result.span, message)
+        constructor.result = Applied(own.head, list(map(resolve, own.arguments)))
+        constructor.existentials = tuple(variable for _, variable in declared.others([own]))
+    if definition.fields is not None:
+        shared = filter(is_free, variables(constructor.result)) if definition.result else result.arguments
+        record.parameters += [*shared, *(constructor.existentials or ())]
+        record.variance = [Variance.INVARIANT] * len(record.parameters)
     return constructor
-
-
-def _named_by_result(context: Context, written: s.Type, result: Applied) -> Named:
-    """The names that a constructor's own result type gives to the parameters."""
-    if not isinstance(written, s.NamedType) or context.scope.type(written.name) is not result.head:
-        raise CompileError(written.span, f"this constructor's result must be the type `{result.head.name}`")
-    names = [each.name for each in written.arguments if isinstance(each, s.TypeVariable)]
-    named = [name for name in names if name != "_"]
-    if len(names) < len(written.arguments) or len(set(named)) < len(named):
-        raise unsupported(written.span, "GADTs")
-    translate_scheme(context, written)  # for the number of its arguments
-    return {name: parameter for name, parameter in zip(names, result.arguments, strict=False) if name != "_"}
-
-
-def _mentioned(definition: s.ConstructorDefinition) -> list[str]:
-    """The type variables of its arguments, from the left. Each `_` is given a name that no source can have."""
-    names: list[str] = []
-    parts: list[tuple[s.Type, list[str]]] = [(each, []) for each in definition.arguments]
-    for written, quantified in parts + [(each.type, each.quantified or []) for each in definition.fields or ()]:
-        for part in reversed(list(s.nodes_in(written))):
-            if isinstance(part, s.TypeVariable) and part.name not in quantified:
-                part.name = f"'{len(names)}" if part.name == "_" else part.name
-                names.append(part.name)
-    return names
 
 
 def declare_extensions(context: Context, item: s.NewException | s.Extension) -> list[Constructor]:
@@ -205,8 +211,9 @@ def declare_extensions(context: Context, item: s.NewException | s.Extension) -> 
         raise CompileError(item.type.span, f"`{item.type}` is not an extensible type with these parameters")
     _require_distinct("constructor", [(each.span, each.name) for each in item.constructors])
     result = Applied(head, _parameters(item.span, item.parameters))
+    if head.is_constrained:
+        context.expect(item.span, substitute(Applied(head, head.parameters), {}), result, "type")
     constructors = [_extension(context, each, result, item.private) for each in item.constructors]
-    _require_unconstrained(item.span, result.arguments)
     for constructor in constructors:
         require_extension_variance(item.span, item.parameters, constructor)
     return constructors
@@ -214,7 +221,11 @@ def declare_extensions(context: Context, item: s.NewException | s.Extension) -> 
 
 def _extension(context: Context, definition: s.ConstructorDefinition, result: Applied, private: bool) -> Constructor:
     if definition.original is None:
-        constructor = _constructor(context, definition, result, Value(definition.name, EXN))
+        declared, before = Declared(context, _by_name(result.arguments)), variables(result)
+        constructor = _constructor(context, definition, result, declared, Value(definition.name, EXN))
+        declared.require_only(result.arguments)
+        if not are_distinct_variables([resolve(each) for each in before if each.row is None]):
+            raise CompileError(definition.span, "a new constructor cannot constrain the parameters of its type")
         constructor.private = private
         return constructor
     name = definition.original

@@ -13,9 +13,11 @@ from mlc.frontend.inference.outlines import outline
 from mlc.frontend.inference.patterns import PatternInference
 from mlc.frontend.inference.type_expressions import new_variable, translate
 from mlc.frontend.parsing import syntax as s
+from mlc.frontend.patterns.inhabitation import Subject
 from mlc.frontend.patterns.rows import close_rows, loosened
 from mlc.frontend.type_errors.error_log import bound_names
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.equations import ASSUMED
 from mlc.frontend.typesystem.generalisation import RigidityCheck, generalise, is_free, restrict, weak_variables
 from mlc.frontend.typesystem.types import GENERIC, Type, Value, Variable, resolve
 from mlc.frontend.typesystem.unification import MAX_TYPE_NODES, is_unknown, substitute, variables, written_size
@@ -34,12 +36,13 @@ class _Expected:
 def check_definition(
     context: Context, check: Check, definition: s.Definition, is_local: bool
 ) -> tuple[list[Value], list[t.Binding]]:
-    clashes, doubts = context.log.clashes, context.log.doubts
+    clashes, doubts, equations = context.log.clashes, context.log.doubts, len(ASSUMED)
     written, recursive = definition.bindings, definition.recursive
     context.level += 1
-    inference = PatternInference(context)
+    as_match = is_local and _is_typed_as_match(context, definition)
+    inference = PatternInference(context, may_refine=as_match)
     expected = [_expected(context, binding, definition) for binding in written]
-    if is_local and _is_typed_as_match(context, definition):
+    if as_match:
         values = _check_values(context, check, definition, expected)
         subject = expected[0].type if context.log.clashes == clashes else context.fresh()
         patterns = _check_patterns(inference, definition, [matched := loosened(subject, context.level)])
@@ -51,7 +54,7 @@ def check_definition(
             _prepare_recursive(context, *each)
         values = _check_values(context, check, definition, expected)
         context.scope.restore(mark)
-    if inference.unpacks and (not is_local or len(written) > 1):
+    if inference.unpacks and not as_match:
         message = "this constructor hides a type, so it needs a `match`, or a local `let` without `and`"
         raise CompileError(inference.unpacks, message)
     names = list(inference.bound.values())
@@ -64,13 +67,14 @@ def check_definition(
             context.candidates.locals.append({name: inference.spans[name] for name in bound})
     is_restricted = False
     for binding, pattern, value, wanted in zip(written, patterns, values, expected, strict=True):
-        _note_for_warnings(context, binding, pattern, wanted.type)
+        _note_for_warnings(context, binding, pattern, wanted.type, equations)
         if is_expansive(value):
             restrict(wanted.type, context.level)
             is_restricted = True
     _generalise(context, written, expected, names, notes_weak=is_restricted and not is_local)
-    if inference.unpacks:  # until the `let` ends
+    if inference.has_gadt and as_match:  # its types and equations last until the `let` ends
         context.level += 1
+        context.ambivalence.start_case()
     if context.log.doubts > doubts:  # what is missing can only have made them more general
         return [context.log.stand_ins([name.name])[0] if any(variables(name.type)) else name for name in names], []
     for name, wanted in zip(names, expected, strict=True) if recursive else ():
@@ -131,11 +135,13 @@ def _generalise(
             context.weak.setdefault(each, name.name)
 
 
-def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern, type_: Type) -> None:
+def _note_for_warnings(context: Context, binding: s.Binding, pattern: t.Pattern, type_: Type, equations: int) -> None:
+    """`equations` is how many held before the pattern."""
     if pattern is t.ANY:
         context.candidates.dropped.append(Dropped(binding.value, type_, is_statement=False))
     elif not t.plain_name(pattern):
-        context.candidates.bindings.append((binding.pattern.span, pattern))
+        subject = Subject(type_, context.module, equations)
+        context.candidates.bindings.append((binding.pattern.span, pattern, subject))
 
 
 def _expected(context: Context, binding: s.Binding, definition: s.Definition) -> _Expected:

@@ -16,6 +16,7 @@ from mlc.frontend.inference.application import check_application, check_argument
 from mlc.frontend.inference.cases import check_cases
 from mlc.frontend.inference.context import Context, failure_at
 from mlc.frontend.inference.format_strings import check_format, is_format
+from mlc.frontend.inference.known_types import write_in_equations
 from mlc.frontend.inference.locations import location_value
 from mlc.frontend.inference.patterns import typed_literal
 from mlc.frontend.inference.records import check_construct, check_field, check_record, check_variant, is_inline_record
@@ -24,6 +25,7 @@ from mlc.frontend.inference.type_expressions import translate
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.provenance import Role
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.equations import ASSUMED, retract
 from mlc.frontend.typesystem.generalisation import restrict
 from mlc.frontend.typesystem.modules import Namespace
 from mlc.frontend.typesystem.subtyping import coerce, require_subtype
@@ -189,6 +191,8 @@ class Inference:
             case s.Pack():
                 assert self._pack
                 return self._pack(expr, expected)
+            case s.Unreachable():
+                raise CompileError(span, "`.` can only be the whole body of a case")
             case s.Assert(_, condition):
                 failure = t.Primitive(
                     Op.RAISE, [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
@@ -276,12 +280,19 @@ class Inference:
         return t.Match(expr.span, checked, cases, handlers)
 
     def _let(self, expr: s.Expr, expected: Type) -> t.Expr:
-        mark, level = self.scope.mark(), self.context.level
+        mark, level, equations = self.scope.mark(), self.context.level, len(ASSUMED)
         bindings: list[t.Binding] = []
-        while isinstance(expr, s.Let):
-            bindings += as_local(expr, self._declare(expr.item))
-            expr = expr.body
-        body = self.check(expr, expected)
+        try:
+            while isinstance(expr, s.Let) and len(ASSUMED) == equations:
+                bindings += as_local(expr, self._declare(expr.item))
+                expr = expr.body
+            body = self.check(expr, expected)
+        finally:
+            learnt = retract(equations)
+        if learnt and bindings and isinstance(last := bindings[-1], t.Bind):
+            # Even a lazy program must match this pattern before it relies on what the pattern shows.
+            write_in_equations([body], learnt)
+            bindings, body = bindings[:-1], t.Match(last.span, last.value, [t.Case(last.pattern, None, body)], [])
         self.scope.restore(mark)
         self.context.level = level  # which a local module raises
         return t.Let(bindings, body) if bindings else body

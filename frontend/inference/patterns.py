@@ -7,9 +7,11 @@ from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import Int64, Nativeint, Scalar, wrap_int
 from mlc.frontend.inference.context import Context, wrong_arity
 from mlc.frontend.inference.disambiguation import choose_constructor, choose_fields
+from mlc.frontend.inference.gadt_patterns import refined_arguments
 from mlc.frontend.inference.type_expressions import translate
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.equations import assuming
 from mlc.frontend.typesystem.types import (
     ARRAY,
     CHAR,
@@ -22,14 +24,12 @@ from mlc.frontend.typesystem.types import (
     STRING,
     TUPLE,
     Applied,
-    Constructor,
-    Declaration,
     Row,
     Type,
     Value,
     Variable,
 )
-from mlc.frontend.typesystem.unification import expand, row_of, substitute, unify
+from mlc.frontend.typesystem.unification import Mismatch, expand, head_of, row_of, substitute, unify
 
 _SIZED = {"l": (INT32, 32), "L": (INT64, 0), "n": (NATIVEINT, 0)}  # with the shift that puts it in an Int64
 
@@ -49,15 +49,20 @@ class PatternInference:
     """Checks patterns that bind their variables together, and collects those in `bound`.
 
     The caller generalises their types, since an alias or a polymorphic field may have variables of its own.
+    With `may_refine`, a GADT's constructor adds equations, which the caller takes back.
     """
 
-    def __init__(self, context: Context, shared: dict[str, Value] | None = None) -> None:
+    def __init__(self, context: Context, shared: dict[str, Value] | None = None, may_refine: bool = False) -> None:
         self.context = context
         self.bound: dict[str, Value] = {}
         self.spans: dict[Value, Span] = {}
         self.tags: list[tuple[Span, t.VariantPattern]] = []
         self.unpacks: Span | None = None  # a constructor that has existential types
+        self.has_gadt = False
+        self._may_refine = may_refine
         self._annotations: dict[t.Pattern, Type] = {}
+        self._refined: dict[t.Pattern, list[Type]] = {}  # the types of the arguments of each GADT constructor
+        self._rebound: list[tuple[Span, Type, Value]] = []
         self._shared = shared or {}  # the variables of an or-pattern's first side, which the others bind again
 
     def check(self, pattern: s.Pattern, expected: Type) -> t.Pattern:
@@ -69,7 +74,12 @@ class PatternInference:
                 if inner is None:
                     return t.BindPattern(self._bind(span, name, expected), t.ANY)
                 checked = self.check(inner, expected)
-                alias = self._bind(span, name, self._type_of_alias(checked, expected))
+                try:
+                    alias = self._bind(span, name, self._type_of_alias(checked, expected))
+                except Mismatch as clash:
+                    found = f"{context.show(clash.actual)} and {context.show(clash.expected)}"
+                    message = f"`{name}` would have a different type on each side of the `|`"
+                    raise CompileError(span, message, f"{found} differ", "annotate the pattern before `as`") from None
                 if name not in self._shared:
                     context.candidates.locals.append({alias: self._place_of_alias(span, name)})
                 return t.BindPattern(alias, checked)
@@ -122,8 +132,19 @@ class PatternInference:
             raise CompileError(span, f"the variable `{name}` is bound twice")
         value = self.bound[name] = self._shared.get(name) or Value(name, type_)
         self.spans[value] = span
-        self.context.expect(span, type_, value.type, "variable")
+        if name in self._shared:
+            self._rebound.append((span, type_, value))
         return value
+
+    def check_side(self, pattern: s.Pattern, expected: Type) -> t.Pattern:
+        """One side of a `|`. What it shows of types holds only there, so its variables are compared without that."""
+        mark = self.context.scope.mark()
+        with assuming():
+            checked = self.check(pattern, expected)
+        self.context.scope.restore(mark)
+        for span, type_, value in self._rebound:
+            self.context.expect(span, type_, value.type, "variable")
+        return checked
 
     def _place_of_alias(self, span: Span, name: str) -> Span:
         start = self.context.source.text.rfind(name, *span)
@@ -133,6 +154,8 @@ class PatternInference:
         """In `Error _ as e`, `e` has every type that the pattern has, and not only that of the subject."""
         if pattern in self._annotations:
             return self._annotations[pattern]
+        if self.has_gadt and not _has_shape(pattern, matched):  # it had, by an equation of one side of a `|`
+            return matched
         match pattern:
             case t.BindPattern(_, inner):
                 return self._type_of_alias(inner, matched)
@@ -148,9 +171,10 @@ class PatternInference:
                 tags = {tag: argument and self._type_of_alias(items[0], argument)}
                 return Variable(self.context.level, row=Row(tags, set(tags), False))
             case t.ConstructPattern(each, items) if not (each.private or each.result.head.private or each.existentials):
-                subject, *parts = self.context.instantiate(each.result, *each.arguments)
                 result, *arguments = self.context.instantiate(each.result, *each.arguments)
-                unify(subject, matched)
+                if (parts := self._refined.get(pattern)) is None:
+                    subject, *parts = self.context.instantiate(each.result, *each.arguments)
+                    unify(subject, matched)
                 for item, part, argument in zip(items, parts, arguments, strict=True):
                     unify(self._type_of_alias(item, part), argument)
                 return result
@@ -188,30 +212,37 @@ class PatternInference:
         )
 
     def _construct(self, pattern: s.ConstructPattern, expected: Type) -> t.Pattern:
-        constructor = choose_constructor(self.context, pattern.name, expected)
+        context, argument = self.context, pattern.argument
+        constructor = choose_constructor(context, pattern.name, expected)
         arity = len(constructor.arguments)
-        items = [pattern.argument] if pattern.argument else []
-        if isinstance(pattern.argument, s.AnyPattern):
+        annotation = None
+        if isinstance(argument, s.AnnotatedPattern) and arity > 1:
+            argument, annotation = argument.inner, argument.type
+        items = [argument] if argument else []
+        if isinstance(argument, s.AnyPattern):
             items *= arity
-        elif isinstance(pattern.argument, s.TuplePattern) and arity > 1:
-            items = pattern.argument.items
+        elif isinstance(argument, s.TuplePattern) and arity > 1:
+            items = argument.items
         if len(items) != arity:
-            raise wrong_arity(self.context, pattern.span, constructor, len(items))
+            raise wrong_arity(context, pattern.span, constructor, len(items))
         if constructor.record:
             _require_unannotated(items[0])
-        hidden = self._existentials(pattern.span, constructor)
-        _, *types = self.context.expect_constructor(pattern.span, constructor, expected, "pattern", hidden)
-        self.context.candidates.note_list(pattern, items, types)
-        return t.ConstructPattern(constructor, [self.check(*each) for each in zip(items, types, strict=True)])
-
-    def _existentials(self, span: Span, constructor: Constructor) -> dict[Type, Type]:
-        """Each is a new abstract type, which cannot leave the case."""
-        hidden: dict[Type, Type] = {}
-        for variable in constructor.existentials or ():
-            assert isinstance(variable, Variable)
-            name = f"${constructor.name}_{variable.name}"
-            hidden[variable], self.unpacks = Applied(Declaration(name, [], level=self.context.level), []), span
-        return hidden
+        checked = t.ConstructPattern(constructor, [])
+        if constructor.existentials is None and pattern.existentials is None:
+            _, *types = context.expect_constructor(pattern.span, constructor, expected, "pattern")
+        else:
+            types = self._refined[checked] = refined_arguments(
+                context, pattern, constructor, expected, self._may_refine
+            )
+            self.unpacks = pattern.span if constructor.existentials else self.unpacks
+            self.has_gadt = True
+        if annotation:
+            written = translate(context, annotation)
+            context.expect(annotation.span, written, Applied(TUPLE, types), "pattern")
+            types = context.expect_shape(annotation.span, TUPLE, arity, written, "pattern")
+        context.candidates.note_list(pattern, items, types)
+        checked.items = [self.check(*each) for each in zip(items, types, strict=True)]
+        return checked
 
     def _record(self, pattern: s.RecordPattern, expected: Type) -> t.Pattern:
         context = self.context
@@ -219,26 +250,38 @@ class PatternInference:
         copies: dict[Type, Type] = {}
         context.expect(pattern.span, substitute(fields[0].record, copies, context.level), expected, "pattern")
         items = {}
-        for field, (_, item) in zip(fields, pattern.fields, strict=True):
+        # In the order in which they are matched, since one may give an equation that the next needs.
+        for field, (_, item) in sorted(zip(fields, pattern.fields, strict=True), key=lambda each: each[0].index):
             items[field] = self.check(item, substitute(field.type, copies, context.level))
         declared = fields[0].record.head.fields or []
         return t.ProductPattern([items.get(field, t.ANY) for field in declared], declared)
 
     def _alternatives(self, pattern: s.OrPattern, expected: Type) -> t.Pattern:
-        first = PatternInference(self.context, self._shared)
+        first = PatternInference(self.context, self._shared, self._may_refine)
         options: list[t.Pattern] = []
         for option in pattern.options:
-            side = PatternInference(self.context, first.bound) if options else first
-            options.append(side.check(option, expected))
+            side = PatternInference(self.context, first.bound, self._may_refine) if options else first
+            options.append(side.check_side(option, expected))
             require_same_variables(pattern.span, first, side)
             self.tags += side.tags
             self.unpacks = self.unpacks or side.unpacks
+            self.has_gadt |= side.has_gadt
             self._annotations |= side._annotations
+            self._refined |= side._refined
         self.spans |= first.spans
         for name, value in first.bound.items():
             if self.bound.setdefault(name, value) is not value:
                 raise CompileError(pattern.span, f"the variable `{name}` is bound twice")
         return t.OrPattern(options)
+
+
+def _has_shape(pattern: t.Pattern, type_: Type) -> bool:
+    match pattern:
+        case t.ConstructPattern(constructor):
+            return head_of(constructor.result) is head_of(type_)
+        case t.ProductPattern(_, fields):
+            return (head_of(fields[0].record) if fields else TUPLE) is head_of(type_)
+    return True
 
 
 def _require_unannotated(pattern: s.Pattern) -> None:

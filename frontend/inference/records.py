@@ -39,7 +39,7 @@ def check_construct(context: Context, check: Check, expr: s.Construct, expected:
         items = expr.argument.items
     if len(items) != len(constructor.arguments):
         raise wrong_arity(context, expr.span, constructor, len(items))
-    result, *types = context.expect_constructor(expr.span, constructor, expected, "expression", {})
+    result, *types = context.expect_constructor(expr.span, constructor, expected, "expression")
     if constructor.record:
         return _inline_record(context, check, constructor, items[0], types[0])
     context.candidates.note_list(expr, items, types)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 from mlc.frontend.base.diagnostics import CompileError, counted
 from mlc.frontend.base.source import Span
 from mlc.frontend.inference.context import Context
@@ -62,20 +64,49 @@ def translate_scheme(context: Context, written: s.Type) -> Type:
     return scheme
 
 
-def translate_declared(context: Context, written: s.Type, parameters: Named, quantified: Named | None = None) -> Type:
-    """A part of a declaration, which has no variables but those that are given."""
-    given = parameters | (quantified or {})
-    translation = _Translation(context, GENERIC, given)
-    type_ = translation.type(written)
-    _require_universal(written.span, context, quantified or {})
-    allowed = {each for parameter in given.values() for each in variables(parameter)}
-    for variable in variables(type_):
-        if variable not in allowed and is_free(variable):
-            raise _not_a_parameter(written, variable)
-    for name, alias in translation.named.items():
-        if name not in given and resolve(alias) in map(resolve, parameters.values()) and is_unknown(alias):
-            raise _not_a_parameter(written, Variable(GENERIC, name=name))
-    return type_
+class Declared:
+    """Translates the parts of one declaration, which share their type variables."""
+
+    def __init__(self, context: Context, parameters: Named) -> None:
+        self._context = context
+        self._named = dict(parameters)
+        self._parameters = list(parameters.values())
+        self._parts: list[tuple[s.Type, Type, Named]] = []
+
+    def type(self, written: s.Type, quantified: Named | None = None) -> Type:
+        quantified = quantified or {}
+        translation = _Translation(self._context, GENERIC, self._named | quantified)
+        type_ = translation.type(written)
+        _require_universal(written.span, self._context, quantified)
+        universal = set(map(resolve, quantified.values()))
+        for name, each in translation.named.items():
+            is_new = name not in self._named and name not in quantified
+            if is_new and is_unknown(each) and resolve(each) in map(resolve, self._parameters):
+                raise _not_a_parameter(written, Variable(GENERIC, name=name))
+            if name not in quantified and (not universal or universal.isdisjoint(variables(each))):
+                self._named[name] = each
+        self._parts.append((written, type_, quantified))
+        return type_
+
+    def constrain(self, equation: s.TypeEquation) -> None:
+        translation = _Translation(self._context, GENERIC, self._named)
+        self._context.expect(equation.span, translation.type(equation.left), translation.type(equation.right), "type")
+        self._named = translation.named
+
+    def others(self, bound: list[Type]) -> Iterator[tuple[s.Type, Variable]]:
+        """The variables of its parts that are not in `bound` nor quantified, each with the part that has it."""
+        seen = set(variables(Applied(TUPLE, bound)))
+        for written, type_, quantified in self._parts:
+            seen.update(variables(Applied(TUPLE, list(quantified.values()))))
+            for variable in variables(type_):
+                if variable not in seen and is_free(variable):
+                    seen.add(variable)
+                    yield written, variable
+
+    def require_only(self, parameters: list[Type], private_row: Type | None = None) -> None:
+        for written, variable in self.others(parameters):
+            if private_row is None or variable is not resolve(private_row) or not variable.row:
+                raise _not_a_parameter(written, variable)
 
 
 def new_variable(span: Span, name: str, level: int = GENERIC) -> Variable:

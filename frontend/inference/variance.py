@@ -1,4 +1,8 @@
-"""Works out how declarations use their parameters, and checks the marks `+`, `-` and `!`."""
+"""Works out how declarations use their parameters, and checks the marks `+`, `-` and `!`.
+
+A GADT's constructor, or a `constraint`, puts types in the place of parameters. Each variable in those must then follow
+from them: `Wrap : 'a -> 'a M.t wrapped` is refused unless `M.t` is injective, or else `'a` could be taken for anything.
+"""
 
 from __future__ import annotations
 
@@ -9,11 +13,29 @@ from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.type_inclusion import lacked_variance
-from mlc.frontend.typesystem.types import Applied, Constructor, Declaration, Field, Type, Variance, resolve, variances
+from mlc.frontend.typesystem.types import (
+    TUPLE,
+    Applied,
+    Constructor,
+    Declaration,
+    Field,
+    Type,
+    Variable,
+    Variance,
+    is_free,
+    resolve,
+    variances,
+)
 from mlc.frontend.typesystem.unification import parts_of
 
 Use = tuple[Type, Variance]  # a part of a declaration, and the sort of place where it stands
 
+_PLACES = {
+    Variance.MAY_GIVE: Variance.COVARIANT,
+    Variance.MAY_TAKE: Variance.CONTRAVARIANT,
+    Variance.UNKNOWN: Variance.INVARIANT,
+    Variance.UNUSED: Variance.UNUSED,
+}
 _SIGNS = ((Variance.MAY_GIVE, Variance.MAY_TAKE), (Variance.GIVES, Variance.TAKES))
 
 
@@ -21,7 +43,7 @@ def infer_variance(group: dict[s.TypeDefinition, Declaration]) -> None:
     """The types may mention each other, so each starts with no uses, and gains them until none is new."""
     users: dict[Declaration, list[s.TypeDefinition]] = defaultdict(list)
     for definition, declaration in group.items():
-        for part in (each for type_, _ in _parts(declaration) for each in parts_of(type_)):
+        for part in (each for type_, _ in declared_parts(declaration) for each in parts_of(type_)):
             if isinstance(part, Applied) and part.arguments:
                 users[part.head].append(definition)
     group = {definition: declaration for definition, declaration in group.items() if declaration.parameters}
@@ -33,8 +55,13 @@ def infer_variance(group: dict[s.TypeDefinition, Declaration]) -> None:
         if declaration.variance != before:
             pending |= dict.fromkeys(each for each in users[declaration] if each in group)
     for definition, declaration in group.items():
-        uses = _uses(list(_parts(declaration)))
-        for written, parameter in zip(definition.parameters, declaration.parameters, strict=True):
+        marks = list(map(allowed_by, definition.parameters))
+        for each in declaration.constructors or ():
+            _require_constructor(definition.span, definition.parameters, marks, each)
+        if declaration.is_constrained:
+            _require_deducible(definition.span, declaration.parameters, marks, list(declared_parts(declaration)))
+        uses = _uses(list(declared_parts(declaration)))
+        for written, parameter in zip(definition.parameters, map(resolve, declaration.parameters), strict=True):
             _require_within(definition.span, written.name, uses[parameter], allowed_by(written))
             is_abbreviation = bool(declaration.alias or declaration.private_alias) and not declaration.is_concrete
             if "!" in (written.marks or "") and is_abbreviation and Variance.INJECTIVE not in uses[parameter]:
@@ -50,9 +77,56 @@ def allowed_by(parameter: s.TypeParameter) -> Variance:
 def require_extension_variance(span: Span, written: list[s.TypeParameter], constructor: Constructor) -> None:
     """An extension can only do with a parameter what its type has declared."""
     uses, result = _uses(list(_constructor_parts(constructor))), constructor.result
+    _require_constructor(span, written, [each & Variance.UNKNOWN for each in result.head.variance], constructor)
     for each, parameter, declared in zip(written, result.arguments, result.head.variance, strict=True):
         _require_within(span, each.name, declared, allowed_by(each))
         _require_within(span, each.name, uses[resolve(parameter)], declared)
+
+
+def _require_constructor(
+    span: Span, written: list[s.TypeParameter], marks: list[Variance], constructor: Constructor
+) -> None:
+    """If it is a GADT's. Coercing an index such as the `int` of `int ty` would let a match draw false equations."""
+    if constructor.existentials is None:
+        return
+    indices, parts = constructor.result.arguments, list(_constructor_parts(constructor))
+    uses = _uses(parts.copy())
+    for position, (each, mark, index) in enumerate(zip(written, marks, map(resolve, indices), strict=True)):
+        others = Applied(TUPLE, indices[:position] + indices[position + 1 :])
+        if mark != Variance.UNKNOWN and (isinstance(index, Applied) or index.row or index in parts_of(others)):
+            message = (
+                f"the parameter `{each.name}` cannot have a variance mark, since `{constructor.name}` constrains it"
+            )
+            raise CompileError(span, message)
+        _require_within(span, each.name, uses[index], mark)
+    _require_deducible(span, indices, marks, parts)
+
+
+def _require_deducible(span: Span, parameters: list[Type], marks: list[Variance], parts: list[Use]) -> None:
+    """Wherever the parts may use a variable of the parameters, the parameters must surely use it in that way."""
+    sure: dict[object, Variance] = defaultdict(lambda: Variance.UNUSED)
+    for part, variance in _uses([(each, _PLACES[mark]) for each, mark in zip(parameters, marks, strict=True)]).items():
+        sure[_spelling(part)] |= variance
+    bound, uses = parts_of(Applied(TUPLE, parameters)), _uses(parts.copy())
+    pending, seen = [resolve(part) for part, _ in parts], set(map(resolve, parameters))
+    while pending:
+        part = pending.pop()
+        known = sure[_spelling(part)]
+        if part in seen or all(surely in known for maybe, surely in zip(*_SIGNS, strict=True) if maybe in uses[part]):
+            continue
+        seen.add(part)
+        if isinstance(part, Variable) and is_free(part) and part in bound:
+            how = "with the variance that they are marked with" if Variance.INJECTIVE in known else "at all"
+            note = "a type that is abstract determines its parameter only if that is marked `!`"
+            message = f"the type's parameters do not determine the variable `{part.name or '_'}` {how}"
+            raise CompileError(span, message, *([] if Variance.INJECTIVE in known else [note]))
+        pending += map(resolve, part.arguments if isinstance(part, Applied) else part.row.arguments if part.row else ())
+
+
+def _spelling(type_: Type) -> object:
+    """Equal for types that are written alike."""
+    type_ = resolve(type_)
+    return (type_.head, *map(_spelling, type_.arguments)) if isinstance(type_, Applied) else type_
 
 
 def _require_within(span: Span, name: str, found: Variance, allowed: Variance) -> None:
@@ -62,14 +136,23 @@ def _require_within(span: Span, name: str, found: Variance, allowed: Variance) -
 
 
 def _variance(definition: s.TypeDefinition, declaration: Declaration) -> list[Variance]:
-    uses = _uses(list(_parts(declaration)))
+    uses = _uses(list(declared_parts(declaration)))
     is_listed = declaration.constructors is not None or declaration.fields is not None
     # Where the definition does not tell all, the marks are the promise, and no mark promises nothing.
     is_hidden = declaration.private or declaration.private_alias or not (is_listed or declaration.alias)
     is_hidden = is_hidden or any(each.existentials is not None for each in declaration.constructors or ())
     found = []
-    for written, parameter in zip(definition.parameters, declaration.parameters, strict=True):
+    parameters = list(map(resolve, declaration.parameters))
+    for position, (written, parameter) in enumerate(zip(definition.parameters, parameters, strict=True)):
         variance = uses[parameter]
+        for each in declaration.constructors or ():
+            variance |= uses[resolve(each.result.arguments[position])]
+        if isinstance(parameter, Applied) or parameter.row:
+            variance |= _PLACES[allowed_by(written)] if declaration.is_concrete else allowed_by(written)
+        elif declaration.is_constrained and parameter in parts_of(
+            Applied(TUPLE, parameters[:position] + parameters[position + 1 :])
+        ):
+            variance |= allowed_by(written)
         if is_hidden:
             variance |= allowed_by(written)
         if declaration.is_concrete or (is_hidden and "!" in (written.marks or "")):
@@ -80,12 +163,14 @@ def _variance(definition: s.TypeDefinition, declaration: Declaration) -> list[Va
     return found
 
 
-def _parts(declaration: Declaration) -> Iterator[Use]:
+def declared_parts(declaration: Declaration, with_results: bool = False) -> Iterator[Use]:
     if body := declaration.alias or declaration.private_alias:
         yield body, Variance.COVARIANT
     yield from _field_parts(declaration.fields or [])
     for constructor in declaration.constructors or ():
         yield from _constructor_parts(constructor)
+        if with_results:
+            yield constructor.result, Variance.UNUSED
 
 
 def _constructor_parts(constructor: Constructor) -> Iterator[Use]:

@@ -8,6 +8,9 @@ instead tried in groups, one after another, which keeps the size linear.
 
 Where a test may force a thunk, its order can be seen. Rows are then always tried in groups, and each from left to right
 and from the outside in, as Haskell does (Wadler, "Efficient Compilation of Pattern-Matching").
+
+In `Int, 0 | Text, ""` the second part has a type that only the first tells. So where a GADT gives equations, a row's
+tests are made from left to right too, and it takes no part in a test that comes after one of its own on a GADT.
 """
 
 from __future__ import annotations
@@ -21,7 +24,7 @@ from mlc.frontend.base.nodes import node
 from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Constructor, Field, Value
-from mlc.frontend.typesystem.unification import row_of
+from mlc.frontend.typesystem.unification import head_of, row_of
 
 _GROWTH_ALLOWED = 12  # rows handled while building the tree, per pattern node
 
@@ -119,7 +122,7 @@ def compile_match(
 def field_reader(field: Field) -> Op:
     """The primitive that reads the field."""
     constructor = field.record.head.inlined_in
-    if constructor and constructor.identity and not field.mutable:
+    if constructor and (constructor.identity or constructor.gives_equations) and not field.mutable:
         return Op.PAYLOAD_FIELD
     if field.record.head.flat:
         return Op.MUTABLE_FLAT_FIELD if field.mutable else Op.FLAT_FIELD
@@ -156,8 +159,44 @@ def always_demands(pattern: t.Pattern) -> bool:
     return not isinstance(pattern, t.AnyPattern)
 
 
-def forces_lazy(pattern: t.Pattern) -> bool:
-    return isinstance(pattern, t.LazyPattern) or any(map(forces_lazy, t.subpatterns(pattern)))
+def needs_order(pattern: t.Pattern) -> bool:
+    """Whether the order of its tests matters, because one forces a thunk or shows what type another is at."""
+    return isinstance(pattern, t.LazyPattern) or _is_witness(pattern) or any(map(needs_order, t.subpatterns(pattern)))
+
+
+forces_lazy = needs_order
+
+
+def _is_witness(pattern: t.Pattern) -> bool:
+    return isinstance(pattern, t.ConstructPattern) and pattern.constructor.gives_equations
+
+
+def _has_witness(pattern: t.Pattern) -> bool:
+    return _is_witness(pattern) or any(map(_has_witness, t.subpatterns(pattern)))
+
+
+def are_comparable(one: t.Pattern, other: t.Pattern) -> bool:
+    """Whether one test can tell their heads apart. Those in one place always can, unless a GADT gives it two types."""
+    match one, other:
+        case t.ConstructPattern(first), t.ConstructPattern(second):
+            return first.result.head is second.result.head or head_of(first.result) is head_of(second.result)
+        case t.LiteralPattern(), t.LiteralPattern():
+            return one.type is other.type
+        case t.ProductPattern(), t.ProductPattern():
+            return len(one.items) == len(other.items)
+        case t.VariantPattern(), t.VariantPattern():
+            return one.tag != other.tag or len(one.items) == len(other.items)
+    return type(one) is type(other)
+
+
+def _ready_test(row: _Row, place: Place) -> t.Pattern | None:
+    """The row's test of `place`, unless that must wait for a test on a GADT."""
+    for earlier, pattern in row.tests.items() if place.is_ordered and place in row.tests else ():
+        if earlier is place:
+            break
+        if _has_witness(pattern):
+            return None
+    return row.tests.get(place)
 
 
 def _size(pattern: t.Pattern) -> int:
@@ -192,6 +231,8 @@ def _require_parts(row: _Row, place: Place, pattern: t.Pattern) -> None:
             return _require(row, place, items[0])
         case t.ConstructPattern(constructor) if constructor.identity:
             reader, first = Op.PAYLOAD_FIELD, 2
+        case t.ConstructPattern(constructor) if constructor.gives_equations:
+            reader = Op.PAYLOAD_FIELD
         case t.VariantPattern():
             reader, first = Op.PAYLOAD_FIELD, 1
         case t.ArrayPattern():
@@ -232,7 +273,7 @@ def _replacing(row: _Row, place: Place, require: Callable[[_Row, Place, t.Patter
 
 def _alternatives(row: _Row, place: Place) -> list[_Row]:
     """The row once for each option, if it has an or-pattern at `place`."""
-    pattern = row.tests.get(place)
+    pattern = _ready_test(row, place)
     if not isinstance(pattern, t.OrPattern):
         return [row]
     copies = [_replacing(row, place, _require, option) for option in pattern.options]
@@ -266,7 +307,7 @@ class _Compiler:
                 return Backtrack(self.decide(rows[:group]), self.decide(rows[group:]))
             if not run:
                 return self._either(first, place)
-        if any(isinstance(row.tests.get(place), t.OrPattern) for row in rows):
+        if any(isinstance(_ready_test(row, place), t.OrPattern) for row in rows):
             if _is_one_choice(rows, place):
                 return self._choose(rows, place)
             return self.decide([alternative for row in rows for alternative in _alternatives(row, place)])
@@ -309,8 +350,8 @@ class _Compiler:
         branches: dict[object, tuple[t.Pattern, list[_Row]]] = {}
         others: list[_Row] = []
         for row in rows:
-            pattern = row.tests.get(place)
-            if pattern is None:
+            pattern = _ready_test(row, place)
+            if pattern is None or (place.is_ordered and not are_comparable(pattern, rows[0].tests[place])):
                 others.append(row)
                 for _, branch in branches.values():
                     branch.append(row)

@@ -9,7 +9,8 @@ from copy import copy
 from itertools import count, islice
 
 from mlc.frontend.core.ir import Int64, Scalar
-from mlc.frontend.patterns.decision_trees import head_key
+from mlc.frontend.patterns.decision_trees import are_comparable, head_key
+from mlc.frontend.patterns.inhabitation import Subject
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import CHAR, INT32
 from mlc.frontend.typesystem.unification import row_of
@@ -25,16 +26,30 @@ class _TooHard(Exception):
     pass
 
 
-def find_coverage(patterns: list[t.Pattern], guarded: list[bool]) -> tuple[list[t.Pattern], list[int]]:
-    """Gives a few patterns that no case matches, and the cases that are never used."""
-    search = _Search(guarded)
-    rows = [_pushed([pattern], (None, 0, case)) for case, pattern in enumerate(patterns)]
+def find_coverage(
+    patterns: list[t.Pattern], guarded: list[bool], subject: Subject
+) -> tuple[list[t.Pattern], list[int]]:
+    """Gives a few patterns that no case matches and some value may, and the cases that are never used."""
+
+    def is_possible(example: t.Pattern) -> bool:
+        return subject.may_match(example, splits_wildcards=len(patterns) == 1)
+
+    search = _Search(guarded, _MOST_EXAMPLES)
     try:
-        missing = search.missing(rows, 1)
+        examples = search.examples(patterns)
+        if not all(map(is_possible, examples)):
+            examples = list(islice(filter(is_possible, _Search(guarded, _STEPS).examples(patterns)), _MOST_EXAMPLES))
     except _TooHard:
         return [], []
-    examples = [each[0] for each in missing if each]
     return examples, [case for case in range(len(patterns)) if case not in search.reached]
+
+
+def reaching(earlier: list[t.Pattern], pattern: t.Pattern) -> list[t.Pattern]:
+    """Patterns for the values that match this one, and none of the earlier ones."""
+    try:
+        return _Search([False] * len(earlier) + [True], _STEPS, within=len(earlier)).examples([*earlier, pattern])
+    except _TooHard:
+        return []
 
 
 def _pushed(patterns: list[t.Pattern], row: Row) -> Row:
@@ -63,12 +78,21 @@ def _anything(width: int, rest: Columns = None) -> Columns:
 
 
 class _Search:
-    def __init__(self, guarded: list[bool]) -> None:
+    def __init__(self, guarded: list[bool], most: int, within: int | None = None) -> None:
+        """It gives at most `most` examples, and only of what the last case matches if that is `within`."""
+        self._most = most
+        self._within = within
         self.reached: set[int] = set()
         self._guarded = guarded
         self._steps = _STEPS + _STEPS_PER_CASE * len(guarded)
 
+    def examples(self, patterns: list[t.Pattern]) -> list[t.Pattern]:
+        rows = [_pushed([pattern], (None, 0, case)) for case, pattern in enumerate(patterns)]
+        return [each[0] for each in self.missing(rows, 1) if each]
+
     def missing(self, rows: list[Row], width: int) -> list[Columns]:
+        if self._within is not None and not (rows and rows[-1][2] == self._within):
+            return []
         start = 0
         while start < len(rows) and not rows[start][1]:
             self.reached.add(rows[start][2])
@@ -86,17 +110,21 @@ class _Search:
                 for sample, branch in branches.values():
                     branch.append(_pushed([t.ANY] * len(t.subpatterns(sample)), rest))
                 continue
+            if branches and not are_comparable(pattern, next(iter(branches.values()))[0]):
+                self.reached.update(case for _, _, case in rows)
+                return []  # the tests so far have shown that this part has two types, so no value gets here
             if (key := head_key(pattern)) not in branches:
                 self._spend(len(others))
                 branches[key] = pattern, [_pushed([t.ANY] * len(t.subpatterns(pattern)), row) for row in others]
             branches[key][1].append(_pushed(t.subpatterns(pattern), rest))
         found: list[Columns] = []
-        if absent := list(islice(_absent_heads(branches), _MOST_EXAMPLES)):
+        if absent := list(islice(_absent_heads(branches), self._most)):
             found += [(head, rest) for rest in self.missing(others, width - 1) for head in absent]
         for sample, branch in branches.values():
             below = self.missing(branch, width - 1 + len(t.subpatterns(sample)))
-            found += [_rebuilt(sample, columns) for columns in below] if len(found) < _MOST_EXAMPLES else []
-        return found[:_MOST_EXAMPLES]
+            found += [_rebuilt(sample, columns) for columns in below] if len(found) < self._most else []
+        self._spend(len(found) // _MOST_EXAMPLES)
+        return found[: self._most]
 
     def _spend(self, steps: int) -> None:
         self._steps -= steps

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
-from mlc.frontend.patterns.decision_trees import head_key, is_complete
+from mlc.frontend.patterns.decision_trees import are_comparable, head_key, is_complete
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Applied, Row, Type, Variable, resolve
 from mlc.frontend.typesystem.unification import row_of, variables
@@ -51,9 +51,8 @@ def close_rows(patterns: list[t.Pattern]) -> None:
     closing: set[Type] = set()
     _covers([([pattern], True) for pattern in patterns], closing)
     for type_, tags in matched.items():
-        assert isinstance(type_, Variable) and type_.row
-        row = type_.row
-        if row.rigid:
+        row = row_of(type_)
+        if row is None or row.rigid:
             continue
         if type_ in closing:
             for tag in row.tags.keys() - tags - row.required:
@@ -79,6 +78,8 @@ def _covers(matrix: Matrix, closing: set[Type] | None) -> bool:
     defaults: Matrix = []
     for (head, *rest), counts in matrix:
         for first in _options(head):
+            if first is not t.ANY and samples and not are_comparable(first, next(iter(samples.values()))[0]):
+                return True
             cases = defaults if first is t.ANY else samples.setdefault(head_key(first), (first, []))[1]
             cases.append((t.subpatterns(first) + rest, counts))
     if not samples:

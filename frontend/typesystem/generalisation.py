@@ -12,6 +12,7 @@ from mlc.frontend.typesystem.types import (
     Type,
     Variable,
     Variance,
+    parts_of,
     resolve,
     variances,
 )
@@ -20,9 +21,15 @@ from mlc.frontend.typesystem.unification import any_row_of, expand, variables
 
 
 def generalise(type_: Type, level: int) -> None:
-    for variable in variables(type_):
-        if variable.level > level:
-            variable.level = GENERIC
+    for part in parts_of(type_):
+        if isinstance(part, Variable):
+            if part.level > level:
+                part.level = GENERIC
+        elif sharing := part.sharing:
+            while sharing.link:
+                sharing = sharing.link
+            if sharing.level > level:
+                sharing.case = None
 
 
 def weak_variables(type_: Type) -> list[Variable]:
@@ -59,7 +66,7 @@ def _occurrences(type_: Type, by_head: dict[Declaration, dict[Type, bool]]) -> d
         if isinstance(part, Variable):
             found[part] = is_taken or found.get(part, False)
             pending += [(each, is_taken) for each in part.row.arguments] if part.row else []
-        elif (head := part.head).alias and not head.is_concrete:
+        elif (head := part.head).alias and not (head.is_concrete or head.is_constrained):
             if head not in by_head:
                 by_head[head] = _declared_occurrences(head)  # for where it recurs
                 by_head[head] = _occurrences(head.alias, by_head)

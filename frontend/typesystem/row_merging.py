@@ -72,7 +72,7 @@ def merge_methods(actual: Row, expected: Row) -> tuple[Row, Pairs]:
         if row.rigid and (other.closed or other.rigid):
             raise RowClash(f"the {which} type stands for objects that may have more methods, and the other does not")
     shared = [(actual.tags[name], expected.tags[name]) for name in sorted(actual.required & expected.required)]
-    methods = actual.tags | expected.tags
+    methods = dict(actual.tags) if actual.closed and not expected.closed else actual.tags | expected.tags
     whole = [row.abbreviation for row in (expected, actual) if row.abbreviation and len(row.tags) == len(methods)]
     merged = Row(methods, set(methods), actual.closed or expected.closed, whole[0] if whole else None, is_object=True)
     merged.rigid = actual.rigid or expected.rigid

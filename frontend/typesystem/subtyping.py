@@ -12,6 +12,7 @@ from mlc.frontend.typesystem.types import (
     GENERIC,
     TUPLE,
     Applied,
+    Declaration,
     Row,
     Type,
     Variable,
@@ -23,6 +24,7 @@ from mlc.frontend.typesystem.types import (
 )
 from mlc.frontend.typesystem.unification import (
     Mismatch,
+    any_row_of,
     expand,
     expand_once,
     parts_of,
@@ -62,7 +64,7 @@ def require_subtype(actual: Type, target: Type) -> None:
             for side in (bound, [each for each in general if not each.row]) if bound else ():
                 universals.append((one, other, RigidityCheck(side, free)))
             pending.append((found, wanted))
-        elif isinstance(one, Variable):
+        elif isinstance(one, Variable) or (one.head.is_private_row and not _has_head(other, one.head)):
             pairs = _row_pairs(one, other, equal)
             pending += pairs or []
             equal += [(actual, target)] if pairs is None else []
@@ -85,25 +87,24 @@ def require_subtype(actual: Type, target: Type) -> None:
             raise Mismatch(actual, target, reason="a method is less polymorphic in the first")
 
 
-def _row_pairs(actual: Variable, target: Type, equal: Pairs) -> Pairs | None:
-    """The types to compare next, or None if the two must be equal."""
-    if not actual.row or not isinstance(target, Variable) or not target.row:
+def _has_head(type_: Type, head: Declaration) -> bool:
+    return isinstance(type_, Applied) and type_.head is head
+
+
+def _row_pairs(actual: Type, target: Type, equal: Pairs) -> Pairs | None:
+    """The types to compare next, or None if the two must be equal. An open object gains what only the other has."""
+    one, other = any_row_of(actual), any_row_of(target)
+    if not one or not other or one.is_object != other.is_object:
         return None
-    if actual.row.is_object and target.row.is_object:
-        return _method_pairs(actual, target, equal)
-    return None if actual.row.is_object or target.row.is_object else _tag_pairs(actual.row, target.row)
-
-
-def _method_pairs(actual: Variable, target: Variable, equal: Pairs) -> Pairs | None:
-    """An open type gains the methods that only the other has, which is added to `equal`."""
-    assert actual.row and target.row
-    found, wanted = actual.row.methods, target.row.methods
-    if not (actual.row.closed or target.row.closed):
+    if not one.is_object:
+        return _tag_pairs(one, other)
+    found, wanted = one.methods, other.methods
+    if not (one.closed or other.closed):
         return None
     if missing := {name: each for name, each in wanted.items() if name not in found}:
-        equal.append((actual, object_type(missing, False, actual.level)))
-    if not target.row.closed:
-        equal.append((object_type(found | wanted, True, target.level), target))
+        equal.append((actual, object_type(missing, False, GENERIC - 1)))
+    if not other.closed:
+        equal.append((object_type(found | wanted, True, GENERIC - 1), target))
     return [(found[name], each) for name, each in wanted.items() if name in found]
 
 

@@ -5,8 +5,19 @@ from __future__ import annotations
 from mlc.frontend.typesystem.generalisation import RigidityCheck
 from mlc.frontend.typesystem.representations import representation_fault
 from mlc.frontend.typesystem.substitution import Substitution
-from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Constructor, Declaration, Type, Variable, Variance
-from mlc.frontend.typesystem.unification import Mismatch, expand, substitute, unify, with_arguments
+from mlc.frontend.typesystem.types import (
+    GENERIC,
+    TUPLE,
+    UNIT,
+    Applied,
+    Constructor,
+    Declaration,
+    Type,
+    Variable,
+    Variance,
+    are_distinct_variables,
+)
+from mlc.frontend.typesystem.unification import Mismatch, expand, substitute, unify, variables, with_arguments
 
 _TRIAL = GENERIC - 2  # the level of the variables that a comparison makes
 
@@ -30,9 +41,14 @@ def declaration_fault(actual: Declaration, formal: Declaration, substitution: Su
         return "they take different numbers of parameters"
     same = _Equality(list(zip(actual.parameters, formal.parameters, strict=True)), substitution)
     itself = Applied(actual, actual.parameters)
+    if (actual.is_constrained or formal.is_constrained) and not same.types(UNIT, UNIT):
+        return "the constraints on their parameters differ"
     if formal.alias and not same.types(itself, formal.alias):
         return "they stand for different types"
-    if formal.private_alias and not same.hides(itself, formal.private_alias):
+    if formal.private_alias and formal.is_private_row:
+        if not same.is_within(itself, formal.private_alias):
+            return "it is not within the bounds of the private row"
+    elif formal.private_alias and not same.hides(itself, formal.private_alias):
         return "they stand for different types"
     if formal.is_concrete:
         if not actual.is_concrete or formal.extensible != actual.extensible or not same.representations(actual, formal):
@@ -75,7 +91,10 @@ def extension_fault(actual: Constructor, formal: Constructor, substitution: Subs
     if len(actual.result.arguments) != len(formal.result.arguments):
         return ""
     same = _Equality(list(zip(actual.result.arguments, formal.result.arguments, strict=True)), substitution)
-    if not (same.types(actual.result, formal.result) and same.constructors(actual, formal)):
+    if not (
+        same.constructors(actual, formal)
+        and (formal.existentials is not None or same.types(actual.result, formal.result))
+    ):
         return ""
     return "a private constructor would be revealed" if actual.private and not formal.private else None
 
@@ -89,16 +108,29 @@ class _Equality:
 
     def types(self, actual: Type, formal: Type, is_quantified: bool = False) -> bool:
         """Variables other than the parameters may have any names, in any order."""
-        formal, pairs = self._substitution.type(formal), self._parameters
-        if is_quantified and not is_instance(formal, actual, [(other, one) for one, other in pairs]):
+        actual, formal, pairs = self._comparable(actual, formal)
+        if (is_quantified or len(pairs) < len(self._parameters)) and not is_instance(
+            formal, actual, [(other, one) for one, other in pairs]
+        ):
             return False
         return is_instance(actual, formal, pairs)
+
+    def is_within(self, actual: Type, row: Type) -> bool:
+        actual, row, pairs = self._comparable(actual, row)
+        return is_instance(row, actual, [(other, one) for one, other in pairs])
+
+    def _comparable(self, actual: Type, formal: Type) -> tuple[Type, Type, list[tuple[Type, Type]]]:
+        """With the variables that must be one. Constrained parameters become a part of the types instead."""
+        first, second = ([pair[side] for pair in self._parameters] for side in (0, 1))
+        if are_distinct_variables(first) and are_distinct_variables(second):
+            return actual, self._substitution.type(formal), self._parameters
+        return Applied(TUPLE, [*first, actual]), self._substitution.type(Applied(TUPLE, [*second, formal])), []
 
     def hides(self, actual: Type, formal: Type) -> bool:
         """Whether the first is the second, or a private abbreviation of it."""
         while not self.types(actual, formal):
             known = expand(actual)
-            if not isinstance(known, Applied) or known.head.private_alias is None:
+            if not isinstance(known, Applied) or known.head.private_alias is None or known.head.is_private_row:
                 return False
             actual = with_arguments(known.head.private_alias, known)
         return True
@@ -112,13 +144,24 @@ class _Equality:
         return all(map(self.constructors, actual.constructors or (), formal.constructors or ()))
 
     def constructors(self, actual: Constructor, formal: Constructor) -> bool:
-        hidden, wanted = actual.existentials, formal.existentials
-        if (hidden is None) != (wanted is None) or len(hidden or ()) != len(wanted or ()):
+        if (actual.existentials is None) != (formal.existentials is None):
             return False
-        same = _Equality(self._parameters + list(zip(hidden or (), wanted or (), strict=True)), self._substitution)
+        if actual.existentials is not None:
+            records = [_outline(each.record) if each.record else len(each.arguments) for each in (actual, formal)]
+            same = _Equality([], self._substitution)
+            return records[0] == records[1] and same.types(_scheme(actual), _scheme(formal), is_quantified=True)
         if actual.record and formal.record:
-            return same.representations(actual.record, formal.record)
-        return same.types(Applied(TUPLE, actual.arguments), Applied(TUPLE, formal.arguments))
+            return self.representations(actual.record, formal.record)
+        return self.types(Applied(TUPLE, actual.arguments), Applied(TUPLE, formal.arguments))
+
+
+def _scheme(constructor: Constructor) -> Type:
+    """All that a GADT's constructor says, as one type. The order of a field's own variables does not count."""
+    if constructor.record is None:
+        return Applied(TUPLE, [constructor.result, *constructor.arguments])
+    fields = constructor.record.fields or []
+    parts = [[each.type, *(one for one in variables(each.type) if one in each.quantified)] for each in fields]
+    return Applied(TUPLE, [constructor.result, *(Applied(TUPLE, each) for each in parts)])
 
 
 def _outline(declaration: Declaration) -> object:

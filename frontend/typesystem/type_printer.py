@@ -18,6 +18,7 @@ from mlc.frontend.typesystem.types import (
     Row,
     Type,
     Variable,
+    are_distinct_variables,
     is_free,
     resolve,
     shallow_key,
@@ -44,11 +45,14 @@ class TypePrinter:
         self._names: dict[Variable, str] = {}
         self._weak = weak  # when given, variables that are not quantified are numbered through it
         self._taken: set[str] = set()
+        self._constrained: dict[Type, str] = {}  # the types that parameters stand for, which go by their names
         self._unfolded: dict[object, Type] = {}
         self._shared_rows: dict[Variable, bool] = {}  # those that need `as`, and whether each has been written
         for type_ in types:
             for variable in variables(type_):
-                if variable.name and variable.name not in self._taken and variable.level != UNIVERSAL:
+                if variable.name == "_":
+                    self._names[variable] = "_"
+                elif variable.name and variable.name not in self._taken and variable.level != UNIVERSAL:
                     self._names[variable] = variable.name
                     self._taken.add(variable.name)
 
@@ -61,10 +65,42 @@ class TypePrinter:
         self._shared_rows = dict.fromkeys(_shared_rows(type_), False)
         return self._aliased(type_)
 
-    def factors(self, types: list[Type]) -> list[Document]:
-        """The arguments of a constructor."""
+    def together(self, types: list[Type]) -> list[Document]:
+        """The parts of a constructor."""
         self._shared_rows = dict.fromkeys(_shared_rows(Applied(TUPLE, types)), False)
-        return self._factors(types)
+        return list(map(self._simple, types))
+
+    def factors(self, types: list[Type]) -> list[Document]:
+        return joined([" *", Break()], self.together(types))
+
+    def name_parameters(self, parameters: list[Type]) -> list[tuple[Type, Document]]:
+        """Those of a declaration. Gives each that is constrained, with the type that it must be."""
+        constrained = [
+            each
+            for n, each in enumerate(parameters)
+            if not are_distinct_variables([*filter(_is_plain, parameters[:n]), each])
+        ]
+        for each in constrained:
+            name = each.name if isinstance(each, Variable) and each.name != "_" else None
+            is_taken = name is None or (name in self._taken and self._names.get(resolve(each)) != name)
+            self._constrained[each] = self._name(Variable(GENERIC)) if is_taken or name is None else name
+            self._taken.add(self._constrained[each])
+        names = {resolve(each): self._constrained[each] for each in constrained if not _is_plain(resolve(each))}
+        self._constrained |= names
+        return [(each, self._constraint(resolve(each))) for each in constrained]
+
+    def _constraint(self, type_: Type) -> Document:
+        if isinstance(type_, Variable):
+            return self._row(type_, type_.row) if type_.row else self._name(type_)
+        return self.document(Applied(type_.head, type_.arguments))
+
+    def parameter(self, type_: Type) -> str:
+        known = resolve(type_)
+        return self._constrained.get(type_) or (self._name(known) if isinstance(known, Variable) else self.text(known))
+
+    def qualifier(self, head: Declaration) -> str:
+        is_near = any(module.names.types.get(head.name) is head for module in self._around)
+        return "" if is_near else self.prefix(head.home)
 
     def _factors(self, types: list[Type]) -> list[Document]:
         return joined([" *", Break()], [self._simple(item) for item in types])
@@ -88,6 +124,9 @@ class TypePrinter:
 
     def _shown(self, type_: Type) -> Type:
         type_ = resolve(type_)
+        if type_ in self._constrained:
+            self._names[stand_in := Variable(GENERIC)] = self._constrained[type_]
+            return stand_in
         while isinstance(type_, Applied) and type_.head.alias and self.is_nameless(type_.head):
             head, key = type_.head, shallow_key(type_)
             type_ = self._unfolded.setdefault(key, unfold(type_))
@@ -176,8 +215,7 @@ class TypePrinter:
 
     def _named(self, type_: Applied, mark: str = "") -> Document:
         head = type_.head
-        is_near = any(module.names.types.get(head.name) is head for module in self._around)
-        name = mark + (self._numbered.get(head) or ("" if is_near else self.prefix(head.home)) + head.name)
+        name = mark + (self._numbered.get(head) or self.qualifier(head) + head.name)
         match type_.arguments:
             case []:
                 return Box(0, [name])
@@ -233,6 +271,10 @@ class TypePrinter:
             names = (f"'{chr(ord('a') + number % 26)}{number // 26 or ''}" for number in count())
             self._names[variable] = next(name for name in names if name not in used)
         return self._names[variable]
+
+
+def _is_plain(type_: Type) -> bool:
+    return are_distinct_variables([type_])
 
 
 def _is_recursive(abbreviation: Declaration) -> bool:

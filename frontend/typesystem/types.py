@@ -12,6 +12,7 @@ from mlc.frontend.base.nodes import node, replace
 from mlc.frontend.core.primitives import Op, SpecialForm
 
 if TYPE_CHECKING:
+    from mlc.frontend.typesystem.equations import Equation
     from mlc.frontend.typesystem.modules import Module
 
 GENERIC = 1 << 40  # the level of a quantified variable
@@ -93,6 +94,17 @@ class Applied:
     arguments: list[Type]
     guess: Variable | None = None  # on an arrow that only a call has shown; bound once a definition confirms its label
     variant: Variable | None = None  # what it unfolds to, if that is a variant: kept, since it may be large
+    sharing: Sharing | None = None
+
+
+@node
+class Sharing:
+    """What the nodes that have been unified in one case of a GADT have in common: see ambivalence.py."""
+
+    case: object  # None once they are generalised
+    level: int  # the least of the variables that stand for them
+    equation: Equation | None  # the newest that unifying them needed
+    link: Sharing | None = None
 
 
 Type = Variable | Applied
@@ -138,10 +150,16 @@ class Declaration:
     @property
     def is_constrained(self) -> bool:
         """Whether its parameters are anything but distinct variables, as after `constraint 'a = 'b list`."""
-        for each in self.parameters:
-            if isinstance(each, Applied) or each.row or each.link:
-                return True
-        return len(self.parameters) > 1 and len(set(self.parameters)) < len(self.parameters)
+        return not are_distinct_variables(self.parameters)
+
+    @property
+    def is_private_row(self) -> bool:
+        """As in `type t = private [> `A ]`: an abstract type that is known to be one of the instances of a row."""
+        body = self.private_alias and resolve(self.private_alias)
+        return isinstance(body, Variable) and body.row is not None and is_free(body) and not self._is_parameter(body)
+
+    def _is_parameter(self, variable: Variable) -> bool:
+        return any(variable in parts_of(each) for each in self.parameters)
 
     @property
     def is_concrete(self) -> bool:
@@ -184,7 +202,12 @@ class Constructor:
     tag: int = 0  # constant constructors and those with arguments are numbered apart
     identity: Value | None = None  # for an exception, the value that holds its number and name
     private: bool = False  # for an extension; a variant's constructors are private if their type is
-    existentials: tuple[Type, ...] | None = None  # set if it is declared with its result, as `Pack : 'a -> t`
+    existentials: tuple[Type, ...] | None = None  # set if it is declared with its result, and has its own variables
+
+    @property
+    def gives_equations(self) -> bool:
+        """Whether its result is more exact than its type applied to distinct variables, as in `Int : int ty`."""
+        return self.existentials is not None and not are_distinct_variables(self.result.arguments)
 
     @property
     def record(self) -> Declaration | None:
@@ -211,6 +234,13 @@ def resolve(type_: Type) -> Type:
     while isinstance(type_, Variable) and type_.link is not None:
         type_.link, type_ = target, type_.link
     return target
+
+
+def are_distinct_variables(types: list[Type]) -> bool:
+    for each in types:
+        if isinstance(each, Applied) or each.row or each.link:
+            return False
+    return len(types) < 2 or len(set(types)) == len(types)
 
 
 def is_free(variable: Variable) -> bool:

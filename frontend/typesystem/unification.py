@@ -7,8 +7,10 @@ Types are graphs that may share a great deal, so every walk remembers where it h
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
-from mlc.frontend.typesystem.row_merging import RowClash, merge_methods, merge_rows
+from mlc.frontend.typesystem.equations import ASSUMED, Equation, as_at_level
+from mlc.frontend.typesystem.row_merging import Pairs, RowClash, merge_methods, merge_rows
 from mlc.frontend.typesystem.types import (
     FORALL,
     GENERIC,
@@ -26,6 +28,9 @@ from mlc.frontend.typesystem.types import (
 from mlc.frontend.typesystem.types import parts_of as parts_of
 from mlc.frontend.typesystem.universal_types import instance_of
 
+if TYPE_CHECKING:
+    from mlc.frontend.typesystem.ambivalence import Ambivalence
+
 MAX_TYPE_NODES = 1_000_000
 
 Trace = Callable[[Variable, Type, Type], None]  # is told a variable, what it is bound to, and the type around that
@@ -41,6 +46,13 @@ class Mismatch(Exception):
         self.reason = reason
         self.escaping: Declaration | None = None  # a type that would leave its scope
         self.unresolved = actual, expected  # the same, but as the variables that lead to them, where there are any
+
+
+class Ambiguity(Mismatch):
+    """A type that rests on the equation would be seen where that does not hold."""
+
+    def __init__(self, equation: Equation) -> None:
+        super().__init__(Applied(equation.head, []), equation.type)
 
 
 def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> Type:
@@ -61,7 +73,7 @@ def substitute(type_: Type, copies: dict[Type, Type], level: int = GENERIC) -> T
             if new is not old and new is not resolve(old):
                 if copy is type_:
                     guess = Variable(0) if type_.guess and is_guessed(type_) else None
-                    copy = Applied(type_.head, type_.arguments.copy(), guess)
+                    copy = Applied(type_.head, type_.arguments.copy(), guess, None, type_.sharing)
                 assert isinstance(copy, Applied)
                 copy.arguments[position] = new
     copies[type_] = copy
@@ -99,7 +111,7 @@ def matching(general: list[Type], instances: list[Type]) -> dict[Type, Type]:
                 pending += [(each, same) for tag, each in one.row.tags.items() if each and (same := row.tags.get(tag))]
         elif isinstance(one, Applied) and isinstance(other, Applied) and (one, other) not in seen:
             seen.add((one, other))
-            pending += zip(one.arguments, other.arguments, strict=False) if _are_alike(one, other) else ()
+            pending += zip(one.arguments, other.arguments, strict=False) if are_alike(one, other) else ()
     return {
         variable: each
         for variable, each in found.items()
@@ -119,10 +131,12 @@ def unfold(type_: Applied) -> Type:
 
 
 def expand(type_: Type) -> Type:
-    """The type with abbreviations at its head unfolded."""
+    """The type with abbreviations and equations at its head unfolded."""
     type_ = resolve(type_)
     while isinstance(type_, Applied) and type_.head.alias is not None:
         type_ = unfold(type_)
+    if ASSUMED and isinstance(type_, Applied) and type_.head in ASSUMED:
+        return expand(ASSUMED[type_.head].type)
     return type_
 
 
@@ -136,12 +150,24 @@ def concrete_head(type_: Type) -> Declaration | None:
     type_ = resolve(type_)
     while isinstance(type_, Applied) and not type_.head.is_concrete and type_.head.alias:
         type_ = unfold(type_)
+    if isinstance(type_, Applied) and type_.head in ASSUMED:
+        return concrete_head(ASSUMED[type_.head].type)
     return type_.head if isinstance(type_, Applied) and type_.head.is_concrete else None
 
 
 def any_row_of(type_: Type) -> Row | None:
     known = expand(type_)
-    return known.row if isinstance(known, Variable) else None
+    if isinstance(known, Variable):
+        return known.row
+    if not known.head.is_private_row:
+        return None
+    assert known.head.private_alias
+    body, copies = resolve(known.head.private_alias), arguments_of(known)
+    assert isinstance(body, Variable) and body.row
+    copies[body] = known
+    row = _substitute_row(body.row, copies, GENERIC)
+    row.rigid = True
+    return row
 
 
 def row_of(type_: Type) -> Row | None:
@@ -173,7 +199,7 @@ def variables(type_: Type) -> list[Variable]:
     return [part for part in parts_of(type_) if isinstance(part, Variable)]
 
 
-def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
+def unify(actual: Type, expected: Type, trace: Trace | None = None, ambivalence: Ambivalence | None = None) -> None:
     pending = [(actual, expected)]
     done: set[tuple[Type, Type]] = set()
     unfolded: dict[object, Type] = {}
@@ -186,22 +212,30 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
             if one is other:
                 continue
             if isinstance(other, Variable) and other.row is None:
-                _bind(other, one)
+                _bind(other, ambivalence.held_by(other, one) if ambivalence else one)
                 if trace:
                     trace(other, unresolved[0], actual)
             elif isinstance(one, Variable) and one.row is None:
-                _bind(one, other)
+                _bind(one, ambivalence.held_by(one, other) if ambivalence else other)
                 if trace:
                     trace(one, unresolved[1], expected)
-            elif isinstance(one, Variable) and isinstance(other, Variable):
+            elif isinstance(one, Variable) and isinstance(other, Variable) and not ASSUMED:
                 objects += [(each, each.row) for each in (one, other) if each.row and each.row.is_object]
                 pending += _merge_rows(one, other)
             elif (one, other) not in done:
                 done.add((one, other))
+                if ambivalence:
+                    ambivalence.meet(one, other)
                 pair = expand_once(one, unfolded), expand_once(other, unfolded)
                 if pair != (one, other):
                     pending.append(pair)
-                elif not (isinstance(one, Applied) and isinstance(other, Applied) and _are_alike(one, other)):
+                elif isinstance(one, Variable) and isinstance(other, Variable):
+                    pending += _merge_under_equations(one, other)
+                elif isinstance(one, Variable) and any_row_of(other):
+                    pending += _settle_row(one, other, is_actual=True)
+                elif isinstance(other, Variable) and any_row_of(one):
+                    pending += _settle_row(other, one, is_actual=False)
+                elif not (isinstance(one, Applied) and isinstance(other, Applied) and are_alike(one, other)):
                     mismatch = Mismatch(one, other)
                     mismatch.unresolved = unresolved
                     raise mismatch
@@ -220,7 +254,7 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None) -> None:
         raise
 
 
-def _are_alike(one: Applied, other: Applied) -> bool:
+def are_alike(one: Applied, other: Applied) -> bool:
     """Whether they are equal if their arguments are."""
     if one.head is other.head:
         return len(one.arguments) == len(other.arguments) or one.head is FORALL
@@ -261,11 +295,13 @@ def expand_once(type_: Type, unfolded: dict[object, Type]) -> Type:
         if key not in unfolded:
             unfolded[key] = unfold(type_)
         type_ = resolve(unfolded[key])
+    if ASSUMED and isinstance(type_, Applied) and type_.head in ASSUMED:
+        return expand_once(ASSUMED[type_.head].type, unfolded)
     return type_
 
 
 def _bind(variable: Variable, type_: Type) -> None:
-    level = variable.level
+    level, type_ = variable.level, resolve(type_)
     if isinstance(type_, Variable) and type_.row is None:
         type_.level = min(type_.level, level)
         type_.name = type_.name or variable.name
@@ -313,19 +349,53 @@ def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type
 
 def _merge_rows(actual: Variable, expected: Variable) -> list[tuple[Type, Type]]:
     """Gives the pairs of arguments that must unify too."""
-    if actual.level != expected.level:
-        older, younger = sorted((actual, expected), key=lambda each: each.level)
+    older, younger = (actual, expected) if actual.level < expected.level else (expected, actual)
+    assert actual.row and expected.row and older.row and younger.row
+    is_settled = older.row.is_fixed and not younger.row.is_fixed  # so the older takes in nothing
+    if actual.level != expected.level and not is_settled:
         _bind(Variable(older.level), younger)  # which lowers all that is in it
-    assert actual.row and expected.row
+    row, pairs = _merged(actual.row, expected.row, actual, expected)
+    kept = older if is_settled else actual if row is actual.row else expected
+    (expected if kept is actual else actual).link, kept.row = kept, row
+    return pairs
+
+
+def _merged(actual: Row, expected: Row, *types: Type) -> tuple[Row, Pairs]:
     try:
-        merge = merge_methods if actual.row.is_object or expected.row.is_object else merge_rows
-        row, pairs = merge(actual.row, expected.row)
+        return (merge_methods if actual.is_object or expected.is_object else merge_rows)(actual, expected)
     except RowClash as clash:
-        raise Mismatch(actual, expected, reason=str(clash)) from None
-    if row is actual.row:
-        expected.link = actual
-    else:
-        actual.link, expected.row = expected, row
+        raise Mismatch(types[0], types[1], reason=str(clash)) from None
+
+
+def _merge_under_equations(actual: Variable, expected: Variable) -> Pairs:
+    """[ `A of a ] and [ `A of int ] may be equal only for now. So a row from outside must not take in the other."""
+    assert actual.row and expected.row
+    levels = [each.level for each in (actual, expected) if is_free(each)]
+    if not levels:
+        return _merged(actual.row, expected.row, actual, expected)[1]
+    newer = [each for each in ASSUMED.values() if each.level > min(levels)]
+    pairs = _merge_rows(actual, expected)
+    for pair in pairs if newer else ():
+        try:
+            with as_at_level(min(levels)):
+                unify(*pair)
+        except Mismatch:
+            unify(*pair)
+            raise Ambiguity(newer[-1]) from None
+    return pairs
+
+
+def _settle_row(variable: Variable, private: Type, is_actual: bool) -> Pairs:
+    """The variable becomes the private row type, if that is within its bounds."""
+    own, known = variable.row, any_row_of(private)
+    assert own and known
+    trial = own.mapped(lambda part: part)
+    trial.rigid = own.rigid
+    _, pairs = _merged(trial, known, variable, private) if is_actual else _merged(known, trial, private, variable)
+    if own.is_fixed:
+        raise Mismatch(variable, private)
+    _bind(Variable(variable.level), private)  # which may find that it would escape
+    variable.link = private
     return pairs
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from mlc.frontend.base.diagnostics import Label, Message
 from mlc.frontend.base.source import Source, Span
 from mlc.frontend.parsing import syntax as s
+from mlc.frontend.patterns.inhabitation import Subject
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Type, Value
 
@@ -21,6 +22,7 @@ class Cases(NamedTuple):
     owner: Matcher
     arms: list[tuple[s.Case, t.Pattern]]
     must_cover: bool  # false for handlers
+    subject: Subject
 
 
 class Dropped(NamedTuple):
@@ -34,7 +36,7 @@ class WarningCandidates:
         self.source = source
         self.items: list[Span] = []  # the unit's definitions
         self.matches: list[Cases] = []
-        self.bindings: list[tuple[Span, t.Pattern]] = []
+        self.bindings: list[tuple[Span, t.Pattern, Subject]] = []
         self.locals: list[dict[Value, Span]] = []  # each group is unused only if all of it is
         self.used: set[Value] = set()
         self.dropped: list[Dropped] = []

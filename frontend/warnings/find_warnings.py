@@ -27,8 +27,8 @@ Found = Iterator[tuple[Sort, Message]]
 
 def find_warnings(candidates: WarningCandidates, is_lazy: bool) -> list[Message]:
     found = [each for cases in candidates.matches for each in _of_cases(candidates, cases)]
-    for span, pattern in candidates.bindings:
-        if not is_irrefutable(pattern) and (missing := find_coverage([pattern], [False])[0]):
+    for span, pattern, subject in candidates.bindings:
+        if not is_irrefutable(pattern) and (missing := find_coverage([pattern], [False], subject)[0]):
             found.append((Sort.PARTIAL_MATCH, _not_exhaustive(span, "pattern", missing)))
     found += [each for dropped in candidates.dropped for each in _of_dropped(dropped, is_lazy)]
     found += [*_unused_variables(candidates), *_comma_lists(candidates), *_carriage_returns(candidates.source)]
@@ -40,19 +40,19 @@ def find_warnings(candidates: WarningCandidates, is_lazy: bool) -> list[Message]
 
 
 def _of_cases(candidates: WarningCandidates, cases: Cases) -> Found:
-    owner, arms, must_cover = cases
+    owner, arms, must_cover, subject = cases
     if len(arms) == 1 and not arms[0][0].guard and is_irrefutable(arms[0][1]):
         return
     guarded = [case.guard is not None for case, _ in arms]
-    missing, unused = find_coverage([pattern for _, pattern in arms], guarded)
+    missing, unused = find_coverage([pattern for _, pattern in arms], guarded, subject)
     if missing and must_cover:
         place, word = candidates.keyword(owner) or (arms[0][0].pattern.span, "")
         warning = _not_exhaustive(place, f"`{word}`" if word else "pattern", missing)
-        if any(guarded) and not find_coverage([pattern for _, pattern in arms], [False] * len(arms))[0]:
+        if any(guarded) and not find_coverage([pattern for _, pattern in arms], [False] * len(arms), subject)[0]:
             warning.notes.append("a case with `when` does not count, since its guard may be false")
         candidates.explain_if_robbed(warning, owner)
         yield Sort.PARTIAL_MATCH, warning
-    for case in (arms[number][0] for number in unused):
+    for case in (arms[number][0] for number in unused if not isinstance(arms[number][0].body, s.Unreachable)):
         warning = Message(case.pattern.span, "this case is never used: those before it match all that it does")
         if not candidates.explain_if_swallowed(warning, owner, case):
             warning.labels += _catch_all(arms, case)
