@@ -142,7 +142,7 @@ def _has_own_type(expr: s.Expr | s.Labelled) -> bool:
             return _has_own_type(last)
         case s.If(_, _, then, otherwise):
             return otherwise is not None and _has_own_type(otherwise) and _has_own_type(then)
-    return isinstance(expr, s.Variable | s.Apply | s.GetField | s.Index | s.Annotated | s.Coerced)
+    return isinstance(expr, s.Variable | s.Apply | s.Send | s.New | s.GetField | s.Index | s.Annotated | s.Coerced)
 
 
 def _without_pipe(expr: s.Apply, operator: t.Expr) -> s.Apply | None:

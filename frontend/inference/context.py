@@ -12,6 +12,7 @@ from mlc.frontend.base.pretty import Box, one_line
 from mlc.frontend.base.source import Source, Span
 from mlc.frontend.core.exceptions import builtin_exception
 from mlc.frontend.core.ir import Block
+from mlc.frontend.inference.object_scope import ObjectScope
 from mlc.frontend.inference.scope import Scope
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.error_log import ErrorLog
@@ -58,6 +59,7 @@ class Context:
         self.options = options
         self.observes = False
         self.scope = scope
+        self.objects = ObjectScope()
         self.module = module  # the one being checked
         self.path = path  # what goes before the names of its exceptions
         self.unit_path = path

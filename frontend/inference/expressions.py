@@ -18,6 +18,7 @@ from mlc.frontend.inference.context import Context, failure_at
 from mlc.frontend.inference.format_strings import check_format, is_format
 from mlc.frontend.inference.known_types import write_in_equations
 from mlc.frontend.inference.locations import location_value
+from mlc.frontend.inference.objects import check_member_name, check_object_expression, is_self_coercion
 from mlc.frontend.inference.patterns import typed_literal
 from mlc.frontend.inference.records import check_construct, check_field, check_record, check_variant, is_inline_record
 from mlc.frontend.inference.recovery import check_under, recover
@@ -110,6 +111,8 @@ class Inference:
                 context.candidates.used.add(value)
                 if context.log.is_untyped(value):
                     return t.Variable(value, expected)
+                if value in context.objects.names:
+                    return check_member_name(context, name, value, expected)
                 if is_inline_record(value.type):
                     hint = f"use its fields, as in `{name}.field`, or put it back in its constructor"
                     raise CompileError(span, f"`{name}` is an inline record, and cannot be used by itself", hint)
@@ -189,10 +192,11 @@ class Inference:
                 context.expect(span, EXTENSION_CONSTRUCTOR, expected)
                 return t.use(identity)
             case s.Pack():
-                assert self._pack
                 return self._pack(expr, expected)
             case s.Unreachable():
                 raise CompileError(span, "`.` can only be the whole body of a case")
+            case _ if isinstance(expr, s.ObjectExpr):
+                return check_object_expression(context, self.check, expr, expected)
             case s.Assert(_, condition):
                 failure = t.Primitive(
                     Op.RAISE, [t.Literal(failure_at(context.source, span, "Assert_failure"))], expected
@@ -236,7 +240,7 @@ class Inference:
         try:
             if expr.source:
                 require_subtype(actual, target)
-            else:
+            elif not is_self_coercion(context, expr, actual, target):
                 coerce(actual, target, context.level)
         except Mismatch as mismatch:
             message = f"the type {context.show(actual)} is not a subtype of {context.show(target)}"

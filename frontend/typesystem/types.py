@@ -12,6 +12,7 @@ from mlc.frontend.base.nodes import node, replace
 from mlc.frontend.core.primitives import Op, SpecialForm
 
 if TYPE_CHECKING:
+    from mlc.frontend.typesystem.class_types import ClassType
     from mlc.frontend.typesystem.equations import Equation
     from mlc.frontend.typesystem.modules import Module
 
@@ -141,6 +142,7 @@ class Declaration:
     label: str | None = None  # set on arrows: "", "~name" or "?name"
     package: Package | None = None
     is_recent: bool = False  # the library's, and it gives way to a program's own
+    class_type: ClassType | None = None  # of the class, or the class type, that declares it
     is_class: bool = False  # the type of a class's objects, which `#` opens
 
     def strengthened(self) -> Declaration:
