@@ -10,10 +10,11 @@ from __future__ import annotations
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
-from mlc.frontend.core.ir import FLAT_TAG
+from mlc.frontend.core.ir import FLAT_TAG, Block
 from mlc.frontend.core.primitives import Op
 from mlc.frontend.evaluation.recursion_modes import Mode, as_builder, worst_use
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import GENERIC, UNIT, Type, Value, Variable
 
 _BUILDERS = (Op.BLOCK, Op.MUTABLE_BLOCK)
@@ -35,6 +36,8 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
             functions.append((value, expr))
             continue
         result, use = _final(expr), worst_use(expr, members)
+        if isinstance(result, t.Pack) and use is not Mode.IGNORE and not result.module.abstract:
+            result = _final(expr := _rebuilt(span, expr, result.module))
         can_wait = isinstance(result, t.Function) or (_is_built(result) and _has_placeholder(result))
         if use is Mode.IGNORE and not (after and can_wait):
             (blocks if _is_built(result) else before).append(t.bind(span, value, expr))
@@ -59,6 +62,17 @@ def order_recursive(group: list[tuple[Span, Value, t.Expr]], is_lazy: bool) -> l
         else:
             raise _not_allowed(span)
     return [*before, *blocks, *([t.RecursiveFunctions(functions)] if functions else []), *after]
+
+
+def _rebuilt(span: Span, packed: t.Expr, signature: Module) -> t.Expr:
+    """The same package, as a block or a function that is written out."""
+    package, argument = Value("package", _UNKNOWN), Value("argument", _UNKNOWN)
+    indices = range(len(signature.stored_items()))
+    fields: list[t.Expr] = [t.Primitive(Op.FIELD, [t.use(package)], _UNKNOWN, index) for index in indices]
+    copy: t.Expr = t.Primitive(Op.BLOCK, fields, _UNKNOWN) if fields else t.Literal(Block(0, []))
+    if signature.functor:
+        copy = t.lambda_of(span, argument, t.Apply(t.use(package), [t.use(argument)], _UNKNOWN))
+    return t.Let([t.bind(span, package, packed)], copy)
 
 
 def _has_placeholder(result: t.Expr) -> bool:

@@ -18,7 +18,7 @@ from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.inclusion import require_inclusion
 from mlc.frontend.typesystem.modules import ERROR_MODULE, Module, Submodule
-from mlc.frontend.typesystem.packages import constrained, constraints_of, contents_of, named_type, package_head
+from mlc.frontend.typesystem.packages import constrained, contents_of, named_type, package_head
 from mlc.frontend.typesystem.types import Applied, Declaration, Type, Value, is_free
 from mlc.frontend.typesystem.unification import expand, is_unknown, variables
 
@@ -60,10 +60,10 @@ def check_pack(context: Context, check: Checker, expr: s.Pack, expected: Type) -
     assert package.head.package is not None
     module, code = check(expr.module, context.module.child())
     own: dict[str, Type] = {}
-    for name, _ in constraints_of(package):
+    for name in package.head.package.names:
         if (found := named_type(module, name)) and not found.parameters:
             own[name] = Applied(found, [])
-    signature = constrained(package.head.package.signature, own.items(), context.module.child())
+    signature = constrained(package.head.package.signature, own, context.module.child())
     require_inclusion(expr.module.span, module, signature)
     context.expect(expr.span, Applied(package.head, list(own.values())), expected)
     return t.Let([t.BindModule(signature, code)], t.Pack(signature))

@@ -15,7 +15,7 @@ from mlc.frontend.base.diagnostics import Cascade, CompileError
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.abbreviations import require_finite, require_regular
 from mlc.frontend.typesystem.modules import UNDEFINED_MODULE, Item, Module, NamedSignature, Submodule, TypeGroup
-from mlc.frontend.typesystem.recursion import declarations_in, tie
+from mlc.frontend.typesystem.recursion import Group, declarations_in, tie
 from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.types import GENERIC, Declaration, Type, Variable, Variance
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _READINGS = 2
 
 
-def recursive_signatures(inference: SignatureInference, written: list[s.ModuleSpecification]) -> list[Submodule]:
+def recursive_signatures(inference: SignatureInference, written: list[s.ModuleSpecification]) -> Group:
     """The modules are left marked as incomplete."""
     context, scope = inference.context, inference.scope
     _require_distinct(written)
@@ -46,10 +46,16 @@ def recursive_signatures(inference: SignatureInference, written: list[s.ModuleSp
         drafts = [inference.signature(each.type, place) for each, place in zip(written, new_modules(), strict=True)]
         if context.log.doubts > doubts:
             raise Cascade(written[0].span)
-        tie(drafts, modules, modules := new_modules())
+        tie(group := Group(drafts, modules, new_modules()))
+        modules = group.modules
         _require_well_founded(written, modules)
     scope.restore(mark)
-    return [Submodule(each.name, each, keyword="and" if n else "module rec") for n, each in enumerate(modules)]
+    return group
+
+
+def items_of(group: Group) -> list[Item]:
+    named = [each for each in group.modules if each.name != "_"]
+    return [Submodule(each.name, each, keyword="and" if n else "module rec") for n, each in enumerate(named)]
 
 
 def _require_distinct(written: list[s.ModuleSpecification]) -> None:

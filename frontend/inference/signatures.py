@@ -11,7 +11,7 @@ from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions, declare_types
 from mlc.frontend.inference.externals import specify_external
 from mlc.frontend.inference.recovery import recover
-from mlc.frontend.inference.recursive_signatures import recursive_signatures
+from mlc.frontend.inference.recursive_signatures import items_of, recursive_signatures
 from mlc.frontend.inference.type_expressions import translate_scheme
 from mlc.frontend.inference.unique_names import UniqueNames
 from mlc.frontend.parsing import syntax as s
@@ -118,15 +118,16 @@ class SignatureInference:
                 return [Submodule(name, self.signature(written, module.child(name)))]
             case s.SignatureDefinition(_, name, body):
                 place = module.child(name)
+                place.level = context.level = context.level + 1  # so that no earlier variable stands for its package
                 place.abstract = None if body else place
                 return [NamedSignature(name, self.signature(body, place) if body else place)]
             case s.SignatureSubstitution(_, name, body):
                 self.scope.add(NamedSignature(name, self._by_name(body)))
             case s.RecursiveSpecifications(_, specifications):
-                members = recursive_signatures(self, specifications)
-                for member in members:
-                    member.module.is_incomplete = False
-                return [*members]
+                group = recursive_signatures(self, specifications)
+                for member in group.modules:
+                    member.is_incomplete = False
+                return items_of(group)
             case s.ModuleDefinition(_, name, s.Name() as path):
                 return [alias(name, self.scope.module(path), module, is_specified=True)]
             case s.IncludeSignature(span, written):

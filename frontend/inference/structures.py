@@ -18,7 +18,7 @@ from mlc.frontend.inference.expressions import Inference
 from mlc.frontend.inference.externals import define_external
 from mlc.frontend.inference.packages import bind_variable, check_pack, unpacked
 from mlc.frontend.inference.recovery import recover
-from mlc.frontend.inference.recursive_signatures import recursive_signatures
+from mlc.frontend.inference.recursive_signatures import items_of, recursive_signatures
 from mlc.frontend.inference.signatures import SignatureInference
 from mlc.frontend.inference.unique_names import UniqueNames, described
 from mlc.frontend.parsing import syntax as s
@@ -39,13 +39,13 @@ class ModuleInference:
     def __init__(self, context: Context, in_library: bool) -> None:
         self.context = context
         self.scope = context.scope
-        self.signatures = SignatureInference(context, lambda expr, place: self._module(expr, place)[0])
+        self.signatures = SignatureInference(context, self._type_of)
         self._in_library = in_library
         self._in_expression = False
         self._in_applicative = False  # the body of a functor that takes a module
         self._vision = DoubleVision()
         self._paths: dict[Module, Module] = {}
-        self._check = Inference(context, self._local).check
+        self._check = Inference(context, self._local, self._pack).check
 
     def items(self, written: list[s.Item]) -> list[t.Binding]:
         """Adds them to the current module, and to the scope."""
@@ -179,25 +179,25 @@ class ModuleInference:
         context, path, mark, level = self.context, self.context.path, self.scope.mark(), self.context.level
         written = [(each, each.body) for each in item.definitions if isinstance(each.body, s.Constrained)]
         specifications = [s.ModuleSpecification(each.span, each.name, body.type) for each, body in written]
-        declared = recursive_signatures(self.signatures, specifications)
-        self.scope.add(*declared)
+        group = recursive_signatures(self.signatures, specifications)
+        self.scope.add(*items_of(group))
         doubts, earlier, members, bodies = context.log.doubts, len(context.weak), [], []
-        for (_, body), each in zip(written, declared, strict=True):
-            context.path, place = f"{path}{each.name}.", each.module.child()
-            with self._vision.of(place, each.module):
-                members.append(t.RecursiveModule(body.module.span, each.module, self._fill(body.module, place)))
+        for (_, body), module in zip(written, group.modules, strict=True):
+            context.path, place = f"{path}{module.name}.", module.child()
+            with self._vision.of(place, module):
+                members.append(t.RecursiveModule(body.module.span, module, self._fill(body.module, place)))
             bodies.append(place)
         context.path = path
         self.scope.restore(mark)
         try:
-            require_recursive_inclusion([each.span for each in members], bodies, [each.module for each in members])
+            require_recursive_inclusion([each.span for each in members], bodies, group)
             members = order_modules(members)
         except CompileError as error:  # the rest of the program sees only the signatures
             recover(context, error if context.log.doubts == doubts else Cascade(item.span))
-        for each in declared:
-            each.module.is_incomplete = False
+        for module in group.modules:
+            module.is_incomplete = False
         keep_weak(islice(reversed(context.weak), len(context.weak) - earlier), level)
-        return [each for each in declared if each.name != "_"], [t.RecursiveModules(members)]
+        return items_of(group), [t.RecursiveModules(members)]
 
     def _bind(self, expr: s.ModuleExpr, name: str = "") -> tuple[Module, list[t.Binding]]:
         """A module that programs can reach at run time: the one that is named, or else a new one."""
@@ -280,6 +280,14 @@ class ModuleInference:
         if self._in_applicative and _makes_types(made):
             hint = "its applications to one module all have the same types; let it take `()` too"
             raise CompileError(span, "a functor that takes a module cannot make new types like this", hint)
+
+    def _type_of(self, expr: s.ModuleExpr, place: Module) -> Module:
+        """For `module type of`, which runs nothing, and so makes no types."""
+        outer, self._in_applicative = self._in_applicative, False
+        try:
+            return self._module(expr, place)[0]
+        finally:
+            self._in_applicative = outer
 
     def _path_of(self, module: Module) -> Module:
         """As a functor's argument, `(M : S)` is checked as an `S`, but is still `M`."""

@@ -12,7 +12,7 @@ from mlc.frontend.core.primitives import DESCRIPTOR_FORMS, Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable
-from mlc.frontend.typesystem.unification import expand, parts_of
+from mlc.frontend.typesystem.unification import parts_of
 
 
 def choose_descriptor_passing(bindings: list[t.Binding]) -> None:
@@ -74,8 +74,13 @@ def _in_expr(expr: t.Expr) -> set[Variable]:
 
 
 def _quantified(type_: Type) -> tuple[Variable, ...]:
-    """`(type a)` is an abbreviation for a variable."""
-    found = [expand(part) if isinstance(part, Applied) and not part.arguments else part for part in parts_of(type_)]
+    """`(type a)` is an abbreviation for a variable, and a local module may abbreviate that."""
+    found = dict.fromkeys(parts_of(type_))
+    pending = list(found)
+    for part in pending:  # which grows meanwhile
+        if isinstance(part, Applied) and not part.arguments and part.head.alias:
+            pending += (new := [each for each in parts_of(part.head.alias) if each not in found])
+            found |= dict.fromkeys(new)
     variables = [each for each in found if isinstance(each, Variable) and each.level == GENERIC]
     return tuple(dict.fromkeys(each for each in variables if not (each.row and each.row.is_fixed)))
 

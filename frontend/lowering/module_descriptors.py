@@ -18,7 +18,7 @@ from mlc.frontend.lowering.defunctorise import Frame, Instance
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Declaration, Type, Value, Variable, resolve
-from mlc.frontend.typesystem.unification import expand
+from mlc.frontend.typesystem.unification import unfold
 
 _FIND = "Packages.find"
 
@@ -56,12 +56,14 @@ def value_key(value: Value) -> tuple[str, tuple[Variable, ...]]:
     pending = [(value.type, "")]
     while pending:
         part, place = pending.pop()
-        if resolve(part) not in seen:
-            seen.add(resolve(part))
-            if isinstance(part := expand(part), Applied):
+        if (part := resolve(part)) not in seen:
+            seen.add(part)
+            if isinstance(part, Variable):
+                places |= {part: place} if part.level == GENERIC and not part.row else {}
+            elif part.head.alias and part.arguments:
+                pending.append((unfold(part), place))
+            else:
                 pending += [(each, f"{place}{part.head.name}{n}") for n, each in enumerate(part.arguments)]
-            elif part.level == GENERIC and not part.row:
-                places.setdefault(part, place)
     return " ".join([value.name, *places.values()]), tuple(places)
 
 

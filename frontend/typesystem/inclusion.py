@@ -51,7 +51,7 @@ class _Inclusion:
     def modules(self, actual: Module, formal: Module, path: str) -> None:
         if formal.abstract:
             self._substitution.pair(formal, actual)
-            formal = instantiate_signature(self._substitution.module(formal.abstract), Module())
+            formal = instantiate_signature(self._substitution.signature(formal.abstract), Module())
         if actual.abstract is not formal.abstract:
             abstract = formal.abstract or actual.abstract
             raise self._error(f"the abstract module type `{abstract and abstract.name}` matches only itself")
@@ -123,8 +123,7 @@ class _Inclusion:
                     return "a functor's parameter cannot have an alias" if wanted_module.parameter else ""
             case NamedSignature(name, module), NamedSignature(_, given_module):
                 if module.abstract is not module or not formal.owns(module.parent):
-                    wanted_module = substitution.copy(module, Module())
-                    substitution.rename(module, given_module)
+                    wanted_module = substitution.instantiate(module, Module())
                     require_equivalence(self._span, given_module, wanted_module, self._what, f"{path}{name}.")
         return None if fits else ""
 

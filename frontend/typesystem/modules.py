@@ -100,6 +100,7 @@ class Module:
     is_local: bool = False  # inside a functor or an expression
     births: list[Declaration | Module] = field(default_factory=list)  # one list for a whole unit: see `settle`
     argument: Module | None = None  # set if it is the path `parent(argument)`
+    functor_of: Module | None = None  # for a parameter
     items: list[Item] = field(default_factory=list)
     names: Namespace = field(default_factory=Namespace)
     functor: Functor | None = None
@@ -129,7 +130,7 @@ class Module:
 
     def local(self, name: str, parent: Module | None, level: int) -> Module:
         """A module of the same unit that is inside a functor or an expression. A parameter has no parent."""
-        return self.born(Module(name, parent, level, True, self.births))
+        return self.born(Module(name, parent, level, True, self.births, functor_of=None if parent else self))
 
     def born(self, thing: Born) -> Born:
         self.births.append(thing)
@@ -171,6 +172,11 @@ class Module:
         while module:
             yield module
             module = None if module.argument else module.parent
+
+    def surroundings(self) -> list[Module]:
+        """Its lineage, and also that of the functor whose parameter it is in."""
+        *inner, outermost = self.lineage()
+        return [*inner, outermost, *(outermost.functor_of.surroundings() if outermost.functor_of else ())]
 
     def owns(self, home: Module | None) -> bool:
         """Whether what was defined in `home` was defined here, perhaps in a structure that this one includes."""

@@ -16,7 +16,7 @@ from mlc.frontend.typesystem.inclusion import require_inclusion
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.substitution import instantiate_signature
 from mlc.frontend.typesystem.types import GENERIC, Applied, Declaration, Type, Variable, Variance
-from mlc.frontend.typesystem.unification import unify
+from mlc.frontend.typesystem.unification import Mismatch, unify
 
 
 @node
@@ -28,20 +28,55 @@ class Package:
     def is_equivalent(self, other: types.Package) -> bool:
         if other not in self.compared:
             self.compared[other] = True  # meanwhile, since recursive modules let a signature hold its own package
-            unknowns = {name: Applied(Declaration(name, []), []) for name in self.names}
-            one, two = (constrained(each.signature, unknowns.items(), Module()) for each in (self, other))
-            self.compared[other] = _can_stand_for(one, two) and _can_stand_for(two, one)
+            unknowns = _unknowns(self.names)
+            modules = [constrained(each.signature, unknowns, Module()) for each in (self, other)]
+            self.compared[other] = _are_equivalent(*modules)
         return self.compared[other]
 
+    def equations(self, actual: Applied, wanted: Applied) -> list[tuple[Type, Type]] | None:
+        """What must be equal for the two to be. Where only one has a constraint, the other's signature must say it."""
+        one, other = constraints_of(actual), constraints_of(wanted)
+        assert wanted.head.package is not None
+        if one.keys() == other.keys():
+            return [(one[name], other[name]) for name in one] if self.is_equivalent(wanted.head.package) else None
+        given, needed = _definitions(actual, other.keys() - one), _definitions(wanted, one.keys() - other)
+        if given is None or needed is None:
+            return None
+        unknowns = _unknowns(one.keys() & other)
+        first = constrained(self.signature, unknowns | needed, Module())
+        second = constrained(wanted.head.package.signature, unknowns | given, Module())
+        one, other = one | given, other | needed
+        return [(one[name], other[name]) for name in one] if _are_equivalent(first, second) else None
+
     def is_subtype(self, actual: Applied, wanted: Applied) -> bool:
-        module = contents_of(actual, Module())
-        found = [(named_type(module, name), type_) for name, type_ in constraints_of(wanted)]
-        pairs = [(Applied(head, []), type_) for head, type_ in found if head and head.alias and not head.parameters]
-        if len(pairs) < len(found):
+        own, other = constraints_of(actual), constraints_of(wanted)
+        given = _definitions(actual, other.keys() - own)
+        if given is None:
             return False
-        for given, type_ in pairs:
-            unify(given, type_)
-        return _can_stand_for(module, contents_of(wanted, Module()))
+        for name, type_ in other.items():
+            unify((own | given)[name], type_)
+        return _can_stand_for(contents_of(actual, Module()), contents_of(wanted, Module()))
+
+
+def _unknowns(names: Iterable[str]) -> dict[str, Type]:
+    return {name: Applied(Declaration(name, []), []) for name in names}
+
+
+def _definitions(package: Applied, names: Iterable[str]) -> dict[str, Type] | None:
+    """What its signature says that these types are, if it does so without its own abstract types."""
+    assert package.head.package is not None
+    module = instantiate_signature(package.head.package.signature, Module(level=GENERIC))
+    found: dict[str, Type] = {}
+    for name in names:
+        head = named_type(module, name)
+        if head is None or head.parameters:
+            return None
+        found[name] = Variable(GENERIC - 1)
+        try:
+            unify(found[name], Applied(head, []))  # which unfolds the signature's types, as they leave their scope
+        except Mismatch:
+            return None
+    return found
 
 
 def package_head(signature: Module, names: tuple[str, ...]) -> Declaration:
@@ -57,9 +92,9 @@ def package_head(signature: Module, names: tuple[str, ...]) -> Declaration:
     return signature.packages[names]
 
 
-def constraints_of(package: Applied) -> list[tuple[str, Type]]:
+def constraints_of(package: Applied) -> dict[str, Type]:
     assert package.head.package is not None
-    return list(zip(package.head.package.names, package.arguments, strict=True))
+    return dict(zip(package.head.package.names, package.arguments, strict=True))
 
 
 def contents_of(package: Applied, place: Module) -> Module:
@@ -68,9 +103,9 @@ def contents_of(package: Applied, place: Module) -> Module:
     return constrained(package.head.package.signature, constraints_of(package), place)
 
 
-def constrained(signature: Module, constraints: Iterable[tuple[str, Type]], place: Module) -> Module:
+def constrained(signature: Module, constraints: dict[str, Type], place: Module) -> Module:
     instantiate_signature(signature, place)
-    for name, type_ in constraints:
+    for name, type_ in constraints.items():
         declaration = named_type(place, name)
         assert declaration is not None and declaration.home is not None
         declaration.alias = type_
@@ -88,6 +123,10 @@ def named_type(module: Module, path: str) -> Declaration | None:
             return None
         module = module.names.modules[step]
     return module.names.types.get(name)
+
+
+def _are_equivalent(one: Module, other: Module) -> bool:
+    return _can_stand_for(one, other) and _can_stand_for(other, one)
 
 
 def _can_stand_for(actual: Module, formal: Module) -> bool:

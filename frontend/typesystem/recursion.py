@@ -12,6 +12,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Span
 from mlc.frontend.typesystem.inclusion import require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, Submodule, TypeGroup
@@ -62,13 +63,22 @@ class DoubleVision:
                 self._revealed.append(own)
 
 
-def tie(drafts: list[Module], earlier: list[Module], places: list[Module]) -> None:
-    """Fills the places with copies of the drafts, which then mention each other where those mention `earlier`."""
+@node
+class Group:
+    """The signatures of some recursive modules."""
+
+    drafts: list[Module]  # as they were written: `t` is a draft's own type, but `A.t` is that of an earlier reading
+    earlier: list[Module]
+    modules: list[Module]  # in which both are the module's own
+
+
+def tie(group: Group) -> None:
+    """Fills its modules, which are empty."""
     substitution = Substitution()
-    for draft, old, place in zip(drafts, earlier, places, strict=True):
-        substitution.identify(old, draft, place)
-    for draft, place in zip(drafts, places, strict=True):
-        substitution.copy(draft, place)
+    for earlier, draft, module in zip(group.earlier, group.drafts, group.modules, strict=True):
+        substitution.identify(earlier, draft, module)
+    for draft, module in zip(group.drafts, group.modules, strict=True):
+        substitution.copy(draft, module)
 
 
 def declarations_in(module: Module) -> Iterator[Declaration]:
@@ -79,14 +89,14 @@ def declarations_in(module: Module) -> Iterator[Declaration]:
             yield from declarations_in(item.module)
 
 
-def require_recursive_inclusion(spans: list[Span], bodies: list[Module], signatures: list[Module]) -> None:
+def require_recursive_inclusion(spans: list[Span], bodies: list[Module], group: Group) -> None:
     """The replacement is made once for each module, and no more, since a hidden type may be defined as itself."""
     unrolled = bodies
     for _ in bodies[1:]:
-        unrolled = [_unrolled(body, signatures, unrolled) for body in bodies]
-    for span, body, signature in zip(spans, bodies, signatures, strict=True):
-        actual = _unrolled(body, signatures, unrolled)
-        require_inclusion(span, actual, signature, substitution=_replacing(signatures, unrolled))
+        unrolled = [_unrolled(body, group.modules, unrolled) for body in bodies]
+    for span, body, draft in zip(spans, bodies, group.drafts, strict=True):
+        actual = _unrolled(body, group.modules, unrolled)
+        require_inclusion(span, actual, draft, substitution=_replacing(group.earlier, unrolled))
 
 
 def _unrolled(body: Module, signatures: list[Module], replacements: list[Module]) -> Module:

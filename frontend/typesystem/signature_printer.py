@@ -100,7 +100,7 @@ def _name_of(module: Module, inside: Module | None) -> Module | None:
     """The module type that it was given, unless no path leads to that."""
     named = module.declared
     while named and named.parent and named.parent.is_anonymous:
-        around = [*(inside.lineage() if inside else ()), *list(named.parent.lineage())[1:]]
+        around = [*(inside.surroundings() if inside else ()), *list(named.parent.lineage())[1:]]
         if any(each.names.signatures.get(named.name) is named for each in around):
             break
         named = named.declared

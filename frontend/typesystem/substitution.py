@@ -41,7 +41,7 @@ def applied_path(functor: Module, argument: Module) -> Module:
 
 def instantiate_signature(signature: Module, place: Module) -> Module:
     """Fills `place` with a module that has this module type, and types of its own."""
-    return _named(Substitution().copy(signature, place), signature)
+    return _named(Substitution().instantiate(signature, place), signature)
 
 
 def _named(module: Module, signature: Module) -> Module:
@@ -85,6 +85,7 @@ class Substitution:
         self._strengthened: set[Module] = set()
         self._replaced: dict[Module, tuple[Module, bool]] = {}
         self._reserved: set[Module | Declaration] = set()  # their copies exist, but have no definitions yet
+        self._instantiated: dict[Module, Module] = {}
         self._identified: Substitution | None = None  # which is applied first
 
     def pair(self, formal: Module, actual: Module) -> None:
@@ -99,10 +100,15 @@ class Substitution:
                 self.pair(module, other.modules[name])
         for name, module in own.signatures.items():
             if formal.owns(module.parent) and name in other.signatures:
-                self.rename(module, other.signatures[name])
+                self._modules[module] = other.signatures[name]
 
-    def rename(self, signature: Module, by: Module) -> None:
-        self._modules[signature] = by
+    def instantiate(self, signature: Module, place: Module) -> Module:
+        """Copies a module type. If it mentions its own package type, that is still the module type's."""
+        self._instantiated[signature] = self.module(signature)
+        return self.copy(signature, place)
+
+    def signature(self, signature: Module) -> Module:
+        return self._instantiated.get(signature) or self.module(signature)
 
     def replace(self, member: Module, by: Module, destructive: bool) -> None:
         """For `with module` and `with module type`, in the copy that follows."""
@@ -153,7 +159,7 @@ class Substitution:
         if package := declaration.package:
             from mlc.frontend.typesystem.packages import package_head
 
-            return package_head(self.module(package.signature), package.names)
+            return package_head(self.signature(package.signature), package.names)
         if self._identified:
             declaration = self._identified._declarations.get(declaration, declaration)
         if declaration not in self._declarations:
@@ -183,14 +189,14 @@ class Substitution:
 
     def copy(self, source: Module, target: Module, strengthen: bool = False) -> Module:
         """Adds to `target` items like those of `source`. Its types are new, unless it is strengthened."""
-        given = source.abstract and self.module(source.abstract)
+        given = source.abstract and self.signature(source.abstract)
         self._modules[source], target.abstract = target, given and given.abstract
         if given:  # an abstract module type, which may have been replaced by any other
             return instantiate_signature(given, target) if not given.abstract else _named(target, given)
         if strengthen:
             self._strengthened.add(source)
         elif source.declared:
-            _named(target, self.module(source.declared))
+            _named(target, self.signature(source.declared))
         if source.functor:
             target.functor = self._copy_functor(source, source.functor, target, strengthen)
         for item in self.copy_items(source, target, strengthen):

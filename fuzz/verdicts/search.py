@@ -20,6 +20,7 @@ from fuzz.verdicts.topics import random_program
 _ROUND = 50  # programs that go to OCaml together
 _PACK_SIZE = 40
 _PACKS_PER_NATIVE_RUN = 5
+_UNSAFE_CYCLE = "none of these recursive modules"  # OCaml refuses it too, but later than `ocamlc -i` goes
 _NUMBERED_NAME = re.compile(r"\b[A-Za-z]\d+\b")
 _DEFINED_NAME = re.compile(r"\b(?:let rec|let|and|module type|type|module|exception) (?:(?:\S*'\S+ )*)([a-zA-Z]\w*)")
 
@@ -67,7 +68,7 @@ def _compare(batch: Batch, findings: Findings, folder: Path) -> list[str]:
             if ocaml.answer is Answer.FAILED or "Syntax error" in ocaml.message or "not supported" in mlc.message:
                 tally["left out"] += 1
                 continue
-            if mlc.answer is Answer.ACCEPTED and is_known_difference(ocaml):
+            if (mlc.answer is Answer.ACCEPTED and is_known_difference(ocaml)) or _UNSAFE_CYCLE in mlc.message:
                 tally["known"] += 1
                 continue
             tally.update(["verdicts", ocaml.answer.value])
