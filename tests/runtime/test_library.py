@@ -1,9 +1,12 @@
 """What OCaml 4.13 cannot vouch for: the library's later additions, its depth, its size and its reference."""
 
+import re
+import shutil
 from pathlib import Path
 
 import pytest
 
+from mlc.compiler import library
 from mlc.reference import library_reference
 
 LONG_LISTS = """open List
@@ -88,6 +91,61 @@ def test_a_newer_module_does_not_hide_a_programs_own(mlc):
     let () = print_int (MD5.hash_length + BLAKE256.hash_length)
     module Inner = struct module MD5 = Digest.MD5 let () = print_int MD5.hash_length end"""
     assert mlc("run", "--engine", "interp", "-e", program).stdout == b"3316"
+
+
+def test_a_name_that_gives_way_does_not_hide_a_programs_own(mlc):
+    program = """type location = { filename : int } module Slot = struct let n = 2 end let format n = n + 1
+    open Printexc open Int32
+    let first (place : location) = place.filename
+    let () = print_int (format (first { filename = Slot.n }))"""
+    assert mlc("run", "--engine", "interp", "-e", program).stdout == b"3"
+
+
+def test_a_reserved_module_loads_no_other_public_one():
+    """Else a program would wait for the checking of modules that it does not use."""
+    others = library.PUBLIC_MODULES.keys() - library.RESERVED_MODULES
+    seen, pending = set(), set(library.RESERVED_MODULES)
+    while pending:
+        seen.add(name := pending.pop())
+        code = re.sub(r'\(\*.*?\*\)|"[^"\n]*"', "", library.ALL_MODULES[name].read_text(), flags=re.DOTALL)
+        named = {first or second for first, second in re.findall(r"(?<!\.)\b(\w+)\.|(?:open|include) (\w+)", code)}
+        assert (name, named & others) == (name, set())
+        pending |= (named & library.ALL_MODULES.keys()) - seen
+
+
+def test_regular_expressions_take_long_texts_in_a_small_stack(build, execute):
+    program = r"""let text = String.init 900_000 (fun i -> "ab,".[i mod 3])
+    let whole pattern = assert (Str.string_match (Str.regexp pattern) text 0 && Str.match_end () = 900_000)
+    let () = List.iter whole [ {|\(a\|b\|,\)*|}; {|\(\(ab\)?,?\)+$|}; {|.*,|}; {|\(.*\)\1|} ]
+    let comma = Str.regexp "," and count items = print_int (List.length items); print_char ' '
+    let () = count (Str.split comma text); count (Str.full_split comma text); count (Str.split_delim comma text)
+    let () = print_int (String.length (Str.global_replace comma "" text))"""
+    assert execute(build(program), MLC_STACK="256K").stdout == b"300000 600000 300001 600000"
+
+
+@pytest.mark.parametrize(
+    ("format_", "message"),
+    [
+        ('"%(%d"', "1:15: error: this `%(` is never closed"),
+        ('"%{%d%)"', "1:15: error: this `%{` is never closed"),
+        ('"%(%z%)"', "invalid conversion `%z`"),
+        ('"%(%d%)" "%s"', "string does not match int"),
+        ('"' + "%(" * 7 + "%)" * 7 + '"', "formats cannot be nested more than 6 deep"),
+    ],
+)
+def test_a_wrong_nested_format_is_refused(format_, message, errors):
+    assert message in errors(f"Printf.printf{format_}")
+
+
+@pytest.mark.skipif(not (shutil.which("ocamllex") and shutil.which("ocamlyacc")), reason="needs ocamllex and ocamlyacc")
+@pytest.mark.parametrize("options", [["--engine", "jit"], ["--engine", "interp"], ["--lazy"]], ids=" ".join)
+def test_generated_lexers_and_parsers_run(options, mlc, execute, tmp_path):
+    for path in Path(__file__).parent.glob("calculator*"):
+        shutil.copy(path, tmp_path)
+    execute("ocamllex", "calculator_lexer.mll")
+    execute("ocamlyacc", "calculator_parser.mly")
+    result = mlc("run", *options, "calculator.ml", MLC_NURSERY="4K", MLC_VERIFY_HEAP="collections")
+    assert result.stdout == (tmp_path / "calculator.out").read_bytes()
 
 
 def test_the_collector_reports_and_obeys(build, execute):
