@@ -8,6 +8,7 @@ from __future__ import annotations
 from mlc.frontend.core.primitives import Op
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
+from mlc.frontend.typesystem.object_tree import ObjectExpr, is_value
 from mlc.frontend.typesystem.types import Value
 
 
@@ -40,6 +41,9 @@ def is_expansive(expr: t.Expr) -> bool:
                 pending += t.inner_parts(part)
             case t.Bind() | t.RecursiveValues():
                 pending += t.right_hand_sides(part)
+            case _ if isinstance(part, ObjectExpr):
+                if not is_value(part):
+                    return True
             case _:
                 pending += t.subexpressions(part)
     return False

@@ -9,7 +9,7 @@ from mlc.frontend.base.nodes import replace
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_types, repetition_fault
 from mlc.frontend.parsing import syntax as s
-from mlc.frontend.typesystem.inclusion import require_argument, require_equivalence, require_inclusion
+from mlc.frontend.typesystem.inclusion import equivalence_fault, require_argument, require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.type_inclusion import declaration_fault, variance_fault
@@ -98,8 +98,9 @@ def _refine_signature(signature: Module, owner: Module, constraint: s.SignatureC
     span, old = constraint.span, owner.names.signatures.get(constraint.path.text)
     if old is None:
         raise CompileError(span, f"the signature has no module type `{constraint.path}`")
-    if old.abstract is not old or signature not in old.lineage():
-        require_equivalence(span, by, old, "this module type")
+    is_abstract = old.abstract is old and signature in old.lineage()
+    if not is_abstract and (fault := equivalence_fault(span, by, old, "this module type")):
+        raise CompileError(span, f"this does not fit the signature's own module type `{constraint.path}`", fault)
     if constraint.destructive and old.packages and not by.name:
         raise CompileError(span, f"the signature has a package of `{constraint.path}`, so only a name can replace it")
     substitution = Substitution()

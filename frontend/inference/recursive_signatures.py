@@ -12,6 +12,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from mlc.frontend.base.diagnostics import Cascade, CompileError
+from mlc.frontend.inference.classes import outline_classes
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.abbreviations import require_finite, require_regular
 from mlc.frontend.typesystem.modules import UNDEFINED_MODULE, Item, Module, NamedSignature, Submodule, TypeGroup
@@ -97,6 +98,8 @@ def _outline_item(inference: SignatureInference, item: s.Item) -> list[Item]:
     match item:
         case s.Types(_, recursive, definitions):
             return [TypeGroup(recursive, [_abstract_type(each, module) for each in definitions])]
+        case s.ClassTypes() | s.ClassSpecifications():
+            return [outline_classes(item, module)]
         case s.ModuleSpecification(_, name, written):
             return [Submodule(name, _outline(inference, written, module.child(name)))]
         case s.RecursiveSpecifications(_, specifications):

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from mlc.frontend.base.diagnostics import Cascade, CompileError, unsupported
+from mlc.frontend.base.diagnostics import Cascade, CompileError
+from mlc.frontend.inference.classes import declare_classes
 from mlc.frontend.inference.constraints import refine
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions, declare_types
@@ -143,8 +144,8 @@ class SignatureInference:
                 self.scope.add(Submodule(name, self.scope.follow(span, steps), is_alias=True))
             case s.Broken(span):
                 raise Cascade(span)
-            case _:
-                raise unsupported(item.span, "classes")
+            case s.ClassTypes() | s.ClassSpecifications():
+                return declare_classes(context, None, item)[0]
         return []
 
 

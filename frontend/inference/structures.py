@@ -11,6 +11,7 @@ from mlc.frontend.base.diagnostics import Cascade, CompileError
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
 from mlc.frontend.evaluation.recursive_modules import order_modules
+from mlc.frontend.inference.classes import declare_classes
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions
 from mlc.frontend.inference.definitions import check_definition
@@ -150,6 +151,8 @@ class ModuleInference:
                 return [*constructors], [t.NewException(each, each.name) for each in new]
             case s.ModuleDefinition():
                 return self._define(item)
+            case s.Classes():
+                return declare_classes(context, self._check, item)
             case s.RecursiveModules():
                 return self._define_recursive(item)
             case s.Open(span, expr):

@@ -116,7 +116,8 @@ class Frame:
     def descriptor(self, variable: Variable) -> int | None:
         return self.descriptors.get(variable, self.parent.descriptor(variable) if self.parent else None)
 
-    def reference(self, value: Value, depth: int, is_lazy: bool) -> c.Expr:
+    def reference(self, value: Value, depth: int, is_lazy: bool = False) -> c.Expr:
+        """`is_lazy` matters only for a value of a module, whose block may then hold thunks."""
         place = self.locate(value)
         assert not isinstance(place, Value)
         if isinstance(place, Component):

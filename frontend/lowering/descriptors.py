@@ -29,8 +29,10 @@ from mlc.frontend.typesystem.types import (
     resolve,
     tag_number,
 )
+from mlc.frontend.typesystem.unification import expand
 
 _DEEPEST = 40  # a type whose recursion changes its arguments has no end
+_DEEPEST_INDEX = 4  # a GADT's constructors change its arguments in many ways at once
 _MOST_SHAPES = 100_000
 
 _Scalar = IntEnum("_Scalar", "ABSTRACT INT CHAR FLOAT STRING BYTES INT32 INT64 NATIVEINT", start=0)
@@ -62,12 +64,17 @@ class _Shapes:
             return given[type_]
         if isinstance(type_, Applied):
             given[type_] = self._applied(type_.head, frame, [self.of(each, frame, given) for each in type_.arguments])
+        elif type_.row is None:
+            given[type_] = self._known.setdefault((type_,), _Shape(type_, frame))
         else:
             shape = given[type_] = _Shape(type_, frame)
-            shape.arguments = [self.of(each, frame, given) for each in (type_.row.arguments if type_.row else ())]
+            shape.arguments = [self.of(each, frame, given) for each in type_.row.arguments]
         return given[type_]
 
     def _applied(self, head: Declaration, frame: Frame, arguments: list[_Shape]) -> _Shape:
+        is_deep = any(each.depth >= _DEEPEST_INDEX for each in arguments)
+        if is_deep and any(each.gives_equations for each in head.constructors or ()):
+            arguments = [self._known.setdefault((), _Shape(None, frame))] * len(arguments)
         key = (head, frame if head.home and (head.home.is_local or _block_with(head, frame)) else None, *arguments)
         if key in self._known:
             return self._known[key]
@@ -77,7 +84,7 @@ class _Shapes:
         if depth > _DEEPEST or len(self._known) > _MOST_SHAPES:
             shape.head = None
         elif body := head.alias or head.private_alias:
-            self._known[key] = _become(shape, self.of(body, frame, dict(zip(head.parameters, arguments, strict=True))))
+            self._known[key] = _become(shape, self.of(body, frame, _matching(head.parameters, arguments)))
         elif is_abstract and (hidden := implementation_of(head, _completed(head, frame))):
             self._known[key] = _become(shape, self._applied(*hidden, arguments))
         return self._known[key]
@@ -179,6 +186,23 @@ def _by_tag(shape: _Shape) -> dict[str, _Shape]:
     return dict(zip([tag for tag, argument in tags.items() if argument], shape.arguments, strict=False))
 
 
+def _matching(general: list[Type], shapes: list[_Shape]) -> dict[Type, _Shape]:
+    """What the variables of a type's parameters, or of a GADT constructor's result, stand for."""
+    found: dict[Type, _Shape] = {}
+    pending = list(zip(general, shapes, strict=True))
+    while pending:
+        type_, shape = pending.pop()
+        if isinstance(known := expand(type_), Applied):
+            pending += zip(known.arguments, shape.arguments, strict=False) if known.head is shape.head else ()
+        elif known not in found:
+            found[known] = shape
+            tags = _by_tag(shape) if isinstance(shape.head, Variable) else {}
+            pending += (
+                [(each, tags[tag]) for tag, each in known.row.methods.items() if tag in tags] if known.row else []
+            )
+    return found
+
+
 def _corresponding(general: _Shape, actual: _Shape) -> list[tuple[_Shape, _Shape]]:
     if isinstance(general.head, Variable) and isinstance(actual.head, Variable):
         tags = _by_tag(actual)
@@ -220,34 +244,34 @@ class _Table:
             return _variant(
                 [], [_case(0, ",", _Form.TUPLE, 0, [(self._place(each), False) for each in shape.arguments])]
             )
-        given = dict(zip(head.parameters, shape.arguments, strict=True))
-
-        def place(type_: Type) -> int:
-            return self._place(self._shapes.of(type_, shape.frame, given))
-
         if head.extensible:
             known = [(number, each) for number, each in self._exceptions.items() if each.result.head is head]
-            cases = [_constructor(number, each, 2, self._extension(each, shape)) for number, each in known]
+            cases = [_constructor(number, each, 2, self._places_in(each.result, shape)) for number, each in known]
             return c.Block(int(_Compound.EXTENSIBLE), [c.Block(0, [*cases])])
         if head.constructors is not None and not head.opaque:
-            blocks = [_constructor(each.tag, each, 0, place) for each in head.constructors if each.arguments]
+            blocks = [
+                _constructor(each.tag, each, 0, self._places_in(each.result, shape))
+                for each in head.constructors
+                if each.arguments
+            ]
             return _variant([each.name for each in head.constructors if not each.arguments], blocks)
         if head.fields is not None and not head.opaque:
-            return _variant([], [_record(0, "", head.fields, place)])
+            return _variant([], [_record(0, "", head.fields, self._places_in(head.fields[0].record, shape))])
         if _block_with(head, shape.frame):
             self.hidden.append(shape)
             return c.Block(int(_Compound.HIDDEN), [len(self.hidden) - 1])
         return int(_Scalar.ABSTRACT)
 
-    def _extension(self, constructor: Constructor, shape: _Shape) -> Callable[[Type], int]:
-        given = dict(zip(map(resolve, constructor.result.arguments), shape.arguments, strict=True))
+    def _places_in(self, declared: Applied, shape: _Shape) -> Callable[[Type], int]:
+        """For the parts of a record or a constructor, whose own type is `declared`."""
+        given = _matching(declared.arguments, shape.arguments)
         return lambda type_: self._place(self._shapes.of(type_, shape.frame, given))
 
     def _variable(self, variable: Variable, shape: _Shape) -> c.Constant:
         if (level := self._frame.descriptor(variable)) is not None:
             self.hidden.append(level)
             return c.Block(int(_Compound.HIDDEN), [len(self.hidden) - 1])
-        if variable.row is None:
+        if variable.row is None or variable.row.is_object:
             return int(_Scalar.ABSTRACT)
         fields = {tag: [(self._place(each), False)] for tag, each in _by_tag(shape).items()}
         cases = [

@@ -29,10 +29,12 @@ from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.matches import Arm, Later, MatchLowering
 from mlc.frontend.lowering.module_blocks import block_of
 from mlc.frontend.lowering.module_descriptors import entries_of
+from mlc.frontend.lowering.objects import ObjectLowering, ObjectSetting
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.patterns.decision_trees import always_demands, is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
+from mlc.frontend.typesystem.object_tree import ObjectExpr
 from mlc.frontend.typesystem.types import ARROW, TUPLE, Applied, Type, Value, resolve
 from mlc.frontend.typesystem.unification import as_arrow
 
@@ -58,6 +60,7 @@ class Setting:
     descriptors: Descriptors
     observes: bool  # so far
     may_observe: bool  # in any unit, even a later one
+    objects: ObjectSetting
     labels: Iterator[int] = field(default_factory=lambda: count(1))
 
 
@@ -106,6 +109,8 @@ class Lowering:
                 return c.For(counter, first, last, expr.step, self.expr(expr.body, depth + 1))
             case t.Pack():
                 return self._pack(expr.module, depth)
+            case _:  # of objects
+                return self._apply(expr, [], Kind.UNKNOWN, depth)
 
     def _pack(self, module: Module, depth: int) -> c.Expr:
         """A module that was unpacked keeps its block, unless the signature asks for another."""
@@ -151,6 +156,8 @@ class Lowering:
         while isinstance(function, t.Apply):
             at_once = len(function.arguments)
             arguments, function = function.arguments + arguments, function.function
+        if isinstance(function, ObjectExpr):
+            return ObjectLowering(self, self._frame, self._setting.objects).apply(function, arguments, kind, depth)
         if not isinstance(function, t.Variable):
             return self._call(self.expr(function, depth), [], arguments, kind, depth)
         place = self._frame.locate(function.value)

@@ -26,7 +26,7 @@ from mlc.frontend.patterns.decision_trees import (
     Place,
     Test,
     compile_match,
-    forces_lazy,
+    needs_order,
 )
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Value, tag_number
@@ -60,7 +60,7 @@ class MatchLowering:
         self._frame = frame
         self._labels = labels
         self._has_thunks = has_thunks
-        is_ordered = has_thunks or any(forces_lazy(arm.pattern) for arm in arms)
+        is_ordered = has_thunks or any(needs_order(arm.pattern) for arm in arms)
         self._subject = Place(may_be_thunk=has_thunks, holds_thunks=has_thunks, is_ordered=is_ordered)
         self._parts: list[int] = []
         self._read: dict[Place, int] = {}  # the level of each place read on the way here

@@ -24,6 +24,7 @@ from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.exception_names import name_exceptions
 from mlc.frontend.lowering.expressions import Setting
 from mlc.frontend.lowering.lazy import lowering_for
+from mlc.frontend.lowering.objects import ObjectSetting
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Constructor, Value
@@ -39,6 +40,7 @@ class Lowered:
     is_lazy: bool = False
     observes: bool = False
     may_observe: bool = False  # even in a unit that is still to come
+    objects: ObjectSetting = field(default_factory=ObjectSetting)
 
     def with_deferred(self, is_loaded: Callable[[str], bool] = lambda _: False) -> list[c.Definition]:
         """The definitions, each after the deferred ones that it reaches."""
@@ -84,7 +86,9 @@ def symbol_for(value: Value, typed: TypedUnit, lowered: Lowered) -> str:
 
 def _setting(lowered: Lowered) -> Setting:
     descriptors = Descriptors(lowered.exceptions, lowered.is_lazy)
-    return Setting(lowered.is_lazy, descriptors, lowered.observes, lowered.observes or lowered.may_observe)
+    return Setting(
+        lowered.is_lazy, descriptors, lowered.observes, lowered.observes or lowered.may_observe, lowered.objects
+    )
 
 
 class _UnitLowering:

@@ -118,4 +118,4 @@ def _declared_names(item: s.Item) -> list[str]:
     sorts = (
         s.TypeDefinition | s.ConstructorDefinition | s.FieldDefinition | s.SignatureDefinition | s.SignatureSubstitution
     )
-    return [each.name for each in s.nodes_in(item) if isinstance(each, sorts)]
+    return [each.name for each in s.nodes_in(item) if isinstance(each, sorts | s.ClassDefinition)]

@@ -5,6 +5,8 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.pretty import one_line
 from mlc.frontend.base.source import Span
+from mlc.frontend.typesystem.class_inclusion import class_fault
+from mlc.frontend.typesystem.class_types import class_of_value
 from mlc.frontend.typesystem.external_values import external_fault
 from mlc.frontend.typesystem.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.typesystem.signature_printer import describe_item
@@ -21,14 +23,14 @@ def require_inclusion(
     _Inclusion(span, what, substitution or Substitution()).modules(actual, formal, "")
 
 
-def require_equivalence(span: Span, one: Module, other: Module, what: str, path: str = "") -> None:
-    """Of two module types."""
+def equivalence_fault(span: Span, one: Module, other: Module, what: str, path: str = "") -> str | None:
+    """Two module types are equal if each includes the other, which this requires, and their order is the same."""
     pair = [instantiate_signature(each, Module()) for each in (one, other)]
     for first, second in (pair, pair[::-1]):
         _Inclusion(span, what, Substitution()).modules(first, second, path)
     if one.layout() != other.layout():
-        fault = "the values, exceptions and modules of equal module types must come in the same order"
-        raise CompileError(span, f"{what} does not match its signature: {fault}")
+        return "their values, exceptions and modules must come in the same order"
+    return None
 
 
 def require_argument(span: Span, functor: Module, argument: Module | None) -> Functor:
@@ -104,10 +106,12 @@ class _Inclusion:
         substitution = self._substitution
         fits = True
         match item, found:
-            case Value() as wanted, Value() as given:
+            case Value() as wanted, Value() as given if not class_of_value(wanted):
                 fits = is_instance(given.type, substitution.type(wanted.type))
                 if fits and (fault := external_fault(given, wanted)):
                     return fault
+            case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]) if wanted_type.class_type:
+                return class_fault(given_type, wanted_type, substitution.type)
             case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]):
                 if given_type.private_alias and not (actual.is_anonymous and actual.owns(given_type.home)):
                     given_type = given_type.strengthened()
@@ -124,7 +128,7 @@ class _Inclusion:
             case NamedSignature(name, module), NamedSignature(_, given_module):
                 if module.abstract is not module or not formal.owns(module.parent):
                     wanted_module = substitution.instantiate(module, Module())
-                    require_equivalence(self._span, given_module, wanted_module, self._what, f"{path}{name}.")
+                    return equivalence_fault(self._span, given_module, wanted_module, self._what, f"{path}{name}.")
         return None if fits else ""
 
     def _error(self, fault: str, *notes: str) -> CompileError:
@@ -145,7 +149,8 @@ def _counterpart(item: Item, module: Module) -> tuple[str, str, Item | None]:
             return "exception", name, names.extension(name)
         case TypeGroup():
             name = item.declarations[0].name
-            return "type", name, TypeGroup(True, [names.types[name]]) if name in names.types else None
+            sort = "class" if item.declarations[0].class_type else "type"
+            return sort, name, TypeGroup(True, [names.types[name]]) if name in names.types else None
         case Submodule(name):
             return "module", name, Submodule(name, names.modules[name]) if name in names.modules else None
         case NamedSignature(name):

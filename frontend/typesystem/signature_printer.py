@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from mlc.frontend.base.pretty import Box, Break, Document, joined, lay_out
+from mlc.frontend.typesystem.class_printer import describe_class
+from mlc.frontend.typesystem.class_types import class_of_value
+from mlc.frontend.typesystem.declaration_printer import describe_declaration, describe_extension
 from mlc.frontend.typesystem.external_values import describe_external
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Namespace, Submodule, TypeGroup
 from mlc.frontend.typesystem.type_printer import TypePrinter
-from mlc.frontend.typesystem.types import EXN, Applied, Constructor, Declaration, Field, Value, Variable, Variance
+from mlc.frontend.typesystem.types import Constructor, Declaration, Value, Variable
 
 Weak = dict[Variable, str]  # numbers the weak type variables, across calls
 
-_MARKS = {Variance.MAY_GIVE: "+", Variance.MAY_TAKE: "-"}
 _WORD_OPERATORS = {"mod", "land", "lor", "lxor", "lsl", "lsr", "asr", "or"}
 
 
@@ -25,6 +27,10 @@ def describe_item(
 ) -> list[Document]:
     """`visible` tells which types have been redefined."""
     match item:
+        case Value() if class_of_value(item):  # its type's declaration shows it
+            return []
+        case TypeGroup(_, declarations) if declarations and declarations[0].class_type:
+            return [describe_class(each, each is declarations[0], inside) for each in declarations]
         case Value(name, type_):
             is_word = name.replace("'", "").isidentifier() and name not in _WORD_OPERATORS
             shown = TypePrinter([type_], weak, visible, inside).document(type_)
@@ -34,13 +40,12 @@ def describe_item(
             return [Box(2, [f"val {name} :", Break(), shown])]
         case TypeGroup(recursive, declarations):
             keywords = ["type" if recursive else "type nonrec"] + ["and"] * len(declarations)
-            return [_declaration(keyword, each, inside) for keyword, each in zip(keywords, declarations, strict=False)]
+            return [
+                describe_declaration(keyword, each, inside)
+                for keyword, each in zip(keywords, declarations, strict=False)
+            ]
         case Constructor():
-            printer = TypePrinter([item.result], inside=inside)
-            if item.result.head is EXN.head:
-                return [Box(2, ["exception ", _constructor(item, printer)])]
-            sign = " += private" if item.private else " +="
-            return [Box(2, ["type ", printer.document(item.result), sign, Break(), _constructor(item, printer)], True)]
+            return [describe_extension(item, inside)]
         case Submodule(name, module):
             if inside and item.is_alias:
                 path = TypePrinter([], inside=inside).prefix(module.original or module)[:-1]
@@ -105,57 +110,3 @@ def _name_of(module: Module, inside: Module | None) -> Module | None:
             break
         named = named.declared
     return named or module.abstract
-
-
-def _constructor(constructor: Constructor, printer: TypePrinter) -> Document:
-    name = "(::)" if constructor.name == "::" else constructor.name
-    record = constructor.record
-    arguments = ["{", *_fields(record.fields or [], printer)] if record else printer.factors(constructor.arguments)
-    if constructor.existentials is not None:
-        before: list[Document] = [*arguments, " ->", Break()] if arguments else []
-        return Box(2, [f"{name} :", Break(), *before, printer.document(constructor.result)])
-    return Box(2, [f"{name} of", Break(), *arguments]) if arguments else name
-
-
-def _fields(fields: list[Field], printer: TypePrinter) -> list[Document]:
-    parts: list[Document] = []
-    for field in fields:
-        quantified: list[Document] = [" ".join(map(printer.text, field.quantified)) + ".", Break()]
-        shown = (
-            Box(2, [*quantified, printer.document(field.type)]) if field.quantified else printer.document(field.type)
-        )
-        parts += [Break(), Box(2, [f"{'mutable ' if field.mutable else ''}{field.name} :", Break(), shown]), ";"]
-    return [*parts, Break(-2), "}"]
-
-
-def _declaration(keyword: str, declaration: Declaration, inside: Module | None) -> Document:
-    quantified = [each for field in declaration.fields or () for each in field.quantified]
-    printer = TypePrinter([*declaration.parameters, *quantified], inside=inside)
-    alias, private = declaration.alias, "private " if declaration.private else ""
-    is_foreign = inside is not None and declaration.home is not None and not inside.owns(declaration.home)
-    parts: list[Document] = []
-    if is_foreign and alias is None and (prefix := printer.prefix(declaration.home)):
-        parts += [" =", Break(2), _heading(declaration, printer, prefix, False)]
-    elif alias and not (isinstance(alias, Applied) and printer.is_nameless(alias.head) and not alias.head.alias):
-        parts += [" =", Break(2), printer.document(alias)]
-    elif declaration.private_alias:
-        parts += [" =", Break(2), "private ", printer.document(declaration.private_alias)]
-    if declaration.opaque:
-        pass
-    elif declaration.constructors is not None:
-        constructors = joined([Break(), "| "], [_constructor(each, printer) for each in declaration.constructors])
-        parts += [f" = {private}".rstrip(), Break(2), *(constructors or ["|"])]
-    elif declaration.fields is not None:
-        parts += [f" = {private}{{", *_fields(declaration.fields, printer)]
-    elif declaration.extensible:
-        parts.append(f" = {private}..")
-    is_marked = not parts or declaration.private or declaration.private_alias is not None or declaration.extensible
-    return Box(2, [f"{keyword} ", _heading(declaration, printer, "", is_marked), *parts], together=True)
-
-
-def _heading(declaration: Declaration, printer: TypePrinter, prefix: str, with_variance: bool) -> str:
-    pairs = zip(declaration.parameters, declaration.variance, strict=True)
-    marks = _MARKS if with_variance else {}
-    names = [marks.get(variance & Variance.UNKNOWN, "") + printer.text(parameter) for parameter, variance in pairs]
-    listed = f"({', '.join(names)})" if names[1:] else "".join(names)
-    return f"{listed} {prefix}{declaration.name}".lstrip()

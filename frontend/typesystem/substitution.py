@@ -293,6 +293,7 @@ class Substitution:
         copy.parameters = [self.type(each, known) for each in original.parameters]
         copy.alias = original.alias and self.type(original.alias, known)
         copy.private_alias = original.private_alias and self.type(original.private_alias, known)
+        copy.class_type = original.class_type and original.class_type.mapped(lambda part: self.type(part, known))
         if original.fields is not None:
             copy.fields = [self._copy_field(each, Applied(copy, copy.parameters), known) for each in original.fields]
         if original.constructors is not None:

@@ -9,6 +9,7 @@ from mlc.frontend.base.source import Source, Span
 from mlc.frontend.core.ir import Constant, Scalar
 from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.typesystem.modules import Module
+from mlc.frontend.typesystem.object_tree import ObjectExpr, parts_of_object
 from mlc.frontend.typesystem.types import Constructor, Field, Type, Value
 
 # Patterns
@@ -183,7 +184,22 @@ class Pack:
     module: Module
 
 
-Expr = Literal | Variable | Apply | Primitive | Function | Match | Try | Let | If | Sequence | While | For | Pack
+Expr = (
+    Literal
+    | Variable
+    | Apply
+    | Primitive
+    | Function
+    | Match
+    | Try
+    | Let
+    | If
+    | Sequence
+    | While
+    | For
+    | Pack
+    | ObjectExpr
+)
 
 
 @node
@@ -352,6 +368,8 @@ def subexpressions(expr: Expr) -> list[Expr]:
             return [expr.condition, expr.body]
         case For():
             return [expr.first, expr.last, expr.body]
+        case _:
+            return parts_of_object(expr)
 
 
 def right_hand_sides(part: Binding | ModuleCode) -> list[Expr]:

@@ -74,7 +74,7 @@ def test_refused(program, reason):
         ("module L : module type of struct include List end = List let x = L.hd [ 1 ]", "val x : int"),
         ("module type S = sig module L := List val x : int L.t end", "module type S = sig val x : int List.t end"),
         ("let x = List.(::) (1, List.[])", "val x : int list"),
-        ("module type S = sig type +!'a t end", "module type S = sig type +'a t end"),
+        ("module type S = sig type +!'a t end", "module type S = sig type +!'a t end"),
     ],
 )
 def test_rare_forms(program, last_line):
