@@ -1,4 +1,9 @@
-"""Gives written class types their meaning."""
+"""Gives written class types their meaning.
+
+    class type ['a] iterator = object method fold : ('b -> 'a -> 'b) -> 'b -> 'b end
+
+A public method is polymorphic in the variables that nothing else in the class type mentions, as `fold` is in `'b`.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +13,9 @@ from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.type_expressions import translate, translate_method
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.class_types import ClassType, InstanceVariable
-from mlc.frontend.typesystem.types import OPTION, Applied, arrow
+from mlc.frontend.typesystem.types import GENERIC, OPTION, Applied, Type, arrow, is_free
+from mlc.frontend.typesystem.unification import variables
+from mlc.frontend.typesystem.universal_types import quantify
 
 
 def translate_class_type(context: Context, written: s.ClassType, level: int) -> ClassType:
@@ -34,12 +41,27 @@ def translate_class_type(context: Context, written: s.ClassType, level: int) -> 
     return class_type
 
 
+def _is_implicitly_polymorphic(member: s.Member) -> bool:
+    return isinstance(member, s.Method) and not member.private and not (member.type and member.type.quantified)
+
+
+def _quantified(context: Context, written: s.MethodType) -> Type:
+    outer = context.level, context.item_level, context.type_variables
+    context.level = context.item_level = context.level + 1
+    context.type_variables = dict(context.type_variables)
+    type_ = translate(context, written.type)
+    context.level, context.item_level, context.type_variables = outer
+    return quantify(
+        type_, [each for each in variables(type_) if context.level < each.level < GENERIC and is_free(each)]
+    )
+
+
 def _signature(context: Context, written: s.ClassSignature, level: int) -> ClassType:
     class_type = members.empty_class_type(level)
     if annotation := written.self_type:
         context.expect(annotation.span, translate(context, annotation), class_type.self_type, "type of self")
         members.require_open_self(annotation.span, class_type)
-    for member in written.members:
+    for member in sorted(written.members, key=_is_implicitly_polymorphic):
         match member:
             case s.Inherit(span, parent):
                 assert isinstance(parent, s.ClassType)
@@ -52,7 +74,8 @@ def _signature(context: Context, written: s.ClassSignature, level: int) -> Class
                 class_type.variables[name.text] = InstanceVariable(translate(context, type_), mutable, is_virtual)
             case s.Method(span, name, _, scheme, private, virtual):
                 assert scheme
-                members.declare_method(context, class_type, span, name.text, translate_method(context, scheme), private)
+                method = (_quantified if _is_implicitly_polymorphic(member) else translate_method)(context, scheme)
+                members.declare_method(context, class_type, span, name.text, method, private)
                 class_type.defined |= set() if virtual else {name.text}
             case s.TypeEquation():
                 members.equate(context, member)

@@ -16,6 +16,7 @@ from mlc.frontend.evaluation.recursion_modes import Mode, worst_use
 from mlc.frontend.inference import class_members as members
 from mlc.frontend.inference.class_signatures import translate_class_type
 from mlc.frontend.inference.context import Check, Context
+from mlc.frontend.inference.declarations import _require_distinct as require_distinct
 from mlc.frontend.inference.object_bodies import check_class_expression
 from mlc.frontend.inference.object_scope import SOME_BLOCK, ClassInProgress, Incomplete
 from mlc.frontend.inference.type_expressions import Named, new_variable
@@ -23,11 +24,11 @@ from mlc.frontend.inference.variance import infer_variance
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import object_tree as o
 from mlc.frontend.typesystem import typed_tree as t
-from mlc.frontend.typesystem.class_types import CLASS_PREFIX, ClassType, replacing
+from mlc.frontend.typesystem.class_types import CLASS_PREFIX, ClassType
 from mlc.frontend.typesystem.generalisation import generalise, is_free, keep_weak, weak_variables
 from mlc.frontend.typesystem.modules import Item, Module, TypeGroup
 from mlc.frontend.typesystem.object_types import object_type
-from mlc.frontend.typesystem.subtyping import coerce
+from mlc.frontend.typesystem.subtyping import require_subtype
 from mlc.frontend.typesystem.types import (
     GENERIC,
     OPTION,
@@ -43,7 +44,7 @@ from mlc.frontend.typesystem.types import (
     arrow,
     resolve,
 )
-from mlc.frontend.typesystem.unification import Mismatch, parts_of, variables
+from mlc.frontend.typesystem.unification import Mismatch, parts_of, unify, variables
 
 
 @node
@@ -56,6 +57,7 @@ class _Class:
 
 def declare_classes(context: Context, check: Check | None, item: s.ClassItem) -> tuple[list[Item], list[t.Binding]]:
     """Only a group of definitions needs `check`, and has bindings."""
+    require_distinct("class", [(each.span, each.name) for each in item.definitions])
     context.level += 1  # so that no variable from before can stand for their types
     level, mark, doubts = context.level, context.scope.mark(), context.log.doubts
     outer = context.type_variables, context.item_level
@@ -77,8 +79,6 @@ def declare_classes(context: Context, check: Check | None, item: s.ClassItem) ->
         if context.log.doubts > doubts:
             raise Cascade(item.span)
         _require_regular(context, group)
-        for each in group:
-            _require_self_coercions(context, each)
     finally:
         for each in group:
             del context.objects.incomplete[each.declaration]
@@ -113,8 +113,7 @@ def _empty_class(span: Span, value: Value) -> t.Binding:
 def _outline(context: Context, written: s.ClassDefinition, has_code: bool, level: int) -> _Class:
     parameters: list[Type] = [new_variable(written.span, each.name, context.level) for each in written.parameters]
     named = {each.name: variable for each, variable in zip(written.parameters, parameters, strict=True)}
-    if len(named.keys() - {"_"}) < sum(each.name != "_" for each in written.parameters):
-        raise CompileError(written.span, f"the class `{written.name}` has two type parameters of one name")
+    require_distinct("type parameter", [(written.span, each.name) for each in written.parameters])
     module, variance = context.module, [Variance.UNKNOWN] * len(parameters)
     declaration = module.born(Declaration(written.name, parameters, module, level, variance))
     declaration.alias = object_type({}, False, context.level)
@@ -141,7 +140,7 @@ def _constructor_outline(context: Context, expr: s.Expr | s.ClassType, result: T
 def _define(context: Context, check: Check, class_: _Class, group: list[Value], outer_level: int) -> t.Binding:
     written, progress = class_.written, ClassInProgress.start(context.level, class_.written.virtual)
     assert isinstance(written.body, s.Expr) and class_.value
-    doubts = context.log.doubts
+    doubts, progress.declaration = context.log.doubts, class_.declaration
     construction, class_type = check_class_expression(context, check, written.body, progress)
     if context.log.doubts > doubts:
         raise Cascade(written.span)
@@ -196,6 +195,7 @@ def _complete(context: Context, class_: _Class, class_type: ClassType) -> None:
     declaration.alias, declaration.class_type = resolve(closed.self_type), class_type
     context.expect(span, closed.constructor, context.objects.incomplete[declaration].constructor, "class")
     members.require_open_self(span, class_type)
+    _require_self_coercion(context, declaration)
     if class_.value:
         class_.value.type = arrow(UNIT, Applied(declaration, declaration.parameters))
 
@@ -208,23 +208,34 @@ def _require_regular(context: Context, group: list[_Class]) -> None:
         for part in list(parts_of(each.declaration.class_type.as_one_type())):
             if isinstance(part, Applied) and part.head in own:
                 for argument, parameter in zip(part.arguments, part.head.parameters, strict=True):
+                    if any(
+                        variable.level == UNIVERSAL
+                        for variable in variables(argument)
+                        if variable not in variables(parameter)
+                    ):
+                        message = f"inside its own definition, `{part.head.name}` must be applied to its own parameters"
+                        raise CompileError(each.written.span, message)
                     context.expect(each.written.span, argument, parameter, f"argument of `{part.head.name}`")
         members.require_open_self(each.written.span, each.declaration.class_type)
 
 
-def _require_self_coercions(context: Context, class_: _Class) -> None:
-    declaration = class_.declaration
-    declaration.is_class = True
-    for span, self_type in context.objects.incomplete[declaration].self_coercions:
+def _require_self_coercion(context: Context, declaration: Declaration) -> None:
+    """Self may be an object of any subclass, so it is given a method that the class cannot have."""
+    span = context.objects.incomplete[declaration].self_coercion
+    if span and declaration.class_type:
+        subclass = declaration.class_type.instance(context.level)
+        unify(subclass.self_type, object_type(subclass.row.methods | {"": UNIT}, True, context.level))
         try:
-            coerce(self_type, Applied(declaration, declaration.parameters), context.level)
+            require_subtype(subclass.self_type, Applied(declaration, declaration.parameters))
         except Mismatch:
-            raise CompileError(span, f"self cannot be coerced to `{declaration.name}`") from None
+            hint = "a method takes an argument of the type of self, so a subclass is not a subtype"
+            raise CompileError(span, f"self cannot be coerced to `{declaration.name}`", hint) from None
 
 
 def _generalise(context: Context, group: list[_Class]) -> None:
     for each in group:
         declaration = each.declaration
+        declaration.is_class = True
         assert declaration.class_type and declaration.alias
         generalise(
             Applied(TUPLE, [declaration.class_type.as_one_type(), declaration.alias, *declaration.parameters]),
@@ -252,19 +263,11 @@ def _require_closed(context: Context, class_: _Class) -> None:
         hint = "it shares them with a value that is not polymorphic; annotate that with its type"
         raise CompileError(span, "the type of this class has variables that cannot be generalised", hint)
     self_type = resolve(class_type.self_type)
-    allowed = {self_type, *_variables_outside(Applied(TUPLE, class_type.parameters), self_type)}
-    for name, type_ in class_type.row.methods.items():
-        if any(
-            is_free(each) and each.level != UNIVERSAL and each not in allowed
-            for each in _variables_outside(type_, self_type)
-        ):
+    allowed = {self_type, *variables(Applied(TUPLE, class_type.parameters))}
+    for name, type_ in sorted(class_type.row.methods.items(), key=lambda each: self_type in variables(each[1])):
+        if any(is_free(each) and each.level != UNIVERSAL and each not in allowed for each in variables(type_)):
             message = (
                 f"the method `{name}` has type {context.show(type_)}, with a variable that the class does not bind"
             )
             hint = f"annotate it, or make the variable a parameter, as in `class ['a] {class_.written.name}`"
             raise CompileError(span, message, hint, f"a polymorphic method is written `method {name} : 'a. ... = ...`")
-
-
-def _variables_outside(type_: Type, self_type: Type) -> list[Variable]:
-    """Less those that it has only through self."""
-    return variables(replacing([self_type], type_, {self_type: UNIT})(type_))

@@ -129,7 +129,9 @@ class BodyInference:
     def _inherit(self, member: s.Inherit) -> None:
         """The parent runs in a scope of the table that has only the members which its type shows."""
         context, outer = self._context, self._class
-        inner = ClassInProgress(outer.level, Value("scope", SOME_BLOCK), self._object, [], outer.is_virtual)
+        inner = ClassInProgress(
+            outer.level, Value("scope", SOME_BLOCK), self._object, [], outer.is_virtual, outer.declaration
+        )
         assert isinstance(member.parent, s.Expr)
         construction, parent = check_class_expression(context, self._check, member.parent, inner)
         if class_parameters(parent.constructor):

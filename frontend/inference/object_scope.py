@@ -28,6 +28,7 @@ class ClassInProgress:
     given: Value
     steps: list[tuple[Value, t.Expr]]
     is_virtual: bool
+    declaration: Declaration | None = None  # of the class that it defines
     type: ClassType | None = None  # of its last part, which is `object ... end` or the name of a class
 
     @staticmethod
@@ -83,7 +84,7 @@ class Incomplete:
 
     constructor: Type
     is_virtual: bool
-    self_coercions: list[tuple[Span, Type]] = field(default_factory=list)
+    self_coercion: Span | None = None  # where its self is coerced to it
 
 
 @node

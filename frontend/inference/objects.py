@@ -42,14 +42,20 @@ def check_member_name(context: Context, name: s.Name, value: Value, expected: Ty
 
 
 def is_self_coercion(context: Context, expr: s.Coerced, actual: Type, target: Type) -> bool:
-    """`(self :> c)` inside `c` can be checked only once `c` is complete."""
+    """A class is incomplete inside its own group, so nothing else can be coerced to it there. This one can wait."""
     named = resolve(target)
-    incomplete = context.objects.incomplete.get(named.head) if isinstance(named, Applied) else None
-    is_self = any(resolve(body.type.self_type) is resolve(actual) for body in context.objects.bodies)
-    if expr.source or not (incomplete and is_self):
+    if not isinstance(named, Applied) or named.head not in context.objects.incomplete:
         return False
-    incomplete.self_coercions.append((expr.span, actual))
-    return True
+    meaning = _meaning_of(context, expr.inner)
+    if isinstance(meaning, SelfName) and meaning.body.class_.declaration is named.head:
+        context.objects.incomplete[named.head].self_coercion = expr.span
+        return True
+    try:
+        unify(actual, target)
+    except Mismatch:
+        message = f"this has type {context.show(actual)}, and cannot be coerced to a class that is still being defined"
+        raise CompileError(expr.span, message, "give both types, as in `(e : t :> u)`") from None
+    return False
 
 
 def _infer(context: Context, check: Check, expr: s.ObjectExpr) -> tuple[t.Expr, Type]:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 from mlc.frontend.base.diagnostics import counted
+from mlc.frontend.base.nodes import replace
 from mlc.frontend.typesystem.class_types import ClassType, class_parameters
 from mlc.frontend.typesystem.type_inclusion import is_instance
 from mlc.frontend.typesystem.types import TUPLE, Applied, Declaration, Type
@@ -66,10 +67,9 @@ def class_fault(
         return "it is not a class" if formal.has_code else "it is not a class type"
     if len(actual.parameters) != len(formal.parameters):
         return "they take different numbers of type parameters"
-    if formal.has_code:
-        return "the class is virtual" if actual.is_virtual and not formal.is_virtual else _fault(actual, formal)
-    actual = actual.mapped(lambda part: actual.self_type if part is actual.constructor else part)
-    return _fault(actual, formal) or (_fault(formal, actual) and "a class type cannot hide anything")
+    if formal.has_code and actual.is_virtual and not formal.is_virtual:
+        return "the class is virtual"
+    return _fault(actual if formal.has_code else replace(actual, constructor=actual.self_type), formal)
 
 
 def _fault(actual: ClassType, formal: ClassType) -> str | None:

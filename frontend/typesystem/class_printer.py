@@ -8,7 +8,7 @@ from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Declaration, Type, Variable, arrow, resolve
 from mlc.frontend.typesystem.unification import parts_of
-from mlc.frontend.typesystem.universal_types import instance_of
+from mlc.frontend.typesystem.universal_types import instance_of, is_universal
 
 
 def describe_class(declaration: Declaration, is_first: bool, inside: Module | None) -> Document:
@@ -38,18 +38,23 @@ class _ClassPrinter:
         constraints: list[tuple[Type, Type]] = []
         for each in parameters:
             is_plain = isinstance(each, Variable) and not each.row and each not in self._parameters
-            self._parameters.append(each if is_plain else Variable(GENERIC))
+            is_self = each is resolve(class_type.self_type)
+            self._parameters.append(each if is_plain else named[each] if is_self else Variable(GENERIC))
             if not is_plain:
-                constraints.append((self._parameters[-1], named.get(each) or _unshared(each)))
+                constraints.append(
+                    (self._parameters[-1], _unshared(each) if is_self else named.get(each) or _unshared(each))
+                )
                 if each not in self._parameters and (isinstance(each, Variable) or each.arguments):
                     named.setdefault(each, self._parameters[-1])
         parts = [class_type.as_one_type(), class_type.name or class_type.self_type, *(each for _, each in constraints)]
         copy = replacing(list(named), Applied(TUPLE, parts), named)
         self._constraints = [(parameter, copy(each)) for parameter, each in constraints]
-        self._methods = {name: instance_of(copy(each), GENERIC)[0] for name, each in class_type.methods.items()}
+        self._methods = {name: copy(each) for name, each in class_type.methods.items()}
         self._type = class_type.mapped(copy)
         members = [*self._methods.values(), *(each.type for each in self._type.variables.values())]
-        members += [each for _, each in (*self._constraints, *class_parameters(self._type.constructor))]
+        members += self._parameters + [
+            each for _, each in (*self._constraints, *class_parameters(self._type.constructor))
+        ]
         self._names_self = self._type.self_type in parts_of(Applied(TUPLE, members))
         self._printer = TypePrinter([*self._parameters, *members], inside=inside)
 
@@ -58,7 +63,9 @@ class _ClassPrinter:
 
     def document(self) -> Document:
         parameters = [self._parameter(*each) for each in class_parameters(self._type.constructor)]
-        document = self._named(self._type.name) if self._type.name else self._signature()
+        name = self._type.name
+        is_named = isinstance(name, Applied) and not self._printer.is_nameless(name.head)
+        document = self._named(name) if name and is_named else self._signature()
         for parameter in reversed(parameters):
             document = Box(0, [*parameter, " ->", Break(), document])
         return document
@@ -89,8 +96,19 @@ class _ClassPrinter:
             members.append(Box(2, [f"val {marks}{name} :", Break(), printer.document(variable.type)]))
         for name, type_ in sorted(self._methods.items()):
             marks = "private " * (name in class_type.private_methods) + "virtual " * (name not in class_type.defined)
-            members.append(Box(2, [f"method {marks}{name} :", Break(), printer.document(type_)]))
+            members.append(Box(2, [f"method {marks}{name} :", Break(), self._method_type(name, type_)]))
         return Box(2, [heading, Break(), *joined([Break()], members), Break(-2), "end"], True)
+
+    def _method_type(self, name: str, type_: Type) -> Document:
+        """That of a public method leaves out its `'a.`, as a class type may."""
+        if not is_universal(type_) or name in self._type.private_methods:
+            return self._printer.document(type_)
+        body, variables = instance_of(type_, GENERIC)
+        if any(each.row for each in variables):
+            return self._printer.document(body)
+        document = self._printer.document(type_)
+        assert isinstance(document, Box)
+        return document.parts[-1]
 
 
 def _unshared(type_: Type) -> Type:
