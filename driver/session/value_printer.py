@@ -107,7 +107,7 @@ class _Printer:
                 return _UNEVALUATED
             return _applied("lazy", [self.value(contents, type_.arguments[0], True)], as_argument)
         if head.extensible:
-            return self._exception(block, as_argument)
+            return self._exception(block, type_, as_argument)
         if head.fields and not head.opaque:
             return self._record(block, head, arguments_of(type_))
         for each in head.constructors or ():
@@ -181,16 +181,17 @@ class _Printer:
             return _applied(name, [self.value(heap.field(block, first), types_[0], as_argument=True)], as_argument)
         return _applied(name, ["(", *self._separated(",", self._parts(block, types_, first)), ")"], as_argument)
 
-    def _exception(self, block: int, as_argument: bool) -> Document:
+    def _exception(self, block: int, type_: Applied, as_argument: bool) -> Document:
         name, arguments = heap.exception_name(block), heap.fields(block)[2:]
         if not arguments:
             return name
         declared = self._exceptions.get(heap.field(block, 0) >> 1)
-        if declared and declared.record:
-            return _applied(name, [self._record(block, declared.record, {})], as_argument)
-        return self._constructed(
-            name, block, declared.arguments if declared else list(map(_guess, arguments)), 2, as_argument
-        )
+        if declared is None:
+            return self._constructed(name, block, list(map(_guess, arguments)), 2, as_argument)
+        given = matching([declared.result], [type_])
+        if declared.record:
+            return _applied(name, [self._record(block, declared.record, given)], as_argument)
+        return self._constructed(name, block, [substitute(each, given) for each in declared.arguments], 2, as_argument)
 
 
 def _revealed(type_: Type) -> Type:

@@ -120,7 +120,9 @@ def _require_refuted(context: Context, arms: list[tuple[s.Case, t.Pattern]], sub
             earlier = [pattern for each, pattern in arms[:number] if not each.guard]
             examples = (each for each in reaching(earlier, arms[number][1]) if subject.may_match(each, True))
             if example := next(examples, None):
-                note = f"a value that matches `{format_pattern(example)}` may get to it"
+                note = (
+                    f"a value{'' if example is t.ANY else f' that matches `{format_pattern(example)}`'} may get to it"
+                )
                 recover(context, CompileError(case.pattern.span, "this case cannot be refuted", note))
 
 

@@ -41,7 +41,7 @@ EXTENSION_HEADER = 2  # the fields before the arguments of an exception
 
 
 def declare_types(context: Context, definitions: list[s.TypeDefinition], recursive: bool) -> TypeGroup:
-    _require_distinct("type", [(each.span, each.name) for each in definitions])
+    require_distinct("type", [(each.span, each.name) for each in definitions])
     context.level += 1  # so that no variable from before can stand for them
     declared = {each: _outline(context, each) for each in definitions}
     group, mark = list(declared.values()), context.scope.mark()
@@ -91,7 +91,7 @@ def _is_float(field: Field) -> bool:
     return head is FLOAT.head
 
 
-def _require_distinct(what: str, names: Iterable[tuple[Span, str]]) -> None:
+def require_distinct(what: str, names: Iterable[tuple[Span, str]]) -> None:
     seen = {"_"}
     for span, name in names:
         if name in seen and name != "_":
@@ -100,7 +100,7 @@ def _require_distinct(what: str, names: Iterable[tuple[Span, str]]) -> None:
 
 
 def _parameters(span: Span, written: list[s.TypeParameter]) -> list[Type]:
-    _require_distinct("type parameter", [(span, each.name) for each in written])
+    require_distinct("type parameter", [(span, each.name) for each in written])
     return [new_variable(span, each.name) for each in written]
 
 
@@ -129,7 +129,7 @@ def _define(context: Context, definition: s.TypeDefinition, declaration: Declara
     if definition.fields is not None:
         declaration.fields = _fields(definition.fields, itself, declared, 0)
     elif definition.constructors is not None:
-        _require_distinct("constructor", [(each.span, each.name) for each in definition.constructors])
+        require_distinct("constructor", [(each.span, each.name) for each in definition.constructors])
         declaration.constructors = []
         next_tag = {False: 0, True: 0}
         for each in definition.constructors:
@@ -167,7 +167,7 @@ def _require_constraints(context: Context, span: Span, declaration: Declaration,
 
 
 def _fields(definitions: list[s.FieldDefinition], record: Applied, declared: Declared, first: int) -> list[Field]:
-    _require_distinct("field", [(each.span, each.name) for each in definitions])
+    require_distinct("field", [(each.span, each.name) for each in definitions])
     fields = []
     for index, each in enumerate(definitions, first):
         quantified: Named = {name: new_variable(each.span, name) for name in each.quantified or ()}
@@ -209,7 +209,7 @@ def declare_extensions(context: Context, item: s.NewException | s.Extension) -> 
     head = context.scope.type(item.type)
     if not head.extensible or len(head.parameters) != len(item.parameters):
         raise CompileError(item.type.span, f"`{item.type}` is not an extensible type with these parameters")
-    _require_distinct("constructor", [(each.span, each.name) for each in item.constructors])
+    require_distinct("constructor", [(each.span, each.name) for each in item.constructors])
     result = Applied(head, _parameters(item.span, item.parameters))
     if head.is_constrained:
         context.expect(item.span, substitute(Applied(head, head.parameters), {}), result, "type")
@@ -235,3 +235,6 @@ def _extension(context: Context, definition: s.ConstructorDefinition, result: Ap
     if original.private and not private:
         raise CompileError(name.span, f"the constructor `{name}` is private, and so must its other names be")
     return replace(original, name=definition.name, private=private)
+
+
+_require_distinct = require_distinct

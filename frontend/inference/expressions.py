@@ -57,7 +57,7 @@ class Inference:
         self,
         context: Context,
         declare: Callable[[s.Item], list[t.Binding]],
-        pack: Callable[[s.Pack, Type], t.Expr] | None = None,
+        pack: Callable[[s.Pack, Type], t.Expr],
     ) -> None:
         """`declare` checks what follows `let`, and brings its names into scope."""
         self.context = context

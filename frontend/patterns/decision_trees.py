@@ -164,9 +164,6 @@ def needs_order(pattern: t.Pattern) -> bool:
     return isinstance(pattern, t.LazyPattern) or _is_witness(pattern) or any(map(needs_order, t.subpatterns(pattern)))
 
 
-forces_lazy = needs_order
-
-
 def _is_witness(pattern: t.Pattern) -> bool:
     return isinstance(pattern, t.ConstructPattern) and pattern.constructor.gives_equations
 

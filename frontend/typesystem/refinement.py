@@ -32,12 +32,13 @@ from mlc.frontend.typesystem.types import (
 from mlc.frontend.typesystem.unification import (
     Mismatch,
     any_row_of,
-    are_alike,
+    argument_pairs,
     expand,
     expand_once,
     unify,
     with_arguments,
 )
+from mlc.frontend.typesystem.universal_types import is_universal
 
 Pairs = list[tuple[Type, Type]]
 
@@ -86,12 +87,8 @@ class Refinement:
         """The parts that are equal exactly if the two are, where there are such."""
         if isinstance(one, Variable) and isinstance(other, Variable):
             return _fixed_row_pairs(one, other)
-        if not (isinstance(one, Applied) and isinstance(other, Applied) and are_alike(one, other)):
-            return None
-        if one.head is FORALL:
-            return None
-        pairs = list(zip(one.arguments, other.arguments, strict=True))
-        if all(self._injective_places(one)):
+        pairs = None if is_universal(one) else argument_pairs(one, other)
+        if pairs is None or not isinstance(one, Applied) or one.head.package or all(self._injective_places(one)):
             return pairs
         # Equal arguments are enough, though not needed. So those may bind variables, but give no equation.
         for pair, is_injective in zip(pairs, self._injective_places(one), strict=True):
@@ -109,7 +106,10 @@ class Refinement:
             return False
         if head.home is None:
             return head.label is not None or BUILTIN_TYPES.get(head.name) is head
-        return any(each.owns(head.home) for each in self._inside.lineage())
+        around = list(self._inside.lineage())
+        return any(each.owns(head.home) for each in around) or (
+            _is_phrase(around[-1]) and _is_phrase(head.home) and not head.opaque
+        )
 
     def _is_abstract(self, head: Declaration) -> bool:
         return not (head.is_concrete or head.private_alias or head.package or self._is_own(head))
@@ -162,6 +162,11 @@ class Refinement:
             if self._are_distinct(found, wanted, seen) if found and wanted else found or wanted:
                 return True
         return False
+
+
+def _is_phrase(module: Module) -> bool:
+    """The phrases of a session count as one module."""
+    return not module.name and module.parent is None and not module.is_local
 
 
 def _fixed_row_pairs(one: Variable, other: Variable) -> Pairs | None:

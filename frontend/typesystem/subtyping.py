@@ -128,6 +128,24 @@ def _is_ground(type_: Type) -> bool:
     return not any(isinstance(part, Variable) and is_free(part) for part in parts_of(type_))
 
 
+def _only_gives_itself(object_: Type) -> bool:
+    """Whether no method takes the type of self. Only then is each subclass a subtype."""
+    pending = [(each, True) for each in object_.row.arguments] if isinstance(object_, Variable) and object_.row else []
+    seen: set[tuple[Type, bool]] = {(object_, True)}
+    while pending:
+        part, is_given = pending.pop()
+        if (part := resolve(part), is_given) in seen:
+            continue
+        seen.add((part, is_given))
+        if isinstance(part, Variable):
+            pending += [(each, is_given) for each in part.row.arguments] if part.row else []
+            continue
+        for argument, variance in zip(part.arguments, variances(part), strict=True):
+            pending += [(argument, is_given)] if Variance.MAY_GIVE in variance else []
+            pending += [(argument, not is_given)] if Variance.MAY_TAKE in variance else []
+    return (object_, False) not in seen
+
+
 class _Guess:
     def __init__(self, level: int) -> None:
         self._level = level
@@ -143,7 +161,7 @@ class _Guess:
             guess = self._object(type_, is_below, depth, is_unfolded)
         elif isinstance(type_, Variable):
             guess = self._variant(type_, is_below, depth, is_unfolded)
-        elif type_.head.is_class and is_below and depth > 0:
+        elif type_.head.is_class and is_below and depth > 0 and _only_gives_itself(expand(type_)):
             guess = open_object(type_.head, type_.arguments, self._level)
         elif is_universal(type_):
             guess = type_

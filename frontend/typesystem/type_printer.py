@@ -40,7 +40,7 @@ class TypePrinter:
         inside: Module | None = None,
     ) -> None:
         self.marked: set[Type] = set()  # the parts to write between MARK_START and MARK_END
-        self._around = list(inside.lineage()) if inside else []
+        self._around = inside.surroundings() if inside else []
         self._numbered = _number_shadowed(types, visible) if visible else {}
         self._names: dict[Variable, str] = {}
         self._weak = weak  # when given, variables that are not quantified are numbered through it
@@ -62,12 +62,12 @@ class TypePrinter:
         return one_line(self.document(type_))
 
     def document(self, type_: Type) -> Document:
-        self._shared_rows = dict.fromkeys(_shared_rows(type_), False)
+        self._shared_rows = dict.fromkeys(self._rows_to_name(type_), False)
         return self._aliased(type_)
 
     def together(self, types: list[Type]) -> list[Document]:
         """The parts of a constructor."""
-        self._shared_rows = dict.fromkeys(_shared_rows(Applied(TUPLE, types)), False)
+        self._shared_rows = dict.fromkeys(self._rows_to_name(Applied(TUPLE, types)), False)
         return list(map(self._simple, types))
 
     def factors(self, types: list[Type]) -> list[Document]:
@@ -132,7 +132,7 @@ class TypePrinter:
             type_ = self._unfolded.setdefault(key, unfold(type_))
             if isinstance(type_, Variable) and type_.row and _is_recursive(head):
                 self._shared_rows.setdefault(type_, False)
-            self._shared_rows = dict.fromkeys(_shared_rows(type_), False) | self._shared_rows
+            self._shared_rows = dict.fromkeys(self._rows_to_name(type_), False) | self._shared_rows
         if isinstance(type_, Variable) and type_.row and type_.row.is_fixed:
             return self._abbreviation(type_, type_.row) or type_
         return type_
@@ -142,6 +142,28 @@ class TypePrinter:
         if not isinstance(name, Applied) or self.is_nameless(name.head) or variable in parts_of(name):
             return None
         return name
+
+    def _rows_to_name(self, type_: Type) -> list[Variable]:
+        """Those that are seen to contain themselves, and those that are open to change and occur twice."""
+        rows = [(each, each.row) for each in variables(type_) if each.row]
+        counts: Counter[Type] = Counter()
+        pending = [type_] if rows else []
+        while pending:
+            counts[part := resolve(pending.pop())] += 1
+            if counts[part] <= (2 if isinstance(part, Applied) else 1):
+                pending += self._written_parts(part)
+        return [
+            each
+            for each, row in rows
+            if counts[each] > 1 and (not row.is_fixed or any(each in parts_of(argument) for argument in row.arguments))
+        ]
+
+    def _written_parts(self, type_: Type) -> list[Type]:
+        if isinstance(type_, Applied) or type_.row is None:
+            return type_.arguments if isinstance(type_, Applied) else []
+        name = self._abbreviation(type_, type_.row) if type_.row.is_object else None
+        is_named = isinstance(name, Applied) and (type_.row.closed or name.head.is_class)
+        return [name] if name and is_named else type_.row.arguments
 
     def _aliased(self, type_: Type) -> Document:
         type_ = self._shown(type_)
@@ -286,24 +308,6 @@ def _is_recursive(abbreviation: Declaration) -> bool:
             reached |= heads
             pending += heads
     return abbreviation in reached
-
-
-def _shared_rows(type_: Type) -> list[Variable]:
-    """The variants that contain themselves, and those that are open to change and occur twice."""
-    rows = [(each, each.row) for each in variables(type_) if each.row]
-    if not rows:
-        return []
-    counts: Counter[Type] = Counter()
-    pending = [type_]
-    while pending:
-        counts[part := resolve(pending.pop())] += 1
-        if counts[part] <= (2 if isinstance(part, Applied) else 1):
-            pending += part.arguments if isinstance(part, Applied) else part.row.arguments if part.row else []
-    return [
-        each
-        for each, row in rows
-        if counts[each] > 1 and (not row.is_fixed or any(each in parts_of(argument) for argument in row.arguments))
-    ]
 
 
 def _number_shadowed(types: list[Type], visible: Mapping[str, Declaration]) -> dict[Declaration, str]:

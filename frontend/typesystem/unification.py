@@ -12,7 +12,6 @@ from typing import TYPE_CHECKING
 from mlc.frontend.typesystem.equations import ASSUMED, Equation, as_at_level
 from mlc.frontend.typesystem.row_merging import Pairs, RowClash, merge_methods, merge_rows
 from mlc.frontend.typesystem.types import (
-    FORALL,
     GENERIC,
     UNIT,
     UNIVERSAL,
@@ -26,7 +25,7 @@ from mlc.frontend.typesystem.types import (
     shallow_key,
 )
 from mlc.frontend.typesystem.types import parts_of as parts_of
-from mlc.frontend.typesystem.universal_types import instance_of
+from mlc.frontend.typesystem.universal_types import instance_of, is_universal
 
 if TYPE_CHECKING:
     from mlc.frontend.typesystem.ambivalence import Ambivalence
@@ -111,7 +110,7 @@ def matching(general: list[Type], instances: list[Type]) -> dict[Type, Type]:
                 pending += [(each, same) for tag, each in one.row.tags.items() if each and (same := row.tags.get(tag))]
         elif isinstance(one, Applied) and isinstance(other, Applied) and (one, other) not in seen:
             seen.add((one, other))
-            pending += zip(one.arguments, other.arguments, strict=False) if are_alike(one, other) else ()
+            pending += argument_pairs(one, other) or ()
     return {
         variable: each
         for variable, each in found.items()
@@ -235,17 +234,18 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None, ambivalence:
                     pending += _settle_row(one, other, is_actual=True)
                 elif isinstance(other, Variable) and any_row_of(one):
                     pending += _settle_row(other, one, is_actual=False)
-                elif not (isinstance(one, Applied) and isinstance(other, Applied) and are_alike(one, other)):
+                elif is_universal(one) and is_universal(other):
+                    universals.append(_UniversalPair(one, other))
+                    pending.append(universals[-1].bodies)
+                elif (pairs := argument_pairs(one, other)) is not None:
+                    pending += reversed(pairs)
+                    assert isinstance(one, Applied) and isinstance(other, Applied)
+                    if one.guess or other.guess:
+                        unify(one.guess or UNIT, other.guess or UNIT)
+                else:
                     mismatch = Mismatch(one, other)
                     mismatch.unresolved = unresolved
                     raise mismatch
-                elif one.head is FORALL:
-                    universals.append(_UniversalPair(one, other))
-                    pending.append(universals[-1].bodies)
-                else:
-                    pending += zip(reversed(one.arguments), reversed(other.arguments), strict=True)
-                    if one.guess or other.guess:
-                        unify(one.guess or UNIT, other.guess or UNIT)
         for each in universals:
             each.require_equally_general()
     except Mismatch:
@@ -254,18 +254,23 @@ def unify(actual: Type, expected: Type, trace: Trace | None = None, ambivalence:
         raise
 
 
-def are_alike(one: Applied, other: Applied) -> bool:
-    """Whether they are equal if their arguments are."""
+def argument_pairs(one: Type, other: Type) -> Pairs | None:
+    """What must be equal for two applied types to be, unless their heads differ."""
+    if not (isinstance(one, Applied) and isinstance(other, Applied)):
+        return None
     if one.head is other.head:
-        return len(one.arguments) == len(other.arguments) or one.head is FORALL
-    first, second = one.head.package, other.head.package
-    return first is not None and second is not None and first.names == second.names and first.is_equivalent(second)
+        return (
+            list(zip(one.arguments, other.arguments, strict=True))
+            if len(one.arguments) == len(other.arguments)
+            else None
+        )
+    return one.head.package.equations(one, other) if one.head.package and other.head.package else None
 
 
 class _UniversalPair:
     """Two polymorphic methods have one type if unifying their bodies does no more than pair their bound variables."""
 
-    def __init__(self, actual: Applied, expected: Applied) -> None:
+    def __init__(self, actual: Type, expected: Type) -> None:
         self._types = actual, expected
         (one, first), (other, second) = instance_of(actual, GENERIC - 1), instance_of(expected, GENERIC - 1)
         self.bodies = one, other
@@ -306,7 +311,7 @@ def _bind(variable: Variable, type_: Type) -> None:
         type_.level = min(type_.level, level)
         type_.name = type_.name or variable.name
     elif isinstance(type_, Variable) or type_.arguments or type_.head.level > level:
-        if isinstance(type_, Applied) and type_.head is FORALL:
+        if is_universal(type_):
             raise Mismatch(variable, type_, reason="a method is polymorphic in only one of them")
         escapes = False
         for part in parts_of(type_):
