@@ -4,11 +4,24 @@ from __future__ import annotations
 
 import struct
 
-from mlc.frontend.core.ir import BOXED_FLOATS_TAG, CELL_TAG, FLAT_TAG, KEYED_TAG, LAZY_TAG, Int64, Nativeint
+from mlc.frontend.core.ir import (
+    BIGARRAY_TAG,
+    BOXED_FLOATS_TAG,
+    CELL_TAG,
+    FLAT_TAG,
+    KEYED_TAG,
+    LAZY_TAG,
+    WEAK_TAG,
+    Int64,
+    Nativeint,
+)
+from mlc.machines.bigarrays import bytes_of, kind_of, numbers_of
 from mlc.machines.values import Closure, Thunk, Value, contents_of_lazy, settled
+from mlc.runtime.base import bigarrays
 
 _LOW = 0xFFFFFFFF
 _MOST_QUEUED = 256
+_SINGLE_NAN = 0x7F800001
 _NAN_WORDS = (1, 0x7FF00000)
 
 
@@ -32,8 +45,26 @@ def _mix_scalar(mixed: int, value: Value) -> int:
         return _mix(mixed, value.value ^ value.value >> 32)
     if isinstance(value, float):
         return _mix(mixed, *(struct.unpack("<II", struct.pack("<d", value + 0.0)) if value == value else _NAN_WORDS))
-    words = [int.from_bytes(value[first : first + 4], "little") for first in range(0, len(value), 4)]
-    return _mix(mixed, *words) ^ len(value)
+    if isinstance(value, list):
+        return _mix(mixed, _hash_bigarray(value))
+    return _mix(mixed, *_words(value)) ^ len(value)
+
+
+def _words(text: bytes | memoryview) -> list[int]:
+    return [int.from_bytes(text[first : first + 4], "little") for first in range(0, len(text), 4)]
+
+
+def _hash_bigarray(view: list[Value]) -> int:
+    kind, mixed = kind_of(view), 0
+    length, size = bigarrays.hashed_bytes(kind), bigarrays.NUMBER_BYTES[kind]
+    if not bigarrays.is_float(kind) and (size < 8 or kind == bigarrays.INT64):
+        return _mix(mixed, *_words(bytes_of(view)[:length]))
+    for number in numbers_of(view)[: length // size]:
+        if size == 4:
+            mixed = _mix(mixed, *_words(struct.pack("<f", number + 0.0)) if number == number else [_SINGLE_NAN])
+        else:
+            mixed = _mix_scalar(mixed, number if isinstance(number, float) else Nativeint(number))
+    return mixed
 
 
 def hash_value(meaningful: int, total: int, mixed: int, value: Value) -> int:
@@ -43,7 +74,10 @@ def hash_value(meaningful: int, total: int, mixed: int, value: Value) -> int:
             break
         if isinstance(part, list) and part[-1] == CELL_TAG:
             part = [*part[:-2], 0]
-        if isinstance(part, list) and part[-1] in (LAZY_TAG, KEYED_TAG):
+        if isinstance(part, list) and part[-1] in (BIGARRAY_TAG, WEAK_TAG):
+            if part[-1] == BIGARRAY_TAG:
+                mixed, meaningful = _mix_scalar(mixed, part), meaningful - 1
+        elif isinstance(part, list) and part[-1] in (LAZY_TAG, KEYED_TAG):
             if len(queue) < total:
                 queue.append(contents_of_lazy(part) if part[-1] == LAZY_TAG else part[0])
         elif isinstance(part, list) and part[-1] not in (FLAT_TAG, BOXED_FLOATS_TAG):

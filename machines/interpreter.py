@@ -2,7 +2,8 @@
 
 Its stack is a linked list of frames, so tail calls take no room and deep recursion does not touch Python's stack.
 In a lazy program, whatever waits keeps only the names that it needs, and code holds the only references to top-level
-values once their definitions have been translated. So an endless list is freed as it is walked.
+values once their definitions have been translated. So an endless list is freed as it is walked. A program with
+weak pointers or finalisers is run in the same way, so that a value dies after its last use, as in native code.
 """
 
 from __future__ import annotations
@@ -11,6 +12,7 @@ from collections.abc import Callable
 
 from mlc.frontend.core import ir as c
 from mlc.frontend.core.exceptions import OUT_OF_MEMORY
+from mlc.frontend.core.lifetimes import keep_top_level
 from mlc.frontend.core.primitives import Op
 from mlc.machines import steps, thunks
 from mlc.machines.operations import Operation, indexed_operation
@@ -22,7 +24,9 @@ _FRAME_BYTES = 96  # what a frame counts for against the stack's limit
 
 
 def interpret(program: c.Program, operations: dict[Op, Operation], stack_bytes: int) -> None:
-    translator = _Translator(operations, stack_bytes // _FRAME_BYTES, program.is_lazy, program.handles_signals)
+    program, watches = keep_top_level(program), program.watches_lifetimes
+    trims, polls = program.is_lazy or watches, program.handles_signals or watches
+    translator = _Translator(operations, stack_bytes // _FRAME_BYTES, trims, polls)
     pending.start(lambda action: _call(action, 0))
     last_uses = {symbol: each for each in program.definitions for symbol in c.globals_used(each)}
     try:

@@ -16,8 +16,10 @@ from mlc.frontend.core.c_functions import CFunction
 from mlc.frontend.core.exceptions import DIVISION_BY_ZERO, OUT_OF_BOUNDS
 from mlc.frontend.core.ir import FLAT_TAG, Int64, Nativeint, wrap_int
 from mlc.frontend.core.primitives import BLOCK_BUILDERS, C_MATH, FIELD_READS, FIELD_WRITES, PRIMITIVES, RETYPINGS, Op
+from mlc.machines.bigarrays import bigarray_operations
 from mlc.machines.c_calls import c_operation
 from mlc.machines.hashing import hash_value
+from mlc.machines.lifetimes import Lifetimes
 from mlc.machines.log import LogWriter
 from mlc.machines.pending_actions import pending
 from mlc.machines.system import system_operations
@@ -81,6 +83,12 @@ def _size(block: Value) -> int:
 
 def _raise(exception: Value) -> None:
     raise Raised(exception)
+
+
+def _check_bound(index: int, count: int) -> int:
+    if not 0 <= index < count:
+        raise Raised(value_of(OUT_OF_BOUNDS))
+    return 0
 
 
 def _array_get(array: list[Value], index: int) -> Value:
@@ -192,8 +200,8 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
         Op.INT_NE: lambda a, b: not _same(a, b),
         Op.FLOAT_EQ: operator.eq,
         Op.STRING_EQ: operator.eq,
-        Op.VALUE_EQ: lambda a, b: a == b if type(a) is int else compare(a, b, False) == 0,
-        Op.VALUE_NE: lambda a, b: a != b if type(a) is int else compare(a, b, False) != 0,
+        Op.VALUE_EQ: lambda a, b: a == b if type(a) is type(b) is int else compare(a, b, False) == 0,
+        Op.VALUE_NE: lambda a, b: a != b if type(a) is type(b) is int else compare(a, b, False) != 0,
         Op.VALUE_LT: lambda a, b: a < b if type(a) is type(b) is int else compare(a, b, False) == -1,
         Op.VALUE_GT: lambda a, b: a > b if type(a) is type(b) is int else compare(a, b, False) == 1,
         Op.VALUE_LE: lambda a, b: a <= b if type(a) is type(b) is int else compare(a, b, False) in (-1, 0),
@@ -203,6 +211,8 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
         Op.TAG: tag_of,
         Op.SIZE: _size,
         Op.FIELD_AT: operator.getitem,
+        Op.SET_FIELD_AT: _store,
+        Op.PATCH_FIELD: lambda block, index, value: not _store(block, index, value),
         Op.OVERWRITE: lambda target, source: _store(target, slice(None), source),
         Op.DUPLICATE: list.copy,
         Op.HELD_BY: lambda function, closure: closure.environment[0] if closure.body is function.body else 0,
@@ -252,6 +262,9 @@ def operations(arguments: list[str], log: LogWriter) -> dict[Op, Operation]:
         Op.BITS_OF_SINGLE: lambda number: Int64(*struct.unpack("i", bytes(ctypes.c_float(number)))),
         Op.SINGLE_OF_BITS: lambda bits: struct.unpack("f", struct.pack("I", bits.value % (1 << 32)))[0],
         **system_operations(arguments),
+        Op.CHECK_BOUND: _check_bound,
+        **bigarray_operations(),
+        **Lifetimes().operations(),
         **log.operations(),
         **{op: lambda *_: 0 for op in PRIMITIVES.values() if op.needs_threads},
     }

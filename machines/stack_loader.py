@@ -15,6 +15,8 @@ from mlc.middle.stack import ir as s
 
 Instruction = tuple[str, Any]  # a name, and an operand
 
+_NEED_POLLS = (Op.ON_PENDING, Op.WEAK_CREATE)
+
 
 @node
 class Code:
@@ -39,7 +41,7 @@ class _Loader:
         self._primitives = primitives
         self._code = {block: Code() for procedure in procedures for block in procedure.blocks}
         steps = (step for procedure in procedures for step in s.steps(procedure))
-        self._is_interrupted = any(isinstance(step, s.Operate) and step.op is Op.ON_PENDING for step in steps)
+        self._is_interrupted = any(isinstance(step, s.Operate) and step.op in _NEED_POLLS for step in steps)
         self._constants: dict[int, Value] = {}  # by identity, so that each is physically equal to itself
         self._places: dict[s.Variable, int] = {}
         for procedure in procedures:
@@ -57,10 +59,10 @@ class _Loader:
             for step in (*caught, *block.instructions, block.exit):
                 if isinstance(step, s.MayCollect) and step.live is not None:
                     code.instructions.append(self._collection(step.live))
-                if not isinstance(step, s.Reserve):
+                    if self._is_interrupted and isinstance(step, s.Reserve | s.Operate):
+                        code.instructions += ("operate", (pending.poll, 0)), ("pop", None)
+                if not isinstance(step, s.Reserve):  # there is always room
                     code.instructions.append(self._instruction(step))
-                elif self._is_interrupted:  # there is always room
-                    code.instructions += ("operate", (pending.poll, 0)), ("pop", None)
         self.entry(procedure).unset = [None] * (len(self._places) - len(procedure.parameters))
 
     def _place(self, variable: s.Variable) -> int:

@@ -20,6 +20,7 @@ from mlc.middle.stack.ir import Procedure
 Frame = tuple[Any, list[Value], list[Value], Code | None]  # the code, the stack, the locals and the handler
 
 _FRAME_BYTES = 400  # what a frame counts for against the stack's limit
+_NOTHING: Any = None  # for the variables of the machine itself, which must keep no value alive
 _IDENTITY = Code([("load", 0), ("return", None)])
 
 
@@ -91,6 +92,7 @@ def _run(start: Frame, globals_: dict[object, Value], deepest: int) -> None:
                         for place in words:
                             kept[place] = as_word(local[place])
                         local = kept
+                        right = subject = result = exception = arguments = entered = _NOTHING
                     case "force":  # the thunk's own code marks it as running, and ends by updating it
                         stack[-1] = settled(stack[-1])
                         if type(stack[-1]) is Thunk:

@@ -9,6 +9,7 @@ from typing import Any
 
 from mlc.frontend.core.exceptions import FUNCTIONAL_VALUE
 from mlc.frontend.core.ir import (
+    BIGARRAY_TAG,
     CELL_TAG,
     EXCEPTION_TAG,
     FLOAT_TAG,
@@ -16,18 +17,20 @@ from mlc.frontend.core.ir import (
     KEYED_TAG,
     LAZY_TAG,
     STRING_TAG,
+    WEAK_TAG,
     Block,
     Constant,
     Int64,
     Nativeint,
 )
+from mlc.machines.bigarrays import numbers_of, shape_of
+from mlc.runtime.base.layout import CLOSURE_TAG
 
 Value = Any
 Environment = Any  # (the value of index 0, the rest), or None
 Frame = Any  # (what resumes it, what it saved, the frame below, its depth)
 Step = Callable[[Any, Frame], tuple[Any, Any, Frame]]  # gives the next step and its two arguments
 
-CLOSURE_TAG = 256
 UNORDERED = 2  # what a comparison that meets nan gives
 
 
@@ -96,6 +99,11 @@ def _shape(block: list[Value]) -> tuple[int, int]:
     return (0, size - 1) if tag == CELL_TAG or (tag == EXCEPTION_TAG and size > 2) else (tag, size)
 
 
+def _sort_of(value: Value) -> int:
+    """Values of two types may be compared too. An integer comes first, and blocks follow by their tags."""
+    return -1 if isinstance(value, int) else _shape(value)[0] if isinstance(value, list) else tag_of(value)
+
+
 def compare(first: Value, second: Value, total: bool) -> int:
     """-1, 0 or 1. In the total order, nan equals itself and is below every other float."""
     pending = [(first, second)]
@@ -103,10 +111,16 @@ def compare(first: Value, second: Value, total: bool) -> int:
         a, b = pending.pop()
         if a is b and total:
             continue
+        if (type(a) is not type(b) or isinstance(a, list)) and _sort_of(a) != _sort_of(b):
+            return -1 if _sort_of(a) < _sort_of(b) else 1
         if isinstance(a, list):
-            if not isinstance(b, list):
-                return 1
-            if a[-1] == LAZY_TAG:
+            if a[-1] == WEAK_TAG:
+                raise Raised(value_of(FUNCTIONAL_VALUE))
+            if a[-1] == BIGARRAY_TAG:
+                if shape_of(a) != shape_of(b):
+                    return -1 if shape_of(a) < shape_of(b) else 1
+                pending += reversed(list(zip(numbers_of(a), numbers_of(b), strict=True)))
+            elif a[-1] == LAZY_TAG:
                 pending.append(pair := (contents_of_lazy(a), contents_of_lazy(b)))
                 if Thunk in map(type, pair):
                     raise Raised(value_of(FUNCTIONAL_VALUE))
@@ -116,8 +130,8 @@ def compare(first: Value, second: Value, total: bool) -> int:
                 return -1 if _shape(a) < _shape(b) else 1
             else:
                 pending += reversed(list(zip(a[:-1], b[:-1], strict=False)))  # only one may have a cell's last field
-        elif isinstance(b, list):
-            return -1
+        elif isinstance(a, Int64) and type(a) is not type(b):
+            return 1 if isinstance(a, Nativeint) else -1
         elif isinstance(a, Closure):
             raise Raised(value_of(FUNCTIONAL_VALUE))
         elif a != b:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from mlc.backend.codegen.procedures import emit_procedure
 from mlc.backend.codegen.prototypes import GENERIC, Prototypes
 from mlc.backend.codegen.static_data import ROOTS, WORDS, Statics
-from mlc.backend.llvm.memory import METADATA
+from mlc.backend.llvm.memory import metadata
 from mlc.backend.llvm.text import CONVENTION, function_attributes, module_assembly, runtime_symbol, state_declaration
 from mlc.backend.targets import linux_x86_64 as target
 from mlc.frontend.core import ir as core
@@ -65,4 +65,4 @@ def assemble(statics: Statics, code: list[str], defines_appliers: bool = False) 
         applier = runtime_symbol(f"apply_{count}")
         declarations.append(f"{declare}{CONVENTION} {GENERIC.returned} {applier}({', '.join(GENERIC.types)})")
     attributes = function_attributes(is_linked=bool(statics.locality))
-    return "\n".join([*code, statics.text(), *declarations, attributes, METADATA])
+    return "\n".join([*code, statics.text(), *declarations, attributes, metadata(statics.has_magic)])

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import TypeVar
 
 from mlc.backend.codegen import fast_paths
+from mlc.backend.codegen.bigarrays import ELEMENT_ACCESSES, access_element, element_address
 from mlc.backend.codegen.frames import Frame
 from mlc.backend.codegen.inline_hints import CallSites
 from mlc.backend.codegen.static_data import Statics
@@ -138,6 +139,7 @@ class Operations:
         self._sites = sites
 
     def emit(self, op: Op, operands: list[str], index: int) -> str:
+        self._statics.has_magic |= op is Op.MAGIC
         if op in _STEPS:
             result = ""
             for step in _STEPS[op]:
@@ -149,6 +151,8 @@ class Operations:
             return self._compare(*op.compares, *operands)
         if op in FIELD_READS or op in FIELD_WRITES:
             return self._field(op, index, *operands)
+        if op in ELEMENT_ACCESSES:
+            return access_element(self._out, op, *operands)
         if op in BLOCK_BUILDERS:
             regions = [field_region(position, index == FLAT_TAG) for position in range(len(operands))]
             return self.allocate(index, operands, regions)
@@ -331,6 +335,16 @@ class Operations:
     def _op_field_at(self, block: str, position: str) -> str:
         return self._out.load_mutable(self._out.element(block, position), "any")
 
+    @_emits(Op.SET_FIELD_AT)
+    def _op_set_field_at(self, block: str, position: str, value: str) -> None:
+        address = self._out.element(block, position)
+        self._barrier(block, address, value)
+        self._out.publish(address, value, "any")
+
+    @_emits(Op.SET_INT_FIELD_AT)
+    def _op_set_int_field_at(self, block: str, position: str, number: str) -> None:
+        self._out.store(self._out.element(block, position), number, "any")
+
     @_emits(Op.ON_UNCAUGHT)
     def _op_on_uncaught(self, closure: str) -> None:
         self._out.store(state_address("uncaught"), closure, "state")
@@ -360,7 +374,11 @@ class Operations:
 
     @_emits(Op.CHECK_INDEX)
     def _op_check_index(self, block: str, position: str) -> None:
-        self._fail_if(self._out.value(f"icmp uge i64 {position}, {self._out.size(block)}"), OUT_OF_BOUNDS)
+        self._op_check_bound(position, self._out.size(block))
+
+    @_emits(Op.CHECK_BOUND)
+    def _op_check_bound(self, position: str, count: str) -> None:
+        self._fail_if(self._out.value(f"icmp uge i64 {position}, {count}"), OUT_OF_BOUNDS)
 
     @_emits(Op.CHECK_RANGE)
     def _op_check_range(self, text: str, first: str, count: str) -> None:
@@ -391,9 +409,27 @@ class Operations:
         out, start = self._out, self._frame.heap
         word = self._op_field_at(array, position)
         box = self._op_box(out.value(f"bitcast i64 {word} to double"))
-        flat = out.value(f"icmp eq i64 {out.tag(array)}, {2 * FLAT_TAG}")
+        flat = self._is_flat(array)
         self._frame.heap = out.value(f"select i1 {flat}, ptr {self._frame.heap}, ptr {start}")
         return out.value(f"select i1 {flat}, i64 {box}, i64 {word}")
+
+    def _is_flat(self, array: str) -> str:
+        return self._out.value(f"icmp eq i64 {self._out.tag(array)}, {2 * FLAT_TAG}")
+
+    @_emits(Op.MIXED_ARRAY_GET)
+    def _op_mixed_array_get(self, array: str, position: str) -> str:
+        bits = self._helper(fast_paths.FLOAT_BITS, array, self._slot(array, position))
+        return self._out.value(f"bitcast i64 {bits} to double")
+
+    @_emits(Op.MIXED_ARRAY_SET)
+    def _op_mixed_array_set(self, array: str, position: str, number: str) -> None:
+        """A box is always written, but the heap pointer passes it only if the array is of boxes."""
+        start = self._frame.heap
+        self._op_any_array_set(array, position, self._op_box(number))
+        self._frame.heap = self._out.value(f"select i1 {self._is_flat(array)}, ptr {start}, ptr {self._frame.heap}")
+
+    def _slot(self, array: str, position: str) -> str:
+        return self._out.value(f"ptrtoint ptr {self._out.element(array, position)} to i64")
 
     @_emits(Op.INT_ARRAY_SET)
     def _op_int_array_set(self, array: str, position: str, item: str) -> None:
@@ -411,9 +447,8 @@ class Operations:
 
     @_emits(Op.ANY_ARRAY_SET)
     def _op_any_array_set(self, array: str, position: str, item: str) -> None:
-        address = self._out.element(array, position)
-        word = self._helper(fast_paths.ELEMENT_FOR, array, self._out.value(f"ptrtoint ptr {address} to i64"), item)
-        self._out.publish(address, word, "any")
+        word = self._helper(fast_paths.ELEMENT_FOR, array, self._slot(array, position), item)
+        self._out.publish(self._out.element(array, position), word, "any")
 
     # Strings
 
@@ -442,8 +477,15 @@ class Operations:
 
     @_emits(Op.BYTES_BLIT)
     def _op_bytes_blit(self, source: str, first: str, text: str, position: str, count: str) -> None:
+        self._move(self._byte(text, position), self._byte(source, first), count)
+
+    @_emits(Op.VIEW_BLIT)
+    def _op_view_blit(self, source: str, first: str, view: str, position: str, count: str) -> None:
+        self._move(element_address(self._out, view, position), element_address(self._out, source, first), count)
+
+    def _move(self, target: str, source: str, count: str) -> None:
         self._statics.require("declare void @llvm.memmove.p0.p0.i64(ptr, ptr, i64, i1)")
-        operands = f"ptr {self._byte(text, position)}, ptr {self._byte(source, first)}, i64 {self._untagged(count)}"
+        operands = f"ptr {target}, ptr {source}, i64 {self._untagged(count)}"
         self._out.do(f"call void @llvm.memmove.p0.p0.i64({operands}, i1 false)")
 
     @_emits(Op.BYTES_FILL)

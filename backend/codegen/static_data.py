@@ -19,6 +19,7 @@ class Statics:
 
     def __init__(self, prefix: str = "", is_threaded: bool = False) -> None:
         self.is_threaded = is_threaded
+        self.has_magic = False
         self._prefix = prefix
         self._names: dict[object, str] = {}
         self._unwritten: list[tuple[str, Static]] = []

@@ -7,9 +7,10 @@ from mlc.runtime.base.layout import FIELDS, WORD
 
 _DISTINCT_FIELDS = 8
 _REGIONS = [
-    *("header", "element", "float_element", "box", "byte", "root", "global", "state"),
+    *("header", "element", "float_element", "box", "byte", "storage", "root", "global", "state"),
     *(f"{kind}{index}" for kind in ("field", "flat") for index in range(_DISTINCT_FIELDS)),
 ]
+_AS_ARRAY = {"field": "element", "flat": "float_element"}
 
 REGION = {name: f", !tbaa !{4 + 2 * number}" for number, name in enumerate(_REGIONS)} | {"any": ""}
 UNLIKELY = ", !prof !1"
@@ -17,10 +18,15 @@ INVARIANT = ", !invariant.load !2"
 LIKELY = ', !prof !{!"branch_weights", i32 5000, i32 1}'
 KEEP_BLOCK = 'call void asm sideeffect "", ""() nounwind memory(inaccessiblemem: readwrite)'  # makes no code
 
-METADATA = '!0 = !{!"memory"}\n!1 = !{!"branch_weights", i32 1, i32 5000}\n!2 = !{}\n' + "".join(
-    f'!{3 + 2 * n} = !{{!"{name}", !0, i64 0}}\n!{4 + 2 * n} = !{{!{3 + 2 * n}, !{3 + 2 * n}, i64 0}}\n'
-    for n, name in enumerate(_REGIONS)
-)
+
+def metadata(has_magic: bool) -> str:
+    """With `Obj.magic`, a record may also be seen as an array, so each field's region lies within the elements'."""
+    lines = ['!0 = !{!"memory"}', '!1 = !{!"branch_weights", i32 1, i32 5000}', "!2 = !{}"]
+    for number, name in enumerate(_REGIONS):
+        node, outer = 3 + 2 * number, _AS_ARRAY.get(name[:-1]) if has_magic else None
+        parent = 3 + 2 * _REGIONS.index(outer) if outer else 0
+        lines += f'!{node} = !{{!"{name}", !{parent}, i64 0}}', f"!{node + 1} = !{{!{node}, !{node}, i64 0}}"
+    return "\n".join(lines) + "\n"
 
 
 def field_region(index: int, flat: bool) -> str:

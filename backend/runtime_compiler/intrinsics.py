@@ -26,6 +26,7 @@ MACHINE = {
     "store": ("void", "inttoptr i64 {0} to ptr", f"store i64 {{1}}, ptr ${IN_MEMORY}"),
     "load_byte": ("i64", "inttoptr i64 {0} to ptr", "load i8, ptr $", "zext i8 $ to i64"),
     "load_float": ("double", "inttoptr i64 {0} to ptr", "load double, ptr $"),
+    "load_single": ("double", "inttoptr i64 {0} to ptr", "load float, ptr $", "fpext float $ to double"),
     "prefetch": ("void", "inttoptr i64 {0} to ptr", "call void @llvm.prefetch.p0(ptr $, i32 0, i32 3, i32 1)"),
     "below": ("i64", "icmp ult i64 {0}, {1}", "zext i1 $ to i64"),
     "rotate_low": (

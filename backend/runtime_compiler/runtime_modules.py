@@ -25,7 +25,7 @@ from mlc.runtime.base.layout import WORD
 from mlc.runtime.eden import packing, router_link
 from mlc.runtime.gc import heap, minor
 from mlc.runtime.observe import log
-from mlc.runtime.primitives import arrays, comparison, hashing, system, thunks
+from mlc.runtime.primitives import arrays, bigarrays, comparison, hashing, lifetimes, signal_handling, system, thunks
 from mlc.runtime.startup import embedding, start
 from mlc.runtime.sync import locks
 from mlc.runtime.threads import black_holes, blocking_calls, workers
@@ -33,7 +33,8 @@ from mlc.runtime.threads import black_holes, blocking_calls, workers
 
 def runtime_modules(for_jit: bool, is_threaded: bool) -> list[str]:
     """The last writes the observation log, and nothing in the others refers to it."""
-    parts = [arrays, comparison, failure, hashing, heap, minor, start, system, thunks]
+    parts = [failure, heap, minor, start]
+    parts += [arrays, bigarrays, comparison, hashing, lifetimes, signal_handling, system, thunks]
     if is_threaded:
         parts += [black_holes, blocking_calls, router_link, locks, packing, workers]
     elif for_jit:

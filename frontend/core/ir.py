@@ -23,10 +23,12 @@ BOXED_FLOATS_TAG = 247  # a record of floats in a lazy program, which hashes as 
 EXCEPTION_TAG = 248  # fields: the constructor's number, its name, then any arguments
 KEYED_TAG = 249  # a channel or a format, which is compared and hashed by its first field alone
 CELL_TAG = 250  # a hash table's cell: OCaml's three fields, then the key's hash, which nothing else may see
+BIGARRAY_TAG = 251  # see runtime/base/bigarrays.py
 STRING_TAG = 252
 FLOAT_TAG = 253
 FLAT_TAG = 254  # an array or a record of unboxed floats
 INT64_TAG = 255  # the box of a nativeint has a second word, since OCaml hashes and marshals it in another way
+WEAK_TAG = 256  # a weak array or an ephemeron
 
 BOXED_NUMBERS = frozenset([Kind.FLOAT, Kind.INT64, Kind.NATIVEINT])
 SCALARS = BOXED_NUMBERS | {Kind.INT, Kind.STRING}  # no other value is reached from one of these
@@ -215,6 +217,11 @@ class Program:
     @property
     def handles_signals(self) -> bool:
         return self.links("Pending.on_signals")
+
+    @property
+    def watches_lifetimes(self) -> bool:
+        """Whether it can tell when a value dies."""
+        return self.links("Lifetimes.create", "Lifetimes.watch")
 
 
 def if_then_else(condition: Expr, then: Expr, otherwise: Expr) -> Expr:

@@ -253,8 +253,8 @@ class Op:
     MUTABLE_FLAT_FIELD = _reads("p>f")
     SET_FLAT_FIELD = _writes("pf>i")
     FIELD_AT = _reads("pi>a")
-    SET_FIELD_AT = _writes("pia>i")  # even of an immutable block; false, and nothing is done, for static data
-    NEW_BLOCK = _reads("ii>p", raises=True, collects=True)  # of that tag and size, full of zeros
+    SET_FIELD_AT = _writes("pia>i")
+    PATCH_FIELD = _writes("pia>i")  # the same of any block, even an immutable one; it refuses static data, with false
     ADDRESS = _writes("p>i")  # changes only in a collection
     RETAG = _writes("pi>p")  # of a block in the heap
     DUPLICATE = _reads("p>p", collects=True)
@@ -296,7 +296,7 @@ class Op:
     FORMAT_FLOAT = _writes("siif>i")  # buffer, C's conversion letter, precision; gives the length needed
     PARSE_FLOAT = _reads("s>f")  # of text already checked
 
-    # Bigarrays (see runtime/base/bigarrays.py). An element is found by its view, and its offset in bytes.
+    # Bigarrays (see runtime/base/bigarrays.py). A load or a store takes a view, and an index among its numbers.
     NEW_STORAGE = _reads("i>p", raises=True, collects=True)  # that many bytes
     MAPPED_STORAGE = _writes("ii>p", raises=True, collects=True)  # takes over the mapping with that start and length
     CHECK_BOUND = _pure("ii>i", raises=True)  # that the first is from 0 to one less than the second
@@ -314,7 +314,7 @@ class Op:
     STORE_INT64 = _writes("piw>i")
     STORE_FLOAT32 = _writes("pif>i")
     STORE_FLOAT64 = _writes("pif>i")
-    VIEW_BLIT = _writes("pipii>i")
+    VIEW_BLIT = _writes("pipii>i")  # of bytes
 
     # A system call gives its result, or minus the error number.
     SYS_OPEN = _writes("sii>i")
@@ -334,6 +334,7 @@ class Op:
     SYS_IS_TERMINAL = _writes("i>i")
     SYS_CLOSE_DIRECTORY = _writes("i>i")
     SYS_CLOCK = _writes("i>i")  # nanoseconds of the day (0), a steady clock (1), or CPU time (2)
+    SYS_FORK = _writes("i>i")  # the child has a copy of the heap, but not of the log
     SYS_SIGNAL_ACTION = _writes("ii>i")  # sets the default (0), ignoring (1) or noting (2), and gives the earlier one
     SYS_TAKE_SIGNAL = _writes("w>i")  # the lowest that was noted and is not in that set, or 0
     SYS_ARGUMENT_COUNT = _reads("i>i")
@@ -434,6 +435,7 @@ class Op:
     # An array of floats that began with a dummy element holds boxes, and these two allow for that.
     MIXED_ARRAY_GET = _reads("pi>f")
     MIXED_ARRAY_SET = _writes("pif>i", allocates=True)
+    SET_INT_FIELD_AT = _writes("pia>i")
     SET_INT_FIELD = _writes("pi>i")
     ARRAY_FLATTEN = _reads("p>p", collects=True)  # unboxes the elements, if they are floats
 

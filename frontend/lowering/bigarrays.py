@@ -1,9 +1,9 @@
 """Chooses the code for an access to a bigarray, from what its type tells of its kind and its layout.
 
-    a.{i, j}, of float64 in C's layout   becomes   Views.read_float64 a (Views.c_position_2 a i j)
-    a.{i, j}, of any kind and layout     becomes   Views.read a (Views.position_2 a i j)
+    a.{i, j}, of float64 in C's layout   becomes   Elements.read_float64 a (Elements.c_position_2 a i j)
+    a.{i, j}, of any kind and layout     becomes   Elements.read a (Elements.position_2 a i j)
 
-Those functions are in runtime/library/internal/views.ml. The first two are a few instructions each, so the optimiser
+Those functions are in runtime/library/internal/elements.ml. The first two are a few instructions each, so the optimiser
 inlines them and the element is never boxed. The others look at the array as the program runs.
 """
 
@@ -34,8 +34,8 @@ def bigarray_accessor(form: object, rank: int, array: Type, has_thunks: bool) ->
     if form in _WRITES:
         parameters.append(c.Binder("element", Kind.UNKNOWN, has_thunks))
     operands: list[c.Expr] = [c.Var(index) for index in reversed(range(len(parameters)))]
-    position = c.Apply(c.Global(f"Views.{prefix}position_{rank}"), operands[: 1 + rank], Kind.INT)
-    access = c.Global(f"Views.{'write' if form in _WRITES else 'read'}{suffix}")
+    position = c.Apply(c.Global(f"Elements.{prefix}position_{rank}"), operands[: 1 + rank], Kind.INT)
+    access = c.Global(f"Elements.{'write' if form in _WRITES else 'read'}{suffix}")
     return c.Lambda(parameters, c.Apply(access, [operands[0], position, *operands[1 + rank :]], Kind.UNKNOWN))
 
 

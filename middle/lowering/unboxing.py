@@ -32,6 +32,8 @@ _BOXES = {
 # By the kind of the element. Any other kind is a word that may be a pointer.
 _ARRAY_GETS = {Kind.FLOAT: Op.FLOAT_ARRAY_GET, Kind.UNKNOWN: Op.ANY_ARRAY_GET}
 _ARRAY_SETS = {Kind.FLOAT: Op.FLOAT_ARRAY_SET, Kind.UNKNOWN: Op.ANY_ARRAY_SET, Kind.INT: Op.INT_ARRAY_SET}
+_MIXED = {Op.FLOAT_ARRAY_GET: Op.MIXED_ARRAY_GET, Op.FLOAT_ARRAY_SET: Op.MIXED_ARRAY_SET}
+_WITHOUT_BARRIER = {Op.SET_FIELD: Op.SET_INT_FIELD, Op.SET_FIELD_AT: Op.SET_INT_FIELD_AT}
 _HASHES = {Kind.INT: Op.HASH_INT, Kind.STRING: Op.HASH_STRING}
 
 
@@ -45,8 +47,9 @@ def choose_representations(functions: list[a.Function], groups: dict[a.Function,
     for function in functions:
         if not function.generic:
             _unbox_numbers(function.parameters)
+    has_magic = any(isinstance(each, a.Prim) and each.op is Op.MAGIC for block in blocks for each in block.statements)
     for block in blocks:
-        block.statements = [part for statement in block.statements for part in _select(statement)]
+        block.statements = [part for statement in block.statements for part in _select(statement, has_magic)]
         for node in a.nodes(block):
             if isinstance(node, a.Prim) and node.op is not Op.COPY:
                 node.target.unboxed = _bare(node.op.result)
@@ -67,7 +70,8 @@ def _unbox_numbers(variables: list[Var]) -> None:
         var.unboxed = _bare(var.kind)
 
 
-def _select(prim: a.Statement) -> list[a.Statement]:
+def _select(prim: a.Statement, has_magic: bool) -> list[a.Statement]:
+    """With `Obj.magic`, the first element of an array of floats may have been a dummy, so that it holds boxes."""
     if not isinstance(prim, a.Prim):
         return [prim]
     checks: list[a.Statement] = []
@@ -77,17 +81,19 @@ def _select(prim: a.Statement) -> list[a.Statement]:
         prim.op = _ARRAY_GETS.get(prim.target.kind, Op.WORD_ARRAY_GET)
     elif prim.op in ARRAY_WRITES:
         prim.op = _ARRAY_SETS.get(a.kind_of(prim.operands[2]), Op.WORD_ARRAY_SET)
-    elif prim.op is Op.SET_FIELD and a.kind_of(prim.operands[1]) is Kind.INT:
-        prim.op = Op.SET_INT_FIELD
+    elif prim.op in _WITHOUT_BARRIER and a.kind_of(prim.operands[-1]) is Kind.INT:
+        prim.op = _WITHOUT_BARRIER[prim.op]
     elif prim.op is Op.HASH and (kind := a.kind_of(prim.operands[3])) in _HASHES:
         if isinstance(meaningful := prim.operands[0], int) and meaningful > 0:
             prim.op, prim.operands = _HASHES[kind], prim.operands[2:]
     elif prim.op is Op.ARRAY:
         kinds = {a.kind_of(each) for each in prim.operands}
-        if kinds == {Kind.UNKNOWN}:
+        if a.kind_of(prim.operands[0]) is Kind.UNKNOWN if has_magic else kinds == {Kind.UNKNOWN}:
             boxed = a.Prim(Var("t", Kind.POINTER), Op.WORD_ARRAY, prim.operands)
             return [boxed, a.Prim(prim.target, Op.ARRAY_FLATTEN, [boxed.target])]
         prim.op = Op.FLOAT_ARRAY if kinds <= {Kind.FLOAT, Kind.UNKNOWN} else Op.WORD_ARRAY
+    if has_magic:
+        prim.op = _MIXED.get(prim.op, prim.op)
     return [*checks, prim]
 
 

@@ -77,7 +77,7 @@ def _adopt_kinds(bound: list[Var], sure: Kinds) -> None:
 
 
 def _follow_sources(functions: list[a.Function]) -> None:
-    flows = [(source, target) for source, target in _flows(functions) if target.kind is Kind.UNKNOWN]
+    flows = [(source, target) for source, target in _flows(functions) if _is_vague(target)]
     found: dict[Var, Kind | None] = {target: None for _, target in flows}  # None: no source has been seen yet
     targets: dict[Var, list[Var]] = {}
     pending: list[tuple[Kind, Var]] = []
@@ -88,12 +88,16 @@ def _follow_sources(functions: list[a.Function]) -> None:
             pending.append((a.kind_of(source), target))
     while pending:
         kind, target = pending.pop()
-        kind = either(found[target] or kind, kind)
+        kind = either(found[target] or kind, kind) if fits(kind, target.kind) else target.kind
         if kind is not found[target]:
             found[target] = kind
             pending += [(kind, each) for each in targets.get(target, ())]
     for var, known in found.items():
-        var.kind, var.is_polymorphic = known or Kind.UNKNOWN, var.eventual is Kind.UNKNOWN
+        var.kind, var.is_polymorphic = known or var.kind, var.is_polymorphic or var.eventual is Kind.UNKNOWN
+
+
+def _is_vague(var: Var) -> bool:
+    return var.kind is Kind.UNKNOWN or (var.kind is Kind.POINTER and var.is_polymorphic)
 
 
 def _flows(functions: list[a.Function]) -> list[tuple[Atom, Var]]:

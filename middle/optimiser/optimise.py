@@ -21,7 +21,7 @@ _MOST_ROUNDS = 4
 _MOST_LAZY_ROUNDS = 6
 
 
-def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: bool) -> a.Function:
+def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: bool, makes_static: bool) -> a.Function:
     """`check` sees the program after every pass that changes more than its annotations."""
 
     def tidy(program: a.Function) -> a.Function:
@@ -47,17 +47,17 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
 
     size = analyse_occurrences(main).size
     for _ in range(_MOST_LAZY_ROUNDS if is_lazy else _MOST_ROUNDS):
-        main, progressed = simplify(reshape(main, flatten_arguments, loop_tail_calls), size)
+        main, progressed = simplify(reshape(main, flatten_arguments, loop_tail_calls), size, makes_static)
         propagate_kinds(tidy(main))
         progressed |= is_lazy and remove_thunks(main)
         if not progressed:
             break
     # Late, when inlining has shown which calls are under nothing but a constructor.
-    main, _ = simplify(reshape(main, loop_tail_calls, loop_under_constructors), size, unroll=True)
+    main, _ = simplify(reshape(main, loop_tail_calls, loop_under_constructors), size, makes_static, unroll=True)
     propagate_kinds(tidy(main))
     if is_lazy:
         remove_thunks(main)
-    main, _ = simplify(main, size)
+    main, _ = simplify(main, size, makes_static)
     propagate_kinds(tidy(main))
     if is_lazy:  # last, since its tests hide what is a thunk
         sink_allocations(main)

@@ -61,9 +61,10 @@ class _Anchor:
     facts: int
 
 
-def simplify(main: a.Function, first_size: int, unroll: bool = False) -> tuple[a.Function, bool]:
-    """Also tells whether anything was done that another round could follow up."""
-    simplifier = _Simplifier(first_size, unroll)
+def simplify(main: a.Function, first_size: int, makes_static: bool, unroll: bool = False) -> tuple[a.Function, bool]:
+    """Also tells whether anything was done that another round could follow up. Unless it `makes_static`, a block
+    whose fields turn out to be constants is still built in the heap."""
+    simplifier = _Simplifier(first_size, makes_static, unroll)
     result = a.Function(main.name, [])
     simplifier.function(main, result, {}, inlining.Caller(is_copied=False, repeats=False))
     return result, simplifier.progressed
@@ -82,8 +83,9 @@ def _renamed(env: Environment, variables: list[Var]) -> list[Var]:
 
 
 class _Simplifier:
-    def __init__(self, size: int, unroll: bool) -> None:
+    def __init__(self, size: int, makes_static: bool, unroll: bool) -> None:
         self.progressed = False
+        self._makes_static = makes_static
         self._unroll = unroll
         self._unrolling: a.Function | None = None
         self._budget = inlining.Budget(size)
@@ -137,7 +139,7 @@ class _Simplifier:
         op = specialise(prim.op, operands)
         if op is not prim.op:
             operands = cast_operands(op, operands, out.statements)
-        known = evaluate(op, operands, prim.index)
+        known = evaluate(op, operands, prim.index) if self._makes_static or op is not Op.BLOCK else None
         if known is None:
             new = a.Prim(a.fresh(prim.target), op, operands, prim.index)
             if new.target.kind is Kind.UNKNOWN:

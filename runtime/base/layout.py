@@ -22,19 +22,21 @@ BOXED_FLOATS_TAG = 247
 EXCEPTION_TAG = 248
 KEYED_TAG = 249
 CELL_TAG = 250
-STRING_TAG = 252  # these four hold no pointers, and are the same as in Core
+BIGARRAY_TAG = 251
+STRING_TAG = 252  # these five hold no pointers that tracing follows, and are the same as in Core
 FLOAT_TAG = 253
 FLAT_TAG = 254
 INT64_TAG = 255
-CLOSURE_TAG = 256  # plus the number of arguments
+WEAK_TAG = 256
+CLOSURE_TAG = 257  # plus the number of arguments
 
 THUNK_BIT = 2
-EVALUATED_TAG = 264  # an indirection: the one field is the value
-FAILED_TAG = 265  # the one field is the exception
-RUNNING_TAG = 266
-BLACK_HOLE_TAG = 267  # running, and the collector has taken away what it captured
-PENDING_TAG = 268  # this and all that follow can be entered
-SELECTOR_TAG = 269  # plus n: its value is field n of the one value that it captures
+EVALUATED_TAG = 265  # an indirection: the one field is the value
+FAILED_TAG = 266  # the one field is the exception
+RUNNING_TAG = 267
+BLACK_HOLE_TAG = 268  # running, and the collector has taken away what it captured
+PENDING_TAG = 269  # this and all that follow can be entered
+SELECTOR_TAG = 270  # plus n: its value is field n of the one value that it captures
 
 AWAITED = 1 << 16  # in the header of a running thunk, for which another thread sleeps
 
@@ -70,7 +72,12 @@ def is_thunk(value: int) -> bool:
 
 
 def holds_pointers(header: int) -> bool:
-    return not STRING_TAG <= tag_in(header) <= INT64_TAG
+    return not STRING_TAG <= tag_in(header) <= WEAK_TAG
+
+
+def may_hold_pointers(header: int) -> bool:
+    """Weak ones too."""
+    return not STRING_TAG <= tag_in(header) < WEAK_TAG
 
 
 def bytes_in(header: int) -> int:

@@ -11,7 +11,7 @@ from mlc.runtime.base.pending import run_pending_actions
 from mlc.runtime.base.records import all_threads, own, state
 from mlc.runtime.base.subset import cold, entry, machine, noinline
 from mlc.runtime.gc.indirections import black_hole_running
-from mlc.runtime.gc.major import compact
+from mlc.runtime.gc.major import compact, mark
 from mlc.runtime.gc.minor import empty_nursery, flush_store_buffer
 from mlc.runtime.gc.parallel_minor import copy_own_survivors, empty_nurseries, room_in_chunks
 from mlc.runtime.gc.remembered_set_pruning import note_survival, prune_remembered_set
@@ -27,6 +27,8 @@ from mlc.runtime.gc.spaces import (
 )
 from mlc.runtime.gc.statistics import note_heap_size, pause_clock, stats, young_bytes
 from mlc.runtime.gc.stress import AT_ALLOCATIONS, after_major, after_minor, before_minor, stress
+from mlc.runtime.gc.weak import settle_after_marking, settle_after_minor
+from mlc.runtime.gc.weak_tables import weak
 from mlc.runtime.platform import linux
 from mlc.runtime.platform.limits import limits
 from mlc.runtime.platform.stacks import release_unused_stack
@@ -45,6 +47,9 @@ def _collect_old(wanted: int, paused: int) -> bool:
     before, began = old.top, pause_clock()
     cap = heap_allowance()
     is_tight = stress.mode or before + wanted - old.start > cap or old.threshold < old.start
+    mark()
+    if weak.is_used:
+        settle_after_marking()
     compact(0 if is_tight else (before - old.start) // _TOLERATED_SHARE)
     stats.major_time += pause_clock() - began
     stats.longest_pause = max(stats.longest_pause, pause_clock() - paused)
@@ -71,14 +76,14 @@ def _collect_old(wanted: int, paused: int) -> bool:
 
 def _copy_survivors() -> int:
     """Gives the bytes that were promoted."""
-    before = old.top
+    before = old.top - room_in_chunks()
     if machine.is_threaded():
-        before -= room_in_chunks()
         empty_nurseries()
-        return old.top - room_in_chunks() - before
     else:
         empty_nursery()
-        return old.top - before
+    if weak.is_used:
+        settle_after_minor()
+    return old.top - room_in_chunks() - before
 
 
 def _collect(wanted: int) -> bool:
@@ -174,8 +179,10 @@ def run_pending(roots_end: int, _: int) -> int:
 @entry
 def gc_count(_: int, figure: int) -> int:
     """Words allocated young (0), promoted (1) and old (2); minor (3) and major (4) collections; words now old (5),
-    and the most that ever were (6)."""
+    the most that ever were (6), and those left in the nursery (7)."""
     figure >>= 1
+    if figure == 7:
+        return max(own.nursery_end - own.heap_pointer, 0) // WORD << 1
     if figure == 6:
         return max(stats.peak_old, old.top - old.start) // WORD << 1
     if figure == 3 or figure == 4:
@@ -193,7 +200,7 @@ def is_large(size: int) -> bool:
 
 
 @noinline
-def _allocate_old(roots_end: int, size: int) -> int:
+def allocate_old(roots_end: int, size: int) -> int:
     if stress.mode == AT_ALLOCATIONS:
         collect_garbage(roots_end, size)
     stats.large_bytes += size
@@ -208,7 +215,7 @@ def _allocate_old(roots_end: int, size: int) -> int:
 def allocate(roots_end: int, size: int) -> int:
     """The address of that many bytes. A large block goes straight to the old generation."""
     if is_large(size):
-        return _allocate_old(roots_end, size)
+        return allocate_old(roots_end, size)
     if own.heap_pointer > own.heap_limit:
         collect_garbage(roots_end, 0)
     own.heap_pointer += size

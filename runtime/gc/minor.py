@@ -124,6 +124,16 @@ def empty_nursery() -> None:
         flip_mark(machine.load(entry))
         top = _promote(machine.load(entry), top)
     remembered_set.top = remembered_set.start
+    _scan(scan, top)
+
+
+def promote_from(slot: int) -> None:
+    """For one more root, once the nursery has been emptied of the others."""
+    if is_young(machine.load(slot)):
+        _scan(old.top, _promote_all(slot, slot + WORD, old.top))
+
+
+def _scan(scan: int, top: int) -> None:
     while scan < top:
         header = machine.load(scan)
         if holds_pointers(header):

@@ -126,6 +126,11 @@ def empty_nurseries() -> None:
     _scan(top, first, span)
 
 
+def promote_as_leader(slot: int) -> None:
+    """For one more root, once the nurseries have been emptied of the others."""
+    _scan(_promote_all(slot, slot + WORD, _chunk(), state.nursery, nurseries.room), state.nursery, nurseries.room)
+
+
 def room_in_chunks() -> int:
     room = 0
     for each in machine.threads():

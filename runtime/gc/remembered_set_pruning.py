@@ -7,12 +7,14 @@ When little is really alive, it is cheaper to trace all the live data first, and
 the trace reaches. So after much has survived, a trace is tried. It is given up once it costs half as much as copying.
 """
 
-from mlc.runtime.base.layout import WORD, bytes_in, holds_pointers
+from mlc.runtime.base.byte_queues import front_of, length_of
+from mlc.runtime.base.layout import WORD, bytes_in, may_hold_pointers
 from mlc.runtime.base.records import Record, state
 from mlc.runtime.base.subset import inline, libc, machine
 from mlc.runtime.gc.marks import chunk_of, flip_mark, is_marked, mark_range
-from mlc.runtime.gc.spaces import nurseries, old, remembered_set, tables
+from mlc.runtime.gc.spaces import is_in_heap, nurseries, old, remembered_set, tables
 from mlc.runtime.gc.stress import stress
+from mlc.runtime.gc.weak_tables import back_of, weak
 
 _SCALE = 256  # the survival rate of a nursery that survives whole
 _LEAST_SURVIVAL = _SCALE // 32
@@ -35,7 +37,7 @@ _pruning = Pruning()
 def _discover(first: int, end: int, top: int) -> int:
     for slot in range(first, end, WORD):
         value = machine.load(slot)
-        if value & 1 and machine.below(value - old.start, tables.marks - old.start) and not is_marked(value):
+        if is_in_heap(value) and not is_marked(value):
             flip_mark(value)
             depth = (value - state.nursery) % nurseries.share if machine.is_threaded() else value - state.nursery
             _pruning.deepest_traced = max(_pruning.deepest_traced, depth)
@@ -45,8 +47,12 @@ def _discover(first: int, end: int, top: int) -> int:
 
 
 def _trace(cost: int, budget: int) -> int:
-    """Marks the fields of the live old blocks, and gives the cost, unless that passes the budget first."""
+    """Marks the fields of the live old blocks, and gives the cost, unless that passes the budget first. What is held
+    only weakly counts as live, since the program may yet be given it."""
     top = _discover(state.globals, state.globals_end, remembered_set.top)
+    if weak.is_used:
+        top = _discover(front_of(weak.watched), back_of(weak.watched), top)
+        top = _discover(front_of(weak.due), back_of(weak.due), top)
     for each in machine.threads():
         top = _discover(each.roots, each.roots_end, _discover(each.updates, each.update_top, top))
         if machine.is_threaded():
@@ -54,7 +60,7 @@ def _trace(cost: int, budget: int) -> int:
     while top > remembered_set.top and cost <= budget:
         top -= WORD
         block = machine.load(top)
-        size = bytes_in(machine.load(block)) if holds_pointers(machine.load(block)) else WORD
+        size = bytes_in(machine.load(block)) if may_hold_pointers(machine.load(block)) else WORD
         cost += size
         if cost <= budget:
             if block < state.nursery:
@@ -80,6 +86,8 @@ def _prune(budget: int) -> int:
     """Gives the cost, or 0 if it gave up."""
     cost = state.globals_end - state.globals + remembered_set.top - remembered_set.start
     cost += (old.top - old.start) // _MARKS_RATIO
+    if weak.is_used:
+        cost += length_of(weak.watched) + length_of(weak.due)
     for each in machine.threads():
         cost += each.roots_end - each.roots + each.update_top - each.updates + each.sparks_kept
     if cost > budget:

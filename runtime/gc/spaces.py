@@ -9,7 +9,7 @@ nursery has spare room past its limit.
 
 from mlc.runtime.base.layout import WORD
 from mlc.runtime.base.records import Record, Thread, own, state
-from mlc.runtime.base.subset import machine
+from mlc.runtime.base.subset import inline, machine
 from mlc.runtime.platform import linux
 from mlc.runtime.platform.limits import address_room, limits
 from mlc.runtime.platform.linux import HUGE_PAGE, MEBIBYTE
@@ -39,6 +39,7 @@ class OldGeneration(Record):
     start: int
     top: int
     threshold: int  # the next major collection comes when the top passes this
+    live: int  # the bytes that a major collection has marked
     touched: int  # memory above this has not been used
     cap: int  # the most bytes of live data
     memory: int  # what the heap and deep stacks may take between them
@@ -64,6 +65,11 @@ nurseries = Nurseries()
 old = OldGeneration()
 tables = Tables()
 remembered_set = RememberedSet()
+
+
+@inline
+def is_in_heap(value: int) -> bool:
+    return value & 1 != 0 and machine.below(value - old.start, tables.marks - old.start)
 
 
 def whole_pages(size: int) -> int:

@@ -4,6 +4,7 @@ The heap is traced and not walked, since a thunk shrinks where it lies when it i
 each word records the blocks found so far, which shows up a pointer into the middle of one.
 """
 
+from mlc.runtime.base.byte_queues import front_of
 from mlc.runtime.base.failure import complain, give_up
 from mlc.runtime.base.layout import (
     AWAITED,
@@ -17,16 +18,18 @@ from mlc.runtime.base.layout import (
     RUNNING_TAG,
     SIZE_SHIFT,
     STRING_TAG,
+    WEAK_TAG,
     WORD,
     bytes_in,
-    holds_pointers,
     is_thunk,
+    may_hold_pointers,
     tag_in,
 )
 from mlc.runtime.base.records import Record, Thread, state
 from mlc.runtime.base.subset import Text, libc, machine
 from mlc.runtime.gc.marks import is_marked
 from mlc.runtime.gc.spaces import nurseries, old, remembered_set
+from mlc.runtime.gc.weak_tables import EMPTY, back_of, weak
 from mlc.runtime.platform import linux
 
 POISON_BYTE = 0xD5
@@ -143,11 +146,12 @@ def _check_fields(block: int, lowest: int) -> None:
     tag = tag_in(header)
     if tag == EVALUATED_TAG:
         _require(not is_thunk(machine.load(block + WORD)), b"a thunk's value is a thunk", block + WORD)
-    if holds_pointers(header):
+    if may_hold_pointers(header):
         has_code = tag >= CLOSURE_TAG and tag != EVALUATED_TAG and tag != FAILED_TAG
         first = block + 2 * WORD if has_code else block + WORD
         for slot in range(first, block + bytes_in(header), WORD):
-            _check_slot(slot, lowest, True)
+            if tag != WEAK_TAG or machine.load(slot) != EMPTY:
+                _check_slot(slot, lowest, True)
 
 
 def _check_all(first: int, end: int, lowest: int) -> None:
@@ -157,6 +161,8 @@ def _check_all(first: int, end: int, lowest: int) -> None:
 
 def _check_roots(lowest: int) -> None:
     _check_all(state.globals, state.globals_end, lowest)
+    if weak.is_used:
+        _check_weak_tables(lowest)
     for each in machine.threads():
         _check_all(each.roots, each.roots_end, lowest)
         _check_all(each.sparks, each.sparks_end, lowest)
@@ -166,6 +172,18 @@ def _check_roots(lowest: int) -> None:
         is_sound = old.start <= slot < old.top and is_marked(slot)
         _require(is_sound, b"what is remembered is not a marked field of an old block", frame)
         _check_slot(slot, lowest, False)
+
+
+def _check_weak_tables(lowest: int) -> None:
+    """An entry that has been through a collection is old."""
+    is_whole = lowest == old.start
+    _check_all(front_of(weak.watched) + (0 if is_whole else weak.watched_old), back_of(weak.watched), lowest)
+    if is_whole:
+        _check_all(front_of(weak.due), back_of(weak.due), lowest)
+        for entry in range(front_of(weak.blocks), back_of(weak.blocks), WORD):
+            block = machine.load(entry) - 1
+            is_sound = old.start <= block < old.top and tag_in(machine.load(block)) == WEAK_TAG
+            _require(is_sound, b"what is listed as weak is not an old weak block", entry)
 
 
 def _check_updates(thread: Thread, lowest: int, is_whole: bool) -> None:

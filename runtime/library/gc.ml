@@ -1,6 +1,6 @@
 (** The collector. The figures are this runtime's own, and the interpreter gives zeros. [live_blocks] and [stack_size]
-    are not counted, and are 0. [set] changes only what [get] gives: [MLC_NURSERY] and [MLC_HEAP] size the heap. There
-    are no finalisers or alarms, which would run at other moments than OCaml's. *)
+    are not counted, and are 0. [set] changes only what [get] gives: [MLC_NURSERY] and [MLC_HEAP] size the heap.
+    [The page on memory](memory.md#finalisers) says when finalisers and alarms are called. *)
 
 external _collect : bool -> unit = "gc_collect"
 external _count : int -> int = "gc_count"
@@ -8,7 +8,10 @@ external _count : int -> int = "gc_count"
 let _forced = ref 0
 let minor () = _collect false
 let major () = _collect true
-let full_major () = incr _forced; major ()
+
+(* What a finaliser was given is dead only once that has run, and a second collection finds it so. *)
+let _has_resurrected = ref false
+let full_major () = incr _forced; _has_resurrected := false; major (); if !_has_resurrected then major ()
 let compact = full_major
 let major_slice (_ : int) = minor (); 0
 let minor_words () = float (_count 0)
@@ -74,3 +77,32 @@ let _settings =
 
 let get () = { !_settings with verbose = !_settings.verbose }
 let set control = _settings := { control with verbose = control.verbose }
+
+let _gives_way = ()
+
+let finalise (finaliser : 'a -> unit) (value : 'a) =
+  Lifetimes.watch ~resurrects:true (fun value -> _has_resurrected := true; finaliser value) value
+
+let finalise_last (finaliser : unit -> unit) value = Lifetimes.watch ~resurrects:false finaliser value
+let finalise_release () = Lifetimes.is_finalising := false
+
+type alarm = { mutable _is_set : bool }
+
+(* It watches a block that nothing holds, which each major collection therefore finds dead. *)
+let create_alarm ring =
+  let alarm = { _is_set = true } in
+  let rec watch bait =
+    Lifetimes.watch ~resurrects:true (fun bait -> if alarm._is_set then (watch bait; ring ())) bait
+  in
+  watch (ref ());
+  alarm
+
+let delete_alarm alarm = alarm._is_set <- false
+let get_minor_free () = _count 7
+
+(* These tell of parts that this collector does not have. *)
+let get_bucket slice = if slice < 0 then invalid_arg "Gc.get_bucket" else 0
+let get_credit () = 0
+let huge_fallback_count () = 0
+let eventlog_pause () = ()
+let eventlog_resume () = ()

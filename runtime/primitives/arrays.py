@@ -8,6 +8,7 @@ from mlc.runtime.base.records import state
 from mlc.runtime.base.subset import entry, leaf, libc, machine
 from mlc.runtime.gc.heap import allocate, collect_garbage, is_large
 from mlc.runtime.gc.minor import is_young, write_barrier
+from mlc.runtime.gc.spaces import is_in_heap
 
 
 def size_of(block: int) -> int:
@@ -116,6 +117,18 @@ def array_blit(source: int, first: int, target: int, position: int, count: int) 
 def retag(block: int, tag: int) -> int:
     machine.store(block - 1, header(size_of(block), tag >> 1))
     return block
+
+
+@leaf
+def patch_field(block: int, position: int, value: int) -> int:
+    """The collector does not look into static data, which may also be read-only."""
+    if not is_in_heap(block):
+        return 0
+    slot = block + FIELDS + (position >> 1) * WORD
+    if block < state.nursery:
+        write_barrier(slot, value)
+    machine.publish(slot, value)
+    return True << 1
 
 
 @leaf

@@ -1,7 +1,9 @@
 """Polymorphic comparison."""
 
+from mlc.runtime.base.bigarrays import DIMENSIONS, LAYOUT, is_float
 from mlc.runtime.base.failure import exceptions, pause, raise_anywhere
 from mlc.runtime.base.layout import (
+    BIGARRAY_TAG,
     CLOSURE_TAG,
     FIELDS,
     FLOAT_TAG,
@@ -12,16 +14,18 @@ from mlc.runtime.base.layout import (
     SIZE_SHIFT,
     STRING_TAG,
     UNORDERED,
+    WEAK_TAG,
     WORD,
     as_in_ocaml,
     is_thunk,
     tag_in,
 )
 from mlc.runtime.base.records import own
-from mlc.runtime.base.subset import inline, leaf, libc, machine
+from mlc.runtime.base.subset import inline, leaf, libc, machine, noinline
 from mlc.runtime.gc.indirections import contents_of_lazy
 from mlc.runtime.gc.spaces import nurseries, remembered_set
 from mlc.runtime.primitives.arrays import size_of
+from mlc.runtime.primitives.bigarrays import bytes_of, float_at, integer_at, kind_of, number_bytes
 
 _SHORT = 32  # bytes, up to which words are compared here and not by a call
 
@@ -69,6 +73,30 @@ def _compare_flat(a: int, b: int, size: int, total: bool) -> int:
     return 0
 
 
+@noinline
+def _compare_bigarrays(a: int, b: int, total: bool) -> int:
+    """As in OCaml, a later layout, a later kind and more dimensions each come first."""
+    left, right = machine.load(a + DIMENSIONS), machine.load(b + DIMENSIONS)
+    verdict = _order(machine.load(b + LAYOUT), machine.load(a + LAYOUT)) or _order(kind_of(b), kind_of(a))
+    verdict = verdict or _order(size_of(right), size_of(left))
+    for offset in range(FIELDS, FIELDS + size_of(left) * WORD, WORD):
+        verdict = verdict or _order(machine.load(left + offset), machine.load(right + offset))
+    offset, end = 0, bytes_of(a)
+    while verdict == 0 and offset < end:
+        if is_float(kind_of(a)):
+            verdict = _compare_floats(float_at(a, offset), float_at(b, offset), total)
+        else:
+            verdict = _order(integer_at(a, offset), integer_at(b, offset))
+        offset += number_bytes(a)
+    return verdict
+
+
+@inline
+def _sort_of(header: int) -> int:
+    """Its tag in OCaml, where all closures have one."""
+    return min(tag_in(as_in_ocaml(header)), CLOSURE_TAG)
+
+
 @leaf
 def compare_values(a: int, b: int, total: bool) -> int:
     """In the total order, nan equals itself and is below every other float."""
@@ -82,20 +110,23 @@ def compare_values(a: int, b: int, total: bool) -> int:
             first, second = machine.load(a - 1), machine.load(b - 1)
             tag, size = tag_in(first), first >> SIZE_SHIFT
             fields = 0  # how many to walk
-            if tag == STRING_TAG:
+            if tag == STRING_TAG == tag_in(second):
                 verdict = compare_strings(a, b)
             elif tag < LAZY_TAG and first == second:
                 fields = size
-            elif tag >= CLOSURE_TAG:
+            elif _sort_of(first) != _sort_of(second):  # they may even be of two types
+                verdict = _order(_sort_of(first), _sort_of(second))
+            elif tag >= WEAK_TAG:
                 verdict = FUNCTIONAL
+            elif tag == BIGARRAY_TAG:
+                verdict = _compare_bigarrays(a, b, total)
             elif tag == LAZY_TAG:
                 a, b, again = contents_of_lazy(a), contents_of_lazy(b), True
                 verdict = FUNCTIONAL if is_thunk(a) or is_thunk(b) else 0
             elif tag == KEYED_TAG:
                 a, b, again = machine.load(a + FIELDS), machine.load(b + FIELDS), True
             elif first != second and as_in_ocaml(first) != as_in_ocaml(second):
-                first, second = as_in_ocaml(first), as_in_ocaml(second)
-                verdict = _order(tag_in(first), tag_in(second)) or _order(first, second)
+                verdict = _order(as_in_ocaml(first), as_in_ocaml(second))
             elif tag == INT64_TAG:
                 verdict = _order(machine.load(a + FIELDS), machine.load(b + FIELDS))
             elif tag >= FLOAT_TAG:

@@ -3,10 +3,11 @@
 It is Appleby's 32-bit MurmurHash3, over a bounded breadth-first walk of the value.
 """
 
+from mlc.runtime.base.bigarrays import INT64, hashed_bytes, is_float
 from mlc.runtime.base.layout import (
+    BIGARRAY_TAG,
     BOXED_FLOATS_TAG,
     CELL_TAG,
-    CLOSURE_TAG,
     EXCEPTION_TAG,
     FIELDS,
     FLOAT_TAG,
@@ -20,15 +21,17 @@ from mlc.runtime.base.layout import (
     is_thunk,
     tag_in,
 )
-from mlc.runtime.base.subset import inline, leaf, machine
+from mlc.runtime.base.subset import inline, leaf, machine, noinline
 from mlc.runtime.gc.indirections import contents_of_lazy, follow_indirection
 from mlc.runtime.primitives.arrays import size_of, tag_of
+from mlc.runtime.primitives.bigarrays import bits_at, bytes_of, first_of, kind_of, number_bytes
 
 _LOW = 0xFFFFFFFF
 _MOST_QUEUED = 256
 _QUEUE_BYTES = _MOST_QUEUED * WORD
 _MAGNITUDE = (1 << 63) - 1
 _INFINITY = 0x7FF << 52
+_SINGLE_INFINITY = 0xFF << 23
 
 
 @inline
@@ -69,6 +72,23 @@ def _mix_string(mixed: int, text: int) -> int:
     if left > 4:
         mixed = _mix(mixed, last >> 32)
     return mixed ^ length
+
+
+@noinline
+def _hash_bigarray(view: int) -> int:
+    """Integers of less than a word are taken four bytes at a time, whatever their size."""
+    kind, mixed = kind_of(view), 0
+    end, step = min(bytes_of(view), hashed_bytes(kind)), 4 if kind == INT64 else max(number_bytes(view), 4)
+    for offset in range(0, end, step):
+        bits = bits_at(first_of(view) + offset, min(step, end - offset))
+        if not is_float(kind):
+            mixed = _mix(mixed, bits ^ bits >> 32 ^ bits >> 63)
+        elif step == WORD:
+            mixed = _mix_float(mixed, bits)
+        else:
+            magnitude = bits & _LOW >> 1
+            mixed = _mix(mixed, _SINGLE_INFINITY + 1 if magnitude > _SINGLE_INFINITY else bits if magnitude else 0)
+    return mixed
 
 
 @leaf
@@ -116,7 +136,9 @@ def hash(meaningful: int, total: int, seed: int, value: int) -> int:
             bits = machine.load(value + FIELDS)
             sign = bits >> 63 if size_of(value) == 2 else 0  # of a nativeint
             mixed, meaningful = _mix(mixed, bits ^ bits >> 32 ^ sign), meaningful - 1
-        elif FLOAT_TAG <= tag_of(value) < CLOSURE_TAG:
+        elif tag_of(value) == BIGARRAY_TAG:
+            mixed, meaningful = _mix(mixed, _hash_bigarray(value)), meaningful - 1
+        elif FLOAT_TAG <= tag_of(value) < INT64_TAG:
             for slot in range(value + FIELDS, value + FIELDS + min(size_of(value), meaningful) * WORD, WORD):
                 mixed, meaningful = _mix_float(mixed, machine.load(slot)), meaningful - 1
     return _finish(mixed)

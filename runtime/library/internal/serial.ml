@@ -20,7 +20,12 @@ external byte_at : string -> int -> int = "string_get"
 
 let magic = 0x8495A6BE
 let header_size = 20
-let is_closure value = tag value > int64_tag
+let bigarray_tag = 251
+let weak_tag = 256
+let is_closure value = tag value > weak_tag
+
+(* Of a block with the keyed tag. An object's second field, its methods, has that tag too. *)
+let is_object block = is_int (field block 0) && not (is_int (field block 1)) && tag (field block 1) = keyed_tag
 
 (* The codes that begin an item *)
 let small_block = 0x80
@@ -35,6 +40,8 @@ let one_float = 0x0C
 let few_floats = 0x0E
 let many_floats = 0x07
 let custom = 0x19
+let sized_custom = 0x18
+let bigarray_name = "_bigarr02\000"
 
 (* Writing *)
 
@@ -48,6 +55,8 @@ let rec contents suspension =
 
 (* Which blocks have been written, by address. *)
 type seen = { mutable blocks : value list; mutable total : int; mutable slots : int array; mutable epoch : int }
+
+let start_walk () = empty_nursery false; { blocks = []; total = 0; slots = new_array 64 0; epoch = -1 }
 
 let rec slot_for slots key i =
   let i = i land (count slots - 2) in
@@ -79,12 +88,13 @@ let rec distance_back seen block =
 
 let to_string ~sharing ~for_32_bits value =
   let out = ref (create 256) and used = ref header_size and words_32 = ref 0 and words_64 = ref 0 in
+  let make_room size = while !used + size > length (freeze !out) do out := thaw (freeze !out ^ freeze !out) done in
   let raw text =
-    while !used + length text > length (freeze !out) do out := thaw (freeze !out ^ freeze !out) done;
+    make_room (length text);
     blit text 0 !out !used (length text);
     used := !used + length text
   in
-  let byte code = raw (make 1 (_unsafe_char (code land 255))) in
+  let byte code = make_room 1; set !out !used (_unsafe_char (code land 255)); incr used in
   let number size n = for place = size - 1 downto 0 do byte (n asr (8 * place)) done in
   let coded code size n = byte code; number size n in
   let bits_at ~big_endian wide =
@@ -135,17 +145,41 @@ let to_string ~sharing ~for_32_bits value =
       takes (2 * size value) (size value)
     end
   in
-  let seen = { blocks = []; total = 0; slots = new_array 64 0; epoch = -1 } in
+  (* Its numbers are written from their highest byte. Words take four bytes each, if all fit in a small machine's. *)
+  let bigarray (view : Views.t) =
+    let rank = count view.dims and size = Views.number_bytes view.kind in
+    let numbers = Views.size_in_bytes view / size in
+    let is_small word = word >= -0x4000_0000L && word < 0x4000_0000L in
+    let rec are_small i = i = numbers || (is_small (Views.int64_at view i) && are_small (i + 1)) in
+    let written = if Views.is_word view.kind && are_small 0 then 4 else size in
+    byte sized_custom;
+    raw bigarray_name;
+    number 4 (16 + (4 * rank)); number 8 (32 + (8 * rank)); number 4 rank; number 4 (view.kind lor (view.layout lsl 8));
+    for axis = 0 to rank - 1 do
+      number 2 (min (at view.dims axis) 0xFFFF);
+      if at view.dims axis >= 0xFFFF then number 8 (at view.dims axis)
+    done;
+    if Views.is_word view.kind then byte (if written = size then 1 else 0);
+    for i = 0 to numbers - 1 do
+      for place = written - 1 downto 0 do byte (Views.byte view ((i * size) + place)) done
+    done;
+    takes (5 + rank) (5 + rank)
+  in
+  let value = inspect value in
+  let seen = start_walk () in
   let rec write = function
     | [] -> ()
     | value :: later when is_int value -> integer (assume value); write later
-    | value :: _ when is_closure value -> invalid_arg "output_value: functional value"
+    | value :: _ when is_closure value || (tag value = keyed_tag && is_object value) ->
+      invalid_arg "output_value: functional value"
+    | value :: _ when tag value = weak_tag -> invalid_arg "output_value: abstract value (Abstract)"
     | value :: _ when tag value = keyed_tag && is_int (field value 0) ->
       invalid_arg "output_value: abstract value (Custom)"
     | value :: later when tag value < string_tag && size value = 0 -> heading (tag value) 0; write later
     | value :: later -> (
         match if sharing then distance_back seen value else 0 with
         | 0 when tag value >= string_tag -> atom value; write later
+        | 0 when tag value = bigarray_tag -> bigarray (assume value); write later
         | 0 when tag value = lazy_tag -> heading lazy_tag 1; takes 1 1; write (contents value :: later)
         | 0 ->
           let size = plain_size value in
@@ -158,8 +192,6 @@ let to_string ~sharing ~for_32_bits value =
           coded (first_shared + width) (1 lsl width) back;
           write later)
   in
-  let value = inspect value in
-  empty_nursery false;
   write [ value ];
   let total = !used in
   used := 0;
@@ -201,9 +233,34 @@ let of_string caller text first : 'a =
     for i = 0 to size - 1 do put floats i (real ()) done;
     remember (inspect floats)
   in
+  let bigarray () =
+    if sub text (take 22) (length bigarray_name) <> bigarray_name then damaged ();
+    let rank = number 4 in
+    let flags = number 4 in
+    let kind = flags land 255 and layout = flags lsr 8 in
+    if rank > Views.most_dims || kind >= Views.kind_count || layout > 1 then damaged ();
+    let dims = if rank = 0 then [||] else new_array rank 0 in
+    for axis = 0 to rank - 1 do
+      put dims axis (match number 2 with 0xFFFF -> number 8 | short -> short);
+      if at dims axis < 0 then damaged ()
+    done;
+    let size = Views.number_bytes kind in
+    let written = if Views.is_word kind && number 1 = 0 then 4 else size in
+    let first = take (Views.product (written * Views.element_bytes kind / size) dims) in
+    let view = Views.create kind layout dims in
+    for i = 0 to (Views.size_in_bytes view / size) - 1 do
+      let highest = first + (i * written) in
+      let sign = if byte_at text highest < 128 then 0 else 255 in
+      for place = 0 to size - 1 do
+        let code = if place < written then byte_at text (highest + written - 1 - place) else sign in
+        Views.set_byte view ((i * size) + place) code
+      done
+    done;
+    remember (inspect view)
+  in
   let unfilled = ref [] in
   let block tag size =
-    if size > stop - !position || tag >= string_tag then damaged ();
+    if size > stop - !position || tag >= bigarray_tag then damaged ();
     if size = 0 then inspect [||]
     else let made = retag (new_array size (inspect 0)) tag in unfilled := (made, 0) :: !unfilled; remember made
   in
@@ -222,6 +279,7 @@ let of_string caller text first : 'a =
     | code when code = short_string || code = long_string -> string (number (if code = short_string then 1 else 4))
     | code when code = few_floats || code = many_floats -> floats (number (if code = few_floats then 1 else 4))
     | code when code = one_float -> remember (inspect (real ()))
+    | code when code = sized_custom -> bigarray ()
     | code when code = custom -> (
         match sub text (take 3) 3 with
         | "_j\000" -> remember (inspect (bits ~big_endian:true))

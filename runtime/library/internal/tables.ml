@@ -29,9 +29,13 @@ let copy_cell = function
   | Cell _ as cell -> duplicate cell
   | End -> End
 
-let make seed size =
+let bucket_count size =
   let rec at_least count = if count >= size || count * 2 > Array._max_length then count else at_least (count * 2) in
-  { _size = 0; _buckets = Array.make (at_least 16) End; _seed = seed; _initial = at_least 16 }
+  at_least 16
+
+let make seed size =
+  let count = bucket_count size in
+  { _size = 0; _buckets = Array.make count End; _seed = seed; _initial = count }
 
 let slot buckets hash = hash land (Array.length buckets - 1)
 let chain table hash = let buckets = table._buckets in Array.unsafe_get buckets (slot buckets hash)
