@@ -113,15 +113,15 @@ type lex_tables = {
 
 let _entry table i =
   let byte offset = Char.code (String.unsafe_get table ((2 * i) + offset)) in
-  ((byte 0 lor (byte 1 lsl 8)) lsl 47) asr 47
+  ((byte 0 lor (byte 1 lsl 8)) lxor 0x8000) - 0x8000
 
 let _end_of_input = 256
 
 (* An assignment is two bytes, a target and a source. The source 255 stands for [fresh], and the target 255 ends all. *)
 let rec _assign code at memory fresh =
-  let target = Char.code code.[at] in
+  let target = Char.code (String.unsafe_get code at) in
   if target <> 255 then begin
-    let source = Char.code code.[at + 1] in
+    let source = Char.code (String.unsafe_get code (at + 1)) in
     memory.(target) <- (if source = 255 then fresh else memory.(source) : int);
     _assign code (at + 2) memory fresh
   end
@@ -151,21 +151,21 @@ let _scan ~has_memory tables start lexbuf =
         lexbuf.lex_last_pos <- place;
         lexbuf.lex_last_action <- action
       end;
-      if place < stop then move state base (Char.code (Bytes.unsafe_get buffer place)) (place + 1)
-      else if lexbuf.lex_eof_reached then move state base _end_of_input place
-      else (lexbuf.lex_curr_pos <- place; -1 - state)
-    end
-  and move state base char place =
-    let is_listed = _entry tables.lex_check (base + char) = state in
-    let next = if is_listed then _entry tables.lex_trans (base + char) else _entry tables.lex_default state in
-    if next >= 0 then begin
-      if has_memory then _assign_on_move tables state char lexbuf place;
-      if char = _end_of_input then lexbuf.lex_eof_reached <- false; (* a terminal may have more to give *)
-      visit next place
-    end
-    else begin
-      lexbuf.lex_curr_pos <- lexbuf.lex_last_pos;
-      if lexbuf.lex_last_action < 0 then failwith "lexing: empty token" else lexbuf.lex_last_action
+      if place >= stop && not lexbuf.lex_eof_reached then (lexbuf.lex_curr_pos <- place; -1 - state)
+      else
+        let char = if place < stop then Char.code (Bytes.unsafe_get buffer place) else _end_of_input in
+        let is_listed = _entry tables.lex_check (base + char) = state in
+        let next = if is_listed then _entry tables.lex_trans (base + char) else _entry tables.lex_default state in
+        if next >= 0 then begin
+          (* After the end, a terminal may have more to give. *)
+          let place = if char = _end_of_input then (lexbuf.lex_eof_reached <- false; place) else place + 1 in
+          if has_memory then _assign_on_move tables state char lexbuf place;
+          visit next place
+        end
+        else begin
+          lexbuf.lex_curr_pos <- lexbuf.lex_last_pos;
+          if lexbuf.lex_last_action < 0 then failwith "lexing: empty token" else lexbuf.lex_last_action
+        end
     end
   in
   if start >= 0 then begin
