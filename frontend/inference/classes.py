@@ -16,7 +16,7 @@ from mlc.frontend.evaluation.recursion_modes import Mode, worst_use
 from mlc.frontend.inference import class_members as members
 from mlc.frontend.inference.class_signatures import translate_class_type
 from mlc.frontend.inference.context import Check, Context
-from mlc.frontend.inference.declarations import _require_distinct as require_distinct
+from mlc.frontend.inference.declarations import require_distinct
 from mlc.frontend.inference.object_bodies import check_class_expression
 from mlc.frontend.inference.object_scope import SOME_BLOCK, ClassInProgress, Incomplete
 from mlc.frontend.inference.type_expressions import Named, new_variable

@@ -8,12 +8,12 @@
    A constructor takes the object that a subclass is making, or else 0, and then the parameters of the class. *)
 
 type value
-type block = Block of value [@@warning "-37"]
+type block = Block of value (* so that the optimiser knows it for no float *)
 type code = block -> value
 type cell = { mutable code : code }
 type unboxed = { mutable number : float }
 
-external as_value : 'a -> value = "magic"
+external as_value : 'a -> value = "identity"
 external make : int -> int -> block = "array_make"
 external retag : block -> int -> block = "retag"
 external duplicate : 'a -> 'a = "duplicate"
@@ -181,7 +181,7 @@ let get_float object_ slot : float = if slot < 0 then (field object_ (-slot)).nu
 let set_float object_ slot (number : float) =
   if slot < 0 then (field object_ (-slot)).number <- number else set_field object_ slot number
 
-external reinterpret : 'a -> 'b = "magic"
+external reinterpret : 'a -> 'b = "retype"
 
 (* For a variable whose type is a parameter of the class, which a subclass may have made float. *)
 let get_any object_ slot = if slot < 0 then reinterpret (get_float object_ slot) else field object_ slot
