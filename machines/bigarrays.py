@@ -1,4 +1,4 @@
-"""Bigarrays in the interpreters: laid out as in runtime/base/bigarrays.py, with their elements in C's memory."""
+"""Bigarrays in the interpreters: laid out as in runtime/base/bigarray_layout.py, with their elements in C's memory."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 
 from mlc.frontend.core.ir import BIGARRAY_TAG, Int64
 from mlc.frontend.core.primitives import Op
-from mlc.runtime.base import bigarrays as layout
+from mlc.runtime.base import bigarray_layout as layout
 from mlc.runtime.base.layout import FIELDS, WORD
 
 _KIND, _LAYOUT, _DIMENSIONS = ((each - FIELDS) // WORD for each in (layout.KIND, layout.LAYOUT, layout.DIMENSIONS))

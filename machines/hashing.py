@@ -17,7 +17,7 @@ from mlc.frontend.core.ir import (
 )
 from mlc.machines.bigarrays import bytes_of, kind_of, numbers_of
 from mlc.machines.values import Closure, Thunk, Value, contents_of_lazy, settled
-from mlc.runtime.base import bigarrays
+from mlc.runtime.base import bigarray_layout
 
 _LOW = 0xFFFFFFFF
 _MOST_QUEUED = 256
@@ -56,8 +56,8 @@ def _words(text: bytes | memoryview) -> list[int]:
 
 def _hash_bigarray(view: list[Value]) -> int:
     kind, mixed = kind_of(view), 0
-    length, size = bigarrays.hashed_bytes(kind), bigarrays.NUMBER_BYTES[kind]
-    if not bigarrays.is_float(kind) and (size < 8 or kind == bigarrays.INT64):
+    length, size = bigarray_layout.hashed_bytes(kind), bigarray_layout.NUMBER_BYTES[kind]
+    if not bigarray_layout.is_float(kind) and (size < 8 or kind == bigarray_layout.INT64):
         return _mix(mixed, *_words(bytes_of(view)[:length]))
     for number in numbers_of(view)[: length // size]:
         if size == 4:

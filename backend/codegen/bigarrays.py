@@ -1,4 +1,4 @@
-"""The code that reads and writes the elements of a bigarray (see runtime/base/bigarrays.py).
+"""The code that reads and writes the elements of a bigarray (see runtime/base/bigarray_layout.py).
 
 Each of these primitives takes the view, and not just the address in it, so that the view is alive while it is used.
 """

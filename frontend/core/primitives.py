@@ -296,7 +296,7 @@ class Op:
     FORMAT_FLOAT = _writes("siif>i")  # buffer, C's conversion letter, precision; gives the length needed
     PARSE_FLOAT = _reads("s>f")  # of text already checked
 
-    # Bigarrays (see runtime/base/bigarrays.py). A load or a store takes a view, and an index among its numbers.
+    # Bigarrays (see runtime/base/bigarray_layout.py). A load or a store takes a view, and an index among its numbers.
     NEW_STORAGE = _reads("i>p", raises=True, collects=True)  # that many bytes
     MAPPED_STORAGE = _writes("ii>p", raises=True, collects=True)  # takes over the mapping with that start and length
     CHECK_BOUND = _pure("ii>i", raises=True)  # that the first is from 0 to one less than the second

@@ -11,7 +11,7 @@ A weak block is packed with all that it still holds. A bigarray's storage is fol
 view holds its offset in them. Finalisers stay with the process that asked for them.
 """
 
-from mlc.runtime.base.bigarrays import ADDRESS, LENGTH, START, STORAGE, STORAGE_FIELDS
+from mlc.runtime.base.bigarray_layout import ADDRESS, LENGTH, START, STORAGE, STORAGE_FIELDS
 from mlc.runtime.base.byte_queues import allocated, free_queue, front_of, length_of, lengthen, new_queue, take
 from mlc.runtime.base.layout import (
     BIGARRAY_TAG,

@@ -12,7 +12,7 @@ A minor collection takes every old block for alive, and looks only at the fields
 last one. As in OCaml, it leaves step 2 to a major collection.
 """
 
-from mlc.runtime.base.bigarrays import IS_MAPPED, LENGTH, START
+from mlc.runtime.base.bigarray_layout import IS_MAPPED, LENGTH, START
 from mlc.runtime.base.byte_queues import append, front_of, length_of, lengthen
 from mlc.runtime.base.layout import FIELDS, WORD, bytes_in
 from mlc.runtime.base.records import state

@@ -43,21 +43,24 @@ open struct
 end
 
 module K1 = struct
-  type ('k, 'd) t = { _block : Lifetimes.block } [@@unboxed]
+  type ('k, 'd) t = { _weak : unit } (* stands for a weak block *)
 
-  let create () : ('k, 'd) t = { _block = create "Obj.Ephemeron.create" 1 }
-  let get_key (e : ('k, 'd) t) : 'k option = get e._block 1
-  let get_key_copy (e : ('k, 'd) t) : 'k option = get_copy e._block 1
-  let set_key (e : ('k, 'd) t) (key : 'k) = set e._block 1 key
-  let unset_key e = unset e._block 1
-  let check_key e = check e._block 1
-  let blit_key (source : ('k, _) t) (target : ('k, _) t) = copy_field source._block 1 target._block 1
-  let get_data (e : ('k, 'd) t) : 'd option = get e._block 0
-  let get_data_copy (e : ('k, 'd) t) : 'd option = get_copy e._block 0
-  let set_data (e : ('k, 'd) t) (data : 'd) = set e._block 0 data
-  let unset_data e = unset e._block 0
-  let check_data e = check e._block 0
-  let blit_data (source : (_, 'd) t) (target : (_, 'd) t) = copy_field source._block 0 target._block 0
+  external _block : ('k, 'd) t -> Lifetimes.block = "identity"
+  external _of_block : Lifetimes.block -> ('k, 'd) t = "identity"
+
+  let create () : ('k, 'd) t = _of_block (create "Obj.Ephemeron.create" 1)
+  let get_key (e : ('k, 'd) t) : 'k option = get (_block e) 1
+  let get_key_copy (e : ('k, 'd) t) : 'k option = get_copy (_block e) 1
+  let set_key (e : ('k, 'd) t) (key : 'k) = set (_block e) 1 key
+  let unset_key e = unset (_block e) 1
+  let check_key e = check (_block e) 1
+  let blit_key (source : ('k, _) t) (target : ('k, _) t) = copy_field (_block source) 1 (_block target) 1
+  let get_data (e : ('k, 'd) t) : 'd option = get (_block e) 0
+  let get_data_copy (e : ('k, 'd) t) : 'd option = get_copy (_block e) 0
+  let set_data (e : ('k, 'd) t) (data : 'd) = set (_block e) 0 data
+  let unset_data e = unset (_block e) 0
+  let check_data e = check (_block e) 0
+  let blit_data (source : (_, 'd) t) (target : (_, 'd) t) = copy_field (_block source) 0 (_block target) 0
 
   module MakeSeeded (H : Hashtbl.SeededHashedType) : SeededS with type key = H.t = Weak_tables.Make (struct
       type 'a container = (H.t, 'a) t
@@ -76,28 +79,31 @@ module K1 = struct
 end
 
 module K2 = struct
-  type ('k1, 'k2, 'd) t = { _block : Lifetimes.block } [@@unboxed]
+  type ('k1, 'k2, 'd) t = { _weak : unit } (* stands for a weak block *)
 
-  let create () : ('k1, 'k2, 'd) t = { _block = create "Obj.Ephemeron.create" 2 }
-  let get_key1 (e : ('k1, 'k2, 'd) t) : 'k1 option = get e._block 1
-  let get_key1_copy (e : ('k1, 'k2, 'd) t) : 'k1 option = get_copy e._block 1
-  let set_key1 (e : ('k1, 'k2, 'd) t) (key : 'k1) = set e._block 1 key
-  let unset_key1 e = unset e._block 1
-  let check_key1 e = check e._block 1
-  let get_key2 (e : ('k1, 'k2, 'd) t) : 'k2 option = get e._block 2
-  let get_key2_copy (e : ('k1, 'k2, 'd) t) : 'k2 option = get_copy e._block 2
-  let set_key2 (e : ('k1, 'k2, 'd) t) (key : 'k2) = set e._block 2 key
-  let unset_key2 e = unset e._block 2
-  let check_key2 e = check e._block 2
-  let blit_key1 (source : ('k1, _, _) t) (target : ('k1, _, _) t) = copy_field source._block 1 target._block 1
-  let blit_key2 (source : (_, 'k2, _) t) (target : (_, 'k2, _) t) = copy_field source._block 2 target._block 2
+  external _block : ('k1, 'k2, 'd) t -> Lifetimes.block = "identity"
+  external _of_block : Lifetimes.block -> ('k1, 'k2, 'd) t = "identity"
+
+  let create () : ('k1, 'k2, 'd) t = _of_block (create "Obj.Ephemeron.create" 2)
+  let get_key1 (e : ('k1, 'k2, 'd) t) : 'k1 option = get (_block e) 1
+  let get_key1_copy (e : ('k1, 'k2, 'd) t) : 'k1 option = get_copy (_block e) 1
+  let set_key1 (e : ('k1, 'k2, 'd) t) (key : 'k1) = set (_block e) 1 key
+  let unset_key1 e = unset (_block e) 1
+  let check_key1 e = check (_block e) 1
+  let get_key2 (e : ('k1, 'k2, 'd) t) : 'k2 option = get (_block e) 2
+  let get_key2_copy (e : ('k1, 'k2, 'd) t) : 'k2 option = get_copy (_block e) 2
+  let set_key2 (e : ('k1, 'k2, 'd) t) (key : 'k2) = set (_block e) 2 key
+  let unset_key2 e = unset (_block e) 2
+  let check_key2 e = check (_block e) 2
+  let blit_key1 (source : ('k1, _, _) t) (target : ('k1, _, _) t) = copy_field (_block source) 1 (_block target) 1
+  let blit_key2 (source : (_, 'k2, _) t) (target : (_, 'k2, _) t) = copy_field (_block source) 2 (_block target) 2
   let blit_key12 source target = blit_key1 source target; blit_key2 source target
-  let get_data (e : ('k1, 'k2, 'd) t) : 'd option = get e._block 0
-  let get_data_copy (e : ('k1, 'k2, 'd) t) : 'd option = get_copy e._block 0
-  let set_data (e : ('k1, 'k2, 'd) t) (data : 'd) = set e._block 0 data
-  let unset_data e = unset e._block 0
-  let check_data e = check e._block 0
-  let blit_data (source : ('k1, 'k2, 'd) t) (target : ('k1, 'k2, 'd) t) = copy_field source._block 0 target._block 0
+  let get_data (e : ('k1, 'k2, 'd) t) : 'd option = get (_block e) 0
+  let get_data_copy (e : ('k1, 'k2, 'd) t) : 'd option = get_copy (_block e) 0
+  let set_data (e : ('k1, 'k2, 'd) t) (data : 'd) = set (_block e) 0 data
+  let unset_data e = unset (_block e) 0
+  let check_data e = check (_block e) 0
+  let blit_data (source : ('k1, 'k2, 'd) t) (target : ('k1, 'k2, 'd) t) = copy_field (_block source) 0 (_block target) 0
 
   module MakeSeeded (H1 : Hashtbl.SeededHashedType) (H2 : Hashtbl.SeededHashedType) :
     SeededS with type key = H1.t * H2.t = Weak_tables.Make (struct

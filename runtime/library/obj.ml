@@ -40,7 +40,8 @@ external _new_array : int -> 'a -> 'a array = "array_make"
 external _as_value : 'a -> t = "identity"
 external _of_value : t -> 'a = "identity"
 
-type _sort = Plain | Floats | Cell | Constructor | Exception | Object | Suspension | Text | Box | Custom | Weak | Closure
+type _sort =
+  | Plain | Floats | Cell | Constructor | Exception | Object | Suspension | Text | Box | Custom | Weak | Closure
 
 let _sort_of block =
   match _own_tag block with
@@ -174,21 +175,24 @@ module Ephemeron = struct
 
   open Lifetimes.Many_keys ()
 
-  type nonrec t = { _pair : (obj_t, obj_t) t } [@@unboxed]
+  type _typed = (obj_t, obj_t) t
+  type t = { _weak : unit } (* stands for a weak block *)
 
-  let create keys = { _pair = create keys }
-  let length e = _own_size (_as_value e._pair) - 1
-  let get_key e i = get_key e._pair i
-  let get_key_copy e i = get_key_copy e._pair i
-  let set_key e i key = set_key e._pair i key
-  let unset_key e i = unset_key e._pair i
-  let check_key e i = check_key e._pair i
-  let blit_key source first target position count = blit_key source._pair first target._pair position count
-  let get_data e = get_data e._pair
-  let get_data_copy e = get_data_copy e._pair
-  let set_data e data = set_data e._pair data
-  let unset_data e = unset_data e._pair
-  let check_data e = check_data e._pair
-  let blit_data source target = blit_data source._pair target._pair
+  external _typed : t -> _typed = "identity"
+
+  let create keys : t = _of_value (_as_value (create keys))
+  let length e = _own_size (_as_value (_typed e)) - 1
+  let get_key e i = get_key (_typed e) i
+  let get_key_copy e i = get_key_copy (_typed e) i
+  let set_key e i key = set_key (_typed e) i key
+  let unset_key e i = unset_key (_typed e) i
+  let check_key e i = check_key (_typed e) i
+  let blit_key source first target position count = blit_key (_typed source) first (_typed target) position count
+  let get_data e = get_data (_typed e)
+  let get_data_copy e = get_data_copy (_typed e)
+  let set_data e data = set_data (_typed e) data
+  let unset_data e = unset_data (_typed e)
+  let check_data e = check_data (_typed e)
+  let blit_data source target = blit_data (_typed source) (_typed target)
   let max_ephe_length = Lifetimes.most_keys
 end

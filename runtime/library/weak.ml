@@ -1,21 +1,24 @@
 (** Arrays and sets that do not keep their items alive. See [the page on memory](memory.md#weak-pointers). *)
 
-type 'a t = { _block : Lifetimes.block } [@@unboxed]
+type 'a t = { _weak : unit } (* stands for a weak block *)
 
-let create length : 'a t = { _block = Lifetimes.create "Weak.create" length }
-let length (items : 'a t) = Lifetimes.length items._block
-let _field caller items i = Lifetimes.key caller items._block i
-let set (items : 'a t) i (item : 'a option) = Lifetimes.put items._block (_field "Weak.set" items i) item
-let get (items : 'a t) i : 'a option = Lifetimes.get items._block (_field "Weak.get" items i)
-let get_copy (items : 'a t) i : 'a option = Lifetimes.get_copy items._block (_field "Weak.get_copy" items i)
-let check (items : 'a t) i = Lifetimes.check items._block (_field "Weak.check" items i)
+external _block : 'a t -> Lifetimes.block = "identity"
+external _of_block : Lifetimes.block -> 'a t = "identity"
+
+let create length : 'a t = _of_block (Lifetimes.create "Weak.create" length)
+let length (items : 'a t) = Lifetimes.length (_block items)
+let _field caller items i = Lifetimes.key caller (_block items) i
+let set (items : 'a t) i (item : 'a option) = Lifetimes.put (_block items) (_field "Weak.set" items i) item
+let get (items : 'a t) i : 'a option = Lifetimes.get (_block items) (_field "Weak.get" items i)
+let get_copy (items : 'a t) i : 'a option = Lifetimes.get_copy (_block items) (_field "Weak.get_copy" items i)
+let check (items : 'a t) i = Lifetimes.check (_block items) (_field "Weak.check" items i)
 
 let fill items first count item =
   if not (Text.is_range (length items) first count) then invalid_arg "Weak.fill";
   for i = first to first + count - 1 do set items i item done
 
 let blit (source : 'a t) first (target : 'a t) position count =
-  Lifetimes.blit "Weak.blit" source._block first target._block position count
+  Lifetimes.blit "Weak.blit" (_block source) first (_block target) position count
 
 module type S = sig
   type data

@@ -1,6 +1,6 @@
-"""A bigarray's storage, and reading the elements of any kind (see runtime/base/bigarrays.py)."""
+"""A bigarray's storage, and reading the elements of any kind (see runtime/base/bigarray_layout.py)."""
 
-from mlc.runtime.base.bigarrays import (
+from mlc.runtime.base.bigarray_layout import (
     ADDRESS,
     DIMENSIONS,
     IS_MAPPED,

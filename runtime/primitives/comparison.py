@@ -1,6 +1,6 @@
 """Polymorphic comparison."""
 
-from mlc.runtime.base.bigarrays import DIMENSIONS, LAYOUT, is_float
+from mlc.runtime.base.bigarray_layout import DIMENSIONS, LAYOUT, is_float
 from mlc.runtime.base.failure import exceptions, pause, raise_anywhere
 from mlc.runtime.base.layout import (
     BIGARRAY_TAG,

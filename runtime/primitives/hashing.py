@@ -3,7 +3,7 @@
 It is Appleby's 32-bit MurmurHash3, over a bounded breadth-first walk of the value.
 """
 
-from mlc.runtime.base.bigarrays import INT64, hashed_bytes, is_float
+from mlc.runtime.base.bigarray_layout import INT64, hashed_bytes, is_float
 from mlc.runtime.base.layout import (
     BIGARRAY_TAG,
     BOXED_FLOATS_TAG,

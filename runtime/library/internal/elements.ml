@@ -14,7 +14,9 @@ let fortran_unchecked_position_1 (_ : t) i = i - 1
 let fortran_unchecked_position_2 a i j = ((j - 1) * a.dim1) + (i - 1)
 let fortran_unchecked_position_3 a i j k = ((((k - 1) * a.dim2) + (j - 1)) * a.dim1) + (i - 1)
 let unchecked_position_1 a i = i - a.layout
-let unchecked_position_2 a i j = if a.layout = 0 then c_unchecked_position_2 a i j else fortran_unchecked_position_2 a i j
+
+let unchecked_position_2 a i j =
+  if a.layout = 0 then c_unchecked_position_2 a i j else fortran_unchecked_position_2 a i j
 
 let unchecked_position_3 a i j k =
   if a.layout = 0 then c_unchecked_position_3 a i j k else fortran_unchecked_position_3 a i j k

@@ -44,25 +44,28 @@ let blit caller source first target position count =
 
 (* Ephemeron.Kn and Obj.Ephemeron *)
 module Many_keys () = struct
-  type ('k, 'd) t = { _block : block } [@@unboxed]
+  type ('k, 'd) t = { _weak : unit } (* stands for a weak block *)
 
-  let create keys : ('k, 'd) t = { _block = create "Obj.Ephemeron.create" keys }
-  let _key caller e i = key caller e._block i
-  let get_key (e : ('k, 'd) t) i : 'k option = get e._block (_key "Obj.Ephemeron.get_key" e i)
-  let get_key_copy (e : ('k, 'd) t) i : 'k option = get_copy e._block (_key "Obj.Ephemeron.get_key_copy" e i)
-  let set_key (e : ('k, 'd) t) i (key : 'k) = set e._block (_key "Obj.Ephemeron.set_key" e i) key
-  let unset_key e i = unset e._block (_key "Obj.Ephemeron.unset_key" e i)
-  let check_key e i = check e._block (_key "Obj.Ephemeron.check_key" e i)
+  external _block : ('k, 'd) t -> block = "identity"
+  external _of_block : block -> ('k, 'd) t = "identity"
+
+  let create keys : ('k, 'd) t = _of_block (create "Obj.Ephemeron.create" keys)
+  let _key caller e i = key caller (_block e) i
+  let get_key (e : ('k, 'd) t) i : 'k option = get (_block e) (_key "Obj.Ephemeron.get_key" e i)
+  let get_key_copy (e : ('k, 'd) t) i : 'k option = get_copy (_block e) (_key "Obj.Ephemeron.get_key_copy" e i)
+  let set_key (e : ('k, 'd) t) i (key : 'k) = set (_block e) (_key "Obj.Ephemeron.set_key" e i) key
+  let unset_key e i = unset (_block e) (_key "Obj.Ephemeron.unset_key" e i)
+  let check_key e i = check (_block e) (_key "Obj.Ephemeron.check_key" e i)
 
   let blit_key (source : ('k, _) t) first (target : ('k, _) t) position count =
-    blit "Obj.Ephemeron.blit_key" source._block first target._block position count
+    blit "Obj.Ephemeron.blit_key" (_block source) first (_block target) position count
 
-  let get_data (e : ('k, 'd) t) : 'd option = get e._block 0
-  let get_data_copy (e : ('k, 'd) t) : 'd option = get_copy e._block 0
-  let set_data (e : ('k, 'd) t) (data : 'd) = set e._block 0 data
-  let unset_data e = unset e._block 0
-  let check_data e = check e._block 0
-  let blit_data (source : ('k, 'd) t) (target : ('k, 'd) t) = copy_field source._block 0 target._block 0
+  let get_data (e : ('k, 'd) t) : 'd option = get (_block e) 0
+  let get_data_copy (e : ('k, 'd) t) : 'd option = get_copy (_block e) 0
+  let set_data (e : ('k, 'd) t) (data : 'd) = set (_block e) 0 data
+  let unset_data e = unset (_block e) 0
+  let check_data e = check (_block e) 0
+  let blit_data (source : ('k, 'd) t) (target : ('k, 'd) t) = copy_field (_block source) 0 (_block target) 0
 end
 
 (* Finalisers *)

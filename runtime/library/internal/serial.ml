@@ -145,13 +145,13 @@ let to_string ~sharing ~for_32_bits value =
       takes (2 * size value) (size value)
     end
   in
-  (* Its numbers are written from their highest byte. Words take four bytes each, if all fit in a small machine's. *)
+  (* Its numbers are written from their highest byte. Ints take four bytes each, if all fit in a small machine's. *)
   let bigarray (view : Views.t) =
     let rank = count view.dims and size = Views.number_bytes view.kind in
     let numbers = Views.size_in_bytes view / size in
     let is_small word = word >= -0x4000_0000L && word < 0x4000_0000L in
     let rec are_small i = i = numbers || (is_small (Views.int64_at view i) && are_small (i + 1)) in
-    let written = if Views.is_word view.kind && are_small 0 then 4 else size in
+    let written = if view.kind = Views.int_kind && are_small 0 then 4 else size in
     byte sized_custom;
     raw bigarray_name;
     number 4 (16 + (4 * rank)); number 8 (32 + (8 * rank)); number 4 rank; number 4 (view.kind lor (view.layout lsl 8));

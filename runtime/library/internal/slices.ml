@@ -21,7 +21,9 @@ let slice array fixed =
   let rank = count array.dims - count fixed in
   if rank < 0 then invalid_arg "Bigarray.slice: too many indices";
   let free = Array.make rank array.layout in
-  let corner, first = if array.layout = 0 then (Array.append fixed free, count fixed) else (Array.append free fixed, 0) in
+  let corner, first =
+    if array.layout = 0 then (Array.append fixed free, count fixed) else (Array.append free fixed, 0)
+  in
   within array (Elements.position array corner) array.layout (Array.sub array.dims first rank)
 
 let reshape array dims =

@@ -1,4 +1,4 @@
-(* Bigarrays without their types: views of storage that lies outside the heap (see runtime/base/bigarrays.py). *)
+(* Bigarrays without their types: views of storage that lies outside the heap (see runtime/base/bigarray_layout.py). *)
 
 type storage = { start : int; length : int; is_mapped : bool }
 
@@ -26,7 +26,8 @@ external at : int array -> int -> int = "array_unsafe_get"
 let most_dims = 16
 let kind_count = 13
 let is_complex kind = kind = 10 || kind = 11
-let is_word kind = kind = 8 || kind = 9 (* whose size depends on the machine *)
+let int_kind = 8
+let is_word kind = kind = int_kind || kind = 9 (* whose size depends on the machine *)
 let number_bytes kind = int_of_char (Text.get "\004\008\001\001\002\002\004\008\008\008\004\008\001" kind)
 let element_bytes kind = if is_complex kind then 2 * number_bytes kind else number_bytes kind
 

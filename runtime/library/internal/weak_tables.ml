@@ -44,7 +44,10 @@ module Make (H : Bindings) = struct
 
   let grow table =
     let buckets = Array.make (2 * Array.length table.buckets) [] in
-    let deal ((hash, _) as entry) = let place = Tables.slot buckets hash in buckets.(place) <- entry :: buckets.(place) in
+    let deal ((hash, _) as entry) =
+      let place = Tables.slot buckets hash in
+      buckets.(place) <- entry :: buckets.(place)
+    in
     Array.iter (fun bucket -> List.iter deal (List.rev bucket)) table.buckets;
     table.buckets <- buckets
 
