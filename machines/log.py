@@ -146,6 +146,12 @@ class LogWriter:
             self._write(_HEADING.pack(kind, 0, len(payload), 0, 0) + payload, spare=0)
         return -1
 
+    def disown(self) -> None:
+        """In the child of a fork."""
+        if self._file is not None:
+            os.close(self._file)
+        self._file, self._is_stopped = None, True
+
     def close(self) -> None:
         if self._file is not None:
             self._stop(f.END)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import ctypes
 import os
 import stat
 import time
 from collections.abc import Callable, Iterator
 
+from mlc.frontend.core.c_libraries import address_of
 from mlc.frontend.core.primitives import Op
+from mlc.machines.signal_handling import NotedSignals, interruptible
 from mlc.machines.values import Value
 
 
@@ -35,12 +38,6 @@ def _open(path: bytes, bits: int, permissions: int) -> int:
     return os.open(bytes(path), flags, permissions)
 
 
-def _read(descriptor: int, buffer: bytearray, first: int, count: int) -> int:
-    data = os.read(descriptor, count)
-    buffer[first : first + len(data)] = data
-    return len(data)
-
-
 def _copy_into(buffer: bytearray, text: bytes | None) -> int:
     if text is None:
         return -1
@@ -54,8 +51,9 @@ def _file_kind(path: bytes) -> int:
 
 
 def _getenv(name: bytes, buffer: bytearray) -> int:
-    found = os.environ.get(os.fsdecode(bytes(name)))
-    return _copy_into(buffer, None if found is None else os.fsencode(found))
+    """`os.environ` would not show what `Unix.putenv` has done."""
+    getenv = ctypes.CFUNCTYPE(ctypes.c_char_p, ctypes.c_char_p)(address_of("getenv") or 0)
+    return _copy_into(buffer, getenv(bytes(name)))
 
 
 def _command(command: bytes) -> int:
@@ -65,6 +63,19 @@ def _command(command: bytes) -> int:
 
 def system_operations(arguments: list[str]) -> dict[Op, Callable[..., Value]]:
     directories: list[Iterator[bytes]] = []
+    signals = NotedSignals()
+
+    def read(descriptor: int, buffer: bytearray, first: int, count: int) -> int:
+        if signals.may_interrupt:
+            return interruptible("read", descriptor, buffer, first, count)
+        data = os.read(descriptor, count)
+        buffer[first : first + len(data)] = data
+        return len(data)
+
+    def write(descriptor: int, buffer: bytearray, first: int, count: int) -> int:
+        if signals.may_interrupt:
+            return interruptible("write", descriptor, buffer, first, count)
+        return os.write(descriptor, buffer[first : first + count])
 
     def open_directory(path: bytes) -> int:
         directories.append(iter(os.listdir(bytes(path))))
@@ -73,8 +84,8 @@ def system_operations(arguments: list[str]) -> dict[Op, Callable[..., Value]]:
     return {
         Op.SYS_OPEN: _system(_open),
         Op.SYS_CLOSE: _system(os.close),
-        Op.SYS_READ: _system(_read),
-        Op.SYS_WRITE: _system(lambda descriptor, text, first, count: os.write(descriptor, text[first : first + count])),
+        Op.SYS_READ: _system(read),
+        Op.SYS_WRITE: _system(write),
         Op.SYS_SEEK: _system(os.lseek),
         Op.SYS_EXIT: _exit,
         Op.SYS_ARGUMENT_COUNT: lambda _: len(arguments),
@@ -94,6 +105,8 @@ def system_operations(arguments: list[str]) -> dict[Op, Callable[..., Value]]:
         Op.SYS_IS_TERMINAL: os.isatty,
         Op.SYS_GETENV: _getenv,
         Op.SYS_COMMAND: _system(_command),
+        Op.SYS_FORK: _system(lambda _: os.fork()),
+        Op.SYS_SIGNAL_ACTION: _system(signals.set_action),
+        Op.SYS_TAKE_SIGNAL: signals.take,
         Op.SYS_CLOCK: lambda clock: time.process_time_ns() if clock else time.time_ns(),
-        **dict.fromkeys([Op.GC_COLLECT, Op.GC_COUNT, Op.COLLECTIONS], lambda _: 0),  # Python owns this heap
     }

@@ -8,10 +8,16 @@ from __future__ import annotations
 from mlc.backend.codegen.static_data import Statics
 from mlc.backend.llvm.memory import MemoryWriter, field_region
 from mlc.backend.llvm.text import runtime_symbol, symbol
-from mlc.frontend.core.c_functions import BIGARRAY_ADDRESS, FAILURES, NARROW, CType, Prototype
+from mlc.frontend.core.c_functions import BIGARRAY_ADDRESS, FAILURES, NARROW, CFunction, CType, Prototype
+from mlc.middle.stack import ir as s
 from mlc.runtime.base.layout import WORD
 
 _IN_HEAP = (CType.STRING, CType.BYTES, CType.DOUBLES)
+
+
+def c_functions_called(procedures: list[s.Procedure]) -> list[Prototype]:
+    ops = (step.op for procedure in procedures for step in s.steps(procedure) if isinstance(step, s.Operate))
+    return list({op.prototype: None for op in ops if isinstance(op, CFunction)})
 
 
 def call_c(out: MemoryWriter, statics: Statics, prototype: Prototype, operands: list[str]) -> str:

@@ -11,10 +11,13 @@ import mmap
 import os
 from collections.abc import Iterable
 
+from mlc.backend.codegen.c_calls import c_functions_called
 from mlc.backend.llvm.loading import llvm
 from mlc.backend.llvm.machine_code import Compiler, Use
 from mlc.backend.llvm.text import RUNTIME_PREFIX, STATE_WORDS, state_cell
 from mlc.backend.targets import linux_x86_64 as target
+from mlc.frontend.core.c_libraries import address_of
+from mlc.middle.stack.ir import Procedure
 from mlc.runtime.base.layout import WORD
 from mlc.runtime.base.records import Thread, field_index
 
@@ -42,6 +45,7 @@ class Jit:
         self._next_word = _ROOTS
         self._orc = llvm().create_lljit_compiler(Compiler(False, Use.JIT).machine(False), use_jit_link=True)
         self._libraries: list[object] = []  # a library is unloaded when its tracker goes
+        self._c_functions: dict[str, int] = {}
         entries = ["start"] if is_threaded else _ENTRIES
         self.entries = self._link(_RUNTIME, runtime, [], [RUNTIME_PREFIX + name for name in entries])
 
@@ -70,6 +74,11 @@ class Jit:
             raise OutOfVariables
         return self._next_word - count
 
+    def bind_c_functions(self, procedures: list[Procedure]) -> None:
+        """Each is taken from its own library, although Python's process may have another of that name."""
+        for prototype in c_functions_called(procedures):
+            self._c_functions[prototype.symbol] = address_of(prototype.symbol, prototype.library) or 0
+
     def load(
         self, module: str, optimise: bool, exports: Iterable[str], after: str | None = None
     ) -> tuple[str, list[int]]:
@@ -79,6 +88,8 @@ class Jit:
 
     def _link(self, name: str, objects: list[bytes], libraries: list[str], exports: list[str]) -> list[int]:
         builder = llvm().JITLibraryBuilder().add_current_process().import_symbol(f"{RUNTIME_PREFIX}state", self.address)
+        for symbol, address in self._c_functions.items():
+            builder.import_symbol(symbol, address)
         for code in objects:
             builder.add_object_img(code)
         for library in libraries:

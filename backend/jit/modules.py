@@ -56,6 +56,7 @@ class _InterruptTests(Probes):
 
 def hosted_module(procedures: list[s.Procedure], jit: Jit) -> str:
     """Exports two words: the first procedure's address, and the exceptions that the runtime raises."""
+    jit.bind_c_functions(procedures)
     statics, prototypes = JitStatics(jit), Prototypes()
     code = [emit_procedure(each, statics, prototypes, probes=_InterruptTests()) for each in procedures]
     statics.require(f"declare preserve_mostcc void {runtime_symbol('pause')}() cold nounwind {_ONLY_READS}")

@@ -126,6 +126,7 @@ class _Counters(Probes):
 class TieredProgram:
     def __init__(self, procedures: list[s.Procedure], jit: Jit) -> None:
         self._jit = jit
+        jit.bind_c_functions(procedures)
         self._osr_entries = {procedure: OsrEntries(procedure) for procedure in procedures}
         self._sites: dict[s.Procedure, _Site] = {}
         for owner, osr_entries in self._osr_entries.items():

@@ -1,23 +1,38 @@
-"""What an executable tells the dynamic loader: the functions that it takes from libc and libm, and where it holds
-addresses of its own."""
+"""What an executable tells the dynamic loader: the functions that it takes from shared libraries, and where it
+holds addresses of its own."""
 
 from __future__ import annotations
 
+import os
 import struct
 
 from mlc.backend.linking import elf
 from mlc.backend.linking.elf import Section
+from mlc.backend.linking.symbol_versions import default_versions
 from mlc.backend.targets import linux_x86_64 as target
+from mlc.frontend.base.nodes import node
 
 # The tags of the dynamic section
 _NEEDED, _HASH, _STRINGS, _SYMBOLS, _RELOCATIONS, _RELOCATIONS_SIZE, _RELOCATION_SIZE = 1, 4, 5, 6, 7, 8, 9
 _STRINGS_SIZE, _SYMBOL_SIZE, _DEBUG, _FLAGS = 10, 11, 21, 30
 _VERSIONS, _POINTER_COUNT, _MORE_FLAGS = 0x6FFFFFF0, 0x6FFFFFF9, 0x6FFFFFFB
 _VERSIONS_NEEDED, _VERSIONS_NEEDED_COUNT = 0x6FFFFFFE, 0x6FFFFFFF
-_MOST_TAGS = 20
+_MOST_OTHER_TAGS = 16  # than those that name a library
 
 _BIND_NOW, _NOW_AND_POSITION_INDEPENDENT = 8, 0x08000001
-_ANY_VERSION, _MATH_VERSION = 1, 2
+_ANY_VERSION = 1
+_NEED, _NEEDED_VERSION = struct.Struct("<HHIII"), struct.Struct("<IHHII")
+
+Version = tuple[bytes, bytes]  # a library, and the name of one of its versions
+
+
+@node
+class CImport:
+    """A C function that the program itself calls."""
+
+    symbol: str
+    library: str  # as the loader is asked for it; empty for libc and libm
+    path: str  # where that is on this machine
 
 
 def _read_only(name: bytes, type_: int, content: bytes | bytearray, link: Section | None = None) -> Section:
@@ -34,19 +49,44 @@ def _hash(name: bytes) -> int:
     return value
 
 
+def _versions(names: list[bytes], c_functions: list[CImport]) -> dict[bytes, Version]:
+    """Of the functions for which any would not do."""
+    version, versioned = target.math_versions()
+    found = {name.encode(): (target.MATH_LIBRARY, version) for name in versioned}
+    for function in c_functions:
+        name, path = function.symbol.encode(), function.path
+        if name in default_versions(path):
+            found[name] = os.fsencode(function.library or os.path.basename(path)), default_versions(path)[name]
+    return {name: found[name] for name in names if name in found}
+
+
+def _needs(numbers: dict[Version, int], strings: elf.StringTable) -> tuple[bytes, int]:
+    """The versions that are needed of each library, and how many libraries there are. Each record ends with the
+    distance to the next, or 0."""
+    content, libraries = b"", list(dict.fromkeys(library for library, _ in numbers))
+    for library in libraries:
+        names = [name for owner, name in numbers if owner == library]
+        step = 0 if library == libraries[-1] else _NEED.size + len(names) * _NEEDED_VERSION.size
+        content += _NEED.pack(1, len(names), strings.add(library), _NEED.size, step)
+        for name in names:
+            step = 0 if name == names[-1] else _NEEDED_VERSION.size
+            content += _NEEDED_VERSION.pack(_hash(name), 0, numbers[library, name], strings.add(name), step)
+    return content, len(libraries)
+
+
 class Imports:
     """Each has an entry in the global offset table, which the loader fills, and a stub that jumps through it."""
 
-    def __init__(self, names: list[bytes], pointer_count: int) -> None:
+    def __init__(self, names: list[bytes], c_functions: list[CImport], pointer_count: int) -> None:
         self._numbers = {name: number for number, name in enumerate(names)}
         strings = elf.StringTable()
-        self._libraries = [strings.add(target.C_LIBRARY), strings.add(target.MATH_LIBRARY)]
-        self._libraries += [strings.add(library) for name, library in target.OTHER_LIBRARIES.items() if name in names]
-        version, versioned = target.math_versions()
-        versions = [_MATH_VERSION if name.decode() in versioned else _ANY_VERSION for name in names]
-        needed = struct.pack(
-            "<HHIIIIHHII", 1, 1, self._libraries[1], 16, 0, _hash(version), 0, _MATH_VERSION, strings.add(version), 0
-        )
+        libraries = [os.fsencode(each.library) for each in c_functions if each.library]
+        libraries += target.C_LIBRARY, target.MATH_LIBRARY
+        libraries += [library for name, library in target.OTHER_LIBRARIES.items() if name in names]
+        self._libraries = [strings.add(library) for library in dict.fromkeys(libraries)]
+        versions = _versions(names, c_functions)
+        numbers = {version: number for number, version in enumerate(dict.fromkeys(versions.values()), _ANY_VERSION + 1)}
+        needed, versioned_libraries = _needs(numbers, strings)
         symbols = b"".join(elf.SYMBOL.pack(strings.add(name), elf.GLOBAL_FUNCTION, 0, 0, 0, 0) for name in names)
         no_exports = struct.pack("<II", 1, len(names) + 1) + bytes(4 * (len(names) + 2))
         relocations = bytes(elf.RELOCATION.size * (pointer_count + len(names)))
@@ -58,18 +98,20 @@ class Imports:
         self._hash = _read_only(b".hash", elf.HASH, no_exports, self._symbols)
         self._relocations = _read_only(b".rela.dyn", elf.RELOCATIONS, relocations, self._symbols)
         self._versioning: dict[int, Section] = {}
-        if _MATH_VERSION in versions:
-            by_symbol = struct.pack(f"<{len(names) + 1}H", 0, *versions)
+        if versions:
+            asked = [numbers[versions[name]] if name in versions else _ANY_VERSION for name in names]
+            by_symbol = struct.pack(f"<{len(names) + 1}H", 0, *asked)
             self._versioning[_VERSIONS] = _read_only(b".gnu.version", elf.VERSIONS, by_symbol, self._symbols)
             self._versioning[_VERSIONS_NEEDED] = _read_only(b".gnu.version_r", elf.NEEDED, needed, self._strings)
-            self._versioning[_VERSIONS_NEEDED].info = 1  # library
+            self._versioning[_VERSIONS_NEEDED].info = versioned_libraries
         tables = self._hash, self._symbols, self._strings, *self._versioning.values(), self._relocations
         self.read_only = [self.interpreter, *tables]
 
         code, data = elf.ALLOCATED | elf.EXECUTABLE, elf.ALLOCATED | elf.WRITABLE
         self.stubs = elf.section_of(b".plt.got", elf.PROGRAM_BITS, code, bytes(target.STUB_BYTES * len(names)))
         self.table = elf.section_of(b".got", elf.PROGRAM_BITS, data, bytes(8 * len(names)))
-        self.dynamic = elf.section_of(b".dynamic", elf.DYNAMIC, data, bytes(elf.TAG.size * _MOST_TAGS))
+        tags = bytes(elf.TAG.size * (len(self._libraries) + _MOST_OTHER_TAGS))
+        self.dynamic = elf.section_of(b".dynamic", elf.DYNAMIC, data, tags)
         self.dynamic.link = self._strings
 
     def stub(self, name: bytes) -> int:
@@ -99,6 +141,6 @@ class Imports:
             *((tag, section.address) for tag, section in self._versioning.items()),
         ]
         if self._versioning:
-            tags.append((_VERSIONS_NEEDED_COUNT, 1))
+            tags.append((_VERSIONS_NEEDED_COUNT, self._versioning[_VERSIONS_NEEDED].info))
         for position, tag in enumerate(tags):
             elf.TAG.pack_into(self.dynamic.content, elf.TAG.size * position, *tag)

@@ -70,22 +70,26 @@ class StringTable:
         return len(self.content) - len(text) - 1
 
 
-def _string_at(table: bytes | bytearray, place: int) -> bytes:
+def string_at(table: bytes | bytearray, place: int) -> bytes:
     return bytes(table[place : table.index(0, place)])
+
+
+def section_headers(data: bytes) -> list[tuple[int, ...]]:
+    *_, first, _, _, _, _, size, count, _ = FILE_HEADER.unpack_from(data)
+    return [SECTION_HEADER.unpack_from(data, first + number * size) for number in range(count)]
 
 
 def read_object(data: bytes) -> tuple[list[Section], list[Symbol]]:
     """The sections that are loaded, and every symbol."""
-    *_, first, _, _, _, _, size, count, names_section = FILE_HEADER.unpack_from(data)
-    headers = [SECTION_HEADER.unpack_from(data, first + number * size) for number in range(count)]
+    headers, (*_, count, names_section) = section_headers(data), FILE_HEADER.unpack_from(data)
     names_start, sections = headers[names_section][4], []
     for name, type_, flags, _, offset, length, _, _, alignment, _ in headers:
         content = bytearray() if type_ == NO_BITS else bytearray(data[offset : offset + length])
-        sections.append(Section(_string_at(data, names_start + name), type_, flags, alignment or 1, length, content))
+        sections.append(Section(string_at(data, names_start + name), type_, flags, alignment or 1, length, content))
     links = [(section, header[6], header[7]) for section, header in zip(sections, headers, strict=True)]
     [(table, names)] = [(each, sections[link].content) for each, link, _ in links if each.type == SYMBOLS]
     symbols = [
-        Symbol(_string_at(names, name), sections[home] if 0 < home < count else None, offset, length, info >> 4 > 0)
+        Symbol(string_at(names, name), sections[home] if 0 < home < count else None, offset, length, info >> 4 > 0)
         for name, info, _, home, offset, length in SYMBOL.iter_unpack(table.content)
     ]
     for section, _, patched in links:

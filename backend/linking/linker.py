@@ -12,7 +12,7 @@ from __future__ import annotations
 import struct
 
 from mlc.backend.linking import elf
-from mlc.backend.linking.dynamic_section import Imports
+from mlc.backend.linking.dynamic_section import CImport, Imports
 from mlc.backend.linking.elf import Section, Symbol
 from mlc.backend.targets import linux_x86_64 as target
 
@@ -24,7 +24,7 @@ _HEADERS_END = elf.FILE_HEADER.size + _SEGMENT_COUNT * elf.SEGMENT_HEADER.size
 _DATA = elf.ALLOCATED | elf.WRITABLE
 
 
-def link(objects: list[bytes]) -> bytes:
+def link(objects: list[bytes], c_functions: list[CImport]) -> bytes:
     inputs: list[Section] = []
     symbols: list[Symbol] = []
     for content in objects:
@@ -36,7 +36,7 @@ def link(objects: list[bytes]) -> bytes:
     relocations = [(section, *relocation) for section in merged for relocation in section.relocations]
     wanted = {symbol.name for _, _, _, symbol, _ in relocations if not symbol.section}
     pointer_count = sum(1 for _, _, type_, _, _ in relocations if type_ == target.ABSOLUTE_RELOCATION)
-    imports = Imports(sorted(wanted - defined.keys()), pointer_count)
+    imports = Imports(sorted(wanted - defined.keys()), c_functions, pointer_count)
 
     read_only, code = [*imports.read_only, unwind], [imports.stubs, text]
     relro, writable = [addresses, imports.dynamic, imports.table], [data, zeros]

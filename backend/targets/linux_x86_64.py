@@ -90,7 +90,8 @@ ELF_MACHINE = 62
 PAGE = 0x1000
 INTERPRETER = b"/lib64/ld-linux-x86-64.so.2"
 C_LIBRARY, MATH_LIBRARY = b"libc.so.6", b"libm.so.6"
-OTHER_LIBRARIES = {b"pthread_create": b"libpthread.so.0", b"dlopen": b"libdl.so.2"}  # part of libc since glibc 2.34
+# These are part of libc since glibc 2.34.
+OTHER_LIBRARIES = {b"pthread_create": b"libpthread.so.0", b"dlopen": b"libdl.so.2", b"dlsym": b"libdl.so.2"}
 STUB_BYTES = 8
 
 ABSOLUTE_RELOCATION = 1  # R_X86_64_64, which the linker passes on to the loader as the next

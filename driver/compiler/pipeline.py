@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 
+from mlc.backend.codegen.c_calls import c_functions_called
 from mlc.backend.codegen.modules import program_module
 from mlc.backend.llvm.loading import LlvmMissing, llvm
 from mlc.backend.llvm.machine_code import Compiler, Use
@@ -40,7 +41,9 @@ def link_executable(
     run: StageRunner,
     cpu: str = target.BASELINE_CPU,
 ) -> bytes:
+    from mlc.backend.linking.dynamic_section import CImport
     from mlc.backend.linking.linker import link
+    from mlc.frontend.core.c_libraries import path_of
 
     module = run("llvm", TEXT, program_module(procedures, program.is_threaded))
     require_native_host()
@@ -50,7 +53,9 @@ def link_executable(
     code = compiler.to_object(module, lambda: run.lap("llvm's passes"))
     run.lap("machine code")
     *runtime, log = runtime_objects(Use.EXECUTABLE, program.is_threaded)
-    return link([code, *runtime, *([log] if observes(program) else [])])
+    called = [(each.symbol, each.library) for each in c_functions_called(procedures)]
+    imports = [CImport(symbol, library, path_of(symbol, library)) for symbol, library in called]
+    return link([code, *runtime, *([log] if observes(program) else [])], imports)
 
 
 def require_native_host() -> None:

@@ -244,7 +244,7 @@ class Toplevel:
             unit = self._definitions.check(items, source, self.names, run)
             show_messages(with_deep_stack(lambda: self._definitions.units.warnings(unit)))
             values = [each for each in unit.module.items if isinstance(each, Value)]
-            data = [each for each in values if not as_arrow(each.type) or each.name == _RESULT]
+            data = [each for each in values if not (as_arrow(each.type) or each.external) or each.name == _RESULT]
             code, symbols = self._definitions.compile(unit, data, run)
         except BaseException:
             snapshot.restore()  # but once it has run at all, it may have stored values of the types it chose
@@ -267,7 +267,7 @@ class Toplevel:
         added = [value.type for value in unit.module.all_values()]
         self._weak_types = [each for each in self._weak_types + added if weak_variables(each)]
         for item in unit.module.items:
-            shown: list[Document] = [Break(), "<fun>"] if isinstance(item, Value) else []
+            shown: list[Document] = [Break(), "<fun>"] if isinstance(item, Value) and not item.external else []
             if isinstance(item, Value) and item in symbols:
                 shown[1] = self._definitions.document(self._session.value(symbols[item]), item.type, self.names)
             self._describe(item, unit.module, self.weak_names, shown)

@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import gc
+import os
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from mlc.base.settings import size_setting
 from mlc.base.stages import StageRunner, with_deep_stack
+from mlc.base.threads import recursing
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.core import ir as core
+from mlc.frontend.core.c_functions import CFunction
 from mlc.frontend.core.primitives import Op
 from mlc.machines.log import LogWriter
 from mlc.machines.operations import Operation, operations
@@ -25,7 +28,9 @@ _LEAST_STACK_BYTES = 1 << 16
 def run_interpreted(program: core.Program, arguments: list[str]) -> int:
     from mlc.machines.interpreter import interpret
 
-    return _run(lambda known, stack_bytes: interpret(program, known, stack_bytes), arguments)
+    values = [value for definition in program.definitions for value in definition.values]
+    used = {expr.op for expr in core.subexpressions(values) if isinstance(expr, core.Prim)}
+    return _run(lambda known, stack_bytes: interpret(program, known, stack_bytes), arguments, used)
 
 
 def stack_code_of(program: core.Program, run: StageRunner) -> list[Procedure]:
@@ -37,11 +42,13 @@ def stack_code_of(program: core.Program, run: StageRunner) -> list[Procedure]:
 
 def run_stack_code(procedures: list[Procedure], arguments: list[str]) -> int:
     from mlc.machines.stack_machine import run_procedures
+    from mlc.middle.stack.ir import Operate, steps
 
-    return _run(lambda known, stack_bytes: run_procedures(procedures, known, stack_bytes), arguments)
+    used = {step.op for procedure in procedures for step in steps(procedure) if isinstance(step, Operate)}
+    return _run(lambda known, stack_bytes: run_procedures(procedures, known, stack_bytes), arguments, used)
 
 
-def _run(engine: Callable[[dict[Op, Operation], int], None], arguments: list[str]) -> int:
+def _run(engine: Callable[[dict[Op, Operation], int], None], arguments: list[str], used: set[Op]) -> int:
     """The engine is given the primitives and the stack's size. The result is the exit status."""
     setting = size_setting("MLC_STACK")
     stack_bytes = _DEFAULT_STACK_BYTES if setting is None else max(setting, _LEAST_STACK_BYTES)
@@ -52,6 +59,8 @@ def _run(engine: Callable[[dict[Op, Operation], int], None], arguments: list[str
         gc.set_threshold(200_000, 20, 50)  # only `let rec` and mutation make cycles
         gc.enable()
         log = LogWriter(arguments[0], log_limit)
+        if Op.SYS_FORK in used:
+            os.register_at_fork(after_in_child=log.disown)
         try:
             engine(operations(arguments, log), stack_bytes)
         except Exited as exited:
@@ -60,4 +69,7 @@ def _run(engine: Callable[[dict[Op, Operation], int], None], arguments: list[str
             log.close()
         return 0
 
+    if any(isinstance(op, CFunction) or op is Op.SYS_FORK for op in used):
+        with recursing():  # on the only thread, which then gets every signal, and is the one that a fork copies
+            return work()
     return with_deep_stack(work)

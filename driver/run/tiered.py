@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import os
+import signal
 import time
 from contextlib import suppress
 from typing import NoReturn
@@ -21,6 +22,7 @@ from mlc.frontend.core import ir as core
 
 _FIRST_PAUSE, _LONGEST_PAUSE = 0.002, 0.02  # seconds between two looks at the counters
 _COMPILER_STACK_BYTES = 64 << 20
+_FORK = "Unix_processes.fork"
 
 
 def run_tiered(
@@ -45,11 +47,13 @@ def run_tiered(
     def compiled_whole() -> tuple[Jit, int]:
         procedures = compile_to_stack_code(whole, True, StageRunner(lap=stopwatch.lap))
         require_native_host()
-        jit = Jit(runtime_objects(Use.JIT_RUNTIME, is_threaded=True), is_threaded=True)
-        _, [main] = jit.load(program_module(procedures, is_threaded=True, for_jit=True), True, ["main"])
+        jit = Jit(runtime_objects(Use.JIT_RUNTIME, whole.is_threaded), whole.is_threaded)
+        jit.bind_c_functions(procedures)
+        _, [main] = jit.load(program_module(procedures, whole.is_threaded, for_jit=True), True, ["main"])
         stopwatch.lap("machine code")
         stopwatch.show()
-        log(f"compiled {len(procedures)} functions fully, for threads", started)
+        reason = "threads" if whole.is_threaded else "forks"
+        log(f"compiled {len(procedures)} functions fully, for {reason}", started)
         return jit, main
 
     def watch() -> None:
@@ -62,12 +66,16 @@ def run_tiered(
                 program.promote(hot)
                 log(f"promoted {', '.join(each.name for each in hot)}", since)
 
-    if whole.is_threaded:  # its cores are all its own, and its processes must agree on where code lies
+    # With threads, its cores are all its own, and its processes must agree on where code lies. A forked child would
+    # have no thread to recompile it.
+    if whole.is_threaded or whole.links(_FORK):
         _loaded, main = with_deep_stack(compiled_whole)
     else:
         program = with_deep_stack(first_tier)
         main = program.main
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, signal.valid_signals())  # all signals are the program's
         start_thread(watch, _COMPILER_STACK_BYTES)  # with no thread to be had, the first tier does it all
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
     vector = c_arguments(arguments)
     native_function(main, 2)(len(arguments), ctypes.addressof(vector))
     os._exit(0)  # the other thread may be inside LLVM

@@ -10,6 +10,7 @@ from mlc.compiler.to_core import show_core, show_signatures, show_syntax
 from mlc.compiler.units import ProgramUnits
 from mlc.frontend.base.pretty import Document
 from mlc.frontend.base.source import Source
+from mlc.frontend.core.exceptions import LIBRARY_EXCEPTIONS
 from mlc.frontend.inference.context import Options
 from mlc.frontend.inference.infer import TypedUnit, Unit, infer_types
 from mlc.frontend.inference.scope import STDLIB
@@ -68,5 +69,9 @@ class Definitions:
         self.units.checked.clear()
 
     def document(self, value: int, type_: Type, names: Namespace | None = None, demands: bool = False) -> Document:
-        exceptions = self._lowered.exceptions
+        exceptions = self._lowered.exceptions.copy()
+        for number, symbol in enumerate(LIBRARY_EXCEPTIONS):
+            module, _, name = symbol.partition(".")
+            if symbol in self.session.linked and (declared := self.units.internal(module).names.extension(name)):
+                exceptions[number] = declared
         return with_deep_stack(lambda: value_document(value, type_, exceptions, names or self._library, demands))

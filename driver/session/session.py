@@ -29,6 +29,7 @@ from mlc.runtime.base.layout import WORD, header
 from mlc.session import heap_reader as heap
 
 _ALLOCATE, _APPLY = "Host.allocate", "Host.apply"
+_ON_SIGNALS = "Pending.on_signals"
 
 
 class Pinned:
@@ -90,6 +91,7 @@ class Session:
         self.free_cells: list[int] = []
         self.dropped_cells: list[int] = []
         self._cells: dict[str, int] = {}
+        self.linked: set[str] = set()  # the definitions of the library that any code has reached
         self._recompiled_size = recompiled_size
         self._arguments = c_arguments(arguments)
         prepare, call, resume, cancel, remember, finish, forked = self.jit.entries
@@ -133,7 +135,10 @@ class Session:
         return self.holds_block(symbol) if symbol.partition(".")[0] in library.ALL_MODULES else symbol in self._cells
 
     def _link(self, definitions: list[core.Definition]) -> core.Program:
+        if _ON_SIGNALS in self.linked:  # so that every later phrase polls
+            definitions = [core.Definition([core.Binder("_", Kind.FUNCTION)], [core.Global(_ON_SIGNALS)]), *definitions]
         needed = library.required(definitions, self._is_loaded, self.is_lazy)
+        self.linked.update(definition.binders[0].name for definition in needed)
         own = {binder.name for definition in needed + definitions for binder in definition.binders}
         used = dict.fromkeys(symbol for each in needed + definitions for symbol in core.globals_used(each))
         linked = [

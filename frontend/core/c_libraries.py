@@ -8,6 +8,7 @@ from contextlib import suppress
 from functools import cache
 
 _STANDARD = ("libc.so.6", "libm.so.6")
+_LINK_MAP = 2  # a request of dlinfo(3)
 
 
 @cache
@@ -30,6 +31,15 @@ def address_of(symbol: str, library: str = "") -> int | None:
         with suppress(AttributeError, ValueError):
             return ctypes.cast(each[symbol], ctypes.c_void_p).value
     return None
+
+
+def path_of(symbol: str, library: str = "") -> str:
+    """Of the file in which the loader has found it."""
+    holders = [open_library(library)] if library else _standard_libraries()
+    holder = next((each for each in holders if hasattr(each, symbol)), holders[0])
+    link_map = ctypes.POINTER(ctypes.c_char_p)()  # its second member is the path
+    ctypes.CDLL(None).dlinfo(ctypes.c_void_p(holder._handle), _LINK_MAP, ctypes.byref(link_map))
+    return os.fsdecode(link_map[1])
 
 
 def library_with(symbol: str, libraries: tuple[str, ...]) -> str | None:

@@ -16,7 +16,7 @@ _NAMES = """
     %raise Stdlib.raise  %reraise Stdlib.raise  %raise_notrace Stdlib.raise_notrace
     %raise_with_backtrace Printexc.raise_with_backtrace  caml_get_current_callstack Printexc.get_callstack
     %loc_LOC Stdlib.__LOC__  %loc_FILE Stdlib.__FILE__  %loc_LINE Stdlib.__LINE__  %loc_MODULE Stdlib.__MODULE__
-    %loc_POS Stdlib.__POS__
+    %loc_POS Stdlib.__POS__  %loc_FUNCTION Stdlib.__FUNCTION__
 
     %boolnot Stdlib.not  %sequand Stdlib.&&  %sequor Stdlib.||  %eq Stdlib.==  %noteq Stdlib.!=
     %equal Stdlib.=  %notequal Stdlib.<>  %lessthan Stdlib.<  %greaterthan Stdlib.>  %lessequal Stdlib.<=
@@ -62,7 +62,7 @@ _NAMES = """
     caml_output_value Marshal.to_channel  caml_output_value_to_bytes Marshal.to_bytes
     caml_output_value_to_string Marshal.to_string  caml_input_value Marshal.from_channel
     caml_input_value_from_bytes Marshal.from_bytes  caml_marshal_data_size Marshal.data_size
-    caml_lex_engine Lexing.engine  caml_new_lex_engine Lexing.new_engine
+    caml_lex_engine Lexing._engine  caml_new_lex_engine Lexing._new_engine
 
     caml_ml_flush Stdlib.flush  caml_ml_output Stdlib.output_substring  caml_ml_output_bytes Stdlib.output
     caml_ml_output_char Stdlib.output_char  caml_ml_input Stdlib.input  caml_ml_input_char Stdlib.input_char

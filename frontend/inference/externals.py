@@ -25,13 +25,14 @@ from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.type_inclusion import is_instance
 from mlc.frontend.typesystem.types import (
     ARROW,
-    BOOL,
+    BYTES,
     CHAR,
     FLOAT,
     INT,
     INT32,
     INT64,
     NATIVEINT,
+    STRING,
     TUPLE,
     Applied,
     Declaration,
@@ -116,8 +117,8 @@ def _builtin(context: Context, item: s.External, parts: list[Type]) -> Value:
     if len(parts) - 1 != arity:
         message = f"the primitive `{item.primitive}` takes {counted(arity, 'argument')}"
         raise CompileError(item.type.span, f"{message}, but this type has {len(parts) - 1 or 'none'}")
-    if item.primitive == "%identity" and not _is_plain_identity(*parts):
-        return Value(item.name, _arrows(parts), primitive=Op.MAGIC)
+    if item.primitive == "%identity":
+        return Value(item.name, _arrows(parts), primitive=_identity(*parts))
     return original
 
 
@@ -134,10 +135,18 @@ def _may_stand_for(value: Value, original: Value) -> bool:
     return original.primitive not in _PIPES or is_instance(value.type, original.type)
 
 
-def _is_plain_identity(parameter: Type, result: Type) -> bool:
-    """Whether the optimiser may see through it."""
-    immediates = [each.head for each in (INT, CHAR, BOOL)]
-    return resolve(parameter) is resolve(result) or (_head(parameter) in immediates and _head(result) in immediates)
+def _identity(parameter: Type, result: Type) -> Op | SpecialForm:
+    """The optimiser may see through it only if both types are known to have one representation."""
+    heads = {_head(parameter), _head(result)}
+    if resolve(parameter) is resolve(result) or heads <= {STRING.head, BYTES.head} or all(map(_is_immediate, heads)):
+        return SpecialForm.IDENTITY
+    return Op.RETYPE if _is_immediate(_head(result)) else Op.MAGIC
+
+
+def _is_immediate(head: Declaration | None) -> bool:
+    if head is None or head.opaque or head.constructors is None:
+        return head in (INT.head, CHAR.head)
+    return not any(each.arguments for each in head.constructors)
 
 
 def _has_mutable_field(type_: Type) -> bool:

@@ -1,4 +1,4 @@
-(** The program's arguments and environment, and the file system. Signals cannot be handled. *)
+(** The program's arguments and environment, the file system, and [signals](system.md#signals). *)
 
 external _argument_count : unit -> int = "sys_argument_count"
 external _argument : int -> string = "sys_argument"
@@ -70,6 +70,80 @@ let max_array_length = Array._max_length
 let max_floatarray_length = max_array_length
 
 exception Break
+
+let _gives_way = ()
+
+let runtime_variant () = ""
+let runtime_parameters () = ""
+let _warns = ref false
+let enable_runtime_warnings wanted = _warns := wanted
+let runtime_warnings_enabled () = !_warns
+
+module Immediate64 = struct
+  module type Non_immediate = sig type t end
+  module type Immediate = sig type t [@@immediate] end
+
+  module Make (Immediate : Immediate) (Non_immediate : Non_immediate) : sig
+    type t [@@immediate64]
+    type 'a repr = Immediate : Immediate.t repr | Non_immediate : Non_immediate.t repr
+
+    val repr : t repr
+  end = struct
+    type t = Immediate.t
+    type 'a repr = Immediate : Immediate.t repr | Non_immediate : Non_immediate.t repr
+
+    let repr = Immediate
+  end
+end
+
+(* Signals *)
+
+type signal_behavior = Signal_default | Signal_ignore | Signal_handle of (int -> unit)
+
+let signal number behavior =
+  let earlier =
+    match behavior with
+    | Signal_default -> Signals.replace number Default None
+    | Signal_ignore -> Signals.replace number Ignore None
+    | Signal_handle handler -> Signals.replace number Note (Some handler)
+  in
+  match earlier with
+  | Note, Some handler -> Signal_handle handler
+  | Ignore, _ -> Signal_ignore
+  | _ -> Signal_default
+
+let set_signal number behavior = ignore (signal number behavior)
+
+let sigabrt = -1
+let sigalrm = -2
+let sigfpe = -3
+let sighup = -4
+let sigill = -5
+let sigint = -6
+let sigkill = -7
+let sigpipe = -8
+let sigquit = -9
+let sigsegv = -10
+let sigterm = -11
+let sigusr1 = -12
+let sigusr2 = -13
+let sigchld = -14
+let sigcont = -15
+let sigstop = -16
+let sigtstp = -17
+let sigttin = -18
+let sigttou = -19
+let sigvtalrm = -20
+let sigprof = -21
+let sigbus = -22
+let sigpoll = -23
+let sigsys = -24
+let sigtrap = -25
+let sigurg = -26
+let sigxcpu = -27
+let sigxfsz = -28
+
+let catch_break is_on = set_signal sigint (if is_on then Signal_handle (fun _ -> raise Break) else Signal_default)
 
 let _added_after_4_13 = ()
 

@@ -2,11 +2,13 @@
 
 from mlc.runtime.base.failure import EXITED, abandon
 from mlc.runtime.base.layout import FIELDS, WORD
-from mlc.runtime.base.records import state
+from mlc.runtime.base.records import all_threads, state
 from mlc.runtime.base.subset import entry, leaf, libc, machine
 from mlc.runtime.gc.statistics import report_statistics, stats
 from mlc.runtime.platform import linux
+from mlc.runtime.platform.log_mapping import log_mapping
 from mlc.runtime.primitives.arrays import new_string, size_of
+from mlc.runtime.primitives.signal_handling import signal_sets
 from mlc.runtime.sync.locks import LOG_LOCK, lock
 
 _PRECISION_FORM = 0x2A2E25  # "%.*", with the conversion letter to follow
@@ -145,7 +147,27 @@ def sys_clock(clock: int) -> int:
     return linux.nanoseconds(clock >> 1) << 1
 
 
+def become_child() -> None:
+    """After a fork. The log and the statistics are the parent's to write, and the signals so far are its to handle."""
+    if state.at_exit:
+        libc.munmap(log_mapping.start, log_mapping.limit)
+        libc.close(log_mapping.file)
+    log_mapping.start = log_mapping.end = state.at_exit = stats.started = signal_sets.noted = 0
+
+
+@leaf
+def sys_fork(_: int) -> int:
+    """A child would have only this thread, and its first collection would wait for the others."""
+    if machine.is_threaded() and all_threads.count > 1:
+        return -linux.NOT_IMPLEMENTED << 1
+    child = libc.fork()
+    if child == 0:
+        become_child()
+    return outcome_of(child)
+
+
 def run_exit_hook(roots_end: int) -> None:
+    libc.fflush(0)  # what the program's C functions have printed
     if machine.is_threaded():  # for good, since the log is about to be closed
         lock(roots_end, LOG_LOCK << 1)
     if state.at_exit:

@@ -2,19 +2,18 @@
 
 Python runs its signal handlers only between its own instructions. So a signal that has one also sets a flag, which
 hosted code tests in every loop and call, where no block is half made. The code then pauses, on its own stack, and the
-host resumes it or, if the handler has raised, cancels it. Whenever the host runs, every action is the host's own.
+host resumes it or, if the handler has raised, cancels it. Whenever the host runs, those actions are the host's own.
 """
 
 from mlc.runtime.base.failure import SIGNALLED, forget_heap_pointer
 from mlc.runtime.base.records import Record, own, state
-from mlc.runtime.base.subset import leaf, libc, machine
+from mlc.runtime.base.subset import leaf, machine
 from mlc.runtime.gc.minor import write_barrier
-from mlc.runtime.gc.statistics import stats
 from mlc.runtime.platform import signals
 from mlc.runtime.platform.faults import catch_faults, stop_catching_faults
-from mlc.runtime.platform.log_mapping import log_mapping
 from mlc.runtime.platform.stacks import use_fault_stack
-from mlc.runtime.primitives.system import run_exit_hook
+from mlc.runtime.primitives.signal_handling import is_taken_by_program, signal_sets
+from mlc.runtime.primitives.system import become_child, run_exit_hook
 from mlc.runtime.primitives.thunks import abandon_updates, fail_updates
 from mlc.runtime.startup.start import prepare
 
@@ -38,8 +37,9 @@ def host_prepare(argument_count: int, arguments: int, globals_: int, failures: i
 
 
 def _on_signal(signal: int, information: int, context: int) -> None:
-    signals.pass_on(signal, information, context)
-    machine.replace(machine.place(state.stop), 0, SIGNALLED)
+    if not is_taken_by_program(signal):
+        signals.pass_on(signal, information, context)
+        machine.replace(machine.place(state.stop), 0, SIGNALLED)
 
 
 def _call() -> None:
@@ -53,7 +53,7 @@ def _call() -> None:
 def _run(handled: int) -> int:
     """Starts the call, or goes on with it. Bit n - 1 of `handled` is set if the host must be told of signal n."""
     earlier_stack = machine.scratch(signals.STACK_RECORD_BYTES)
-    state.stop = 0
+    state.stop, signal_sets.of_host = 0, handled
     for signal in range(1, signals.LAST_SIGNAL + 1, 1):
         if handled >> signal - 1 & 1:
             signals.take_over(signal, _on_signal)
@@ -105,11 +105,7 @@ def host_finish() -> int:
 
 @leaf
 def host_forked() -> int:
-    """In the child. The log and the statistics are the parent's to write."""
-    if state.at_exit:
-        libc.munmap(log_mapping.start, log_mapping.limit)
-        libc.close(log_mapping.file)
-    log_mapping.start = log_mapping.end = state.at_exit = stats.started = 0
+    become_child()
     return 0
 
 

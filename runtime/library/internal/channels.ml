@@ -8,6 +8,7 @@ external _read : int -> bytes -> int -> int -> int = "sys_read"
 external _write : int -> bytes -> int -> int -> int = "sys_write"
 external _seek : int -> int -> int -> int = "sys_seek"
 external _terminal_test : int -> bool = "sys_is_terminal"
+external _run_handlers : unit -> unit = "run_pending"
 
 (* The bytes from [_first] up to [_stop] are waiting: to be written, or to be read. [_offset] is where the descriptor
    stands, as far as this channel has moved it. *)
@@ -58,7 +59,7 @@ let _open_file flags permissions path =
           | Open_trunc -> 0o1000
           | Open_nonblock -> 0o4000)
   in
-  _file (System.on_path (fun path -> _open path (bits flags) permissions) path)
+  System.on_path (fun path -> _open path (bits flags) permissions) path
 
 (* With no room, the next use of a closed file reaches the system, and fails there. *)
 let _close_file file =
@@ -83,15 +84,20 @@ let stdout = _out_channel 1 (_file 1)
 let stderr = _out_channel 2 (_file 2)
 let _opened : out_channel list ref = ref []
 
-let open_out_gen flags permissions path =
-  let channel = _out_channel (_unique_number ()) (_open_file flags permissions path) in
+(* Unix may close a descriptor behind its channel. So an idle channel is forgotten when another is made for the same
+   descriptor. It is left with no room, which has [_put] remember it if it is used again. *)
+let _writing descriptor =
+  let channel = _out_channel (_unique_number ()) (_file descriptor) in
   let rec still_open = function
     | [] -> []
-    | each :: rest -> if each._output._descriptor >= 0 then each :: still_open rest else still_open rest
+    | ({ _output = file; _ } as each) :: rest ->
+      if file._descriptor = descriptor && file._stop = 0 then file._room <- 0;
+      if file._room > 0 then each :: still_open rest else still_open rest
   in
   _opened := channel :: still_open !_opened;
   channel
 
+let open_out_gen flags permissions path = _writing (_open_file flags permissions path)
 let open_out path = open_out_gen [ Open_wronly; Open_creat; Open_trunc ] 0o666 path
 let open_out_bin = open_out
 
@@ -100,15 +106,14 @@ let rec _drain file =
   if file._first < file._stop then
     let written = _write file._descriptor file._buffer file._first (file._stop - file._first) in
     if written >= 0 then (file._first <- file._first + written; file._offset <- file._offset + written; _drain file)
-    else if written = _interrupted then _drain file
     else written
   else (file._first <- 0; file._stop <- 0; 0)
 
-let flush { _output = file; _ } =
+let rec flush channel =
   let ticket = Locks.take Locks.channels in
-  let outcome = _drain file in
+  let outcome = _drain channel._output in
   Locks.release ticket;
-  ignore (_checked outcome)
+  if outcome = _interrupted then (_run_handlers (); flush channel) else ignore (_checked outcome)
 
 let flush_all () =
   let rec flush_each = function
@@ -127,7 +132,11 @@ let rec _put channel text first count =
   file._stop <- file._stop + now;
   Locks.release ticket;
   if now = free && count > 0 then begin
-    if file._room = 0 then ignore (_checked (_write file._descriptor file._buffer 0 0));
+    if file._room = 0 then begin
+      ignore (_checked (_write file._descriptor file._buffer 0 0));
+      file._room <- _buffer_size;
+      _opened := channel :: !_opened
+    end;
     flush channel;
     _put channel text (first + now) (count - now)
   end
@@ -179,14 +188,15 @@ let _disown () =
 (* Input *)
 
 let stdin = _in_channel 0 (_file 0)
-let open_in_gen flags permissions path = _in_channel (_unique_number ()) (_open_file flags permissions path)
+let _reading descriptor = _in_channel (_unique_number ()) (_file descriptor)
+let open_in_gen flags permissions path = _reading (_open_file flags permissions path)
 let open_in path = open_in_gen [ Open_rdonly ] 0 path
 let open_in_bin = open_in
 
 (* Reads more, after what the buffer has. Gives whether there was any. *)
 let rec _refill file =
   let count = _read file._descriptor file._buffer file._stop (_buffer_size - file._stop) in
-  if count = _interrupted then _refill file
+  if count = _interrupted then (_run_handlers (); _refill file)
   else begin
     file._stop <- file._stop + _checked count;
     file._offset <- file._offset + count;

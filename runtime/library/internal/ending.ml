@@ -44,10 +44,12 @@ let lazy_tag = 246
 let boxed_floats_tag = 247
 let keyed_tag = 249
 let cell_tag = 250
+let bigarray_tag = 251
 let string_tag = 252
 let float_tag = 253
 let flat_tag = 254
 let int64_tag = 255
+let weak_tag = 256
 
 (* A block as OCaml has it. *)
 let plain_tag block = if tag block = cell_tag then 0 else tag block
