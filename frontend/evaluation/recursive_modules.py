@@ -42,7 +42,7 @@ def _unsafe_part(module: Module, path: str) -> str | None:
         return f"`{path}` {'is a functor' if module.functor else 'has an abstract module type'}"
     for item in module.stored_items():
         match item:
-            case Value(name, type_, external=None) if not as_arrow(type_) and head_of(type_) is not LAZY:
+            case Value(name, type_) if not as_arrow(type_) and head_of(type_) is not LAZY:
                 return f"`{path}.{name}` is neither a function nor a lazy value"
             case Constructor(name):
                 return f"`{path}.{name}` is an exception or an extension"

@@ -36,6 +36,8 @@ class UniqueNames:
                 and self._module.has_own(Submodule(name, names.modules[name]))
             ):
                 self._hidden[names.modules[name]] = span
+            if sort == "module type" and name in names.signatures and self._module.owns(names.signatures[name].parent):
+                self._hidden[names.signatures[name]] = span
         if not isinstance(written, s.Include | s.IncludeSignature):
             self._written.update(added)
         return None
@@ -54,7 +56,8 @@ class UniqueNames:
 
     def _hider(self, head: Declaration) -> Span | None:
         for each, span in self._hidden.items():
-            if each is head or (isinstance(each, Module) and head.home and head.home.depends_on(each)):
+            place = head.package.signature if head.package else head.home
+            if each is head or (isinstance(each, Module) and place and place.depends_on(each)):
                 return span
         return None
 

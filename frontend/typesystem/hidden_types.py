@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Submodule, TypeGroup
+from mlc.frontend.typesystem.packages import package_head
 from mlc.frontend.typesystem.types import Applied, Constructor, Declaration, Type, Value, Variance, resolve
 
 IsHidden = Callable[[Declaration], bool]
@@ -26,20 +27,24 @@ class _Elimination:
         self._is_hidden = is_hidden
         self._needs: dict[Type | Declaration, Declaration | None] = {}
 
-    def module(self, module: Module, may_forget: bool) -> Need | None:
-        """What a functor asks of its argument may not be forgotten."""
+    def module(self, module: Module, may_forget: bool, owner: Item | None = None) -> Need | None:
+        """What a functor asks of its argument may not be forgotten. `owner` is the item that the module is in."""
+        if owner and (abstract := self._abstract(module)):
+            return owner, abstract
         if functor := module.functor:
-            need = functor.parameter and self.module(functor.parameter, may_forget=False)
-            return need or self.module(functor.result, may_forget)
+            need = functor.parameter and self.module(functor.parameter, False, owner)
+            return need or self.module(functor.result, may_forget, owner)
         for item in list(module.current_items()):
             if isinstance(item, Submodule) and module.has_own(item):
-                if need := self.module(item.module, may_forget):
+                if need := self.module(item.module, may_forget, item):
                     return need
-            elif isinstance(item, NamedSignature) and (need := self.module(item.module, may_forget=False)):
+            elif isinstance(item, NamedSignature) and (need := self.module(item.module, False, item)):
                 if not may_forget:
                     return need
                 item.module.abstract, item.module.functor, item.module.declared = item.module, None, None
                 item.module.set_items([])
+                for head in item.module.packages.values():
+                    head.alias = None
             elif isinstance(item, TypeGroup):
                 self._needs |= dict.fromkeys(each for each in item.declarations if not self._is_hidden(each))
                 for each in item.declarations:
@@ -47,6 +52,18 @@ class _Elimination:
                         return item, hidden
             elif isinstance(item, Value | Constructor) and (hidden := self._first(_types_in(item))):
                 return item, hidden
+        return None
+
+    def _abstract(self, module: Module) -> Declaration | None:
+        """A hidden abstract module type is needed as its package type would be, unless it was given another name."""
+        if module.abstract is None or not self._is_hidden(hidden := package_head(module.abstract, ())):
+            return None
+        named = module.declared
+        while named and named.abstract is not named:
+            named = named.declared
+        if named is None or named is module.abstract:
+            return hidden
+        module.abstract = named
         return None
 
     def _declaration(self, declaration: Declaration, module: Module, may_forget: bool) -> Declaration | None:

@@ -18,6 +18,7 @@ from mlc.frontend.typesystem.inclusion import require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, Submodule, TypeGroup
 from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.types import Applied, Declaration
+from mlc.frontend.typesystem.unification import concrete_head
 
 
 class DoubleVision:
@@ -58,9 +59,20 @@ class DoubleVision:
         for own in item.declarations if isinstance(item, TypeGroup) else ():
             other = declared.names.types.get(own.name)
             is_new = own.alias is None and own.private_alias is None and body.owns(own.home)
-            if is_new and other and len(other.parameters) == len(own.parameters):
+            if is_new and other and _may_be(own, other):
                 own.alias = Applied(other, own.parameters)
                 self._revealed.append(own)
+
+
+def _may_be(own: Declaration, declared: Declaration) -> bool:
+    """If it plainly is not, the comparison with the signature says so later."""
+    known = concrete_head(Applied(declared, declared.parameters))
+    return len(own.parameters) == len(declared.parameters) and (known is None or _outline(known) == _outline(own))
+
+
+def _outline(head: Declaration) -> list[tuple[str, int]]:
+    constructors = [(each.name, len(each.arguments)) for each in head.constructors or ()]
+    return constructors + [(each.name, each.index) for each in head.fields or ()]
 
 
 @node

@@ -189,7 +189,7 @@ class Substitution:
 
     def copy(self, source: Module, target: Module, strengthen: bool = False) -> Module:
         """Adds to `target` items like those of `source`. Its types are new, unless it is strengthened."""
-        given = source.abstract and self.signature(source.abstract)
+        given = source.abstract and self.signature(source.declared or source.abstract)
         self._modules[source], target.abstract = target, given and given.abstract
         if given:  # an abstract module type, which may have been replaced by any other
             return instantiate_signature(given, target) if not given.abstract else _named(target, given)
