@@ -186,7 +186,8 @@ class ModuleInference:
         self.scope.add(*items_of(group))
         doubts, earlier, members, bodies = context.log.doubts, len(context.weak), [], []
         for (_, body), module in zip(written, group.modules, strict=True):
-            context.path, place = f"{path}{module.name}.", module.child()
+            context.path, place = f"{path}{module.name}.", context.module.child(module.name)
+            place.level = module.level
             with self._vision.of(place, module):
                 members.append(t.RecursiveModule(body.module.span, module, self._fill(body.module, place)))
             bodies.append(place)

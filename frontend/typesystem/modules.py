@@ -110,6 +110,7 @@ class Module:
     applications: dict[Module, Module] = field(default_factory=dict)  # by argument
     packages: dict[tuple[str, ...], Declaration] = field(default_factory=dict)  # of a module type: see packages.py
     block: Value | None = None  # the variable that holds it, if a pattern has unpacked it
+    is_recursive: bool = False  # so its items may mention later ones
     is_incomplete: bool = False  # it is recursive, and its group is still being checked
     spans: dict[object, Span] = field(default_factory=dict)  # where each value, exception and type was written
     internal: Module | None = None  # one of the library's as the library itself sees it

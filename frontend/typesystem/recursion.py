@@ -90,7 +90,7 @@ def tie(group: Group) -> None:
     for earlier, draft, module in zip(group.earlier, group.drafts, group.modules, strict=True):
         substitution.identify(earlier, draft, module)
     for draft, module in zip(group.drafts, group.modules, strict=True):
-        substitution.copy(draft, module)
+        substitution.copy(draft, module).is_recursive = True
 
 
 def declarations_in(module: Module) -> Iterator[Declaration]:

@@ -123,7 +123,6 @@ class Substitution:
     def _reserve(self, source: Module, target: Module) -> None:
         """Recursive modules mention parts that have not been copied yet, so those are first made empty."""
         self._modules[source], own = target, source.names
-        self._reserved.add(source)
         for name, declaration in own.types.items():
             if source.owns(declaration.home):
                 target.names.types[name] = replace(declaration, home=target, level=target.level)
@@ -133,6 +132,7 @@ class Substitution:
             for name, inner in table.items():
                 if source.has_own(Submodule(name, inner)):
                     copies[name] = target.child(name)
+                    self._reserved.add(inner)
                     self._reserve(inner, copies[name])
 
     def module(self, module: Module) -> Module:
@@ -197,6 +197,9 @@ class Substitution:
             self._strengthened.add(source)
         elif source.declared:
             _named(target, self.signature(source.declared))
+        target.is_recursive = source.is_recursive
+        if source.is_recursive and not (target.names.types or target.names.modules or target.names.signatures):
+            self._reserve(source, target)
         if source.functor:
             target.functor = self._copy_functor(source, source.functor, target, strengthen)
         for item in self.copy_items(source, target, strengthen):
@@ -212,6 +215,7 @@ class Substitution:
                 if item.module in self._replaced:
                     self._replacement(item.module, target)
                 elif item.module not in self._reserved:
+                    self._reserved.add(item.module)
                     self._reserve(item.module, target.child(item.name))
         for item in items:
             if copy := self._copy_item(item, source, target, strengthen):
