@@ -12,6 +12,7 @@ from mlc.middle.lazy.sinking import sink_allocations
 from mlc.middle.lazy.strictness import evaluate_demanded
 from mlc.middle.optimiser.flatten_arguments import flatten_arguments
 from mlc.middle.optimiser.kind_propagation import propagate_kinds
+from mlc.middle.optimiser.partial_inlining import inline_small_cases
 from mlc.middle.optimiser.scalar_replacement import replace_scalars
 from mlc.middle.optimiser.simplify import simplify
 from mlc.middle.optimiser.tail_recursion import loop_tail_calls, loop_under_constructors
@@ -57,7 +58,7 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
     propagate_kinds(tidy(main))
     if is_lazy:
         remove_thunks(main)
-    main, _ = simplify(main, size, makes_static)
+    main, _ = simplify(reshape(main, inline_small_cases), size, makes_static)
     propagate_kinds(tidy(main))
     if is_lazy:  # last, since its tests hide what is a thunk
         sink_allocations(main)

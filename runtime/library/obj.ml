@@ -54,8 +54,8 @@ let _sort_of block =
     if Serial.is_object (_of_value block) then Object else if is_int (_own_field block 0) then Custom else Plain
   | tag when tag = Ending.string_tag -> Text
   | tag when tag = Ending.float_tag -> Box
-  | tag when tag = Serial.weak_tag -> Weak
-  | tag -> if tag > Serial.weak_tag then Closure else Custom
+  | tag when tag = Ending.weak_tag -> Weak
+  | tag -> if tag > Ending.weak_tag then Closure else Custom
 
 let _is_forced block = Suspensions.is_val (_of_value block)
 
@@ -81,7 +81,7 @@ let size block =
   | Cell | Exception -> _own_size block - 1
   | Suspension | Box -> 1
   | Text -> (String.length (_of_value block) / 8) + 1
-  | Custom when _own_tag block = Serial.bigarray_tag -> 5 + Array.length (_of_value block : Views.t).dims
+  | Custom when _own_tag block = Ending.bigarray_tag -> 5 + Array.length (_of_value block : Views.t).dims
   | Custom | Closure -> 2
   | Weak -> _own_size block + 1
 

@@ -8,7 +8,7 @@ external is_immediate : 'a -> bool = "is_int"
 external tag_of : 'a -> int = "tag"
 
 (* The optimiser decides this wherever it knows the type. *)
-let is_leaf value = is_immediate value || tag_of value > cell_tag
+let is_leaf value = is_immediate value || tag_of value >= bigarray_tag
 
 let unordered = 2
 let part_count block = if tag block = lazy_tag || tag block = keyed_tag then 1 else plain_size block

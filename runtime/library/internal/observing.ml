@@ -75,7 +75,7 @@ let scalar shape parent port value =
   | _ when is_int value -> word parent port "<abstr>"
   | _ when tag value = string_tag -> atom parent port string_form (assume value)
   | _ when tag value = float_tag -> number parent port float_form (Wide.bits_of_float (assume value))
-  | _ -> word parent port (if tag value > int64_tag + 1 (* past weak blocks *) then "<fun>" else "<abstr>")
+  | _ -> word parent port (if tag value > weak_tag then "<fun>" else "<abstr>")
 
 let rec find cases wanted i = if i = count cases || (at cases i).number = wanted then i else find cases wanted (i + 1)
 

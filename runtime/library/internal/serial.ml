@@ -20,8 +20,6 @@ external byte_at : string -> int -> int = "string_get"
 
 let magic = 0x8495A6BE
 let header_size = 20
-let bigarray_tag = 251
-let weak_tag = 256
 let is_closure value = tag value > weak_tag
 
 (* Of a block with the keyed tag. An object's second field, its methods, has that tag too. *)
