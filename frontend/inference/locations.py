@@ -58,18 +58,22 @@ def _is_called(function: s.Variable, call: s.Apply) -> bool:
 def _nodes_around(items: list[s.Item], target: s.Variable) -> list[object]:
     """From an item of the unit down to the target."""
     parents: dict[object, object] = {}
-    pending: list[tuple[object, object]] = [(item, None) for item in items if item.span[1] >= target.span[1]][:1]
+    pending: list[tuple[object, object]] = [(items, None)]
     while pending and target not in parents:
         part, parent = pending.pop()
         if isinstance(part, list | tuple):
             pending += [(each, parent) for each in part]
-        elif hasattr(part, "__slots__") and getattr(part, "span", target.span)[0] <= target.span[0]:
+        elif (names := getattr(part, "__slots__", ())) and _may_hold(part, target.span):
             parents[part] = parent
-            pending += [(getattr(part, name), part) for name in part.__slots__]
+            pending += [(getattr(part, name), part) for name in names]
     path: list[object] = [target]
     while above := parents.get(path[-1]):
         path.append(above)
     return [items, *reversed(path)]
+
+
+def _may_hold(part: object, span: Span) -> bool:
+    return not isinstance(part, s.Definition | s.ModuleDefinition) or part.span[0] <= span[0] < part.span[1]
 
 
 def _definition_steps(path: list[object]) -> Iterator[str]:
