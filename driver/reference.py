@@ -28,7 +28,9 @@ def library_reference() -> str:
 def _section(name: str) -> str:
     note = re.match(r"\(\*\* (.*?) \*\)", library.PUBLIC_MODULES[name].read_text("utf-8"), re.DOTALL)
     assert note is not None, f"{name} must begin with a note"
-    prose = textwrap.fill(" ".join(re.sub(r"\[([^\]]*)\]", r"`\1`", note[1]).split()), _WIDTH)
+    prose = textwrap.fill(
+        " ".join(re.sub(r"\[([^\]]*)\](?!\()", r"`\1`", note[1]).split()), _WIDTH, break_on_hyphens=False
+    )
     listing = "" if name == "Pervasives" else f"\n```ocaml\n{_listing(library.LibraryUnits().internal(name))}```\n"
     return f"## {name}\n\n{prose}\n{listing}"
 
@@ -44,7 +46,13 @@ def _listing(module: Module) -> str:
             lines += "", marker
         is_internal = isinstance(item, Submodule) and item.module.parent and not module.owns(item.module.parent)
         lines += map(lay_out, describe_item(item, None if is_internal else module, {}))
-    return "".join(f"{line}\n" for line in lines)
+    return _without_prefix("".join(f"{line}\n" for line in lines), module.name)
+
+
+def _without_prefix(listing: str, name: str) -> str:
+    """Unix includes parts that bear its name, so its types would be shown as `type t = Unix.t = ...`."""
+    without_aliases = re.sub(rf"(\w+) =\s+{name}\.\1\b", r"\1", listing)
+    return re.sub(rf"(?<![\w.]){name}\.(?=[a-z])", "", without_aliases) if name else listing
 
 
 def _newer_values(module: Module) -> set[Value]:

@@ -46,6 +46,7 @@ _DESCRIBE_UNCAUGHT = "Printexc._describe_uncaught"
 _UNIX_PARTS = [name for name in ALL_MODULES if name.startswith("Unix_")]  # Unix includes these, and they bear its name
 # In OCaml these link Printexc, which then words an uncaught exception in its own way.
 _LINK_PRINTEXC = tuple(f"{name}." for name in ("Printexc", "Fun", "Unix", "UnixLabels", *_UNIX_PARTS))
+_PRINTERS = {"Unix_errors.Unix_error": "Unix_errors._has_printer"}  # an exception brings what registers its printer
 _MAY_LACK_HASHES, _UNMARSHAL = "Tables.may_lack_hashes", "Serial.of_string"
 _START_THREADS = ("Sparks.offer", "Messaging.send", "Processes.processors")
 _OPAQUE_VARIANCE = Variance.UNKNOWN | Variance.INJECTIVE  # that of `type !'a t`
@@ -136,6 +137,8 @@ def required(
                 known.update(binder.name for binder in definition.binders)
                 visit(definition)
                 needed.append(definition)
+                if symbol in _PRINTERS:
+                    visit(core.Definition([], [core.Global(_PRINTERS[symbol])]))
 
     for definition in definitions:
         visit(definition)
