@@ -10,7 +10,6 @@ from itertools import islice
 from mlc.frontend.base.diagnostics import Cascade, CompileError
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
-from mlc.frontend.evaluation.recursive_modules import order_modules
 from mlc.frontend.inference.classes import declare_classes
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions
@@ -19,7 +18,7 @@ from mlc.frontend.inference.expressions import Inference
 from mlc.frontend.inference.externals import define_external
 from mlc.frontend.inference.packages import bind_variable, check_pack, unpacked
 from mlc.frontend.inference.recovery import recover
-from mlc.frontend.inference.recursive_signatures import items_of, recursive_signatures
+from mlc.frontend.inference.recursive_structures import define_recursive
 from mlc.frontend.inference.signatures import SignatureInference
 from mlc.frontend.inference.unique_names import UniqueNames, described
 from mlc.frontend.parsing import syntax as s
@@ -28,7 +27,7 @@ from mlc.frontend.typesystem.generalisation import keep_weak
 from mlc.frontend.typesystem.hidden_types import eliminate
 from mlc.frontend.typesystem.inclusion import require_argument, require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Submodule, TypeGroup
-from mlc.frontend.typesystem.recursion import DoubleVision, require_recursive_inclusion
+from mlc.frontend.typesystem.recursion import DoubleVision
 from mlc.frontend.typesystem.substitution import Substitution, alias, applied_path, instantiate_functor, strengthened
 from mlc.frontend.typesystem.types import Constructor, Type, Value
 from mlc.frontend.typesystem.unification import is_unknown
@@ -44,7 +43,7 @@ class ModuleInference:
         self._in_library = in_library
         self._in_expression = False
         self._in_applicative = False  # the body of a functor that takes a module
-        self._vision = DoubleVision()
+        self.vision = DoubleVision()
         self._paths: dict[Module, Module] = {}
         self._check = Inference(context, self._local, self._pack).check
 
@@ -66,7 +65,7 @@ class ModuleInference:
             for item in items:
                 context.module.add(item, each.span)
                 if not isinstance(each, s.Include):
-                    self._vision.reveal(context.module, item)
+                    self.vision.reveal(context.module, item)
         context.written = outer
         if error := unique.hidden_type_error():
             recover(context, error)
@@ -154,7 +153,8 @@ class ModuleInference:
             case s.Classes():
                 return declare_classes(context, self._check, item)
             case s.RecursiveModules():
-                return self._define_recursive(item)
+                with self._keeping_weak():
+                    return define_recursive(self, item)
             case s.Open(span, expr):
                 module, bindings = self._bind(expr)
                 self.scope.open(self.scope.contents(span, module).names)
@@ -178,42 +178,21 @@ class ModuleInference:
             bindings = [] if defined.module is module else [t.BindModule(defined.module, module)]
         return [] if item.name == "_" else [defined], bindings
 
-    def _define_recursive(self, item: s.RecursiveModules) -> Checked:
-        context, path, mark, level = self.context, self.context.path, self.scope.mark(), self.context.level
-        written = [(each, each.body) for each in item.definitions if isinstance(each.body, s.Constrained)]
-        specifications = [s.ModuleSpecification(each.span, each.name, body.type) for each, body in written]
-        group = recursive_signatures(self.signatures, specifications)
-        self.scope.add(*items_of(group))
-        doubts, earlier, members, bodies = context.log.doubts, len(context.weak), [], []
-        for (_, body), module in zip(written, group.modules, strict=True):
-            context.path, place = f"{path}{module.name}.", context.module.child(module.name)
-            place.level = module.level
-            with self._vision.of(place, module):
-                members.append(t.RecursiveModule(body.module.span, module, self._fill(body.module, place)))
-            bodies.append(place)
-        context.path = path
-        self.scope.restore(mark)
-        try:
-            require_recursive_inclusion([each.span for each in members], bodies, group)
-            members = order_modules(members)
-        except CompileError as error:  # the rest of the program sees only the signatures
-            recover(context, error if context.log.doubts == doubts else Cascade(item.span))
-        for module in group.modules:
-            module.is_incomplete = False
-        keep_weak(islice(reversed(context.weak), len(context.weak) - earlier), level)
-        return items_of(group), [t.RecursiveModules(members)]
-
     def _bind(self, expr: s.ModuleExpr, name: str = "") -> tuple[Module, list[t.Binding]]:
         """A module that programs can reach at run time: the one that is named, or else a new one."""
         if isinstance(expr, s.Name):
             return self.scope.module(expr), []
-        context, level, earlier = self.context, self.context.level, len(self.context.weak)
-        place = context.module.child(name)
-        place.level = context.level = level + 1  # so that no variable from before can stand for its types
-        with self._vision.of(place, self._vision.counterpart(context.module, name)):
-            code = self._fill(expr, place)
-        keep_weak(islice(reversed(context.weak), len(context.weak) - earlier), level)  # nor any of its own, from now
-        return place, [t.BindModule(place, code)]
+        context, place = self.context, self.context.module.child(name)
+        with self._keeping_weak(), self.vision.of(place, self.vision.counterpart(context.module, name)):
+            place.level = context.level = context.level + 1  # so that no variable from before can stand for its types
+            return place, [t.BindModule(place, self.fill(expr, place))]
+
+    @contextmanager
+    def _keeping_weak(self) -> Iterator[None]:
+        """Afterwards, the weak variables of a module cannot stand for its types either."""
+        weak, level, earlier = self.context.weak, self.context.level, len(self.context.weak)
+        yield
+        keep_weak(islice(reversed(weak), len(weak) - earlier), level)
 
     def _include(self, span: Span, source: Module, bindings: list[t.Binding]) -> Checked:
         """Items are shared with their source, unless its path may be lost. Then the items must not depend on it."""
@@ -227,7 +206,7 @@ class ModuleInference:
             items = [replace(each, is_alias=True) if isinstance(each, Submodule) else each for each in items]
         return items, bindings
 
-    def _fill(self, expr: s.ModuleExpr, place: Module) -> t.ModuleCode:
+    def fill(self, expr: s.ModuleExpr, place: Module) -> t.ModuleCode:
         module, code = self._module(expr, place)
         if module is not place:
             Substitution().copy(module, place, True)
@@ -245,7 +224,7 @@ class ModuleInference:
                     return place, t.Structure(place, self.items(items))
             case s.Constrained(_, inner, written):
                 doubts = context.log.doubts
-                with self._vision.of(hidden := place.child(), self._vision.counterpart(place)):
+                with self.vision.of(hidden := place.child(), self.vision.counterpart(place)):
                     module, code = self._module(inner, hidden)
                 signature = self.signatures.signature(written, place)
                 try:
@@ -261,7 +240,7 @@ class ModuleInference:
                 self._in_applicative = parameter.type is not None
                 try:
                     with self.signatures.functor(parameter, place) as functor:
-                        code = self._fill(body, functor.result)
+                        code = self.fill(body, functor.result)
                 finally:
                     context.path, self._in_applicative = outer
                 return place, t.Functor(context.source, functor.parameter, code)

@@ -108,7 +108,15 @@ def require_recursive_inclusion(spans: list[Span], bodies: list[Module], group: 
         unrolled = [_unrolled(body, group.modules, unrolled) for body in bodies]
     for span, body, draft in zip(spans, bodies, group.drafts, strict=True):
         actual = _unrolled(body, group.modules, unrolled)
+        actual.spans = _spans_by_name(body, actual)
         require_inclusion(span, actual, draft, substitution=_replacing(group.earlier, unrolled))
+
+
+def _spans_by_name(body: Module, copy: Module) -> dict[object, Span]:
+    spans: dict[object, Span] = {}
+    for own, copied in zip(body.names.tables(), copy.names.tables(), strict=True):
+        spans |= {copied[name]: body.spans[each] for name, each in own.items() if each in body.spans}
+    return spans
 
 
 def _unrolled(body: Module, signatures: list[Module], replacements: list[Module]) -> Module:

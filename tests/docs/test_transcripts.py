@@ -10,6 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 PAGES = [
     "README.md",
+    "docs/modules.md",
     *(f"docs/{name}.md" for name in ("tutorial", "language", "lazy", "messages", "observe", "repl", "architecture")),
 ]
 BLOCK = re.compile(r"^```(ocaml|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
