@@ -58,7 +58,7 @@ _NAMES = """
 
     %obj_is_int Obj.is_int  %obj_size Obj.size  %obj_field Obj.field  %obj_set_field Obj.set_field
     caml_obj_tag Obj.tag  caml_obj_block Obj.new_block  caml_obj_dup Obj.dup  caml_obj_with_tag Obj.with_tag
-    caml_obj_reachable_words Obj.reachable_words
+    caml_obj_reachable_words Obj.reachable_words  caml_ba_reshape Bigarray.reshape
     caml_output_value Marshal.to_channel  caml_output_value_to_bytes Marshal.to_bytes
     caml_output_value_to_string Marshal.to_string  caml_input_value Marshal.from_channel
     caml_input_value_from_bytes Marshal.from_bytes  caml_marshal_data_size Marshal.data_size
@@ -102,6 +102,8 @@ def builtin_names() -> dict[str, str]:
             sizes = {"16": "uint16", "32": "int32", "64": "int64"}
             family(f"%caml_{type_}_get*{unchecked}", "String.get_*_ne", renamed=sizes)
             family(f"%caml_{type_}_set*{unchecked}", "Bytes.set_*_ne", renamed=sizes)
+    for unchecked in ("", "u"):
+        family(f"%caml_bigstring_*{unchecked}", "Bigstrings.*", "get16 get32 get64 set16 set32 set64")
     for type_ in ("int32", "int64", "nativeint"):
         module = type_.capitalize()
         family(f"%{type_}_*", f"{module}.*", "neg add sub mul div of_int to_int", _ON_SIZED | _SHIFTS)
@@ -111,6 +113,8 @@ def builtin_names() -> dict[str, str]:
         family(f"%caml_ba_*_{rank}", f"Bigarray.Array{rank}.*", "set unsafe_set", {"ref": "get"})
         names[f"%caml_ba_unsafe_ref_{rank}"] = f"Bigarray.Array{rank}.unsafe_get"
         names[f"%caml_ba_dim_{rank}"] = f"Bigarray.Array3.dim{rank}"
+    renamed = {"dim": "nth_dim", "get_generic": "get", "set_generic": "set", "sub": "sub_left", "slice": "slice_left"}
+    family("caml_ba_*", "Bigarray.Genarray.*", "create num_dims kind layout change_layout blit fill", renamed)
     family("caml_*_float", "Float.*", _MATH)
     family("caml_sys_*", "Sys.*", "file_exists is_directory remove rename getenv time chdir mkdir rmdir getcwd")
     family("caml_gc_*", "Gc.*", "stat quick_stat counters minor_words minor major full_major")

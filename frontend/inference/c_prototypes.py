@@ -12,7 +12,7 @@ import re
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
-from mlc.frontend.core.c_functions import CType, Prototype
+from mlc.frontend.core.c_functions import BIGARRAY_ADDRESS, CType, Prototype
 from mlc.frontend.inference.context import Context
 from mlc.frontend.typesystem import types
 from mlc.frontend.typesystem.types import Applied, External, Type
@@ -66,8 +66,8 @@ def _unmarked(context: Context, type_: Type) -> CType | None:
     expanded, head = expand(type_), _head(type_)
     if head in _UNMARKED or not isinstance(expanded, Applied):
         return _UNMARKED.get(head)
-    if head.home and head.home.name.startswith("Bigarray") and len(expanded.arguments) == 3:
-        return CType.BIGARRAY if head is context.scope.units.internal("Bigarrays").names.types["t"] else None
+    if head.opaque:  # as the library's records are, and no program's
+        return CType.BIGARRAY if head.fields and head.fields[BIGARRAY_ADDRESS].name == "_address" else None
     contents = expanded.arguments if head is types.ARRAY else [each.type for each in head.fields or ()]
     is_flat = contents and "unboxed" not in head.attributes and not (head.fields and context.options.is_lazy)
     return CType.DOUBLES if is_flat and all(_head(each) is types.FLOAT.head for each in contents) else None

@@ -126,7 +126,7 @@ def library_value(context: Context, path: str) -> Value:
     first, *inner, name = path.split(".")
     module = context.scope.units.internal(first)
     for step in inner:
-        module = module.names.modules[step]
+        module = (module.internal or module).names.modules[step]
     return (module.internal or module).names.values[name]
 
 

@@ -3,6 +3,7 @@
 include Unix_errors
 include Unix_descriptors
 include Unix_files
+include Unix_mapping
 include Unix_processes
 include Unix_time
 include Unix_users

@@ -16,6 +16,7 @@ let single_write_substring file ~buf ~pos ~len = single_write_substring file buf
 let lseek file offset ~mode = lseek file offset mode
 let truncate path ~len = truncate path len
 let ftruncate file ~len = ftruncate file len
+let map_file file ?pos ~kind ~layout ~shared ~dims = map_file file ?pos kind layout shared dims
 let rename ~src ~dst = rename src dst
 let link ?follow ~src ~dst = link ?follow src dst
 let chmod path ~perm = chmod path perm

@@ -46,6 +46,12 @@ let () =
   fails "folder" (fun () -> in_channel_of_descr (openfile "." [] 0));
   fails "terminal" (fun () -> tcgetattr file);
   fails "unknown" (fun () -> raise (Unix_error (EUNKNOWNERR 122, error_message EISDIR, "\n")));
+  let mapped = Bigarray.array1_of_genarray (map_file file ~pos:4098L Bigarray.char Bigarray.c_layout true [| 3 |]) in
+  Bigarray.Array1.fill mapped 'm';
+  show "mapped" (fun () -> String.escaped (String.sub (contents "a") 4097 4));
+  let rows width = map_file file Bigarray.int8_unsigned Bigarray.fortran_layout false [| width; -1 |] in
+  show "rows" (fun () -> string_of_int (Bigarray.Genarray.nth_dim (rows 3) 1));
+  fails "uneven" (fun () -> rows 2);
   UnixLabels.rename ~dst:"e" ~src:"c";
   List.iter unlink [ "a"; "b"; "d"; "e" ];
   chdir "..";
