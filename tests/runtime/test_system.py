@@ -18,7 +18,7 @@ def assert_as_ocamlopt(result, name):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_executable(name, build, execute):
-    executable = build(FOLDER / f"{name}.ml", optimising=name in ("externals", "processes"))
+    executable = build(FOLDER / f"{name}.ml", optimising=name == "externals")
     assert_as_ocamlopt(execute(executable), name)
     assert_as_ocamlopt(execute(executable, MLC_NURSERY="4K", MLC_VERIFY_HEAP="collections"), name)
 
@@ -65,6 +65,20 @@ def test_other_threads_collect_while_one_is_blocked(build, execute):
     let () = try ignore (Unix.fork ()) with Failure message -> print_string (", " ^ message)"""
     result = execute(build(program, optimising=False), MLC_THREADS="2")
     assert result.stdout == b"done, Unix.fork may not be called once other threads have started"
+
+
+def test_c_is_given_the_elements_of_a_bigarray(build, execute):
+    program = """open Bigarray
+    external fill : (char, 'b, 'c) Array1.t -> (int [@untagged]) -> (int [@untagged]) -> unit = "unused" "memset"
+    let a = Array1.of_array char c_layout [| '.'; '.'; '.' |]
+    let () = fill (Array1.sub a 1 1) 65 1; for i = 0 to 2 do print_char a.{i} done"""
+    assert execute(build(program, optimising=False)).stdout == b".A."
+
+
+def test_a_forked_child_leaves_the_log_to_its_parent(mlc):
+    program = """let f = observe "f" succ
+    let () = match Unix.fork () with 0 -> ignore (f 1) | child -> ignore (Unix.waitpid [] child); ignore (f 5)"""
+    assert mlc("run", "--engine", "interp", "-e", program).stderr == b"-- f\n{ \\ 5 -> 6 }\n"
 
 
 def test_a_terminal_keeps_the_settings_that_are_not_changed(build):

@@ -84,17 +84,14 @@ let stdout = _out_channel 1 (_file 1)
 let stderr = _out_channel 2 (_file 2)
 let _opened : out_channel list ref = ref []
 
-(* Unix may close a descriptor behind its channel. So an idle channel is forgotten when another is made for the same
-   descriptor. It is left with no room, which has [_put] remember it if it is used again. *)
+let rec _without descriptor = function
+  | [] -> []
+  | each :: rest ->
+    if each._output._descriptor = descriptor then _without descriptor rest else each :: _without descriptor rest
+
 let _writing descriptor =
   let channel = _out_channel (_unique_number ()) (_file descriptor) in
-  let rec still_open = function
-    | [] -> []
-    | ({ _output = file; _ } as each) :: rest ->
-      if file._descriptor = descriptor && file._stop = 0 then file._room <- 0;
-      if file._room > 0 then each :: still_open rest else still_open rest
-  in
-  _opened := channel :: still_open !_opened;
+  _opened := channel :: _without (-1) !_opened;
   channel
 
 let open_out_gen flags permissions path = _writing (_open_file flags permissions path)
@@ -106,14 +103,15 @@ let rec _drain file =
   if file._first < file._stop then
     let written = _write file._descriptor file._buffer file._first (file._stop - file._first) in
     if written >= 0 then (file._first <- file._first + written; file._offset <- file._offset + written; _drain file)
+    else if written = _interrupted then (_run_handlers (); _drain file)
     else written
   else (file._first <- 0; file._stop <- 0; 0)
 
-let rec flush channel =
+let flush { _output = file; _ } =
   let ticket = Locks.take Locks.channels in
-  let outcome = _drain channel._output in
+  let outcome = _drain file in
   Locks.release ticket;
-  if outcome = _interrupted then (_run_handlers (); flush channel) else ignore (_checked outcome)
+  ignore (_checked outcome)
 
 let flush_all () =
   let rec flush_each = function
@@ -132,11 +130,7 @@ let rec _put channel text first count =
   file._stop <- file._stop + now;
   Locks.release ticket;
   if now = free && count > 0 then begin
-    if file._room = 0 then begin
-      ignore (_checked (_write file._descriptor file._buffer 0 0));
-      file._room <- _buffer_size;
-      _opened := channel :: !_opened
-    end;
+    if file._room = 0 then ignore (_checked (_write file._descriptor file._buffer 0 0));
     flush channel;
     _put channel text (first + now) (count - now)
   end

@@ -25,6 +25,10 @@ let stdin = _descriptor 0
 let stdout = _descriptor 1
 let stderr = _descriptor 2
 
+(* For a descriptor that the system has just given. Any channel that still has its number was closed behind its back,
+   and must not be kept, or flushed at the end. *)
+let _fresh number = Channels.(_opened := _without number !_opened); _descriptor number
+
 type open_flag =
   | O_RDONLY | O_WRONLY | O_RDWR | O_NONBLOCK | O_APPEND | O_CREAT | O_TRUNC | O_EXCL | O_NOCTTY | O_DSYNC | O_SYNC
   | O_RSYNC | O_SHARE_DELETE | O_CLOEXEC | O_KEEPEXEC
@@ -47,7 +51,7 @@ let _open_bits = function
 
 let openfile path flags (permissions : file_perm) =
   let bits = List.fold_left (fun bits flag -> bits lor _open_bits flag) 0 flags in
-  _descriptor (_on_path "open" path (fun path -> _open path bits permissions))
+  _fresh (_on_path "open" path (fun path -> _open path bits permissions))
 
 let close file = _done "close" (_close file)
 let fsync file = _done "fsync" (_fsync file)
@@ -116,7 +120,7 @@ let set_close_on_exec file = _closed_on_exec "set_close_on_exec" file true
 let clear_close_on_exec file = _closed_on_exec "set_close_on_exec" file false
 
 let dup ?(cloexec = false) file =
-  _descriptor (_checked "dup" (_fcntl file (if cloexec then Linux.f_dupfd_cloexec else Linux.f_dupfd) 0))
+  _fresh (_checked "dup" (_fcntl file (if cloexec then Linux.f_dupfd_cloexec else Linux.f_dupfd) 0))
 
 let dup2 ?cloexec source target =
   if source = target then Option.iter (_closed_on_exec "dup2" target) cloexec
@@ -125,7 +129,7 @@ let dup2 ?cloexec source target =
 let _pair call make =
   let ends = C_data.zeros (2 * Linux.int_size) in
   _done call (make ends);
-  (_descriptor (C_data.get ends (Int 0)), _descriptor (C_data.get ends (Int Linux.int_size)))
+  (_fresh (C_data.get ends (Int 0)), _fresh (C_data.get ends (Int Linux.int_size)))
 
 let pipe ?(cloexec = false) () = _pair "pipe" (fun ends -> _pipe2 ends (if cloexec then Linux.o_cloexec else 0))
 

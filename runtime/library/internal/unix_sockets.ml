@@ -23,13 +23,13 @@ external _setsockopt : file_descr -> int -> int -> bytes -> int -> int = "C stat
 let _exec_flag cloexec = if cloexec then Linux.sock_cloexec else 0
 
 let socket ?(cloexec = false) domain kind protocol =
-  _descriptor (_checked "socket" (_socket (_family domain) (_type_number kind lor _exec_flag cloexec) protocol))
+  _fresh (_checked "socket" (_socket (_family domain) (_type_number kind lor _exec_flag cloexec) protocol))
 
 let socketpair ?(cloexec = false) domain kind protocol =
   _pair "socketpair" (_socketpair (_family domain) (_type_number kind lor _exec_flag cloexec) protocol)
 
 let accept ?(cloexec = false) socket =
-  _with_sockaddr (fun data length -> _descriptor (_checked "accept" (_accept4 socket data length (_exec_flag cloexec))))
+  _with_sockaddr (fun data length -> _fresh (_checked "accept" (_accept4 socket data length (_exec_flag cloexec))))
 
 let _given sockaddr call = let structure = _structure_of sockaddr in call structure (String.length structure)
 let bind socket sockaddr = _done "bind" (_given sockaddr (_bind socket))
