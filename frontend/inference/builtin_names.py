@@ -73,6 +73,9 @@ _NAMES = """
     %max_wosize Builtins.max_array_length  %ostype_unix Builtins.is_unix  %ostype_win32 Builtins.is_windows
     %ostype_cygwin Builtins.is_windows  %backend_type Builtins.backend_type
     caml_sys_exit Ending.leave  caml_sys_system_command Sys.command  caml_sys_read_directory Sys.readdir
+    caml_sys_unsafe_getenv Sys.getenv  caml_runtime_variant Sys.runtime_variant
+    caml_register_named_value Callback.register  caml_lazy_make_forward Lazy.from_val  caml_final_register Gc.finalise
+    caml_weak_create Weak.create  caml_array_make Array.make  caml_array_create_float Array.create_float
     caml_sys_random_seed Builtins.random_seed  caml_install_signal_handler Sys.signal  caml_gc_compaction Gc.compact
 """
 
@@ -117,6 +120,7 @@ def builtin_names() -> dict[str, str]:
     family("caml_ba_*", "Bigarray.Genarray.*", "create num_dims kind layout change_layout blit fill", renamed)
     family("caml_*_float", "Float.*", _MATH)
     family("caml_sys_*", "Sys.*", "file_exists is_directory remove rename getenv time chdir mkdir rmdir getcwd")
-    family("caml_gc_*", "Gc.*", "stat quick_stat counters minor_words minor major full_major")
-    family("unix_*", "Unix.*", "getpid isatty gettimeofday time fork")
+    family("caml_gc_*", "Gc.*", "stat quick_stat counters minor_words minor major full_major major_slice get set")
+    for prefix in ("unix", "caml_unix"):
+        family(f"{prefix}_*", "Unix.*", "getpid isatty gettimeofday time fork")
     return names

@@ -147,4 +147,13 @@ let catch_break is_on = set_signal sigint (if is_on then Signal_handle (fun _ ->
 
 let _added_after_4_13 = ()
 
+type extra_prefix = Plus | Tilde
+type extra_info = extra_prefix * string
+type ocaml_release_info = { major : int; minor : int; patchlevel : int; extra : extra_info option }
+
+let ocaml_release = { major = 4; minor = 13; patchlevel = 1; extra = None }
+let development_version = false
+
+external poll_actions : unit -> unit = "run_pending"
+
 let is_regular_file path = System.on_path _file_kind path = 2

@@ -55,3 +55,9 @@ let tcsetattr file ~mode settings = tcsetattr file mode settings
 let tcsendbreak file ~duration = tcsendbreak file duration
 let tcflush file ~mode = tcflush file mode
 let tcflow file ~mode = tcflow file mode
+
+let _added_after_4_13 = ()
+
+let read_bigarray file ~buf ~pos ~len = read_bigarray file buf pos len
+let write_bigarray file ~buf ~pos ~len = write_bigarray file buf pos len
+let single_write_bigarray file ~buf ~pos ~len = single_write_bigarray file buf pos len

@@ -67,12 +67,13 @@ def test_other_threads_collect_while_one_is_blocked(build, execute):
     assert result.stdout == b"done, Unix.fork may not be called once other threads have started"
 
 
-def test_c_is_given_the_elements_of_a_bigarray(build, execute):
+def test_c_and_unix_are_given_the_elements_of_a_bigarray(build, execute):
     program = """open Bigarray
     external fill : (char, 'b, 'c) Array1.t -> (int [@untagged]) -> (int [@untagged]) -> unit = "unused" "memset"
     let a = Array1.of_array char c_layout [| '.'; '.'; '.' |]
-    let () = fill (Array1.sub a 1 1) 65 1; for i = 0 to 2 do print_char a.{i} done"""
-    assert execute(build(program, optimising=False)).stdout == b".A."
+    let () = fill (Array1.sub a 1 1) 65 1; ignore (Unix.read_bigarray Unix.stdin a 2 1)
+    let () = ignore (Unix.write_bigarray Unix.stdout a 0 3)"""
+    assert execute(build(program, optimising=False), stdin=b"xy").stdout == b".Ax"
 
 
 def test_a_forked_child_leaves_the_log_to_its_parent(mlc):

@@ -88,15 +88,18 @@ let single_write_substring file text first count =
   _sending "single_write" text first count (fun part count -> if count = 0 then 0 else _write file part count)
 
 (* It stops short only where it would block, and then not before it has written something. *)
-let write_substring file text first count =
-  _require_range "write" text first count;
+let _write_all call count write_after =
   let rec from written =
     if written = count then written
     else
-      let result = _send_once text (first + written) (count - written) (_write file) in
-      if result = -Linux.eagain && written > 0 then written else from (written + _checked "write" result)
+      let result = write_after written in
+      if result = -Linux.eagain && written > 0 then written else from (written + _checked call result)
   in
   from 0
+
+let write_substring file text first count =
+  _require_range "write" text first count;
+  _write_all "write" count (fun written -> _send_once text (first + written) (count - written) (_write file))
 
 let single_write file buffer first count = single_write_substring file (Text.freeze buffer) first count
 let write file buffer first count = write_substring file (Text.freeze buffer) first count

@@ -34,9 +34,9 @@ let _describe = function
     Some (Text.join "" [ "Unix.Unix_error(Unix."; name; ", "; quoted call; ", "; quoted argument; ")" ])
   | _ -> None
 
-(* A program has only the definitions that it reaches, so [_fail] names this one. *)
+(* It is linked wherever the exception is (see driver/compiler/library.py). *)
 let _has_printer = Printexc.register_printer _describe
-let _fail error call argument = _has_printer; raise (Unix_error (error, call, argument))
+let _fail error call argument = raise (Unix_error (error, call, argument))
 
 (* The handler of a signal that came during the call runs first, and may raise an exception of its own. *)
 let _checked_for argument call result =
@@ -51,7 +51,6 @@ let _on_path call path work = _require_path call path; _checked_for path call (w
 let _done_on_path call path work = ignore (_on_path call path work)
 
 let handle_unix_error work argument =
-  _has_printer;
   try work argument
   with Unix_error (error, call, subject) ->
     let subject = if subject = "" then "" else " on \"" ^ subject ^ "\"" in

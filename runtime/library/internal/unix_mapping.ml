@@ -1,10 +1,12 @@
-(* A file as a bigarray. *)
+(* Files and bigarrays. *)
 
 open Unix_errors
 open Unix_descriptors
 
 external _mmap : int -> int -> int -> int -> file_descr -> int -> int = "C count mmap"
 external _pwrite : file_descr -> string -> int -> int -> int = "C count pwrite"
+external _read_at : file_descr -> int -> int -> int = "C blocking count read"
+external _write_from : file_descr -> int -> int -> int = "C blocking count write"
 external _getpagesize : unit -> int = "C int getpagesize"
 
 let _most_dimensions = 16
@@ -41,3 +43,23 @@ let map_file file ?(pos = 0L) kind layout is_shared dims =
     let skip = first mod _getpagesize () and sharing = if is_shared then Linux.map_shared else Linux.map_private in
     let start = _checked "map_file" (_mmap 0 (skip + size) Linux.prot_read_write sharing file (first - skip)) in
     Bigarray._of_mapping kind layout dims ~start ~length:(skip + size) ~skip
+
+(* The buffer is named again after the call, so that it is not freed while the thread is outside the heap. *)
+let _on_bigarray call (buffer : (_, Bigarray.int8_unsigned_elt, Bigarray.c_layout) Bigarray.Array1.t) first count work =
+  if not (Text.is_range (Bigarray.Array1.dim buffer) first count) then invalid_arg ("Unix." ^ call);
+  let result = work ((Bigarray.Array1._view buffer).address + first) in
+  ignore (Sys.opaque_identity buffer);
+  result
+
+let _added_after_4_13 = ()
+
+let read_bigarray file buffer first count =
+  _on_bigarray "read_bigarray" buffer first count (fun start -> _checked "read_bigarray" (_read_at file start count))
+
+let single_write_bigarray file buffer first count =
+  _on_bigarray "single_write_bigarray" buffer first count (fun start ->
+      _checked "write_bigarray" (_write_from file start count))
+
+let write_bigarray file buffer first count =
+  _on_bigarray "write_bigarray" buffer first count (fun start ->
+      _write_all "write_bigarray" count (fun written -> _write_from file (start + written) (count - written)))
