@@ -4,6 +4,7 @@
     external cbrt : float -> float = "no" "cbrt" [@@unboxed]      a C function (c_prototypes.py)
     external ( + ) : int -> int -> int = "add"                    only in the library: a primitive of Core
     external close : int -> int = "C status close"                only in the library: a C function
+    external signal : ... = "Signals.signal"                      only in the library: another module's value
 
 As in OCaml, the declared type is trusted. It has as many parameters as it is written with arrows.
 """
@@ -101,6 +102,8 @@ def _in_library(context: Context, item: s.External) -> Value:
     if item.primitive.startswith("C "):
         function = CFunction(library_prototype(item.primitive, _parts(scheme)[:-1]))
         return Value(item.name, scheme, primitive=function, is_external=True)
+    if "." in item.primitive:  # another module's value: only a program that reaches it waits for that module
+        return Value(item.name, scheme, symbol=item.primitive)
     name, _, index = item.primitive.partition(":")
     if (op := named_by_external(name)) is None:
         raise CompileError(item.span, f"unknown primitive `{item.primitive}`")

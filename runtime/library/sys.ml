@@ -100,18 +100,9 @@ end
 
 type signal_behavior = Signal_default | Signal_ignore | Signal_handle of (int -> unit)
 
-let signal number behavior =
-  let earlier =
-    match behavior with
-    | Signal_default -> Signals.replace number Default None
-    | Signal_ignore -> Signals.replace number Ignore None
-    | Signal_handle handler -> Signals.replace number Note (Some handler)
-  in
-  match earlier with
-  | Note, Some handler -> Signal_handle handler
-  | Ignore, _ -> Signal_ignore
-  | _ -> Signal_default
+external _signal : int -> signal_behavior -> signal_behavior = "Signals.signal"
 
+let signal = _signal
 let set_signal number behavior = ignore (signal number behavior)
 
 let sigabrt = -1

@@ -39,13 +39,21 @@ let rec dispatch () =
     dispatch ()
   end
 
-(* Gives the earlier action, and the earlier handler. *)
-let replace signal action handler =
+let signal signal (behavior : Sys.signal_behavior) : Sys.signal_behavior =
   let number = to_system signal in
   if not (is_known number) then invalid_arg "Sys.signal: unavailable signal";
+  let action, handler =
+    match behavior with
+    | Signal_default -> (Default, None)
+    | Signal_ignore -> (Ignore, None)
+    | Signal_handle handler -> (Note, Some handler)
+  in
   let earlier_handler = handlers.(number) in
   Pending.on_signals dispatch;
   handlers.(number) <- handler;
   let earlier = set_action number action in
   if earlier < 0 then raise (Sys_error (System.error_text (-earlier)));
-  ((C_data.of_rank earlier : action), earlier_handler)
+  match (C_data.of_rank earlier : action), earlier_handler with
+  | Note, Some handler -> Signal_handle handler
+  | Ignore, _ -> Signal_ignore
+  | _ -> Signal_default
