@@ -154,14 +154,14 @@ class Substitution:
         return self._modules[module]
 
     def declaration(self, declaration: Declaration) -> Declaration:
+        if self._identified:
+            declaration = self._identified._declarations.get(declaration, declaration)
         if declaration.home is None:
             return declaration
         if package := declaration.package:
             from mlc.frontend.typesystem.packages import package_head
 
             return package_head(self.signature(package.signature), package.names)
-        if self._identified:
-            declaration = self._identified._declarations.get(declaration, declaration)
         if declaration not in self._declarations:
             home = self.module(declaration.home)
             around = next((each for each in declaration.home.lineage() if each in self._strengthened), None)
