@@ -8,11 +8,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-PAGES = [
-    "README.md",
-    "docs/modules.md",
-    *(f"docs/{name}.md" for name in ("tutorial", "language", "lazy", "messages", "observe", "repl", "architecture")),
-]
+DOCS = "tutorial language modules system external lazy messages observe repl architecture"
+PAGES = ["README.md", *(f"docs/{name}.md" for name in DOCS.split())]
 BLOCK = re.compile(r"^```(ocaml|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"\(\* (\S+) \*\)")
 COMMAND = re.compile(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
