@@ -13,7 +13,7 @@ from functools import partial
 from mlc.frontend.base.diagnostics import Cascade, CompileError, Label
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
-from mlc.frontend.core.primitives import Op
+from mlc.frontend.core.ir import Block
 from mlc.frontend.inference import class_members as members
 from mlc.frontend.inference.context import Check, Context
 from mlc.frontend.inference.object_scope import (
@@ -55,14 +55,17 @@ class BodyInference:
         self._check = check
         self._class = class_
         self.type = members.empty_class_type(class_.level)
-        self._body = Body(class_, self.type, Value("self", self.type.self_type), is_immediate)
+        self._body = Body(
+            class_, self.type, Value("self", self.type.self_type), Value("private", SOME_BLOCK), is_immediate
+        )
         self._object = Value("object", SOME_BLOCK)  # the one that is being made
         self.initial_values: list[t.Expr] = []
         self._effects: list[t.Expr] = []  # what the second stage does to the new object
+        self._initializers = 0
         self._own: dict[tuple[str, str], Span] = {}
         self._later: list[Callable[[], None]] = []  # the second reading
-        self._installed: dict[str, s.Method] = {}  # its methods, less those that a later `inherit` overrides
-        self._definitions: list[tuple[t.Expr, t.Expr]] = []
+        self._installed: set[str] = set()  # its methods, less those that a later `inherit` overrides
+        self._definitions: dict[str, t.Expr] = {}
 
     def check(self, written: s.Object) -> t.Expr:
         """Adds to the first stage of the class, and gives the second."""
@@ -78,6 +81,9 @@ class BodyInference:
             for action in self._later:
                 action()
         members.publish_methods(context, self.type, written.span)
+        if called := sorted(self._body.private_calls):
+            table = o.Runtime("private_table", [t.use(class_.scope), o.MethodNumbers(called)])
+            class_.steps.append((self._body.private_table, table))
         methods = o.Methods(class_.scope, Value("first_slot", INT), self._object, self._definitions)
         class_.steps.append((methods.first_slot, methods))
         operands: list[t.Expr] = [t.use(class_.scope), t.use(class_.given)]
@@ -121,8 +127,10 @@ class BodyInference:
             case s.Method():
                 self._method(member)
             case s.Initializer(span, body):
-                cell = t.use(self._class.step("initializer", "initializer_cell"))
-                self._later.append(lambda: self._definitions.append((cell, self._function(span, body, UNIT))))
+                self._initializers += 1
+                name = f"initializer {self._initializers}"  # a private method that no class type shows
+                self._class.step("_", "add_initializer", o.MethodNumbers([name]))
+                self._later.append(lambda: self._definitions.update({name: self._function(span, body, UNIT)}))
             case s.TypeEquation():
                 members.equate(self._context, member)
 
@@ -141,16 +149,15 @@ class BodyInference:
         )
         if member.overrides and not overridden:
             raise CompileError(member.span, "this `inherit!` overrides no method and no instance variable")
-        numbers = _block([o.MethodNumber(name) for name in parent.methods])
+        numbers = o.MethodNumbers(list(parent.methods))
         methods = {name: type_ for name, type_ in parent.methods.items() if name in parent.defined}
         members.inherit_members(context, self.type, member.parent.span, parent)
         for name in parent.variables:
             self._bind_variable(name)
-        names = _block([t.Literal(name.encode()) for name in parent.variables])
+        names = t.Literal(Block(0, [name.encode() for name in parent.variables]))
         outer.steps += [(inner.scope, o.Runtime("narrow", [t.use(outer.scope), numbers, names])), *inner.steps]
         self._effects.append(construction)
-        for name in methods:
-            self._installed.pop(name, None)
+        self._installed -= methods.keys()
         if member.alias:
             self._bind(member.alias, ParentName(self._body, methods, outer.step(member.alias, "method_table")))
 
@@ -204,7 +211,7 @@ class BodyInference:
         if member.body:
             self._require_first(member, "method", name in self.type.defined)
             self.type.defined.add(name)
-            self._installed[name] = member
+            self._installed.add(name)
             self._later.append(partial(self._define, member, member.body, type_))
 
     # The second reading
@@ -220,15 +227,9 @@ class BodyInference:
             message = f"this has type {context.show(type_)}, which is less general than the method `{name}`"
             raise CompileError(body.span, message, f"the method has type {context.show(scheme)}")
         if name in self._installed:
-            cell = o.Runtime("method_cell", [t.use(self._class.scope), o.MethodNumber(name)])
-            self._definitions.append((cell, function))
+            self._definitions[name] = function
 
     def _function(self, span: Span, body: s.Expr, type_: Type) -> t.Expr:
         function = t.lambda_of(span, self._body.self_value, self._check(body, type_))
         self._require_own_self(span)
         return function
-
-
-def _block(fields: list[t.Expr]) -> t.Expr:
-    """objects.ml takes it for an array."""
-    return t.Primitive(Op.BLOCK if fields else Op.ARRAY, fields, SOME_BLOCK)

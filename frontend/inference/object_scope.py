@@ -51,9 +51,10 @@ class Body:
     class_: ClassInProgress
     type: ClassType
     self_value: Value  # the first parameter of every method
+    private_table: Value  # of the private methods that it calls, as the whole class defines them
     is_immediate: bool
     slots: dict[str, Value] = field(default_factory=dict)  # of its instance variables
-    cells: dict[str, Value] = field(default_factory=dict)  # of the private methods that it calls
+    private_calls: set[str] = field(default_factory=set)
 
     def variable(self, name: str, object_: Value) -> GetVariable:
         return GetVariable(t.use(object_), t.use(self.slots[name]), self.type.variables[name].type)

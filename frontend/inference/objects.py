@@ -99,7 +99,7 @@ def _send(context: Context, check: Check, expr: s.Send) -> tuple[t.Expr, Type]:
     if isinstance(meaning, ParentName):
         if name not in meaning.methods:
             raise _no_method(expr, "this parent defines", meaning.methods)
-        method = o.Runtime("method_in", [t.use(meaning.table), o.MethodNumber(name)])
+        method = o.MethodIn(t.use(meaning.table), name)
         return _on_self(context, meaning.body, method, meaning.methods[name])
     if isinstance(meaning, SelfName) and name not in meaning.body.type.row.tags:
         return _send_privately(context, expr, meaning.body)
@@ -125,9 +125,8 @@ def _send_privately(context: Context, expr: s.Send, body: Body) -> tuple[t.Expr,
         if not body.class_.is_virtual:
             raise _no_method(expr, "this object has", body.type.methods)
         private[name] = Variable(body.class_.level)
-    if name not in body.cells:
-        body.cells[name] = body.class_.step(f"cell_of_{name}", "method_cell", o.MethodNumber(name))
-    return _on_self(context, body, o.Runtime("contents", [t.use(body.cells[name])]), private[name])
+    body.private_calls.add(name)
+    return _on_self(context, body, o.MethodIn(t.use(body.private_table), name), private[name])
 
 
 def _on_self(context: Context, body: Body, method: t.Expr, scheme: Type) -> tuple[t.Expr, Type]:

@@ -26,13 +26,7 @@ if TYPE_CHECKING:
     from mlc.frontend.lowering.expressions import Lowering
 
 _TABLE = 1  # the field of an object that holds its methods
-_RESULTS = {
-    "contents": Kind.FUNCTION,
-    "method_in": Kind.FUNCTION,
-    "add_class": Kind.FUNCTION,
-    "variable_slot": Kind.INT,
-    "define_class": Kind.INT,
-}
+_RESULTS = {"add_class": Kind.FUNCTION, "variable_slot": Kind.INT, "define_class": Kind.INT}  # the rest give blocks
 
 
 @node
@@ -87,8 +81,11 @@ class ObjectLowering:
             case o.Runtime(function, operands):
                 codes = [self._lowering.expr(each, depth) for each in operands]
                 return _runtime(function, codes, _RESULTS.get(function, Kind.POINTER))
-            case o.MethodNumber(name):
-                return c.Const(self._setting.number(name))
+            case o.MethodNumbers(names):
+                return self._numbers(names)
+            case o.MethodIn(table, name):
+                number = c.Const(self._setting.number(name))
+                return c.Prim(Op.FIELD_AT, [self._lowering.expr(table, depth), number], Kind.FUNCTION)
             case o.IsUnboxed(type_):
                 return c.Const(int(not self._lowering.has_thunks and kind_of(type_, self._frame) is Kind.FLOAT))
             case o.GetVariable():
@@ -102,6 +99,9 @@ class ObjectLowering:
             case o.ImmediateObject(class_):
                 return self._immediate(class_, depth)
         raise AssertionError(f"{expr} is a call")
+
+    def _numbers(self, methods: list[str]) -> c.Expr:
+        return c.Const(c.Block(0, [self._setting.number(each) for each in methods]))
 
     # Instance variables. One that may be a float may be unboxed, which only its slot can tell.
 
@@ -143,25 +143,20 @@ class ObjectLowering:
             code = c.Let(binder, c.Prim(Op.FIELD, [c.Var(index)], binder.kind, index), code)
         names = c.Prim(Op.BLOCK, [c.Var(index) for index in reversed(range(count))], Kind.POINTER)
         sealed = c.Seq(_runtime("seal", [c.Var(count - 1)], Kind.INT), names)
-        plan = c.Let(
-            binders[0],
-            _runtime("new_scope", [c.Const(0)]),
-            self._first_stage(class_, table, binders, first + 1, sealed),
-        )
-        known: c.Expr = c.Const(0)
-        if not free_levels(plan, first):
+        stage = self._first_stage(class_, table, binders, first + 1, sealed)
+        make = c.Lambda([c.Binder("_", Kind.INT)], c.Let(binders[0], _runtime("new_scope", [c.Const(0)]), stage))
+        plan: c.Expr = c.Apply(make, [c.Const(0)], Kind.POINTER)
+        if not free_levels(make, depth):
             self._setting.immediate_objects += 1
-            known = _runtime("known_plan", [c.Const(self._setting.immediate_objects)])
-            plan = _runtime("keep_plan", [c.Const(self._setting.immediate_objects), plan])
-        chosen = c.if_then_else(c.Prim(Op.IS_INT, [c.Var(0)], Kind.INT), plan, c.Var(0))
-        binder = c.Binder("plan", Kind.POINTER)
-        return c.Let(binder, c.Let(binder, known, chosen), code)
+            plan = _runtime("plan", [c.Const(self._setting.immediate_objects), make])
+        return c.Let(c.Binder("plan", Kind.POINTER), plan, code)
 
     def _enter_stage(self, class_: o.Class, depth: int) -> list[c.Binder]:
         """Its scope, the names of its steps, and the object that it is given."""
-        values = [class_.scope, *(value for value, _ in class_.steps), class_.given]
-        self._frame.places |= {value: level for level, value in enumerate(values, depth)}
-        return [c.Binder(each.name, kind_of(each.type, self._frame)) for each in values]
+        values = [class_.scope, *(value for value, _ in class_.steps)]
+        self._frame.places |= {value: level for level, value in enumerate([*values, class_.given], depth)}
+        binders = [c.Binder(each.name, kind_of(each.type, self._frame)) for each in values]
+        return [*binders, self._lowering.binder(class_.given.name, Kind.POINTER)]
 
     def _construction(self, class_: o.Class, table: _Table, depth: int) -> c.Expr:
         self._setting.tables.append(table)
@@ -175,8 +170,9 @@ class ObjectLowering:
             level = depth + index
             if isinstance(step, o.Methods):
                 captured, functions = table.filling[step]
-                for (cell, _), function in reversed(list(zip(step.definitions, functions, strict=True))):
-                    rest = c.Seq(_runtime("fill", [self._lowering.expr(cell, level + 1), function], Kind.INT), rest)
+                operands = [self._frame.reference(step.scope, level + 1), self._numbers(list(step.definitions))]
+                defined = _runtime("define", [*operands, c.Prim(Op.BLOCK, [*functions], Kind.POINTER)], Kind.INT)
+                rest = c.Seq(defined, rest) if functions else rest
                 code = _runtime("reserve", [self._frame.reference(step.scope, level), c.Const(captured)], Kind.INT)
             else:
                 code = self._lowering.expr(step, level)
@@ -186,9 +182,8 @@ class ObjectLowering:
     def _methods(self, methods: o.Methods, depth: int) -> c.Expr:
         """In the second stage: stores what they capture."""
         lowering, table = self._lowering, self._setting.tables[-1]
-        functions = [
-            code for _, each in methods.definitions if isinstance(code := lowering.expr(each, depth), c.Lambda)
-        ]
+        codes = [lowering.expr(each, depth) for each in methods.definitions.values()]
+        functions = [each for each in codes if isinstance(each, c.Lambda)]  # as all are
         levels = sorted(
             {level for each in functions for level in free_levels(each, depth) if level not in table.visible}
         )

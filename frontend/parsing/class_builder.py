@@ -33,6 +33,12 @@ def _require_virtual(span: Span, marks: Marks) -> None:
         raise CompileError(span, "syntax error: expected `=` after this", "only what is `virtual` has no definition")
 
 
+def _refuse_modules(pattern: s.Pattern) -> None:
+    for part in s.nodes_in(pattern):
+        if isinstance(part, s.UnpackPattern) and part.name != "_":
+            raise CompileError(part.span, "a class cannot unpack a module", "unpack it inside the methods that use it")
+
+
 class ClassBuilder(TreeBuilder):
     # Expressions
 
@@ -144,9 +150,16 @@ class ClassBuilder(TreeBuilder):
         return self.class_fun(span, [parameter], body)
 
     def class_fun(self, span: Span, parameters: list[Parameter], body: s.Expr) -> s.Expr:
-        if any(isinstance(each, list) for each in parameters):
-            raise CompileError(span, "syntax error: a class cannot take `(type ...)`", "write `class ['a] c = ...`")
+        for each in parameters:
+            if isinstance(each, list):
+                raise CompileError(span, "syntax error: a class cannot take `(type ...)`", "write `class ['a] c = ...`")
+            _refuse_modules(each[2])
         return self.fun(span, parameters, body)
+
+    def class_let(self, span: Span, definition: s.Definition, body: s.Expr) -> s.Expr:
+        for binding in definition.bindings:
+            _refuse_modules(binding.pattern)
+        return s.Let(span, definition, body)
 
     # Class types
 

@@ -24,7 +24,17 @@ class Runtime:
 
 
 @node
-class MethodNumber:
+class MethodNumbers:
+    """An array of them."""
+
+    names: list[str]
+
+
+@node
+class MethodIn:
+    """For a call that does not go through the object's own table."""
+
+    table: Expr
     name: str
 
 
@@ -65,16 +75,16 @@ class SetVariable:
 
 @node
 class Methods:
-    """Those of one `object ... end`, with its initializers. Each is a function of self, and has a cell to fill.
+    """Those of one `object ... end`, with its initializers. Each is a function of self.
 
-    It stands in both stages. The first fills the cells, and reserves slots for the variables from around the object
+    It stands in both stages. The first puts them in the table, and reserves slots for the variables from around the object
     that the methods use. The second stores those variables in the new object.
     """
 
     scope: Value
     first_slot: Value
     object: Value
-    definitions: list[tuple[Expr, Expr]]
+    definitions: dict[str, Expr]
 
 
 @node
@@ -92,7 +102,17 @@ class ImmediateObject:
 
 
 ObjectExpr = (
-    Runtime | MethodNumber | IsUnboxed | Send | New | GetVariable | SetVariable | Methods | Class | ImmediateObject
+    Runtime
+    | MethodNumbers
+    | MethodIn
+    | IsUnboxed
+    | Send
+    | New
+    | GetVariable
+    | SetVariable
+    | Methods
+    | Class
+    | ImmediateObject
 )
 
 
@@ -105,17 +125,17 @@ def is_value(expr: ObjectExpr) -> bool:
 
 def parts_of_object(expr: ObjectExpr) -> list[Expr]:
     match expr:
-        case MethodNumber() | IsUnboxed():
+        case MethodNumbers() | IsUnboxed():
             return []
         case Runtime():
             return expr.operands
-        case Send(part) | New(part) | ImmediateObject(part):
+        case MethodIn(part) | Send(part) | New(part) | ImmediateObject(part):
             return [part]
         case GetVariable():
             return [expr.object, expr.slot]
         case SetVariable():
             return [expr.variable, expr.value]
         case Methods():
-            return [function for _, function in expr.definitions]
+            return list(expr.definitions.values())
         case Class():
             return [*(step for _, step in expr.steps if not isinstance(step, Methods)), expr.construction]

@@ -13,7 +13,7 @@ type code = block -> value
 type cell = { mutable code : code }
 type unboxed = { mutable number : float }
 
-external as_value : 'a -> value = "identity"
+external opaque : 'a -> 'a = "opaque"
 external make : int -> int -> block = "array_make"
 external retag : block -> int -> block = "retag"
 external duplicate : 'a -> 'a = "duplicate"
@@ -47,6 +47,7 @@ type layout = {
   mutable size : int;
   mutable unboxed : int list; (* slots *)
   mutable initializers : cell list;
+  mutable private_tables : (block * cell option array) list;
   mutable template : block; (* a blank object *)
 }
 
@@ -57,7 +58,8 @@ type scope = { layout : layout; mutable methods : cell option array; mutable var
 let undefined _ = raise (Invalid_argument "an object is made before its class is defined")
 
 let new_scope () =
-  { layout = { size = 2; unboxed = []; initializers = []; template = make 0 0 }; methods = [||]; variables = [] }
+  let layout = { size = 2; unboxed = []; initializers = []; private_tables = []; template = make 0 0 } in
+  { layout; methods = [||]; variables = [] }
 
 let method_cell scope number =
   scope.methods <- with_index scope.methods number;
@@ -68,13 +70,12 @@ let method_cell scope number =
     set scope.methods number (Some cell);
     cell
 
-let initializer_cell scope =
-  let cell = { code = undefined } in
-  scope.layout.initializers <- scope.layout.initializers @ [ cell ];
-  cell
+let define scope numbers (codes : code array) =
+  for i = 0 to length numbers - 1 do (method_cell scope (get numbers i)).code <- get codes i done
 
-let fill cell code = cell.code <- code
-let contents cell = cell.code
+let add_initializer scope numbers =
+  scope.layout.initializers <- scope.layout.initializers @ [ method_cell scope (get numbers 0) ];
+  scope
 
 let reserve scope count =
   let first = scope.layout.size in
@@ -107,22 +108,32 @@ let narrow scope numbers names =
   done;
   inner
 
+let fill table cells =
+  for number = 1 to length cells - 1 do
+    match get cells number with Some cell -> set_field table number cell.code | None -> ()
+  done
+
 (* The methods as they are now. *)
 let method_table scope =
   let table = retag (make (length scope.methods + 1) 0) keyed_tag in
   set_field table unboxed_field scope.layout.unboxed;
-  for number = 1 to length scope.methods - 1 do
-    match get scope.methods number with Some cell -> set_field table number cell.code | None -> ()
-  done;
+  fill table scope.methods;
   table
 
-let method_in table number : code = field table number
+(* Some methods as they will be, once every subclass has had its say. *)
+let private_table scope numbers =
+  for i = 0 to length numbers - 1 do ignore (method_cell scope (get numbers i)) done;
+  let table = make (length scope.methods) 0 in
+  scope.layout.private_tables <- (table, scope.methods) :: scope.layout.private_tables;
+  table
 
 let seal scope =
   let template = retag (make scope.layout.size 0) keyed_tag in
   set_field template table_field (method_table scope);
   let rec add = function [] -> () | index :: rest -> set_field template index { number = 0. }; add rest in
   add scope.layout.unboxed;
+  let rec complete = function [] -> () | (table, cells) :: rest -> fill table cells; complete rest in
+  complete scope.layout.private_tables;
   scope.layout.template <- template
 
 (* Classes. One is made empty and then defined, since its methods may mention it. *)
@@ -145,15 +156,19 @@ let define_class class_ add_to is_virtual =
 (* What the first evaluation of each immediate object has found out about its table. *)
 let plans : block option array ref = ref [||]
 
-let known_plan site =
-  let known = !plans in
-  match if site < length known then get known site else None with Some plan -> as_value plan | None -> as_value 0
-
-let keep_plan site plan =
+let keep_plan site make =
+  let plan = make () in
   let known = with_index !plans site in
   set known site (Some plan);
   plans := known;
   plan
+
+(* `make` runs once, so it is kept from being inlined. *)
+let plan site make =
+  let known = !plans in
+  match if site < length known then get known site else None with
+  | Some plan -> plan
+  | None -> keep_plan site (opaque make)
 
 (* Objects *)
 
