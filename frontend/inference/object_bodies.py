@@ -128,7 +128,7 @@ class BodyInference:
                 self._method(member)
             case s.Initializer(span, body):
                 self._initializers += 1
-                name = f"initializer {self._initializers}"  # a private method that no class type shows
+                name = f"Initializer{self._initializers}"  # a private method that no source can name
                 self._class.step("_", "add_initializer", o.MethodNumbers([name]))
                 self._later.append(lambda: self._definitions.update({name: self._function(span, body, UNIT)}))
             case s.TypeEquation():

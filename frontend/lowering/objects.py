@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from mlc.frontend.lowering.expressions import Lowering
 
 _TABLE = 1  # the field of an object that holds its methods
+_FREQUENT = ("constructor", "plan", "start", "finish", "copy", "get_", "set_")
 _RESULTS = {"add_class": Kind.FUNCTION, "variable_slot": Kind.INT, "define_class": Kind.INT}  # the rest give blocks
 
 
@@ -50,7 +51,11 @@ class ObjectSetting:
 
 
 def _runtime(function: str, operands: list[c.Expr], kind: Kind = Kind.POINTER) -> c.Expr:
-    return c.Apply(c.Global(f"Objects.{function}"), operands, kind)
+    """Only what runs for each object or each access is worth inlining."""
+    callee: c.Expr = c.Global(f"Objects.{function}")
+    if not function.startswith(_FREQUENT):
+        callee = c.Prim(Op.OPAQUE, [callee], Kind.FUNCTION)
+    return c.Apply(callee, operands, kind)
 
 
 class ObjectLowering:
@@ -171,7 +176,11 @@ class ObjectLowering:
             if isinstance(step, o.Methods):
                 captured, functions = table.filling[step]
                 operands = [self._frame.reference(step.scope, level + 1), self._numbers(list(step.definitions))]
-                defined = _runtime("define", [*operands, c.Prim(Op.BLOCK, [*functions], Kind.POINTER)], Kind.INT)
+                named: list[c.Expr] = [
+                    c.Let(c.Binder(name, Kind.FUNCTION), code, c.Var(0))
+                    for name, code in zip(step.definitions, functions, strict=True)
+                ]
+                defined = _runtime("define", [*operands, c.Prim(Op.BLOCK, named, Kind.POINTER)], Kind.INT)
                 rest = c.Seq(defined, rest) if functions else rest
                 code = _runtime("reserve", [self._frame.reference(step.scope, level), c.Const(captured)], Kind.INT)
             else:

@@ -163,12 +163,11 @@ let keep_plan site make =
   plans := known;
   plan
 
-(* `make` runs once, so it is kept from being inlined. *)
 let plan site make =
   let known = !plans in
   match if site < length known then get known site else None with
   | Some plan -> plan
-  | None -> keep_plan site (opaque make)
+  | None -> opaque keep_plan site make (* which is then not inlined *)
 
 (* Objects *)
 
