@@ -11,14 +11,14 @@ from __future__ import annotations
 
 from mlc.frontend.base.diagnostics import Cascade, CompileError
 from mlc.frontend.base.nodes import node, replace
-from mlc.frontend.base.source import Span
 from mlc.frontend.evaluation.recursion_modes import Mode, worst_use
 from mlc.frontend.inference import class_members as members
+from mlc.frontend.inference.class_bindings import ClassCode, bound_by, group_bindings, leading_bindings
 from mlc.frontend.inference.class_signatures import translate_class_type
 from mlc.frontend.inference.context import Check, Context
 from mlc.frontend.inference.declarations import require_distinct
 from mlc.frontend.inference.object_bodies import check_class_expression
-from mlc.frontend.inference.object_scope import SOME_BLOCK, ClassInProgress, Incomplete
+from mlc.frontend.inference.object_scope import ClassInProgress, Incomplete
 from mlc.frontend.inference.type_expressions import Named, new_variable
 from mlc.frontend.inference.variance import infer_variance
 from mlc.frontend.parsing import syntax as s
@@ -53,6 +53,8 @@ class _Class:
     declaration: Declaration
     type_variables: Named
     value: Value | None  # a class type has none
+    incomplete: Incomplete
+    code: ClassCode | None = None
 
 
 def declare_classes(context: Context, check: Check | None, item: s.ClassItem) -> tuple[list[Item], list[t.Binding]]:
@@ -66,13 +68,12 @@ def declare_classes(context: Context, check: Check | None, item: s.ClassItem) ->
     values = [each.value for each in group if each.value]
     items: list[Item] = [TypeGroup(True, [each.declaration for each in group]), *values]
     context.scope.add(*items)
-    definitions: list[t.Binding] = []
     try:
         for each in group:
             context.type_variables = each.type_variables
             if isinstance(item, s.Classes):
                 assert check
-                definitions.append(_define(context, check, each, values, level))
+                _define(context, check, each, level)
             else:
                 assert isinstance(each.written.body, s.ClassType)
                 _complete(context, each, translate_class_type(context, each.written.body, context.level))
@@ -88,8 +89,7 @@ def declare_classes(context: Context, check: Check | None, item: s.ClassItem) ->
     if not isinstance(item, s.Classes):
         for value in values:
             value.home = context.module
-        return items, []
-    return items, [*(_empty_class(item.span, value) for value in values), *definitions]
+    return items, group_bindings([each.code for each in group if each.code])
 
 
 def outline_classes(item: s.ClassItem, module: Module) -> TypeGroup:
@@ -104,12 +104,6 @@ def outline_classes(item: s.ClassItem, module: Module) -> TypeGroup:
     return TypeGroup(True, declarations)
 
 
-def _empty_class(span: Span, value: Value) -> t.Binding:
-    made = Value("class", SOME_BLOCK)
-    function = t.lambda_of(span, Value("_", UNIT), t.use(made))
-    return t.bind(span, value, t.Let([t.bind(span, made, o.Runtime("new_class", [t.Literal(0)]))], function))
-
-
 def _outline(context: Context, written: s.ClassDefinition, has_code: bool, level: int) -> _Class:
     parameters: list[Type] = [new_variable(written.span, each.name, context.level) for each in written.parameters]
     named = {each.name: variable for each, variable in zip(written.parameters, parameters, strict=True)}
@@ -118,12 +112,10 @@ def _outline(context: Context, written: s.ClassDefinition, has_code: bool, level
     declaration = module.born(Declaration(written.name, parameters, module, level, variance))
     declaration.alias = object_type({}, False, context.level)
     itself = Applied(declaration, parameters)
-    context.objects.incomplete[declaration] = Incomplete(
-        _constructor_outline(context, written.body, itself), written.virtual
-    )
-    return _Class(
-        written, declaration, named, Value(CLASS_PREFIX + written.name, arrow(UNIT, itself)) if has_code else None
-    )
+    incomplete = Incomplete(_constructor_outline(context, written.body, itself), written.virtual)
+    context.objects.incomplete[declaration] = incomplete
+    value = Value(CLASS_PREFIX + written.name, arrow(UNIT, itself)) if has_code else None
+    return _Class(written, declaration, named, value, incomplete)
 
 
 def _constructor_outline(context: Context, expr: s.Expr | s.ClassType, result: Type) -> Type:
@@ -137,47 +129,23 @@ def _constructor_outline(context: Context, expr: s.Expr | s.ClassType, result: T
     return result if isinstance(expr, s.ClassBody) else context.fresh()
 
 
-def _define(context: Context, check: Check, class_: _Class, group: list[Value], outer_level: int) -> t.Binding:
+def _define(context: Context, check: Check, class_: _Class, outer_level: int) -> None:
     written, progress = class_.written, ClassInProgress.start(context.level, class_.written.virtual)
-    assert isinstance(written.body, s.Expr) and class_.value
+    assert isinstance(written.body, s.Expr)
     doubts, progress.declaration = context.log.doubts, class_.declaration
     construction, class_type = check_class_expression(context, check, written.body, progress)
     if context.log.doubts > doubts:
         raise Cascade(written.span)
     _complete(context, class_, class_type)
-    shared, construction = _leading_bindings(written.body, construction)
-    if shared and worst_use(t.Let(shared, t.Literal(0)), set(group)) > Mode.DELAY:
+    shared, construction = leading_bindings(written.body, construction)
+    cells = {each.cell for each in context.objects.incomplete.values() if each.cell}
+    if shared and cells and worst_use(t.Let(shared, t.Literal(0)), cells) > Mode.DELAY:
         hint = "a `let` before the parameters runs once, when the class is defined"
         raise CompileError(written.body.span, "this uses a class of its own group before that exists", hint)
-    keep_weak([value.type for binding in shared for value in _bound_by(binding)], outer_level)
-    code = t.Let(shared, o.Class(progress.scope, progress.steps, progress.given, construction))
-    return t.Bind(
-        written.span,
-        t.ANY,
-        o.Runtime(
-            "define_class",
-            [t.Apply(t.use(class_.value), [t.Literal(0)], SOME_BLOCK), code, t.Literal(int(written.virtual))],
-        ),
-    )
-
-
-def _leading_bindings(written: s.Expr, construction: t.Expr) -> tuple[list[t.Binding], t.Expr]:
-    """Those before the first parameter are shared by all the objects of the class. Gives them, and the rest."""
-    shared: list[t.Binding] = []
-    while isinstance(written, s.Let | s.ConstrainedClass):
-        defines = False
-        while isinstance(written, s.Let):
-            defines, written = defines or isinstance(written.item, s.Definition), written.body
-        if defines and isinstance(construction, t.Let):
-            shared, construction = shared + construction.bindings, construction.body
-        written = written.inner if isinstance(written, s.ConstrainedClass) else written
-    return shared, construction
-
-
-def _bound_by(binding: t.Binding) -> list[Value]:
-    if isinstance(binding, t.Bind):
-        return t.bound_values(binding.pattern)
-    return [value for value, _ in t.named_values(binding)] if isinstance(binding, t.ValueBinding) else []
+    keep_weak([value.type for binding in shared for value in bound_by(binding)], outer_level)
+    assert class_.value
+    code = o.Class(progress.scope, progress.steps, progress.given, construction)
+    class_.code = ClassCode(written, class_.value, shared, code, class_.incomplete)
 
 
 def _complete(context: Context, class_: _Class, class_type: ClassType) -> None:
@@ -193,7 +161,7 @@ def _complete(context: Context, class_: _Class, class_type: ClassType) -> None:
     context.expect(span, closed.self_type, declaration.alias, "class's object")
     declaration.parameters = list(map(resolve, closed.parameters))
     declaration.alias, declaration.class_type = resolve(closed.self_type), class_type
-    context.expect(span, closed.constructor, context.objects.incomplete[declaration].constructor, "class")
+    context.expect(span, closed.constructor, class_.incomplete.constructor, "class")
     members.require_open_self(span, class_type)
     _require_self_coercion(context, declaration)
     if class_.value:

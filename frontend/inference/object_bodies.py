@@ -8,9 +8,10 @@ order. A method sees the instance variables that come before it.
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
-from mlc.frontend.base.diagnostics import Cascade, CompileError, Label
+from mlc.frontend.base.diagnostics import Cascade, CompileError, Label, Unbound
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
 from mlc.frontend.core.ir import Block
@@ -46,7 +47,25 @@ def check_class_expression(
         construction = check(expr, constructor)
     if class_.type is None or context.log.clashes > clashes:
         raise Cascade(expr.span)
+    _refuse_existentials(context, expr)
     return construction, replace(class_.type, constructor=constructor)
+
+
+def _refuse_existentials(context: Context, expr: s.Expr) -> None:
+    """In its parameters and its `let`s."""
+    patterns: list[s.Pattern] = []
+    while isinstance(expr, s.Function | s.Let | s.Apply):
+        if isinstance(expr, s.Let):
+            patterns += [each.pattern for each in expr.item.bindings] if isinstance(expr.item, s.Definition) else []
+        elif isinstance(expr, s.Function):
+            patterns.append(expr.cases[0].pattern)
+        expr = (
+            expr.body if isinstance(expr, s.Let) else expr.function if isinstance(expr, s.Apply) else expr.cases[0].body
+        )
+    for part in s.nodes_in(patterns):
+        with suppress(Unbound):  # its type told which it is
+            if isinstance(part, s.ConstructPattern) and context.scope.constructors(part.name)[0].existentials:
+                raise CompileError(part.span, "this constructor hides a type, so a class cannot match it here")
 
 
 class BodyInference:
@@ -84,7 +103,9 @@ class BodyInference:
         if called := sorted(self._body.private_calls):
             table = o.Runtime("private_table", [t.use(class_.scope), o.MethodNumbers(called)])
             class_.steps.append((self._body.private_table, table))
-        methods = o.Methods(class_.scope, Value("first_slot", INT), self._object, self._definitions)
+        methods = o.Methods(
+            class_.scope, Value("first_slot", INT), self._body.self_value, self._object, self._definitions
+        )
         class_.steps.append((methods.first_slot, methods))
         operands: list[t.Expr] = [t.use(class_.scope), t.use(class_.given)]
         construction: t.Expr = o.Runtime("finish", [*operands, made])

@@ -85,6 +85,7 @@ class Incomplete:
 
     constructor: Type
     is_virtual: bool
+    cell: Value | None = None  # that will hold its constructor, if its group uses `new` on it
     self_coercion: Span | None = None  # where its self is coerced to it
 
 

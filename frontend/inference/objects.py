@@ -208,8 +208,11 @@ def _new(context: Context, expr: s.New) -> tuple[t.Expr, Type]:
     assert known
     if known.is_virtual:
         raise CompileError(expr.span, f"the class `{expr.name}` is virtual, so `new` cannot make an object of it")
-    type_ = known.constructor
-    return o.New(code, type_, as_arrow(type_) is not None), type_
+    type_, constructor = known.constructor, o.Runtime("constructor", [code])
+    if incomplete:
+        incomplete.cell = incomplete.cell or Value(f"cell_of_{expr.name.text}", SOME_BLOCK)
+        constructor = o.Runtime("contents", [t.use(incomplete.cell)])
+    return o.New(constructor, type_, as_arrow(type_) is not None), type_
 
 
 def _immediate(context: Context, check: Check, expr: s.Object) -> tuple[t.Expr, Type]:

@@ -1,7 +1,7 @@
 """Whether a class has a given class type.
 
 The class type may hide instance variables and private methods, unless they are virtual. It may show a mutable variable
-as immutable, and anything as virtual. It must list exactly the public methods.
+as immutable, and anything as virtual. It must list all the public methods, and may make a private one public.
 """
 
 from __future__ import annotations
@@ -30,8 +30,6 @@ def _member_faults(actual: ClassType, formal: ClassType) -> Iterator[str]:
         yield f"the class has no method `{name}`"
     for name in sorted(actual.row.methods.keys() - formal.row.methods.keys()):
         yield f"the public method `{name}` cannot " + ("become private" if name in formal.methods else "be hidden")
-    for name in sorted(formal.row.methods.keys() & actual.private_methods.keys()):
-        yield f"the method `{name}` is private"
     for name in sorted(set(actual.virtual_methods) - set(formal.virtual_methods)):
         yield f"the virtual method `{name}` cannot " + ("pass for defined" if name in formal.methods else "be hidden")
     for name, variable in formal.variables.items():

@@ -54,7 +54,7 @@ class Send:
 
 @node
 class New:
-    class_: Expr
+    constructor: Expr
     type: Type
     takes_arguments: bool
 
@@ -77,12 +77,13 @@ class SetVariable:
 class Methods:
     """Those of one `object ... end`, with its initializers. Each is a function of self.
 
-    It stands in both stages. The first puts them in the table, and reserves slots for the variables from around the object
-    that the methods use. The second stores those variables in the new object.
+    It stands in both stages. The first puts them in the table, and reserves slots for the variables from around the
+    object that the methods use. The second stores those variables in the new object.
     """
 
     scope: Value
     first_slot: Value
+    self_value: Value
     object: Value
     definitions: dict[str, Expr]
 
@@ -93,6 +94,16 @@ class Class:
     steps: list[tuple[Value, Expr]]  # the first stage
     given: Value  # the object that a subclass is making, or else 0
     construction: Expr  # the second stage
+
+
+@node
+class Constructor:
+    """What `new` calls for the class that `value` will stand for."""
+
+    value: Value
+    class_: Class
+    function: Expr  # names the same class, as it is at run time
+    is_virtual: bool
 
 
 @node
@@ -112,6 +123,7 @@ ObjectExpr = (
     | SetVariable
     | Methods
     | Class
+    | Constructor
     | ImmediateObject
 )
 
@@ -129,7 +141,7 @@ def parts_of_object(expr: ObjectExpr) -> list[Expr]:
             return []
         case Runtime():
             return expr.operands
-        case MethodIn(part) | Send(part) | New(part) | ImmediateObject(part):
+        case MethodIn(part) | Send(part) | New(part) | ImmediateObject(part) | Constructor(function=part):
             return [part]
         case GetVariable():
             return [expr.object, expr.slot]

@@ -108,7 +108,7 @@ let narrow scope numbers names =
   done;
   inner
 
-let fill table cells =
+let copy_codes table cells =
   for number = 1 to length cells - 1 do
     match get cells number with Some cell -> set_field table number cell.code | None -> ()
   done
@@ -117,7 +117,7 @@ let fill table cells =
 let method_table scope =
   let table = retag (make (length scope.methods + 1) 0) keyed_tag in
   set_field table unboxed_field scope.layout.unboxed;
-  fill table scope.methods;
+  copy_codes table scope.methods;
   table
 
 (* Some methods as they will be, once every subclass has had its say. *)
@@ -132,26 +132,35 @@ let seal scope =
   set_field template table_field (method_table scope);
   let rec add = function [] -> () | index :: rest -> set_field template index { number = 0. }; add rest in
   add scope.layout.unboxed;
-  let rec complete = function [] -> () | (table, cells) :: rest -> fill table cells; complete rest in
+  let rec complete = function [] -> () | (table, cells) :: rest -> copy_codes table cells; complete rest in
   complete scope.layout.private_tables;
   scope.layout.template <- template
 
-(* Classes. One is made empty and then defined, since its methods may mention it. *)
+(* The table of a class that the compiler has laid out. *)
+let table_of unboxed numbers codes =
+  let scope = new_scope () in
+  scope.layout.unboxed <- unboxed;
+  define scope numbers codes;
+  method_table scope
 
-type class_ = { mutable add_to : scope -> code; mutable constructor : code }
+(* Classes *)
 
-let new_class () = { add_to = undefined; constructor = undefined }
+type class_ = { add_to : scope -> code; constructor : code }
+
+let class_of add_to constructor = { add_to; constructor }
 let add_class scope class_ = class_.add_to scope
 let constructor class_ = class_.constructor
 
-let define_class class_ add_to is_virtual =
-  class_.add_to <- add_to;
-  if not is_virtual then begin
-    let scope = new_scope () in
-    let constructor = add_to scope in
-    seal scope;
-    class_.constructor <- constructor
-  end
+let build add_to : code =
+  let scope = new_scope () in
+  let constructor = add_to scope in
+  seal scope;
+  constructor
+
+(* For the constructor of a class that its own group uses. *)
+let new_cell () = { code = undefined }
+let fill cell code = cell.code <- code
+let contents cell = cell.code
 
 (* What the first evaluation of each immediate object has found out about its table. *)
 let plans : block option array ref = ref [||]
