@@ -15,4 +15,5 @@ let bits_of_float number = Wide.to_int32 (_bits_of_single number)
 let float_of_bits bits = _single_of_bits (Wide.of_int32 bits)
 
 let _gives_way = ()
-let format text number = Conversions.format_integer 32 text (Wide.of_int32 number)
+external _format : int -> string -> int64 -> string = "Conversions.format_integer"
+let format text number = _format 32 text (Wide.of_int32 number)

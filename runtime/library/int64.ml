@@ -27,4 +27,5 @@ let bits_of_float = Wide.bits_of_float
 let float_of_bits = Wide.float_of_bits
 
 let _gives_way = ()
-let format text number = Conversions.format_integer 64 text number
+external _format : int -> string -> int64 -> string = "Conversions.format_integer"
+let format text number = _format 64 text number

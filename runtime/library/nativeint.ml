@@ -14,4 +14,5 @@ let of_int32 number = Wide.to_nativeint (Wide.of_int32 number)
 let to_int32 number = Wide.to_int32 (Wide.of_nativeint number)
 
 let _gives_way = ()
-let format text number = Conversions.format_integer 64 text (Wide.of_nativeint number)
+external _format : int -> string -> int64 -> string = "Conversions.format_integer"
+let format text number = _format 64 text (Wide.of_nativeint number)

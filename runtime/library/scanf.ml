@@ -169,8 +169,10 @@ let fscanf channel : ('a, 'b, 'c, 'd) scanner = fun format -> bscanf (_scanning 
 
 let _gives_way = ()
 
+external _like : string -> string -> _ format6 = "Nested_formats.like"
+
 let format_from_string text (model : ('a, 'b, 'c, 'd, 'e, 'f) format6) : ('a, 'b, 'c, 'd, 'e, 'f) format6 =
-  try Nested_formats.like (string_of_format model) text with Failure reason -> raise (Scan_failure reason)
+  try _like (string_of_format model) text with Failure reason -> raise (Scan_failure reason)
 
 let bscanf_format (input : Scanning.in_channel) model receiver =
   input._source._allowed <- max_int;
