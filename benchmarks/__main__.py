@@ -10,10 +10,11 @@ import click
 
 from benchmarks import building, jit, observation, parallel, report, scaling, size
 from benchmarks.engines import GHC, LARGE_NURSERY, OCAMLOPT, measure_program
-from benchmarks.running import LAZY_PROGRAMS, PROGRAMS, is_lazy, progress
+from benchmarks.running import ADVANCED_PROGRAMS, LAZY_PROGRAMS, PROGRAMS, progress, suite_of
 
-_NAMES = [path.stem for folder in (PROGRAMS, LAZY_PROGRAMS) for path in sorted(folder.glob("*.ml"))]
-_PARTS = ["engines", "lazy", "jit", "observe", "parallel", "scaling", "build", "size"]
+_SUITES = (PROGRAMS, LAZY_PROGRAMS, ADVANCED_PROGRAMS)
+_NAMES = [path.stem for folder in _SUITES for path in sorted(folder.glob("*.ml"))]
+_PARTS = ["engines", "lazy", "advanced", "jit", "observe", "parallel", "scaling", "build", "size"]
 _SMALL_SCALE = 1000
 
 
@@ -31,9 +32,8 @@ _SMALL_SCALE = 1000
 )
 def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, out: Path) -> None:
     """Measure mlc's engines, and OCaml's and GHC's where they are installed. Every output is checked."""
-    strict = [name for name in names or _NAMES if not is_lazy(name)]
-    lazy = [name for name in names or _NAMES if is_lazy(name)]
-    parts = only or (_PARTS[:3] if names else _PARTS)
+    strict, lazy, advanced = ([name for name in names or _NAMES if suite_of(name) == suite] for suite in _SUITES)
+    parts = only or (_PARTS[:4] if names else _PARTS)
     scale = _SMALL_SCALE if small else 1
     out.mkdir(parents=True, exist_ok=True)
     comparisons: list[jit.Comparison] = []
@@ -42,6 +42,7 @@ def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, 
         folder = Path(scratch)
         by_value = {name: measure_program(name, runs, small, folder) for name in strict if "engines" in parts}
         by_need = {name: measure_program(name, runs, small, folder) for name in lazy if "lazy" in parts}
+        further = {name: measure_program(name, runs, small, folder) for name in advanced if "advanced" in parts}
         if "jit" in parts and strict and not small:
             comparisons = [jit.long_run(name, runs, folder) for name in strict]
             comparisons += [jit.large_program(runs, folder), jit.start_up(runs, folder), *jit.phrases()]
@@ -52,7 +53,7 @@ def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, 
         builds = building.builds(runs, small, folder) if "build" in parts else []
         growths = size.growths(runs, scale, folder) if "size" in parts else []
     progress("")
-    tables = [report.engine_tables(results) for results in (by_value, by_need) if results]
+    tables = [report.engine_tables(results) for results in (by_value, by_need, further) if results]
     tables += [report.jit_table(comparisons)] if comparisons else []
     tables += [report.observation_table(rates)] if rates else []
     tables += [report.speedup_table(speedups)] if speedups else []
@@ -60,12 +61,13 @@ def main(names: tuple[str, ...], runs: int, only: tuple[str, ...], small: bool, 
     tables += [report.build_table(builds)] if builds else []
     tables += [report.growth_table("mlc build", growths)] if growths else []
     click.echo("\n".join(tables))
-    ratios, rows = report.ratios(by_value, OCAMLOPT), (by_value | by_need).items()
+    ratios, rows = report.ratios(by_value, OCAMLOPT), (by_value | by_need | further).items()
     data = {
         "runs": runs,
         "programs": {name: {engine: asdict(figures) for engine, figures in row.items()} for name, row in rows},
         "against_ocamlopt": ratios,
         "against_ocamlopt_at_its_better": report.ratios(by_value, OCAMLOPT, LARGE_NURSERY),
+        "advanced_against_ocamlopt": report.ratios(further, OCAMLOPT),
         "against_ghc": report.ratios(by_need, GHC),
         "jit": list(map(asdict, comparisons)),
         "observation": list(map(asdict, rates)),

@@ -18,6 +18,7 @@ import mlc
 from mlc import backend, frontend, middle, runtime
 
 PROGRAMS, LAZY_PROGRAMS = Path(__file__).with_name("programs"), Path(__file__).with_name("lazy")
+ADVANCED_PROGRAMS = Path(__file__).with_name("advanced")  # GADTs, objects and bigarrays
 
 _ADOPT_ORPHANS = 36  # PR_SET_CHILD_SUBREAPER
 
@@ -57,12 +58,16 @@ def compile_bytecode() -> None:
         compileall.compile_dir(package.__path__[0], quiet=2)
 
 
+def suite_of(name: str) -> Path:
+    return next((each for each in (LAZY_PROGRAMS, ADVANCED_PROGRAMS) if (each / f"{name}.ml").exists()), PROGRAMS)
+
+
 def is_lazy(name: str) -> bool:
-    return (LAZY_PROGRAMS / f"{name}.ml").exists()
+    return suite_of(name) == LAZY_PROGRAMS
 
 
 def file_of(name: str, suffix: str) -> Path:
-    return (LAZY_PROGRAMS if is_lazy(name) else PROGRAMS) / f"{name}{suffix}"
+    return suite_of(name) / f"{name}{suffix}"
 
 
 def arguments_of(name: str, size: str = "") -> list[str]:

@@ -18,6 +18,7 @@ from mlc.runtime.base.subset import entry, libc, machine
 from mlc.runtime.gc.heap import allocate, gc_collect
 from mlc.runtime.gc.spaces import OLD_LEAST, old
 from mlc.runtime.gc.weak_tables import RELEASE, weak
+from mlc.runtime.platform import linux
 from mlc.runtime.primitives.arrays import size_of
 from mlc.runtime.primitives.lifetimes import watch
 
@@ -53,6 +54,8 @@ def new_storage(roots_end: int, length: int) -> int:
     if start == 0:
         weak.storage_threshold = 0
         raise_exception(exceptions.out_of_memory)
+    if length >> 1 >= 2 * linux.HUGE_PAGE:
+        linux.prefer_huge_pages(start & -linux.PAGE, length >> 1)
     own_storage(storage, start, length >> 1, False)
     return storage
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 BENCHMARKS = Path(__file__).parent.parent.parent / "benchmarks"
-PROGRAMS = [path for folder in ("programs", "lazy") for path in sorted((BENCHMARKS / folder).glob("*.ml"))]
+PROGRAMS = [path for folder in ("programs", "lazy", "advanced") for path in sorted((BENCHMARKS / folder).glob("*.ml"))]
 
 
 @pytest.fixture
