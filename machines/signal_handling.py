@@ -21,7 +21,8 @@ class NotedSignals:
         self._noted: set[int] = set()
 
     def set_action(self, number: int, action: int) -> int:
-        earlier = signal.signal(number, [signal.SIG_DFL, signal.SIG_IGN, self._note][action])
+        fixed = signal.SIG_IGN if action == _IGNORE else signal.SIG_DFL
+        earlier = signal.signal(number, self._note if action == _NOTE else fixed)
         self.may_interrupt |= action == _NOTE
         return _NOTE if earlier == self._note else _IGNORE if earlier == signal.SIG_IGN else _DEFAULT
 

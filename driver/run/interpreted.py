@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import gc
 import os
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from mlc.base.files import UserError
 from mlc.base.settings import size_setting
 from mlc.base.stages import StageRunner, with_deep_stack
 from mlc.base.threads import recursing
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.core import ir as core
-from mlc.frontend.core.c_functions import CFunction
+from mlc.frontend.core.c_functions import FAILURES, CFunction
 from mlc.frontend.core.primitives import Op
 from mlc.machines.log import LogWriter
 from mlc.machines.operations import Operation, operations
@@ -50,6 +52,9 @@ def run_stack_code(procedures: list[Procedure], arguments: list[str]) -> int:
 
 def _run(engine: Callable[[dict[Op, Operation], int], None], arguments: list[str], used: set[Op]) -> int:
     """The engine is given the primitives and the stack's size. The result is the exit status."""
+    called = [op.prototype for op in used if isinstance(op, CFunction)]
+    if sys.platform != "linux" and any(each.result in FAILURES for each in called):  # only the library has these
+        raise UserError("`Unix` and the handling of signals need Linux")
     setting = size_setting("MLC_STACK")
     stack_bytes = _DEFAULT_STACK_BYTES if setting is None else max(setting, _LEAST_STACK_BYTES)
     log_limit = size_setting("MLC_OBSERVE_LIMIT")
@@ -69,7 +74,7 @@ def _run(engine: Callable[[dict[Op, Operation], int], None], arguments: list[str
             log.close()
         return 0
 
-    if any(isinstance(op, CFunction) or op is Op.SYS_FORK for op in used):
+    if called or Op.SYS_FORK in used:
         with recursing():  # on the only thread, which then gets every signal, and is the one that a fork copies
             return work()
     return with_deep_stack(work)
