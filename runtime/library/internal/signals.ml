@@ -39,17 +39,10 @@ let rec dispatch () =
     dispatch ()
   end
 
-let signal signal (behavior : Sys.signal_behavior) : Sys.signal_behavior =
+let replace signal action handler : Sys.signal_behavior =
   let number = to_system signal in
   if not (is_known number) then invalid_arg "Sys.signal: unavailable signal";
-  let action, handler =
-    match behavior with
-    | Signal_default -> (Default, None)
-    | Signal_ignore -> (Ignore, None)
-    | Signal_handle handler -> (Note, Some handler)
-  in
   let earlier_handler = handlers.(number) in
-  Pending.on_signals dispatch;
   handlers.(number) <- handler;
   let earlier = set_action number action in
   if earlier < 0 then raise (Sys_error (System.error_text (-earlier)));
@@ -57,3 +50,10 @@ let signal signal (behavior : Sys.signal_behavior) : Sys.signal_behavior =
   | Note, Some handler -> Signal_handle handler
   | Ignore, _ -> Signal_ignore
   | _ -> Signal_default
+
+(* Small enough to be inlined, so that a program which only ignores a signal does not reach [dispatch]. *)
+let signal signal (behavior : Sys.signal_behavior) =
+  match behavior with
+  | Signal_default -> replace signal Default None
+  | Signal_ignore -> replace signal Ignore None
+  | Signal_handle handler -> Pending.on_signals dispatch; replace signal Note (Some handler)
