@@ -248,7 +248,9 @@ class Substitution:
                 self._modules[module] = by if destructive else instantiate_signature(by, target.child(name))
                 return None if destructive else NamedSignature(name, self._modules[module])
             case NamedSignature(name, module):
-                if strengthen and module.abstract is module:
+                if module.abstract is module and not source.owns(module.parent):  # `include` gave it
+                    return NamedSignature(name, instantiate_signature(self.signature(module), target.child(name)))
+                if module.abstract is module and strengthen:
                     return NamedSignature(name, instantiate_signature(module, self._place_of(module, target)))
                 return NamedSignature(name, self._copy_member(module, target, False))
             case Submodule(name, module) if module in self._replaced and source.has_own(item):
