@@ -16,6 +16,7 @@ from mlc.frontend.base.pretty import one_line
 from mlc.frontend.base.source import Source, readable
 from mlc.frontend.parsing.parser import parse
 from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.class_types import class_of_value
 from mlc.frontend.typesystem.generalisation import generalise, restrict
 from mlc.frontend.typesystem.types import Type, Value
 from mlc.frontend.typesystem.unification import as_arrow, head_of, substitute
@@ -139,7 +140,8 @@ def load_program(source: Source) -> Program:
         with COMPILER:
             _definitions().units.modules.clear()  # each program has its own files
             unit = _definitions().check(items, source, None, StageRunner())
-            code, symbols = _definitions().compile(unit, unit.module.names.values.values(), StageRunner())
+            values = [each for each in unit.module.names.values.values() if not class_of_value(each)]
+            code, symbols = _definitions().compile(unit, values, StageRunner())
         try:
             _definitions().start(code)
         finally:

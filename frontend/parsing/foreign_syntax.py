@@ -50,6 +50,7 @@ _SIGNS = {
     **_SEVERAL,
 }
 _OWN_WORDS = {"let", "and", "type", "module", "exception", "for", "if", "while", "in", "else", "then", "external"}
+_OWN_WORDS |= {"class", "method", "inherit", "initializer", "constraint", "object"}
 
 
 def foreign_syntax(text: str, start: int, error: int) -> Label | None:
@@ -60,10 +61,11 @@ def foreign_syntax(text: str, start: int, error: int) -> Label | None:
     line_end = text.find("\n", error, error + _REACH)
     end = line_end + 1 if line_end >= 0 else error + _REACH
     region = _INERT.sub(lambda inert: "\0" * len(inert[0]), text[start : end + _REACH].replace("\r", " "))
+    own_words = _OWN_WORDS | {"val"} if re.search(r"\bobject\b", text[:end]) else _OWN_WORDS
     found = []
     for pattern, advice in _SIGNS.items():
         for sign in re.finditer(pattern, region, re.MULTILINE | re.ASCII):
             first, last = sign.span(sign.lastindex or 0)
-            if start + first < end and region[first:last] not in _OWN_WORDS:
+            if start + first < end and region[first:last] not in own_words:
                 found.append(Label((start + first, start + last), advice))
     return min(found, key=lambda label: label.span[0], default=None)

@@ -25,6 +25,7 @@ _OPENERS = _BRACKETS | {
     "with": ("match", "try"),
     "do": ("while", "for"),
     "to": ("for",),
+    ">": ("<",),
 }
 _SEPARATORS = {"->": ("fun", "functor"), "=": ("let", "and", "for", "module", "class", "method"), ":": ("val",)}
 # Tokens that tell what sort of phrase may start, in the order in which they are tried.
