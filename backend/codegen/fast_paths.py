@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mlc.backend.llvm.memory import INVARIANT, LIKELY, REGION, UNLIKELY
+from mlc.backend.llvm.memory import INVARIANT, REGION, UNLIKELY
 from mlc.backend.llvm.text import state_address
 from mlc.frontend.base.nodes import node
 from mlc.runtime.base.layout import EVALUATED_TAG, FIELDS, FLAT_TAG, STRING_TAG, THUNK_BIT, WORD, header
@@ -64,26 +64,6 @@ keep:
   ret i64 %item
 """,
     *BARRIER.definitions,
-)
-
-FLOAT_BITS = _helper(
-    "float_bits",
-    "array slot",
-    f"""
-  {_header("array")}
-  %element = inttoptr i64 %slot to ptr
-  %word = load i64, ptr %element
-  %tag = and i64 %array.header, 65534
-  %flat = icmp eq i64 %tag, {2 * FLAT_TAG}
-  br i1 %flat, label %done, label %unbox{LIKELY}
-unbox:
-  %box = inttoptr i64 %word to ptr
-  %contents = getelementptr i8, ptr %box, i64 {FIELDS}
-  %bits = load i64, ptr %contents{REGION["box"]}
-  ret i64 %bits
-done:
-  ret i64 %word
-""",
 )
 
 

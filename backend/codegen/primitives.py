@@ -11,7 +11,7 @@ from mlc.backend.codegen.frames import Frame
 from mlc.backend.codegen.inline_hints import CallSites
 from mlc.backend.codegen.static_data import Statics
 from mlc.backend.codegen.thunks import ThunkWriter
-from mlc.backend.llvm.memory import INVARIANT, MemoryWriter, field_region
+from mlc.backend.llvm.memory import INVARIANT, LIKELY, MemoryWriter, field_region
 from mlc.backend.llvm.text import float_literal, runtime_symbol, state_address
 from mlc.frontend.core import ir as core
 from mlc.frontend.core.exceptions import DIVISION_BY_ZERO, FUNCTIONAL_VALUE, OUT_OF_BOUNDS
@@ -416,20 +416,37 @@ class Operations:
     def _is_flat(self, array: str) -> str:
         return self._out.value(f"icmp eq i64 {self._out.tag(array)}, {2 * FLAT_TAG}")
 
+    def _by_layout(self, array: str, type_: str, if_flat: Callable[[], str], if_boxed: Callable[[], str]) -> str:
+        out, sources = self._out, []
+        arms, joined = out.fork(self._is_flat(array), LIKELY), out.new_block()
+        for out.block, write in zip(arms, (if_flat, if_boxed), strict=True):
+            sources.append(f"[ {write()}, %{out.block.label} ]")
+            out.jump(joined)
+        out.block = joined
+        return out.value(f"phi {type_} {', '.join(sources)}")
+
     @_emits(Op.MIXED_ARRAY_GET)
     def _op_mixed_array_get(self, array: str, position: str) -> str:
-        bits = self._helper(fast_paths.FLOAT_BITS, array, self._slot(array, position))
-        return self._out.value(f"bitcast i64 {bits} to double")
+        return self._by_layout(
+            array,
+            "double",
+            lambda: self._op_float_array_get(array, position),
+            lambda: self._op_unbox(self._op_word_array_get(array, position)),
+        )
 
     @_emits(Op.MIXED_ARRAY_SET)
     def _op_mixed_array_set(self, array: str, position: str, number: str) -> None:
-        """A box is always written, but the heap pointer passes it only if the array is of boxes."""
-        start = self._frame.heap
-        self._op_any_array_set(array, position, self._op_box(number))
-        self._frame.heap = self._out.value(f"select i1 {self._is_flat(array)}, ptr {start}, ptr {self._frame.heap}")
+        """Each arm gives the heap pointer."""
 
-    def _slot(self, array: str, position: str) -> str:
-        return self._out.value(f"ptrtoint ptr {self._out.element(array, position)} to i64")
+        def store_flat() -> str:
+            self._op_float_array_set(array, position, number)
+            return self._frame.heap
+
+        def store_boxed() -> str:
+            self._op_word_array_set(array, position, self._op_box(number))
+            return self._frame.heap
+
+        self._frame.heap = self._by_layout(array, "ptr", store_flat, store_boxed)
 
     @_emits(Op.INT_ARRAY_SET)
     def _op_int_array_set(self, array: str, position: str, item: str) -> None:
@@ -447,8 +464,9 @@ class Operations:
 
     @_emits(Op.ANY_ARRAY_SET)
     def _op_any_array_set(self, array: str, position: str, item: str) -> None:
-        word = self._helper(fast_paths.ELEMENT_FOR, array, self._slot(array, position), item)
-        self._out.publish(self._out.element(array, position), word, "any")
+        address = self._out.element(array, position)
+        word = self._helper(fast_paths.ELEMENT_FOR, array, self._out.value(f"ptrtoint ptr {address} to i64"), item)
+        self._out.publish(address, word, "any")
 
     # Strings
 
