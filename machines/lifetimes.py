@@ -148,5 +148,5 @@ class Lifetimes:
         taken = set(map(id, entries))
         self._watched = [entry for entry in self._watched if id(entry) not in taken]
         self._due[:0] = [entry if entry[2] else [0, *entry[1:]] for entry in entries]
-        if entries:
+        if self._due:
             pending.request()

@@ -131,10 +131,11 @@ def _take_the_dead(first: int, wants_resurrected: bool, is_major: bool) -> None:
         else:
             machine.store(entry + VALUE, 0 if purpose == NOTIFY else value)
             append(weak.due, entry, ENTRY_BYTES)
-            state.has_pending = True
     _cut_at(weak.watched, kept)
     weak.watched_old = length_of(weak.watched)
     _reverse(front_of(weak.due) + earlier, back_of(weak.due), ENTRY_BYTES)
+    if length_of(weak.due):  # even from before, since a finaliser that raises leaves the others uncalled
+        state.has_pending = True
 
 
 def settle_after_minor() -> None:
