@@ -11,7 +11,7 @@ from mlc.middle.anf.from_core import normalise
 from mlc.middle.anf.printer import format_functions
 from mlc.middle.closures.convert import convert_closures
 from mlc.middle.lazy.update_frames import add_update_frames
-from mlc.middle.lowering.polls import add_polls
+from mlc.middle.lowering.polls import add_polls, takes_signals
 from mlc.middle.lowering.to_stack_code import to_stack_code
 from mlc.middle.optimiser.distrust import distrust
 from mlc.middle.optimiser.optimise import keep_stack_small, optimise
@@ -38,7 +38,7 @@ def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRun
     run("optimised", _FUNCTIONS, [main])
     functions = all_checked(split_toplevel(all_checked(convert_closures(main, is_lazy)), is_lazy))
     add_update_frames(functions, is_hosted=program.uncaught is None)
-    if program.is_threaded or program.handles_signals:
-        add_polls(functions)
+    if program.is_threaded or (program.handles_signals and (program.uncaught is None or takes_signals(functions))):
+        add_polls(functions, program.is_threaded)
     run("closures", _FUNCTIONS, functions)
     return run("stack", Form(format_procedures, check_procedures), to_stack_code(functions, all_checked))
