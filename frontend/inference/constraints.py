@@ -112,7 +112,7 @@ def _refine_signature(signature: Module, owner: Module, constraint: s.SignatureC
 def _refine_type(context: Context, owner: Module, constraint: s.TypeConstraint, is_own: bool) -> None:
     span, path = constraint.span, constraint.path
     old = owner.names.types.get(path.text)
-    if old is None:
+    if old is None or old.class_type:
         raise CompileError(span, f"the signature has no type `{path}`")
     [new] = declare_types(context, [constraint.definition], False).declarations
     is_own &= owner.owns(old.home)

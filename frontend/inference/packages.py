@@ -41,7 +41,7 @@ def package_type(context: Context, written: s.PackageType, translate: Callable[[
 
 def _require_constrainable(name: s.Name, signature: Module) -> None:
     found = named_type(signature, str(name))
-    if found is None:
+    if found is None or found.class_type:
         raise CompileError(name.span, f"the signature has no type `{name}`")
     if found.parameters:
         raise CompileError(name.span, f"the type `{name}` has parameters, so a package type cannot constrain it")

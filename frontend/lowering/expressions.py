@@ -29,7 +29,8 @@ from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.matches import Arm, Later, MatchLowering
 from mlc.frontend.lowering.module_blocks import block_of
 from mlc.frontend.lowering.module_descriptors import entries_of
-from mlc.frontend.lowering.objects import ObjectLowering, ObjectSetting
+from mlc.frontend.lowering.object_setting import ObjectSetting
+from mlc.frontend.lowering.objects import ObjectLowering
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.patterns.decision_trees import always_demands, is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
@@ -74,8 +75,11 @@ class Lowering:
         self._setting = setting
         self._in_guard = in_guard
 
-    def _in(self, frame: Frame) -> Lowering:
+    def in_frame(self, frame: Frame) -> Lowering:
         return Lowering(frame, self._setting, self._in_guard)
+
+    def _in(self, frame: Frame) -> Lowering:
+        return self.in_frame(frame)
 
     def expr(self, expr: t.Expr, depth: int) -> c.Expr:
         match expr:
@@ -119,7 +123,7 @@ class Lowering:
         if isinstance(meaning, Instance) and meaning.block and meaning.module.layout() == signature.layout():
             return meaning.block.read(depth, self._setting.is_lazy)
         inner = Frame(self._frame.source, frame, meanings={signature: meaning})
-        lowering, block = self._in(inner), block_of(signature)
+        lowering, block = self.in_frame(inner), block_of(signature)
         if not self._setting.may_observe or not isinstance(block, t.Primitive):
             return lowering.expr(block, depth)
         fields = [lowering.argument(each, depth) for each in block.operands]
@@ -271,7 +275,7 @@ class Lowering:
         if first == len(steps):
             return body(depth)
         frame = steps[first].frame
-        lowering = self if frame is self._frame else self._in(frame)
+        lowering = self if frame is self._frame else self.in_frame(frame)
         return lowering.binding(steps[first].binding, lambda inner: self._bind(steps, first + 1, body, inner), depth)
 
     def binding(self, binding: t.ValueBinding | t.NewException, rest: Later, depth: int) -> c.Expr:

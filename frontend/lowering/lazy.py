@@ -44,7 +44,7 @@ def lowering_for(frame: Frame, setting: Setting, in_guard: bool = False) -> Lowe
 class _Eager(Lowering):
     has_thunks = True
 
-    def _in(self, frame: Frame) -> Lowering:
+    def in_frame(self, frame: Frame) -> Lowering:
         return lowering_for(frame, self._setting, self._in_guard)
 
     def _demanded(self, code: c.Expr, kind: Kind) -> c.Expr:

@@ -24,7 +24,7 @@ from mlc.frontend.lowering.descriptors import Descriptors
 from mlc.frontend.lowering.exception_names import name_exceptions
 from mlc.frontend.lowering.expressions import Setting
 from mlc.frontend.lowering.lazy import lowering_for
-from mlc.frontend.lowering.objects import ObjectSetting
+from mlc.frontend.lowering.object_setting import ObjectSetting
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Constructor, Value

@@ -70,6 +70,8 @@ class _Elimination:
         in_alias = self._first([each for each in (declaration.alias, declaration.private_alias) if each])
         parts = [each.type for each in declaration.fields or ()]
         in_parts = self._first(parts + [each for one in declaration.constructors or () for each in _types_in(one)])
+        if declaration.class_type:  # a class cannot become abstract
+            return in_alias or self._needed(declaration.class_type.as_one_type())
         if not may_forget:
             return in_alias or in_parts
         if in_alias:
