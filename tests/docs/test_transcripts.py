@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[2]
-DOCS = "tutorial language modules objects system external lazy messages observe repl architecture"
+DOCS = "tutorial language modules objects memory system external lazy messages observe repl architecture"
 PAGES = ["README.md", *(f"docs/{name}.md" for name in DOCS.split())]
 BLOCK = re.compile(r"^```(ocaml|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"\(\* (\S+) \*\)")
