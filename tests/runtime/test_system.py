@@ -53,7 +53,7 @@ def test_a_handler_stops_a_loop_that_allocates_nothing_in_a_forked_child_of_the_
 
 def test_a_program_without_handlers_has_no_polls(emit):
     loop = "let () = while Sys.opaque_identity false do () done "
-    assert "poll" not in emit(loop + "let () = Unix.kill 0 0", "closures")
+    assert "poll" not in emit(loop + "let () = Sys.(set_signal sigpipe Signal_ignore)", "closures")
     assert "poll" in emit(loop + "let () = Sys.catch_break true", "closures")
 
 
