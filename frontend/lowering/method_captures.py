@@ -9,6 +9,7 @@ object. Those are *captured*: each object keeps them in slots, and the method be
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING
 
 from mlc.frontend.core import ir as c
@@ -53,7 +54,7 @@ class Captures:
 
     def __init__(self, lowering: Lowering, frame: Frame, methods: o.Methods, visible: range, depth: int) -> None:
         self._depth = depth
-        self._object = lambda: lowering.expr(t.use(methods.object), depth)
+        self._object = partial(lowering.expr, t.use(methods.object), depth)
         codes = [lowering.expr(each, depth) for each in methods.definitions.values()]
         self._functions = {each: free_levels(each, depth) for each in codes if isinstance(each, c.Lambda)}  # as all are
         levels = sorted({level for used in self._functions.values() for level in used if level not in visible})

@@ -241,7 +241,7 @@ class TreeBuilder(DeclarationBuilder):
         raise CompileError(target.span, "`<-` assigns only to a field or an element", "a reference takes `:=`")
 
     def bigarray_indexing(self, span: Span, index: s.Expr) -> Indexing:
-        indices = index.items if isinstance(index, s.Tuple) else [index]
+        indices: list[s.Expr] = index.items if isinstance(index, s.Tuple) else [index]
         module = ("Bigarray", f"Array{len(indices)}")
         if len(indices) > 3:
             module, indices = ("Bigarray", "Genarray"), [s.Array(index.span, indices)]
