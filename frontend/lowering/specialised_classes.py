@@ -146,7 +146,7 @@ class SpecialisedClasses:
         """After those of its parents."""
         parents = [self._constructor(each, level) for level, each in enumerate(part.parents.values(), depth)]
         part.frame.places |= {name: level for level, name in enumerate([*part.parents, part.class_.given], depth)}
-        lowering, outer = self._lowering._in(part.frame), self._setting.meanings
+        lowering, outer = self._lowering.in_frame(part.frame), self._setting.meanings
         self._setting.meanings = outer | part.meanings
         try:
             construction = lowering.expr(part.class_.construction, depth + len(parents) + 1)
