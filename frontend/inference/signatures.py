@@ -6,13 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from mlc.frontend.base.diagnostics import Cascade, CompileError
-from mlc.frontend.inference.classes import declare_classes
 from mlc.frontend.inference.constraints import refine
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions, declare_types
 from mlc.frontend.inference.externals import specify_external
 from mlc.frontend.inference.recovery import recover
-from mlc.frontend.inference.recursive_signatures import items_of, recursive_signatures
 from mlc.frontend.inference.type_expressions import translate_scheme
 from mlc.frontend.inference.unique_names import UniqueNames
 from mlc.frontend.parsing import syntax as s
@@ -125,6 +123,8 @@ class SignatureInference:
             case s.SignatureSubstitution(_, name, body):
                 self.scope.add(NamedSignature(name, self._by_name(body)))
             case s.RecursiveSpecifications(_, specifications):
+                from mlc.frontend.inference.recursive_signatures import items_of, recursive_signatures
+
                 group = recursive_signatures(self, specifications)
                 for member in group.modules:
                     member.is_incomplete = False
@@ -145,6 +145,8 @@ class SignatureInference:
             case s.Broken(span):
                 raise Cascade(span)
             case s.ClassTypes() | s.ClassSpecifications():
+                from mlc.frontend.inference.classes import declare_classes
+
                 return declare_classes(context, None, item)[0]
         return []
 

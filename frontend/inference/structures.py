@@ -10,7 +10,6 @@ from itertools import islice
 from mlc.frontend.base.diagnostics import Cascade, CompileError
 from mlc.frontend.base.nodes import replace
 from mlc.frontend.base.source import Span
-from mlc.frontend.inference.classes import declare_classes
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_extensions
 from mlc.frontend.inference.definitions import check_definition
@@ -18,7 +17,6 @@ from mlc.frontend.inference.expressions import Inference
 from mlc.frontend.inference.externals import define_external
 from mlc.frontend.inference.packages import bind_variable, check_pack, unpacked
 from mlc.frontend.inference.recovery import recover
-from mlc.frontend.inference.recursive_structures import define_recursive
 from mlc.frontend.inference.signatures import SignatureInference
 from mlc.frontend.inference.unique_names import UniqueNames, described
 from mlc.frontend.parsing import syntax as s
@@ -151,9 +149,13 @@ class ModuleInference:
             case s.ModuleDefinition():
                 return self._define(item)
             case s.Classes():
+                from mlc.frontend.inference.classes import declare_classes
+
                 return declare_classes(context, self._check, item)
             case s.RecursiveModules():
                 with self._keeping_weak():
+                    from mlc.frontend.inference.recursive_structures import define_recursive
+
                     return define_recursive(self, item)
             case s.Open(span, expr):
                 module, bindings = self._bind(expr)

@@ -30,7 +30,6 @@ from mlc.frontend.lowering.matches import Arm, Later, MatchLowering
 from mlc.frontend.lowering.module_blocks import block_of
 from mlc.frontend.lowering.module_descriptors import entries_of
 from mlc.frontend.lowering.object_setting import ObjectSetting
-from mlc.frontend.lowering.objects import ObjectLowering
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.patterns.decision_trees import always_demands, is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
@@ -77,9 +76,6 @@ class Lowering:
 
     def in_frame(self, frame: Frame) -> Lowering:
         return Lowering(frame, self._setting, self._in_guard)
-
-    def _in(self, frame: Frame) -> Lowering:
-        return self.in_frame(frame)
 
     def expr(self, expr: t.Expr, depth: int) -> c.Expr:
         match expr:
@@ -161,6 +157,8 @@ class Lowering:
             at_once = len(function.arguments)
             arguments, function = function.arguments + arguments, function.function
         if isinstance(function, ObjectExpr):
+            from mlc.frontend.lowering.objects import ObjectLowering
+
             return ObjectLowering(self, self._frame, self._setting.objects).apply(function, arguments, kind, depth)
         if not isinstance(function, t.Variable):
             return self._call(self.expr(function, depth), [], arguments, kind, depth)

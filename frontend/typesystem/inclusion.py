@@ -5,7 +5,6 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.pretty import one_line
 from mlc.frontend.base.source import Span
-from mlc.frontend.typesystem.class_inclusion import class_fault
 from mlc.frontend.typesystem.class_types import class_of_value
 from mlc.frontend.typesystem.external_values import external_fault
 from mlc.frontend.typesystem.modules import Functor, Item, Module, NamedSignature, Submodule, TypeGroup
@@ -111,6 +110,8 @@ class _Inclusion:
                 if fits and (fault := external_fault(given, wanted)):
                     return fault
             case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]) if wanted_type.class_type:
+                from mlc.frontend.typesystem.class_inclusion import class_fault
+
                 return class_fault(given_type, wanted_type, substitution.type)
             case TypeGroup(_, [wanted_type]), TypeGroup(_, [given_type]):
                 if given_type.private_alias and not (actual.is_anonymous and actual.owns(given_type.home)):

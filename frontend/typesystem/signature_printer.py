@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from mlc.frontend.base.pretty import Box, Break, Document, joined, lay_out
-from mlc.frontend.typesystem.class_printer import describe_class
 from mlc.frontend.typesystem.class_types import class_of_value
 from mlc.frontend.typesystem.declaration_printer import describe_declaration, describe_extension
 from mlc.frontend.typesystem.external_values import describe_external
@@ -30,6 +29,8 @@ def describe_item(
         case Value() if class_of_value(item):  # its type's declaration shows it
             return []
         case TypeGroup(_, declarations) if declarations and declarations[0].class_type:
+            from mlc.frontend.typesystem.class_printer import describe_class
+
             return [describe_class(each, each is declarations[0], inside) for each in declarations]
         case Value(name, type_):
             is_word = name.replace("'", "").isidentifier() and name not in _WORD_OPERATORS
