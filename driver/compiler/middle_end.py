@@ -36,7 +36,8 @@ def compile_to_stack_code(program: core.Program, optimising: bool, run: StageRun
     main = checked(split_long_functions(main))
     main = optimise(main, checked, is_lazy, makes_static) if optimising else keep_stack_small(main, checked)
     run("optimised", _FUNCTIONS, [main])
-    functions = all_checked(split_toplevel(all_checked(convert_closures(main, is_lazy)), is_lazy))
+    functions = all_checked(convert_closures(main, is_lazy, makes_static))
+    functions = all_checked(split_toplevel(functions, lets_go=is_lazy or not makes_static))
     add_update_frames(functions, is_hosted=program.uncaught is None)
     if program.is_threaded or (program.handles_signals and (program.uncaught is None or takes_signals(functions))):
         add_polls(functions, program.is_threaded)

@@ -42,7 +42,7 @@ class _Plan(NamedTuple):
     has_closure: bool  # made at run time
 
 
-def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
+def convert_closures(main: a.Function, is_lazy: bool, makes_static: bool) -> list[a.Function]:
     separate_entries(main)
     free = free_variables(main)
     captured, lasting = {var for variables in free.values() for var in variables}, _needed_at_top_level(free)
@@ -54,7 +54,8 @@ def convert_closures(main: a.Function, is_lazy: bool) -> list[a.Function]:
             elif not isinstance(node, a.Loop):
                 for var in a.outputs(node):
                     is_mutable = isinstance(node, a.Prim) and node.op is Op.COPY  # so a closure cannot copy it
-                    var.is_global = var in captured and (var in lasting or var.kind in SCALARS or is_mutable)
+                    is_small = makes_static and var.kind in SCALARS
+                    var.is_global = var in captured and (var in lasting or is_small or is_mutable)
     plans: dict[Var, _Plan] = {}
     for group in a.groups(main):
         _plan(group, free, plans)

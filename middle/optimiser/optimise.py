@@ -65,7 +65,7 @@ def optimise(main: a.Function, check: Callable[[a.Function], object], is_lazy: b
         check(main)
         try_cheap(main, PointsTo(main), may_test=True)
         tidy(main)
-    replace_scalars(reshape(main, pack_captures))
+    replace_scalars(reshape(main, pack_captures), makes_static)
     return tidy(main)
 
 

@@ -22,8 +22,9 @@ _READS = (Op.FIELD, Op.MUTABLE_FIELD, Op.FLAT_FIELD, Op.MUTABLE_FLAT_FIELD)
 _WRITES = (Op.SET_FIELD, Op.SET_FLAT_FIELD)
 
 
-def replace_scalars(main: a.Function) -> None:
-    once = set(a.blocks(main.body, a.Loop))
+def replace_scalars(main: a.Function, makes_static: bool) -> None:
+    """A variable that several functions use is global, and so what it holds never dies."""
+    once = set(a.blocks(main.body, a.Loop)) if makes_static else set()
     owners: dict[a.Atom, a.Function | None] = {}
     accesses: dict[a.Atom, list[a.Prim]] = {}
     made: list[tuple[a.Block, a.Prim]] = []

@@ -8,8 +8,8 @@
                                         call g(x)
 
 Input:     closed functions, main first.
-Output:    the same, with the parts added. What one part leaves for another is global. In a lazy program,
-           the last to read such a variable takes it out, so that it can be collected.
+Output:    the same, with the parts added. What one part leaves for another is global. Where values must
+           die on time, the last to read such a variable takes it out, so that it can be collected.
 """
 
 from __future__ import annotations
@@ -23,7 +23,7 @@ _LONGEST = 500  # statements and endings
 _MOST_OPTIMISED = 4  # parts
 
 
-def split_toplevel(functions: list[a.Function], is_lazy: bool) -> list[a.Function]:
+def split_toplevel(functions: list[a.Function], lets_go: bool) -> list[a.Function]:
     parts = [functions[0]]
     _split(functions[0].body, 0, parts)
     for part in parts:
@@ -39,7 +39,7 @@ def split_toplevel(functions: list[a.Function], is_lazy: bool) -> list[a.Functio
     taken: dict[a.Function, dict[Var, Var]] = {}
     for var, part in last_readers.items():
         var.is_global = True
-        if is_lazy and var.kind not in SCALARS:
+        if lets_go and (var.kind is Kind.STRING or var.kind not in SCALARS):
             taken.setdefault(part, {})[var] = a.fresh(var)
     for part, copies in taken.items():
         _take_out(part, copies)

@@ -81,6 +81,12 @@ let () =
   Gc.finalise_last (fun () -> is_gone := true) (fresh 5);
   while not !is_gone do ignore (Sys.opaque_identity (fresh 6)) done
 
+(* What the top level names only locally dies too, even if a closure has captured it. *)
+let () =
+  let count = ref 0 and text = String.make 1 'c' in
+  Gc.finalise (fun step -> step (); print_endline " closure") (fun () -> incr count; print_string text);
+  Gc.full_major ()
+
 module Names = Weak.Make (struct type t = string let equal = String.equal let hash = Hashtbl.hash end)
 module Key = struct type t = string let equal = String.equal let hash key = int_of_string key end
 module Notes = Ephemeron.K1.Make (Key)
