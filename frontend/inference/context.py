@@ -53,6 +53,7 @@ class Context:
         self.expectation: Expectation | None = None
         self.written: list[s.Item] = []  # of the structure that is being checked
         self.unit_items: list[s.Item] = []  # all that the unit has
+        self.undefined: set[Declaration] = set()  # the types of a recursive group, while it is being read
         self.defining: list[s.Definition] = []  # around this point, without `rec`
         self._expecting: tuple[Span, str] = (0, 0), ""
         self.source = source

@@ -47,23 +47,26 @@ def declare_types(context: Context, definitions: list[s.TypeDefinition], recursi
     group, mark = list(declared.values()), context.scope.mark()
     if recursive:
         context.scope.open(Namespace(types={each.name: each for each in group}))
-    aliases = [_define(context, *each) for each in declared.items()]
+    context.undefined = set(group)
+    try:
+        aliases = [_define(context, *each) for each in declared.items()]
+    finally:
+        context.undefined = set()
     context.scope.restore(mark)
     for (definition, declaration), alias in zip(declared.items(), aliases, strict=True):
         if definition.private and not declaration.is_concrete:
             declaration.private_alias = alias
         else:
             declaration.alias, declaration.private = alias, definition.private
+        _settle_parameters(declaration)
     members = set(group)
     for definition, declaration in declared.items():
-        _settle_parameters(declaration)
         require_finite(definition.span, declaration, members)
     shorten_arguments(members)
-    is_constrained = any(each.is_constrained for each in group)
     for definition, declaration in declared.items():
         require_regular(definition.span, declaration, members)
-        if is_constrained:
-            _require_constraints(context, definition.span, declaration, members)
+    for definition, declaration in declared.items():
+        _require_constraints(context, definition.span, declaration)
         require_representation(definition.span, declaration)
         declaration.flat = declaration.fields is not None and all(map(_is_float, declaration.fields))
     infer_variance(declared)
@@ -155,10 +158,10 @@ def _settle_parameters(declaration: Declaration) -> None:
         declaration.parameters[:] = found
 
 
-def _require_constraints(context: Context, span: Span, declaration: Declaration, group: set[Declaration]) -> None:
-    """A type of the group may have been used before its constraints were known."""
+def _require_constraints(context: Context, span: Span, declaration: Declaration) -> None:
+    """A type of its group may have been used before its definition, or its constraints, were known."""
     for part in (each for type_, _ in declared_parts(declaration, with_results=True) for each in parts_of(type_)):
-        if isinstance(part, Applied) and part.head in group and part.head.is_constrained:
+        if isinstance(part, Applied) and part.head.is_constrained:
             general = Applied(TUPLE, part.head.parameters)
             if not is_instance(general, Applied(TUPLE, part.arguments)):
                 wanted = context.show(Applied(part.head, part.head.parameters))
@@ -235,6 +238,3 @@ def _extension(context: Context, definition: s.ConstructorDefinition, result: Ap
     if original.private and not private:
         raise CompileError(name.span, f"the constructor `{name}` is private, and so must its other names be")
     return replace(original, name=definition.name, private=private)
-
-
-_require_distinct = require_distinct

@@ -18,7 +18,6 @@ from mlc.frontend.inference.context import Context, failure_at
 from mlc.frontend.inference.format_strings import check_format, is_format
 from mlc.frontend.inference.known_types import write_in_equations
 from mlc.frontend.inference.locations import location_value
-from mlc.frontend.inference.objects import check_member_name, check_object_expression, is_self_coercion
 from mlc.frontend.inference.patterns import typed_literal
 from mlc.frontend.inference.records import check_construct, check_field, check_record, check_variant, is_inline_record
 from mlc.frontend.inference.recovery import check_under, recover
@@ -112,6 +111,8 @@ class Inference:
                 if context.log.is_untyped(value):
                     return t.Variable(value, expected)
                 if value in context.objects.names:
+                    from mlc.frontend.inference.objects import check_member_name
+
                     return check_member_name(context, name, value, expected)
                 if is_inline_record(value.type):
                     hint = f"use its fields, as in `{name}.field`, or put it back in its constructor"
@@ -196,6 +197,8 @@ class Inference:
             case s.Unreachable():
                 raise CompileError(span, "`.` can only be the whole body of a case")
             case _ if isinstance(expr, s.ObjectExpr):
+                from mlc.frontend.inference.objects import check_object_expression  # only programs with objects load it
+
                 return check_object_expression(context, self.check, expr, expected)
             case s.Assert(_, condition):
                 failure = t.Primitive(
@@ -240,7 +243,7 @@ class Inference:
         try:
             if expr.source:
                 require_subtype(actual, target)
-            elif not is_self_coercion(context, expr, actual, target):
+            elif not (context.objects.incomplete and _is_self_coercion(context, expr, actual, target)):
                 coerce(actual, target, context.level)
         except Mismatch as mismatch:
             message = f"the type {context.show(actual)} is not a subtype of {context.show(target)}"
@@ -300,3 +303,9 @@ class Inference:
         self.scope.restore(mark)
         self.context.level = level  # which a local module raises
         return t.Let(bindings, body) if bindings else body
+
+
+def _is_self_coercion(context: Context, expr: s.Coerced, actual: Type, target: Type) -> bool:
+    from mlc.frontend.inference.objects import is_self_coercion
+
+    return is_self_coercion(context, expr, actual, target)

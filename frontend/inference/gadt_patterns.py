@@ -27,7 +27,10 @@ def refined_arguments(
             Refinement(context.level, context.module).assume(result, expected)
         except Mismatch as mismatch:
             shown = context.instantiate(constructor.result)[0]
-            raise context.clash(pattern.span, "pattern", shown, expected, mismatch) from None
+            clash = context.clash(pattern.span, "pattern", shown, expected, mismatch)
+            if head_of(shown) is head_of(expected) and not mismatch.reason:
+                clash.notes.append("for cases of several types, make the index locally abstract: `let f : type a. ...`")
+            raise clash from None
     else:
         context.expect(pattern.span, result, expected, "pattern")
     for declared in reversed(constructor.existentials or ()) if pattern.existentials is None else ():

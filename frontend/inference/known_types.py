@@ -8,12 +8,13 @@ from __future__ import annotations
 
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.equations import Equation
-from mlc.frontend.typesystem.types import Applied, Type, parts_of, resolve
+from mlc.frontend.typesystem.refinement import hidden_parts
+from mlc.frontend.typesystem.types import Applied, Type, resolve
 
 
 def write_in_equations(exprs: list[t.Expr], equations: list[Equation]) -> None:
     """An equation such as `a = $0 * $1` is left out: `observe` may know more of `a` than of those."""
-    exact = {each.head: each.type for each in equations if not _has_hidden_type(each.type)}
+    exact = {each.head: each.type for each in equations if not hidden_parts(each.type)}
     copies: dict[Type, Type] = {}
 
     def rewritten(type_: Type) -> Type:
@@ -31,7 +32,3 @@ def write_in_equations(exprs: list[t.Expr], equations: list[Equation]) -> None:
         pending += t.subexpressions(expr)
         if isinstance(expr, t.Variable | t.Apply | t.Primitive):
             expr.type = rewritten(expr.type)
-
-
-def _has_hidden_type(type_: Type) -> bool:
-    return any(isinstance(part, Applied) and part.head.name.startswith("$") for part in parts_of(type_))

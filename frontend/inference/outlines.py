@@ -41,7 +41,7 @@ def _of_annotation(context: Context, written: s.Type, local: frozenset[str]) -> 
         case s.NamedType(_, name, arguments) if str(name) not in local:
             with suppress(CompileError):  # which checking the annotation will report
                 head = context.scope.type(name)
-                if len(head.parameters) == len(arguments):
+                if len(head.parameters) == len(arguments) and not head.is_constrained:
                     return Applied(head, [_of_annotation(context, each, local) for each in arguments])
     return context.fresh()
 

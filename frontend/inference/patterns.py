@@ -203,7 +203,7 @@ class PatternInference:
 
     def _tags(self, pattern: s.TagsPattern, expected: Type) -> t.Pattern:
         span, head = pattern.span, self.context.scope.type(pattern.type)
-        row = row_of(Applied(head, [self.context.fresh() for _ in head.parameters]))
+        row = row_of(Applied(head, self.context.instantiate(*head.parameters)))
         if row is None or not row.is_fixed:
             raise CompileError(span, f"`{pattern.type}` is not a polymorphic variant type")
         tags = list(row.tags.items())
@@ -215,9 +215,9 @@ class PatternInference:
         context, argument = self.context, pattern.argument
         constructor = choose_constructor(context, pattern.name, expected)
         arity = len(constructor.arguments)
-        annotation = None
+        annotation: s.Type | None = None
         if isinstance(argument, s.AnnotatedPattern) and arity > 1:
-            argument, annotation = argument.inner, argument.type
+            annotation, argument = argument.type, argument.inner
         items = [argument] if argument else []
         if isinstance(argument, s.AnyPattern):
             items *= arity

@@ -21,10 +21,11 @@ from mlc.frontend.typesystem.types import (
     Type,
     Variable,
     arrow,
+    parts_of,
     resolve,
     tag_number,
 )
-from mlc.frontend.typesystem.unification import expand, is_unknown, row_of, substitute, variables
+from mlc.frontend.typesystem.unification import expand, head_of, is_unknown, row_of, substitute, variables
 from mlc.frontend.typesystem.universal_types import dependent_parts, quantify
 
 Named = dict[str, Type]  # type variables, by name
@@ -52,9 +53,15 @@ def _share_variables(context: Context, span: Span, named: Named, quantified: Nam
     for name, variable in named.items():
         if name[0] == "'" and name[1:] in quantified:
             raise CompileError(span, f"`{name}` cannot be used beside `type {name[1:]}`, which has that name")
-        if not quantified or universal.isdisjoint(variables(variable)):
+        if (not quantified or universal.isdisjoint(variables(variable))) and not _is_local(context, variable):
             shared = context.type_variables.setdefault(name, Variable(context.item_level, name=name))
             context.expect(span, variable, shared, "type")
+
+
+def _is_local(context: Context, type_: Type) -> bool:
+    """In `(a list as 'stack)`, where `a` is locally abstract, the name means that only within the annotation."""
+    heads = [head_of(part) for part in parts_of(type_) if isinstance(part, Applied)]
+    return any(head and head.level > context.item_level for head in heads)
 
 
 def translate_scheme(context: Context, written: s.Type) -> Type:
@@ -191,15 +198,20 @@ class _Translation:
             wanted = counted(len(head.parameters), "argument")
             raise CompileError(written.span, f"the type `{path}` takes {wanted}, but is given {len(arguments)} here")
         types = [self.type(argument) for argument in arguments]
+        if not head.is_constrained:
+            return types
         copies: dict[Type, Type] = {}
-        for each, type_, parameter in (
-            zip(arguments, types, head.parameters, strict=True) if head.is_constrained else ()
-        ):
-            self._context.expect(each.span, type_, substitute(parameter, copies, self._level), "type argument")
+        for each, type_, parameter in zip(arguments, types, head.parameters, strict=True):
+            # A type whose definition is still to come is checked with the rest of its group.
+            if not any(isinstance(part, Applied) and part.head in self._context.undefined for part in parts_of(type_)):
+                self._context.expect(each.span, type_, substitute(parameter, copies, self._level), "type argument")
         return types
 
     def _subclass(self, written: s.SubclassType) -> Type:
         head = self._context.scope.type(written.name)
+        if head in self._context.objects.incomplete:  # at this level it is not generalised, as in OCaml
+            self._arguments(written, head)
+            return object_type({}, False, head.level + 1)
         if not head.is_class or head.alias is None or not isinstance(expand(head.alias), Variable):
             raise CompileError(written.span, f"`{written.name}` is not a class, so `#` cannot apply to it")
         return open_object(head, self._arguments(written, head), self._level)

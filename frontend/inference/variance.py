@@ -24,9 +24,10 @@ from mlc.frontend.typesystem.types import (
     Variance,
     is_free,
     resolve,
+    spelling,
     variances,
 )
-from mlc.frontend.typesystem.unification import parts_of
+from mlc.frontend.typesystem.unification import parts_of, variables
 
 Use = tuple[Type, Variance]  # a part of a declaration, and the sort of place where it stands
 
@@ -62,11 +63,16 @@ def infer_variance(group: dict[s.TypeDefinition, Declaration]) -> None:
             _require_deducible(definition.span, declaration.parameters, marks, list(declared_parts(declaration)))
         uses = _uses(list(declared_parts(declaration)))
         for written, parameter in zip(definition.parameters, map(resolve, declaration.parameters), strict=True):
-            _require_within(definition.span, written.name, uses[parameter], allowed_by(written))
+            if isinstance(parameter, Variable):
+                _require_within(definition.span, written.name, uses[parameter], allowed_by(written))
             is_abbreviation = bool(declaration.alias or declaration.private_alias) and not declaration.is_concrete
-            if "!" in (written.marks or "") and is_abbreviation and Variance.INJECTIVE not in uses[parameter]:
+            if "!" in (written.marks or "") and is_abbreviation and not _is_determined(parameter, uses):
                 message = f"the parameter `{written.name}` is marked `!`, but the type does not determine it"
                 raise CompileError(definition.span, message)
+
+
+def _is_determined(parameter: Type, uses: dict[Type, Variance]) -> bool:
+    return all(Variance.INJECTIVE in uses[each] for each in variables(parameter) if is_free(each))
 
 
 def allowed_by(parameter: s.TypeParameter) -> Variance:
@@ -106,27 +112,25 @@ def _require_deducible(span: Span, parameters: list[Type], marks: list[Variance]
     """Wherever the parts may use a variable of the parameters, the parameters must surely use it in that way."""
     sure: dict[object, Variance] = defaultdict(lambda: Variance.UNUSED)
     for part, variance in _uses([(each, _PLACES[mark]) for each, mark in zip(parameters, marks, strict=True)]).items():
-        sure[_spelling(part)] |= variance
+        sure[spelling(part)] |= variance
     bound, uses = parts_of(Applied(TUPLE, parameters)), _uses(parts.copy())
-    pending, seen = [resolve(part) for part, _ in parts], set(map(resolve, parameters))
+    pending = [resolve(part) for part, _ in parts]
+    seen: set[Type] = {each for each in map(resolve, parameters) if isinstance(each, Variable)}
     while pending:
         part = pending.pop()
-        known = sure[_spelling(part)]
+        known = sure[spelling(part)]
         if part in seen or all(surely in known for maybe, surely in zip(*_SIGNS, strict=True) if maybe in uses[part]):
             continue
         seen.add(part)
         if isinstance(part, Variable) and is_free(part) and part in bound:
-            how = "with the variance that they are marked with" if Variance.INJECTIVE in known else "at all"
-            note = "a type that is abstract determines its parameter only if that is marked `!`"
-            message = f"the type's parameters do not determine the variable `{part.name or '_'}` {how}"
-            raise CompileError(span, message, *([] if Variance.INJECTIVE in known else [note]))
+            name = part.name or "_"
+            if Variance.INJECTIVE in known:
+                raise CompileError(
+                    span, f"the variable `{name}` is used in a way that the marks `+` and `-` do not allow"
+                )
+            note = "an abstract type determines its parameter only if that is marked `!`"
+            raise CompileError(span, f"the type's parameters do not determine the variable `{name}`", note)
         pending += map(resolve, part.arguments if isinstance(part, Applied) else part.row.arguments if part.row else ())
-
-
-def _spelling(type_: Type) -> object:
-    """Equal for types that are written alike."""
-    type_ = resolve(type_)
-    return (type_.head, *map(_spelling, type_.arguments)) if isinstance(type_, Applied) else type_
 
 
 def _require_within(span: Span, name: str, found: Variance, allowed: Variance) -> None:
@@ -149,6 +153,7 @@ def _variance(definition: s.TypeDefinition, declaration: Declaration) -> list[Va
             variance |= uses[resolve(each.result.arguments[position])]
         if isinstance(parameter, Applied) or parameter.row:
             variance |= _PLACES[allowed_by(written)] if declaration.is_concrete else allowed_by(written)
+            variance |= Variance.INJECTIVE if declaration.alias and _is_determined(parameter, uses) else Variance.UNUSED
         elif declaration.is_constrained and parameter in parts_of(
             Applied(TUPLE, parameters[:position] + parameters[position + 1 :])
         ):
@@ -195,7 +200,9 @@ def _uses(pending: list[Use]) -> dict[Type, Variance]:
         if isinstance(part, Applied):
             pending += zip(part.arguments, [_inside(place, each) for each in variances(part)], strict=True)
         elif part.row:
-            pending += [(argument, place) for argument in part.row.arguments]
+            for tag in part.row.tags:  # one that is only allowed may turn out to be absent
+                inner = place if tag in part.row.required else place & Variance.UNKNOWN
+                pending += [(argument, inner) for argument in part.row.conjunction(tag) if argument]
     return uses
 
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
+from mlc.frontend.typesystem.equations import ASSUMED
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.object_types import methods_of
 from mlc.frontend.typesystem.type_printer import MARK_END, MARK_START, TypePrinter
@@ -34,7 +35,7 @@ class Clash(CompileError):
             self.notes.append(f"the type would be {self.show(actual)}")
             return
         marked = self._marked_types()
-        self.notes += marked + self._reasons(bool(marked))
+        self.notes += self._equations() + marked + self._reasons(bool(marked))
 
     @property
     def is_whole(self) -> bool:
@@ -44,6 +45,14 @@ class Clash(CompileError):
             expand(part) is expand(whole) or self.show(expand(part)) == self.show(expand(whole))
             for part, whole in ((mismatch.actual, self.actual), (mismatch.expected, self.expected))
         )
+
+    def _equations(self) -> list[str]:
+        """Those of the GADT cases around it that bear on the two types."""
+        heads = [
+            part.head for each in (self.actual, self.expected) for part in parts_of(each) if isinstance(part, Applied)
+        ]
+        known = [ASSUMED[head] for head in dict.fromkeys(heads) if head in ASSUMED]
+        return [f"in this case, {self.show(Applied(each.head, []))} = {self.show(each.type)}" for each in known]
 
     def _marked_types(self) -> list[str]:
         if max(written_size(each, {}) for each in (self.actual, self.expected)) > _LONGEST_MARKED:

@@ -38,7 +38,7 @@ class Ambivalence:
         sharing = _root(part)
         arguments = [self._own(each, level) for each in part.arguments]
         if sharing is None or sharing.case is not self._case:
-            sharing = Sharing(self._case, level, sharing and sharing.equation)
+            sharing = Sharing(self._case, level, sharing.equation if sharing else None)
             type_ = Applied(part.head, arguments, part.guess, sharing=sharing)
         sharing.level = min(sharing.level, level)
         _require_inside(sharing)

@@ -5,7 +5,17 @@ from __future__ import annotations
 from mlc.frontend.base.pretty import Box, Break, Document, joined
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.type_printer import TypePrinter
-from mlc.frontend.typesystem.types import EXN, Applied, Constructor, Declaration, Field, Variance
+from mlc.frontend.typesystem.types import (
+    EXN,
+    Applied,
+    Constructor,
+    Declaration,
+    Field,
+    Type,
+    Variable,
+    Variance,
+    parts_of,
+)
 
 _MARKS = {Variance.MAY_GIVE: "+", Variance.MAY_TAKE: "-"}
 
@@ -16,7 +26,7 @@ def describe_declaration(keyword: str, declaration: Declaration, inside: Module 
     quantified = [each for record in records for field in record.fields or () for each in field.quantified]
     printer = TypePrinter([*declaration.parameters, *quantified], inside=inside)
     constraints = printer.name_parameters(declaration.parameters)
-    names = list(map(printer.parameter, declaration.parameters))
+    names = _names(declaration.parameters, declaration.alias, printer)
     alias, private = declaration.alias, "private " if declaration.private else ""
     is_foreign = inside is not None and declaration.home is not None and not inside.owns(declaration.home)
     parts: list[Document] = []
@@ -54,12 +64,20 @@ def describe_extension(constructor: Constructor, inside: Module | None) -> Docum
         return Box(2, ["exception ", _constructor(constructor, printer, inside)])
     if constructor.existentials is None:
         printer.name_parameters(constructor.result.arguments)
-    names = [
-        printer.parameter(each) if constructor.existentials is None else "_" for each in constructor.result.arguments
-    ]
+    indices = constructor.result.arguments
+    names = _names(indices, None, printer) if constructor.existentials is None else ["_"] * len(indices)
     heading = _heading(head, names, printer.qualifier(head))
     sign = " += private" if constructor.private else " +="
     return Box(2, ["type ", heading, sign, Break(), _constructor(constructor, printer, inside)], True)
+
+
+def _names(parameters: list[Type], alias: Type | None, printer: TypePrinter) -> list[str]:
+    """One that was written `_` needs a name once an abbreviation mentions it."""
+    mentioned = parts_of(alias) if alias else ()
+    return [
+        "_" if isinstance(each, Variable) and each.name == "_" and each not in mentioned else printer.parameter(each)
+        for each in parameters
+    ]
 
 
 def _heading(declaration: Declaration, names: list[str], prefix: str = "") -> str:

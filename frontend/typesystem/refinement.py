@@ -35,6 +35,7 @@ from mlc.frontend.typesystem.unification import (
     argument_pairs,
     expand,
     expand_once,
+    is_exposed,
     unify,
     with_arguments,
 )
@@ -51,13 +52,17 @@ def hidden_type(name: str, variable: Variable, level: int) -> Applied:
     return Applied(declaration, [])
 
 
+def hidden_parts(type_: Type) -> list[Applied]:
+    return [part for part in parts_of(type_) if isinstance(part, Applied) and part.head.name.startswith("$")]
+
+
 class Refinement:
     """For the patterns of one case, which is at `level` in the module `inside`."""
 
     def __init__(self, level: int, inside: Module) -> None:
         self._level = level
         self._inside = inside
-        self._numbers = count(len(ASSUMED) and sum(len(parts_of(each.type)) for each in ASSUMED.values()))
+        self._numbers = count(len({part.head for each in ASSUMED.values() for part in hidden_parts(each.type)}))
 
     def assume(self, actual: Type, expected: Type) -> None:
         """Adds to the equations until the two are equal. Raises Mismatch if they surely are not."""
@@ -120,11 +125,11 @@ class Refinement:
     def _equate(self, head: Declaration, type_: Type) -> None:
         """`a = a list` is left out, since unfolding it would never end."""
         self._freeze(type_)
-        if not _occurs(head, type_, set()):
+        if not is_exposed(head, type_):
             ASSUMED[head] = Equation(head, type_, self._level)
 
     def _freeze(self, type_: Type) -> None:
-        for part in reversed(list(parts_of(type_))):
+        for part in parts_of(type_):
             if isinstance(part, Variable) and part.link is None and is_free(part):
                 unify(hidden_type(f"${next(self._numbers)}", part, self._level), part)
 
@@ -188,15 +193,6 @@ def _try_to_unify(one: Type, other: Type) -> bool:
     return True
 
 
-def _occurs(head: Declaration, type_: Type, seen: set[Type]) -> bool:
-    """Outside any row, once all is unfolded."""
-    if (type_ := resolve(type_)) in seen:
-        return False
-    seen.add(type_)
-    known = expand(type_)
-    return isinstance(known, Applied) and (known.head is head or any(_occurs(head, x, seen) for x in known.arguments))
-
-
 def _revealed(type_: Type) -> Type:
     """A private abbreviation may be equal to what it abbreviates."""
     while isinstance(type_ := expand(type_), Applied) and type_.head.private_alias:
@@ -205,5 +201,5 @@ def _revealed(type_: Type) -> Type:
 
 
 def _outline(head: Declaration) -> object:
-    constructors = head.constructors and [(each.name, len(each.arguments)) for each in head.constructors]
+    constructors = [(each.name, len(each.arguments)) for each in head.constructors or ()]
     return constructors, [(each.name, each.mutable) for each in head.fields or ()], head.extensible

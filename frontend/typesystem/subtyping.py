@@ -48,7 +48,8 @@ def coerce(actual: Type, target: Type, level: int) -> None:
 
 def require_subtype(actual: Type, target: Type) -> None:
     """Raises Mismatch unless it is one. Where the two have no structure in common, they must be equal."""
-    pending, equal = [(actual, target)], []
+    pending = [(actual, target)]
+    equal: Pairs = []
     done: set[tuple[object, object]] = set()
     unfolded: dict[object, Type] = {}
     universals: list[tuple[Type, Type, RigidityCheck]] = []

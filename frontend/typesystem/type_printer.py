@@ -42,17 +42,15 @@ class TypePrinter:
         self.marked: set[Type] = set()  # the parts to write between MARK_START and MARK_END
         self._around = inside.surroundings() if inside else []
         self._numbered = _number_shadowed(types, visible) if visible else {}
-        self._names: dict[Variable, str] = {}
+        self._names: dict[Type, str] = {}
         self._weak = weak  # when given, variables that are not quantified are numbered through it
-        self._taken: set[str] = set()
+        self._taken = {"_"}
         self._constrained: dict[Type, str] = {}  # the types that parameters stand for, which go by their names
         self._unfolded: dict[object, Type] = {}
         self._shared_rows: dict[Variable, bool] = {}  # those that need `as`, and whether each has been written
         for type_ in types:
             for variable in variables(type_):
-                if variable.name == "_":
-                    self._names[variable] = "_"
-                elif variable.name and variable.name not in self._taken and variable.level != UNIVERSAL:
+                if variable.name and variable.name not in self._taken and variable.level != UNIVERSAL:
                     self._names[variable] = variable.name
                     self._taken.add(variable.name)
 

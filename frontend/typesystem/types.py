@@ -273,6 +273,12 @@ def shallow_key(type_: Type) -> object:
     return (type_.head, *map(resolve, type_.arguments)) if isinstance(type_, Applied) else type_
 
 
+def spelling(type_: Type) -> object:
+    """Equal for types that are written alike."""
+    type_ = resolve(type_)
+    return (type_.head, *map(spelling, type_.arguments)) if isinstance(type_, Applied) else type_
+
+
 def _builtin(name: str, *variance: Variance) -> Applied:
     parameters: list[Type] = [Variable(GENERIC) for _ in variance]
     return Applied(Declaration(name, parameters, variance=list(variance)), parameters)

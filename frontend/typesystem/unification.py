@@ -103,7 +103,8 @@ def matching(general: list[Type], instances: list[Type]) -> dict[Type, Type]:
     pending = list(zip(general, instances, strict=True))
     while pending:
         one, instance = pending.pop()
-        one, other = expand_once(one, unfolded), expand_once(instance, unfolded)
+        one = expand_once(one, unfolded)
+        other = instance if is_unknown(one) else expand_once(instance, unfolded)
         if isinstance(one, Variable) and one not in found:
             found[one] = instance
             if one.row and (row := any_row_of(other)):
@@ -317,7 +318,7 @@ def _bind(variable: Variable, type_: Type) -> None:
         for part in parts_of(type_):
             if isinstance(part, Applied):
                 escapes |= part.head.level > level
-            elif part is variable and variable in parts_of(type_, into_rows=False):
+            elif part is variable and (variable in parts_of(type_, into_rows=False) or is_exposed(variable, type_)):
                 if expand(type_) is type_:
                     raise Mismatch(variable, type_, circular=True)
                 return unify(variable, expand(type_))  # the abbreviation may drop this argument
@@ -326,6 +327,20 @@ def _bind(variable: Variable, type_: Type) -> None:
         if escapes:
             return unify(variable, _in_scope(type_, variable, {}))
     variable.link = type_
+
+
+def is_exposed(sought: Variable | Declaration, type_: Type) -> bool:
+    """Whether it occurs outside every row, once all is unfolded. A constraint can take a type out of a row."""
+    seen: set[object] = set()
+    pending = [type_]
+    while pending:
+        if (key := shallow_key(part := pending.pop())) not in seen:
+            seen.add(key)
+            known = expand(part)
+            if (known.head if isinstance(known, Applied) else known) is sought:
+                return True
+            pending += known.arguments if isinstance(known, Applied) else ()
+    return False
 
 
 def _in_scope(type_: Type, variable: Variable, done: dict[object, Type]) -> Type:

@@ -30,7 +30,8 @@ Environment = dict[Any, Any]  # variables and labels, to their copies
 
 def inline_small_cases(main: a.Function) -> bool:
     walkers = [each for each in a.all_functions(main) if each.own_calls and _is_walker(each)]
-    return any([_Inliner(each).inline() for each in walkers])
+    changed = [each for each in walkers if _Inliner(each).inline()]
+    return bool(changed)
 
 
 def _start(function: a.Function) -> a.Block:
