@@ -84,8 +84,10 @@ def _definition_steps(path: list[object]) -> Iterator[str]:
             is_local = isinstance(part, s.Let)
         if step := _name_given(part, is_local):
             yield step
-        elif isinstance(part, s.Function) and not is_named:
+        elif isinstance(part, s.Initializer) or (isinstance(part, s.Function) and not is_named):
             yield _ANONYMOUS
+        if isinstance(below, s.Object) and not isinstance(part, s.ClassBody):
+            yield ".object"
         if not isinstance(part, s.Case | s.Annotated | s.NewType):
             is_named = bool(step) or (isinstance(part, s.Function) and len(part.cases) == 1)
 
