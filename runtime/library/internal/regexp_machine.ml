@@ -85,7 +85,7 @@ let find { code; slots; starters; leading; _ } mode text start =
     | Moved slot -> run (if slots.(slot) <> i then pc + 1 else fail) i depth
     | Again group ->
       let first = slots.(2 * group) and last = slots.((2 * group) + 1) in
-      if first < 0 || last < 0 then run fail i depth
+      if first < 0 || last < 0 || (last - first > size - i && mode <> Partial) then run fail i depth
       else
         let stop = agree text first last text size i in
         run (if stop - i >= last - first then pc + 1 else mismatch stop) stop depth
