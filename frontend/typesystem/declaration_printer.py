@@ -92,7 +92,7 @@ def _constructor(constructor: Constructor, printer: TypePrinter, inside: Module 
         printer = TypePrinter([constructor.result, *constructor.arguments, *fields], inside=inside)
         result, *factors = printer.together([constructor.result, *([] if record else constructor.arguments)])
         arguments = ["{", *_fields(record.fields or [], printer)] if record else joined([" *", Break()], factors)
-        return Box(2, [f"{name} :", Break(), *([*arguments, " ->", Break()] if arguments else []), result])
+        return Box(2, [f"{name} :", Break(), *([*arguments, " -> "] if arguments else []), result])
     arguments = ["{", *_fields(record.fields or [], printer)] if record else printer.factors(constructor.arguments)
     return Box(2, [f"{name} of", Break(), *arguments]) if arguments else name
 
