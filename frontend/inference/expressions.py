@@ -23,6 +23,7 @@ from mlc.frontend.inference.records import check_construct, check_field, check_r
 from mlc.frontend.inference.recovery import check_under, recover
 from mlc.frontend.inference.type_expressions import translate
 from mlc.frontend.parsing import syntax as s
+from mlc.frontend.patterns.decision_trees import has_witness
 from mlc.frontend.type_errors.provenance import Role
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.equations import ASSUMED, retract
@@ -218,6 +219,9 @@ class Inference:
             if written := expr.default:  # the pattern's annotation may tell what it means
                 default: list[t.Expr] = []
                 [case], _ = self._cases(expr, present, result, lambda: default.append(self.check(written, present)))
+                if has_witness(case.pattern):  # which even a lazy program must match before it goes on
+                    given = Value("argument", present)
+                    case = t.Case(t.BindPattern(given, t.ANY), None, t.Match(span, t.use(given), [case], []))
                 return with_default(expr, present, default[0], case)
         return t.Function(span, parameter, self._cases(expr, parameter, result)[0])
 

@@ -63,7 +63,7 @@ def infer_variance(group: dict[s.TypeDefinition, Declaration]) -> None:
             _require_deducible(definition.span, declaration.parameters, marks, list(declared_parts(declaration)))
         uses = _uses(list(declared_parts(declaration)))
         for written, parameter in zip(definition.parameters, map(resolve, declaration.parameters), strict=True):
-            if isinstance(parameter, Variable):
+            if isinstance(parameter, Variable) and is_free(parameter):
                 _require_within(definition.span, written.name, uses[parameter], allowed_by(written))
             is_abbreviation = bool(declaration.alias or declaration.private_alias) and not declaration.is_concrete
             if "!" in (written.marks or "") and is_abbreviation and not _is_determined(parameter, uses):
@@ -115,7 +115,7 @@ def _require_deducible(span: Span, parameters: list[Type], marks: list[Variance]
         sure[spelling(part)] |= variance
     bound, uses = parts_of(Applied(TUPLE, parameters)), _uses(parts.copy())
     pending = [resolve(part) for part, _ in parts]
-    seen: set[Type] = {each for each in map(resolve, parameters) if isinstance(each, Variable)}
+    seen: set[Type] = {each for each in map(resolve, parameters) if isinstance(each, Variable) and is_free(each)}
     while pending:
         part = pending.pop()
         known = sure[spelling(part)]

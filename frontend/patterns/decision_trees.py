@@ -168,8 +168,9 @@ def _is_witness(pattern: t.Pattern) -> bool:
     return isinstance(pattern, t.ConstructPattern) and pattern.constructor.gives_equations
 
 
-def _has_witness(pattern: t.Pattern) -> bool:
-    return _is_witness(pattern) or any(map(_has_witness, t.subpatterns(pattern)))
+def has_witness(pattern: t.Pattern) -> bool:
+    """Whether matching it may show that two types are equal."""
+    return _is_witness(pattern) or any(map(has_witness, t.subpatterns(pattern)))
 
 
 def are_comparable(one: t.Pattern, other: t.Pattern) -> bool:
@@ -191,7 +192,7 @@ def _ready_test(row: _Row, place: Place) -> t.Pattern | None:
     for earlier, pattern in row.tests.items() if place.is_ordered and place in row.tests else ():
         if earlier is place:
             break
-        if _has_witness(pattern):
+        if has_witness(pattern):
             return None
     return row.tests.get(place)
 
