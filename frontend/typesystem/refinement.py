@@ -107,8 +107,6 @@ class Refinement:
 
     def _is_own(self, head: Declaration) -> bool:
         """Whether its whole definition is in sight, so that it is not secretly another type."""
-        if head.private_alias or head.package:
-            return False
         if head.home is None:
             return head.label is not None or BUILTIN_TYPES.get(head.name) is head
         around = list(self._inside.lineage())
