@@ -16,7 +16,7 @@ from mlc.runtime.base.bigarray_layout import IS_MAPPED, LENGTH, START
 from mlc.runtime.base.byte_queues import append, front_of, length_of, lengthen
 from mlc.runtime.base.layout import FIELDS, WORD, bytes_in
 from mlc.runtime.base.records import state
-from mlc.runtime.base.subset import inline, libc, machine
+from mlc.runtime.base.subset import inline, libc, machine, noinline
 from mlc.runtime.gc.major import is_unmarked, mark_from
 from mlc.runtime.gc.marks import flip_mark, is_marked
 from mlc.runtime.gc.minor import is_young, promote_from
@@ -138,6 +138,7 @@ def _take_the_dead(first: int, wants_resurrected: bool, is_major: bool) -> None:
         state.has_pending = True
 
 
+@noinline
 def settle_after_minor() -> None:
     """The nurseries must still hold their forwarding pointers."""
     young = front_of(weak.watched) + weak.watched_old
@@ -160,6 +161,7 @@ def settle_after_minor() -> None:
     weak.young_storage_bytes = 0
 
 
+@noinline
 def settle_after_marking() -> None:
     for entry in range(front_of(weak.watched), back_of(weak.watched), ENTRY_BYTES):
         _trace(entry + FINALISER, True)
