@@ -13,6 +13,7 @@ import sys
 import weakref
 from collections import Counter
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 
 from mlc.frontend.core.ir import WEAK_TAG
 from mlc.frontend.core.primitives import Op
@@ -24,6 +25,17 @@ _LEAST_PERIOD = 20_000  # the polls between two collections that the program has
 
 class WeakBlock(list[Value]):
     """The data, the keys, and the tag. An empty field holds None."""
+
+
+@dataclass(slots=True)
+class _Finaliser:
+    """A walk does not enter it, so its closure is held from outside."""
+
+    closure: Value
+    resurrects: bool  # it is given the value
+
+
+_Watch = tuple[Value, _Finaliser]
 
 
 def _parts(value: Value) -> Iterable[Value]:
@@ -76,8 +88,8 @@ class _Tracer:
 class Lifetimes:
     def __init__(self) -> None:
         self._blocks: list[weakref.ref[WeakBlock]] = []
-        self._watched: list[list[Value]] = []  # a value, its finaliser, and whether that is given the value
-        self._due: list[list[Value]] = []  # the next is last
+        self._watched: list[_Watch] = []
+        self._due: list[_Watch] = []  # the next is last
         self._objects_at_start = sys.getallocatedblocks()
 
     def operations(self) -> dict[Op, Callable[..., Value]]:
@@ -98,15 +110,16 @@ class Lifetimes:
         pending.now_and_then(self._collect_unasked)
         return block
 
-    def _watch(self, *entry: Value) -> int:
-        self._watched.append([*entry])
+    def _watch(self, value: Value, closure: Value, resurrects: bool) -> int:
+        self._watched.append((value, _Finaliser(closure, resurrects)))
         pending.now_and_then(self._collect_unasked)
         return 0
 
     def _next_finaliser(self, pair: list[Value]) -> bool:
         if not self._due:
             return False
-        pair[1], pair[0], _ = self._due.pop()
+        pair[1], finaliser = self._due.pop()
+        pair[0] = finaliser.closure
         return True
 
     def _collect(self, is_major: bool) -> int:
@@ -133,10 +146,10 @@ class Lifetimes:
             gc.collect()  # or a dead cycle would hold things from outside
         blocks = [block for reference in self._blocks if (block := reference()) is not None]
         tracer = _Tracer()
-        tracer.trace(self._held_from_outside(blocks) + [finaliser for _, finaliser, _ in self._watched])
+        tracer.trace(self._held_from_outside(blocks))
         if is_major:
-            self._make_due([entry for entry in self._watched if entry[2] and tracer.is_dead(entry[0])])
-        tracer.trace([value for value, _, resurrects in self._watched + self._due if resurrects])
+            self._make_due([entry for entry in self._watched if entry[1].resurrects and tracer.is_dead(entry[0])])
+        tracer.trace([value for value, finaliser in self._watched + self._due if finaliser.resurrects])
         for block in blocks:
             for index in range(1, len(block) - 1):
                 if tracer.is_dead(block[index]):
@@ -144,9 +157,9 @@ class Lifetimes:
         self._blocks = [weakref.ref(block) for block in blocks if not tracer.is_dead(block)]
         self._make_due([entry for entry in self._watched if tracer.is_dead(entry[0])])
 
-    def _make_due(self, entries: list[list[Value]]) -> None:
+    def _make_due(self, entries: list[_Watch]) -> None:
         taken = set(map(id, entries))
         self._watched = [entry for entry in self._watched if id(entry) not in taken]
-        self._due[:0] = [entry if entry[2] else [0, *entry[1:]] for entry in entries]
+        self._due[:0] = [(value if finaliser.resurrects else 0, finaliser) for value, finaliser in entries]
         if self._due:
             pending.request()

@@ -6,10 +6,13 @@ let top_level = fresh 0
 let held = ref [ fresh 1 ]
 let w = Weak.create 4
 
-let[@inline never] fill () = List.iteri (fun i v -> Weak.set w i (Some v)) [ top_level; List.hd !held; fresh 2 ]
+let[@inline never] fill () =
+  Weak.set w 0 (Some top_level);
+  Weak.set w 1 (Some (List.hd !held));
+  Gc.minor ();
+  Weak.set w 2 (Some (fresh 2))
 
 let () =
-  Gc.full_major ();
   fill ();
   Gc.minor ();
   print_endline (marks w);
@@ -59,6 +62,7 @@ let[@inline never] drop_one () =
 let[@inline never] drop_failing () = Gc.finalise (fun _ -> raise Exit) (fresh 4)
 
 let () =
+  Gc.minor ();
   drop_some ();
   Gc.full_major ();
   drop_one ();
