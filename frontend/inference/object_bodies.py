@@ -92,11 +92,12 @@ class BodyInference:
         if pattern := written.self_pattern:
             self._name_self(pattern)
         mark = context.scope.mark()
-        for member in written.members:
-            self._declare(member)
-            self._require_own_self(member.span)
-        context.scope.restore(mark)
         with pushed(context.objects.bodies, self._body):
+            for member in written.members:
+                self._declare(member)
+                self._require_own_self(member.span)
+            context.scope.restore(mark)
+            self._body.exists = True
             for action in self._later:
                 action()
         members.publish_methods(context, self.type, written.span)

@@ -54,6 +54,7 @@ class Body:
     private_table: Value  # of the private methods that it calls, as the whole class defines them
     is_immediate: bool
     slots: dict[str, Value] = field(default_factory=dict)  # of its instance variables
+    exists: bool = False  # this point is in one of its methods, and not in the value of a variable
     private_calls: set[str] = field(default_factory=set)
 
     def variable(self, name: str, object_: Value) -> GetVariable:
@@ -93,7 +94,7 @@ class Incomplete:
 class ObjectScope:
     names: dict[Value, SelfName | VariableName | ParentName] = field(default_factory=dict)
     classes: list[ClassInProgress] = field(default_factory=list)  # the innermost is last
-    bodies: list[Body] = field(default_factory=list)  # those that have a method around this point
+    bodies: list[Body] = field(default_factory=list)  # those around this point
     incomplete: dict[Declaration, Incomplete] = field(default_factory=dict)
 
 

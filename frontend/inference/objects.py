@@ -78,7 +78,7 @@ def _infer(context: Context, check: Check, expr: s.ObjectExpr) -> tuple[t.Expr, 
 
 def _meaning(context: Context, name: s.Name, value: Value) -> SelfName | VariableName | ParentName:
     meaning = context.objects.names[value]
-    if meaning.body not in context.objects.bodies:
+    if not meaning.body.exists:
         hint = "only methods and initializers can use it, since the object does not exist before them"
         what = "the instance variable " if isinstance(meaning, VariableName) else ""
         raise CompileError(name.span, f"{what}`{name}` cannot be used here", hint)
@@ -179,7 +179,7 @@ def _assign(context: Context, check: Check, expr: s.SetVariable) -> t.Expr:
 
 
 def _copy(context: Context, check: Check, expr: s.CopySelf) -> tuple[t.Expr, Type]:
-    if not context.objects.bodies:
+    if not (context.objects.bodies and context.objects.bodies[-1].exists):
         raise CompileError(expr.span, "`{< ... >}` copies self, so it can be used only in a method")
     body, copy = context.objects.bodies[-1], Value("copy", SOME_BLOCK)
     changes: dict[str, t.Expr] = {}
