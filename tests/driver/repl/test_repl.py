@@ -13,7 +13,7 @@ def answers(mlc):
     return converse
 
 
-@pytest.mark.parametrize("transcript", ["transcript.txt", "modules_transcript.txt"])
+@pytest.mark.parametrize("transcript", ["transcript.txt", "modules_transcript.txt", "gadts_transcript.txt"])
 def test_it_answers_as_ocaml_does(transcript, answers):
     """The transcript's answers are those of OCaml 4.13.1's toplevel; its phrases follow `# `."""
     lines = Path(__file__).with_name(transcript).read_text().splitlines()
