@@ -12,6 +12,7 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import Cascade, CompileError
 from mlc.frontend.base.nodes import node, replace
 from mlc.frontend.evaluation.recursion_modes import Mode, worst_use
+from mlc.frontend.evaluation.value_restriction import is_expansive
 from mlc.frontend.inference import class_members as members
 from mlc.frontend.inference.class_bindings import ClassCode, bound_by, group_bindings, leading_bindings
 from mlc.frontend.inference.class_signatures import translate_class_type
@@ -25,7 +26,7 @@ from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import object_tree as o
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.class_types import CLASS_PREFIX, ClassType
-from mlc.frontend.typesystem.generalisation import generalise, is_free, keep_weak, weak_variables
+from mlc.frontend.typesystem.generalisation import generalise, is_free, restrict, weak_variables
 from mlc.frontend.typesystem.modules import Item, Module, TypeGroup
 from mlc.frontend.typesystem.object_types import object_type
 from mlc.frontend.typesystem.subtyping import require_subtype
@@ -142,7 +143,9 @@ def _define(context: Context, check: Check, class_: _Class, outer_level: int) ->
     if shared and cells and worst_use(t.Let(shared, t.Literal(0)), cells) > Mode.DELAY:
         hint = "a `let` before the parameters runs once, when the class is defined"
         raise CompileError(written.body.span, "this uses a class of its own group before that exists", hint)
-    keep_weak([value.type for binding in shared for value in bound_by(binding)], outer_level)
+    for binding in shared:  # all the instances of the class have the same one
+        for value in bound_by(binding) if is_expansive(t.Let([binding], t.Literal(0))) else ():
+            restrict(value.type, outer_level)
     assert class_.value
     code = o.Class(progress.scope, progress.steps, progress.given, construction)
     class_.code = ClassCode(written, class_.value, shared, code, class_.incomplete)
@@ -201,27 +204,19 @@ def _require_self_coercion(context: Context, declaration: Declaration) -> None:
 
 
 def _generalise(context: Context, group: list[_Class]) -> None:
+    definitions: dict[s.TypeDefinition, Declaration] = {}
     for each in group:
-        declaration = each.declaration
-        declaration.is_class = True
+        written, declaration = each.written, each.declaration
         assert declaration.class_type and declaration.alias
-        generalise(
-            Applied(TUPLE, [declaration.class_type.as_one_type(), declaration.alias, *declaration.parameters]),
-            context.level,
-        )
         declaration.parameters = list(map(resolve, declaration.parameters))
-        declaration.alias, declaration.variance = (
-            resolve(declaration.alias),
-            [Variance.UNUSED] * len(declaration.parameters),
-        )
+        declaration.alias, declaration.is_class = resolve(declaration.alias), True
+        declaration.variance = [Variance.UNUSED] * len(declaration.parameters)
+        for type_ in (declaration.class_type.as_one_type(), declaration.alias, *declaration.parameters):
+            generalise(type_, context.level)
+        definitions[s.TypeDefinition(written.span, written.parameters, written.name)] = declaration
     for each in group:
         _require_closed(context, each)
-    infer_variance(
-        {
-            s.TypeDefinition(each.written.span, each.written.parameters, each.written.name): each.declaration
-            for each in group
-        }
-    )
+    infer_variance(definitions)
 
 
 def _require_closed(context: Context, class_: _Class) -> None:
