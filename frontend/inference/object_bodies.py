@@ -175,7 +175,7 @@ class BodyInference:
         methods = {name: type_ for name, type_ in parent.methods.items() if name in parent.defined}
         members.inherit_members(context, self.type, member.parent.span, parent)
         for name in parent.variables:
-            self._bind_variable(name)
+            self._bind(name, VariableName(self._body))
         names = t.Literal(Block(0, [name.encode() for name in parent.variables]))
         outer.steps += [(inner.scope, o.Runtime("narrow", [t.use(outer.scope), numbers, names])), *inner.steps]
         self._effects.append(construction)
@@ -186,14 +186,6 @@ class BodyInference:
     @staticmethod
     def _defined_variables(class_type: ClassType) -> list[str]:
         return [name for name, each in class_type.variables.items() if not each.virtual]
-
-    def _bind_variable(self, name: str) -> None:
-        if name not in self._body.slots:
-            variable = self.type.variables[name]
-            self._body.slots[name] = self._class.slot(
-                name, o.IsUnboxed(variable.type) if variable.mutable else t.Literal(0)
-            )
-        self._bind(name, VariableName(self._body))
 
     def _require_first(self, member: s.Method | s.InstanceVariable, sort: str, is_defined: bool) -> None:
         name = member.name
@@ -217,7 +209,7 @@ class BodyInference:
         members.declare_variable(
             context, self.type, member.span, name, InstanceVariable(type_, member.mutable, member.virtual)
         )
-        self._bind_variable(name)
+        self._bind(name, VariableName(self._body))
         if member.value:
             self.initial_values.append(value)
             self._effects.append(o.SetVariable(self._body.variable(name, self._object), value, member.mutable))

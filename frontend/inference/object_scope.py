@@ -11,7 +11,7 @@ from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Span
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.class_types import ClassType
-from mlc.frontend.typesystem.object_tree import GetVariable, Runtime
+from mlc.frontend.typesystem.object_tree import GetVariable, IsUnboxed, Runtime
 from mlc.frontend.typesystem.types import INT, TUPLE, Applied, Declaration, Type, Value
 
 Entry = TypeVar("Entry")
@@ -40,9 +40,6 @@ class ClassInProgress:
         self.steps.append((value := Value(name, type_), Runtime(function, [t.use(self.scope), *operands])))
         return value
 
-    def slot(self, name: str, is_unboxed: t.Expr) -> Value:
-        return self.step(f"slot_of_{name}", "variable_slot", t.Literal(name.encode()), is_unboxed, type_=INT)
-
 
 @node
 class Body:
@@ -57,8 +54,16 @@ class Body:
     exists: bool = False  # this point is in one of its methods, and not in the value of a variable
     private_calls: set[str] = field(default_factory=set)
 
+    def slot(self, name: str) -> Value:
+        """The first stage looks it up only if this body declares the variable, or uses it."""
+        if name not in self.slots:
+            variable = self.type.variables[name]
+            operands = t.Literal(name.encode()), IsUnboxed(variable.type) if variable.mutable else t.Literal(0)
+            self.slots[name] = self.class_.step(f"slot_of_{name}", "variable_slot", *operands, type_=INT)
+        return self.slots[name]
+
     def variable(self, name: str, object_: Value) -> GetVariable:
-        return GetVariable(t.use(object_), t.use(self.slots[name]), self.type.variables[name].type)
+        return GetVariable(t.use(object_), t.use(self.slot(name)), self.type.variables[name].type)
 
 
 @node

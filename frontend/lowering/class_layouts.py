@@ -23,13 +23,16 @@ class Layout:
     """What a class and all its ancestors share."""
 
     first_level: int  # of its methods, which are one recursive group
-    visible: range = range(0)  # the levels that they may close over
     size: int = FIRST_SLOT
     unboxed: list[int] = field(default_factory=list)
     initializers: list[Cell] = field(default_factory=list)
     names: list[str] = field(default_factory=list)  # of all the methods, even those that are overridden
     methods: dict[int, c.Lambda] = field(default_factory=dict)  # by their places among those
     blocks: list[tuple[c.Prim, bool]] = field(default_factory=list)  # objects that are made, or copied: they lack slots
+
+    @property
+    def levels(self) -> range:
+        return range(self.first_level, self.first_level + len(self.names))
 
     def reserve(self, count: int) -> int:
         self.size += count
@@ -44,8 +47,9 @@ class Scope:
     """The members that one of them can see."""
 
     layout: Layout
-    is_root: bool = False  # it is the class's own, and not a parent's
     methods: dict[str, Cell] = field(default_factory=dict)
+    subclass: Scope | None = None  # set if this is a parent's
+    shown: frozenset[str] = frozenset()  # the variables that it shares with that
     variables: dict[str, int] = field(default_factory=dict)
     first_method: int = 0  # of those that its `object ... end` defines
 
@@ -56,6 +60,8 @@ class Scope:
         return self.layout.reference(self.methods[name], depth)
 
     def variable_slot(self, name: str, is_unboxed: bool) -> int:
+        if self.subclass and name in self.shown:
+            return self.subclass.variable_slot(name, is_unboxed)
         if name not in self.variables:
             index = self.layout.reserve(1)
             self.variables[name] = -index if is_unboxed else index
@@ -63,11 +69,10 @@ class Scope:
         return self.variables[name]
 
     def narrow(self, methods: list[str], variables: list[str]) -> Scope:
-        slots = {name: self.variables[name] for name in variables}
-        return Scope(self.layout, False, {name: self.cell(name) for name in methods}, slots)
+        return Scope(self.layout, {name: self.cell(name) for name in methods}, self, frozenset(variables))
 
     def as_it_is_now(self) -> Scope:
-        return Scope(self.layout, False, {name: Cell(cell.method) for name, cell in self.methods.items()})
+        return Scope(self.layout, {name: Cell(cell.method) for name, cell in self.methods.items()})
 
     def define(self, names: list[str]) -> None:
         self.first_method = len(self.layout.names)

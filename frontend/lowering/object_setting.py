@@ -14,7 +14,7 @@ from mlc.frontend.typesystem import object_tree as o
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.types import Value
 
-_FREQUENT = ("class_of", "constructor", "contents", "plan", "start", "finish", "copy", "get_", "set_")
+_INLINED = ("class_of", "add_class", "constructor", "contents", "plan", "start", "finish", "copy", "get_", "set_")
 _RESULTS = {"variable_slot": Kind.INT, "reserve": Kind.INT, "fill": Kind.INT, "define": Kind.INT, "seal": Kind.INT}
 _RESULTS |= dict.fromkeys(["add_class", "build", "constructor", "contents"], Kind.FUNCTION)
 
@@ -52,8 +52,8 @@ class ObjectSetting:
 
 
 def runtime_call(function: str, operands: list[c.Expr], kind: Kind | None = None) -> c.Expr:
-    """Of a function in objects.ml. Only what runs for each object or each access is worth inlining."""
+    """Of a function in objects.ml. What only fills a table is kept from being inlined."""
     callee: c.Expr = c.Global(f"Objects.{function}")
-    if not function.startswith(_FREQUENT):
+    if not function.startswith(_INLINED):
         callee = c.Prim(Op.OPAQUE, [callee], Kind.FUNCTION)
     return c.Apply(callee, operands, kind or _RESULTS.get(function, Kind.POINTER))

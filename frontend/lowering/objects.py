@@ -81,7 +81,9 @@ class ObjectLowering:
                 specialised = self._specialised.constructor(expr.class_, depth)
                 return specialised or runtime_call("build", [self._lowering.expr(function, depth)])
             case o.ImmediateObject(class_):
-                return self._specialised.immediate(class_, depth) or self._generic.immediate(class_, depth)
+                if specialised := self._specialised.constructor(class_, depth):
+                    return c.Apply(specialised, [c.Const(0)], Kind.POINTER)
+                return self._generic.immediate(class_, depth)
         raise AssertionError(f"{expr} is a call")
 
     def _send(self, send: o.Send, arguments: list[t.Expr], kind: Kind, depth: int) -> c.Expr:

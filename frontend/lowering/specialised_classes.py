@@ -59,27 +59,16 @@ class SpecialisedClasses:
         self._inherited = 0  # nodes, by the class that is being specialised
 
     def constructor(self, class_: o.Class, depth: int) -> c.Expr | None:
-        return self._specialised(class_, depth, is_immediate=False)
-
-    def immediate(self, class_: o.Class, depth: int) -> c.Expr | None:
-        constructor = self._specialised(class_, depth, is_immediate=True)
-        return constructor and c.Apply(constructor, [c.Const(0)], Kind.POINTER)
-
-    def _specialised(self, class_: o.Class, depth: int, is_immediate: bool) -> c.Expr | None:
-        """let rec (the methods) in let table = ... in (the constructor)"""
-        root = Scope(layout := Layout(depth), is_root=True)
+        """let rec (the methods) in (the constructor)"""
+        root = Scope(layout := Layout(depth))
         try:
             part = self._first_stage(class_, self._frame, root, root)
         except _Unavailable:
             return None
         self._setting.copied += self._inherited
-        inner = depth + len(layout.names)
-        layout.visible = range(depth if is_immediate else 0, inner)  # an immediate object's table is made only once
-        constructor = self._constructor(part, inner + 1)
+        code = self._constructor(part, layout.levels.stop)
         for block, is_copy in layout.blocks:
             block.operands += [_blank_slot(layout, index, is_copy) for index in range(FIRST_SLOT, layout.size)]
-        table = self._setting.once(self._table(root, inner + 1)) if is_immediate else self._table(root, inner)
-        code = c.Let(c.Binder("table", Kind.POINTER), table, constructor)
         binders = [c.Binder(name, Kind.FUNCTION) for name in layout.names]
         return c.LetRec(binders, [layout.methods[n] for n in range(len(binders))], code) if binders else code
 
@@ -162,13 +151,13 @@ class SpecialisedClasses:
         scope = self._setting.meanings[methods.scope]
         assert isinstance(scope, Scope)
         layout = scope.layout
-        captures = Captures(self._lowering, self._frame, methods, layout.visible, depth)
+        captures = Captures(self._lowering, self._frame, methods, layout.levels, depth)
         first_slot = layout.reserve(captures.count)
 
         def slot(position: int, here: int) -> c.Expr:
             return c.Const(first_slot + position)
 
-        layout.methods |= enumerate(captures.moved(layout.visible.stop, slot), scope.first_method)
+        layout.methods |= enumerate(captures.moved(layout.levels.stop, slot), scope.first_method)
         return captures.stores(slot)
 
     def operation(self, call: o.Runtime, scope: Scope, depth: int) -> c.Expr:
@@ -177,10 +166,11 @@ class SpecialisedClasses:
         if call.function == "copy":
             table: c.Expr = c.Prim(Op.FIELD, [c.Var(0)], Kind.POINTER, TABLE_FIELD)
             return c.Let(c.Binder("original", Kind.POINTER), object_, _new_object(layout, table, is_copy=True))
-        if not scope.is_root:
+        if scope.subclass:
             return object_
         if call.function == "start":
-            return _new_object(layout, c.Var(depth - 1 - layout.visible.stop), is_copy=False)
+            # The first object makes the table, so a class that has none is dead code.
+            return _new_object(layout, self._setting.once(self._table(scope, depth + 1)), is_copy=False)
         code: c.Expr = c.Var(0)
         for cell in reversed(layout.initializers):
             code = c.Seq(c.Apply(layout.reference(cell, depth + 1), [c.Var(0)], Kind.INT), code)

@@ -12,7 +12,7 @@ PROGRAMS = [*sorted(TESTS.glob("programs/objects_*.ml")), TESTS / "lazy/lazy_obj
 
 @pytest.mark.parametrize("program", PROGRAMS, ids=lambda path: path.stem)
 def test_generic_classes_do_the_same(program, build, execute, monkeypatch):
-    monkeypatch.setattr(SpecialisedClasses, "_specialised", lambda *_, **__: None)
+    monkeypatch.setattr(SpecialisedClasses, "constructor", lambda *_: None)
     result = execute(build(program, lazy=program.parent.name == "lazy"), MLC_NURSERY="4K")
     assert result.stdout == program.with_suffix(".out").read_bytes()
 

@@ -53,13 +53,19 @@ type layout = {
 
 (* The members that one of them can see. What a class type hides is in the parent's scope alone, so a subclass may use
    the same name for something else. *)
-type scope = { layout : layout; mutable methods : cell option array; mutable variables : (string * int) list }
+type scope = {
+  layout : layout;
+  mutable methods : cell option array;
+  subclass : scope option; (* set if this is a parent's *)
+  shown : string array; (* the variables that it shares with that *)
+  mutable variables : (string * int) list;
+}
 
 let undefined _ = raise (Invalid_argument "an object is made before its class is defined")
 
 let new_scope () =
   let layout = { size = 2; unboxed = []; initializers = []; private_tables = []; template = make 0 0 } in
-  { layout; methods = [||]; variables = [] }
+  { layout; methods = [||]; subclass = None; shown = [||]; variables = [] }
 
 let method_cell scope number =
   scope.methods <- with_index scope.methods number;
@@ -83,7 +89,7 @@ let reserve scope count =
   first
 
 (* The slot of an unboxed float is negated. It holds a block that is changed in place, so a write allocates nothing. *)
-let variable_slot scope (name : string) is_unboxed =
+let rec variable_slot scope (name : string) is_unboxed =
   let rec find = function
     | (other, slot) :: rest -> if other = name then slot else find rest
     | [] ->
@@ -93,18 +99,18 @@ let variable_slot scope (name : string) is_unboxed =
       scope.variables <- (name, slot) :: scope.variables;
       slot
   in
-  find scope.variables
+  let rec is_shown i = i < length scope.shown && (get scope.shown i = name || is_shown (i + 1)) in
+  match scope.subclass with
+  | Some subclass when is_shown 0 -> variable_slot subclass name is_unboxed
+  | _ -> find scope.variables
 
 (* The scope of a parent, which shares just these members. *)
-let narrow scope numbers names =
-  let inner = { scope with methods = [||]; variables = [] } in
+let narrow scope numbers shown =
+  let inner = { scope with methods = [||]; subclass = Some scope; shown; variables = [] } in
   for i = 0 to length numbers - 1 do
     let number = get numbers i in
     inner.methods <- with_index inner.methods number;
     set inner.methods number (Some (method_cell scope number))
-  done;
-  for i = 0 to length names - 1 do
-    inner.variables <- (get names i, variable_slot scope (get names i) false) :: inner.variables
   done;
   inner
 
@@ -162,7 +168,7 @@ let new_cell () = { code = undefined }
 let fill cell code = cell.code <- code
 let contents cell = cell.code
 
-(* What the first evaluation of each immediate object has found out about its table. *)
+(* Tables, and what else is worked out only for the first object that each place in the program makes. *)
 let plans : block option array ref = ref [||]
 
 let keep_plan site make =
