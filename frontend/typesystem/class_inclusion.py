@@ -1,7 +1,8 @@
 """Whether a class has a given class type.
 
 The class type may hide instance variables and private methods, unless they are virtual. It may show a mutable variable
-as immutable, and anything as virtual. It must list all the public methods, and may make a private one public.
+as immutable, and anything as virtual. It must list all the public methods. Only `(c : t)` may make a private one
+public.
 """
 
 from __future__ import annotations
@@ -73,6 +74,8 @@ def class_fault(
 def _fault(actual: ClassType, formal: ClassType) -> str | None:
     if fault := member_fault(actual, formal):
         return fault
+    if private := formal.row.methods.keys() & actual.private_methods.keys():
+        return f"a signature cannot make the private method `{min(private)}` public"
     matched = list(matched_types(actual, formal))
     given, wanted = [*actual.parameters, actual.self_type], [*formal.parameters, formal.self_type]
     if is_instance(
