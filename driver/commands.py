@@ -304,10 +304,16 @@ def _read_term(file: str | None, text: str | None, output: str | None) -> Source
 
 
 @commands.command(
-    epilog=_examples("mlc trace --machine k -e '(fun x -> x + 1) 2'", "mlc trace --machine mark2 main.ml -o steps.html")
+    epilog=_examples(
+        "mlc trace --machine k -e '(fun x -> x + 1) 2'",
+        "mlc trace --machine mark2 main.ml -o steps.html",
+        "mlc trace --rules arithmetic.rules -e '1 + 2 * 3'",
+    )
 )
 @click.option("--machine", metavar="NAME", help="The machine to run; `all` compares them.")
 @click.option("--list", "listing", is_flag=True, help="Describe the machines.")
+@click.option("--rules", "rules_file", metavar="FILE", help="Derive the term by the rules in this file.")
+@click.option("--judgement", metavar="NAME", help="Which judgement of --rules.  [default: the first that takes the term]")
 @_takes_term
 @click.option("--naturals", is_flag=True, help="Compute with natural numbers, so that 2 - 5 is 0.")
 @click.option("--trim", is_flag=True, help="Have mark2 and mark3 store only the variables that a closure uses.")
@@ -323,6 +329,8 @@ def _read_term(file: str | None, text: str | None, output: str | None) -> Source
 def trace(
     machine: str | None,
     listing: bool,
+    rules_file: str | None,
+    judgement: str | None,
     file: str | None,
     text: str | None,
     fuel: int | None,
@@ -334,16 +342,64 @@ def trace(
     from mlc.stepper.trace_command import check_choice, deliver, list_machines, trace_source
 
     if listing:
-        if machine or file or text:
+        if machine or file or text or rules_file or judgement:
             raise click.UsageError("--list takes no machine and no term.")
         if output is not None:
             check_output(output, [])
         return deliver(list_machines(), format_, output)
+    given = {name: value for name, value in options.items() if value is not None and value is not False}
+    if rules_file is not None:
+        from mlc.stepper.rules_command import trace_rules
+
+        if machine or given:
+            raise click.UsageError("--rules goes with no --machine, and with none of a machine's options.")
+        if output is not None and os.path.exists(rules_file):
+            check_output(output, [rules_file])
+        return deliver(trace_rules(rules_file, _read_term(file, text, output), judgement, fuel), format_, output)
+    if judgement is not None:
+        raise click.UsageError("--judgement is for --rules.")
     if machine is None:
         raise click.UsageError("Give --machine NAME; --list describes the machines.")
-    given = {name: value for name, value in options.items() if value is not None and value is not False}
     check_choice(machine, given)
     deliver(trace_source(_read_term(file, text, output), machine, fuel, given), format_, output)
+
+
+@commands.command(
+    epilog=_examples("mlc rules arithmetic.rules --test", "mlc rules arithmetic.rules --emit coq -o arithmetic")
+)
+@click.argument("file")
+@click.option("--emit", type=click.Choice(["coq", "latex"]), help="Write a Coq development, or typeset the rules.")
+@click.option("-o", "output", metavar="OUT", help="The folder for Coq, or the file for LaTeX.")
+@click.option("--test", "testing", is_flag=True, help="Try the theorems on random terms.")
+@click.option("--theorem", metavar="NAME", help="Test only this theorem.")
+@click.option("--count", type=click.IntRange(1), metavar="N", help="Try N terms for each theorem.  [default: 2000]")
+@click.option("--seed", type=int, metavar="N", help="Try other terms.  [default: 0]")
+def rules(
+    file: str,
+    emit: str | None,
+    output: str | None,
+    testing: bool,
+    theorem: str | None,
+    count: int | None,
+    seed: int | None,
+) -> None:
+    """Check a file of inference rules, test its theorems, or turn it into Coq or LaTeX."""
+    from mlc.stepper import rules_command
+
+    if testing and emit:
+        raise click.UsageError("Give --test or --emit, not both.")
+    if not testing and (theorem, count, seed) != (None, None, None):
+        raise click.UsageError("--theorem, --count and --seed are for --test.")
+    if output is not None and not emit:
+        raise click.UsageError("-o is for --emit.")
+    if testing:
+        sys.exit(0 if rules_command.check_theorems(file, theorem, count or 2000, seed or 0) else 1)
+    elif emit == "coq":
+        rules_command.emit_coq(file, output)
+    elif emit == "latex":
+        rules_command.emit_latex(file, output)
+    else:
+        rules_command.summarise(file)
 
 
 @commands.command(

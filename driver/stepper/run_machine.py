@@ -8,7 +8,7 @@ from mlc.frontend.base.source import Source
 from mlc.machines.tracing import catalogue
 from mlc.machines.tracing.reader import read_program
 from mlc.machines.tracing.stepping import Machine, Trace
-from mlc.machines.tracing.terms import Boolean, Program
+from mlc.machines.tracing.terms import Program
 
 
 def read_closed(source: Source) -> Program:
@@ -21,7 +21,7 @@ def read_closed(source: Source) -> Program:
 def run_machine(machine: Machine, source: Source, trace: Trace) -> Trace:
     with errors_in(source):
         if machine.language != "Mini-ML":
-            return trace.record(machine, Program(source, Boolean((0, 0), True), set(), {}, [], {}, []))
+            return trace.record(machine, catalogue.own_language(source))
         program = read_closed(source)
         catalogue.require_constructs(machine, program)
         return trace.record(machine, program)

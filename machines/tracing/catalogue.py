@@ -6,10 +6,10 @@ from functools import cache
 from importlib import import_module
 
 from mlc.frontend.base.diagnostics import CompileError, Unbound
-from mlc.frontend.base.source import Span
+from mlc.frontend.base.source import Source, Span
 from mlc.machines.tracing.constructs import constructs_in
 from mlc.machines.tracing.stepping import Machine
-from mlc.machines.tracing.terms import Program, free_variables
+from mlc.machines.tracing.terms import Boolean, Program, free_variables
 
 # Modules under mlc.machines, each with a list MACHINES.
 _FAMILIES = [
@@ -22,6 +22,11 @@ _FAMILIES = [
 @cache
 def machines() -> dict[str, Machine]:
     return {each.name: each for family in _FAMILIES for each in import_module(f"mlc.machines.{family}").MACHINES}
+
+
+def own_language(source: Source) -> Program:
+    """For a machine that reads the source itself."""
+    return Program(source, Boolean((0, 0), True), set(), {}, [], {}, [])
 
 
 def lacking(machine: Machine, program: Program) -> tuple[str, Span] | None:

@@ -1,0 +1,1 @@
+"""What makes rules a program: modes, decision trees, determinism and termination."""

@@ -1,0 +1,1 @@
+"""Deriving terms by the rules, and testing theorems on random terms."""
