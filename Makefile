@@ -3,7 +3,7 @@ SEED ?= 0
 JOBS ?= $(shell nproc)
 BIN := .venv/bin
 
-.PHONY: demo test lint fuzz bench reference
+.PHONY: demo test lint fuzz bench reference proofs
 
 demo: .venv/.has-test
 	mkdir -p build
@@ -26,7 +26,12 @@ fuzz: .venv/.has-test
 	$(BIN)/python -m fuzz.programs --count 10000 --seed $(SEED) --jobs $(JOBS)
 	$(BIN)/python -m fuzz.verdicts --count 20000 --seed $(SEED) --jobs $(JOBS)
 	$(BIN)/python -m fuzz.mutations --count 100000 --seed $(SEED)
+	$(BIN)/python -m fuzz.rules --count 200 --seed $(SEED)
 	$(BIN)/python -m fuzz.races --runs 1000 --seed $(SEED)
+
+proofs: .venv/.has-test
+	PATH="$(CURDIR)/$(BIN):$$PATH" proofs/check examples/rules/arithmetic.rules examples/rules/arithmetic build/proofs/arithmetic
+	PATH="$(CURDIR)/$(BIN):$$PATH" proofs/check proofs/msecd.rules proofs build/proofs/msecd
 
 bench: .venv/.has-bench
 	$(BIN)/python -m benchmarks

@@ -306,14 +306,15 @@ def _read_term(file: str | None, text: str | None, output: str | None) -> Source
 @commands.command(
     epilog=_examples(
         "mlc trace --machine k -e '(fun x -> x + 1) 2'",
-        "mlc trace --machine mark2 main.ml -o steps.html",
-        "mlc trace --rules arithmetic.rules -e '1 + 2 * 3'",
+        "mlc trace --rules arithmetic.rules -e '1 + 2 * 3' -o steps.html",
     )
 )
 @click.option("--machine", metavar="NAME", help="The machine to run; `all` compares them.")
 @click.option("--list", "listing", is_flag=True, help="Describe the machines.")
 @click.option("--rules", "rules_file", metavar="FILE", help="Derive the term by the rules in this file.")
-@click.option("--judgement", metavar="NAME", help="Which judgement of --rules.  [default: the first that takes the term]")
+@click.option(
+    "--judgement", metavar="NAME", help="Which judgement of --rules.  [default: the first that takes the term]"
+)
 @_takes_term
 @click.option("--naturals", is_flag=True, help="Compute with natural numbers, so that 2 - 5 is 0.")
 @click.option("--trim", is_flag=True, help="Have mark2 and mark3 store only the variables that a closure uses.")

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 from functools import partial
+from pathlib import Path
 
 import click
 
-from mlc.base.files import check_output, read_source, write_file, write_output
+from mlc.base.files import UserError, check_output, read_source, write_file, write_output
 from mlc.base.stages import with_deep_stack
 from mlc.frontend.base.diagnostics import errors_in
 from mlc.frontend.base.source import Source
@@ -46,7 +48,9 @@ def trace_rules(path: str, source: Source, name: str | None, fuel: int | None) -
         with errors_in(source):
             request = read_request(program, source, judgements.get(name or ""))
         form = "".join((" " if piece.is_spaced else "") + piece.text for piece in request.judgement.forms[0])
-        machine = Machine(request.judgement.name, form, frozenset(), lambda _, trace: stepper.run(program, request, trace))
+        machine = Machine(
+            request.judgement.name, form, frozenset(), lambda _, trace: stepper.run(program, request, trace)
+        )
         return machine_document(machine, Trace.with_fuel(fuel).record(machine, own_language(source)))
 
     return with_deep_stack(run)
@@ -75,8 +79,8 @@ def check_theorems(path: str, name: str | None, count: int, seed: int) -> bool:
             is_sound = False
             _say("\n  ".join([f"{theorem.name}: false. Here is a counterexample:", *counterexample]))
         elif held or undecided:
-            rest = f", and {undecided:,} more ran out of fuel" if undecided else ""
-            _say(f"{theorem.name}: held in {plural(held, 'case')}{rest}")
+            rest = f", of which {undecided:,} ran out of fuel" if undecided else ""
+            _say(f"{theorem.name}: no counterexample in {plural(held + undecided, 'case')}{rest}")
         else:
             _say(f"{theorem.name}: not tested, since no case met its hypotheses; try a larger --count")
     return is_sound
@@ -90,3 +94,31 @@ def emit_latex(path: str, output: str | None) -> None:
     program = _load(path)
     check_output(output, [path])
     write_file(output, as_latex(program.file).encode())
+
+
+def emit_coq(path: str, output: str | None) -> None:
+    """It replaces only files that it wrote itself, and writes nothing if another is in the way."""
+    from mlc.machines.rules.coq.development import MARK, PROOFS, development_of
+
+    if output is None:
+        raise click.UsageError("--emit coq needs a folder: give -o DIR.")
+    program, folder = _load(path), Path(output)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        present = {each.name: each.read_bytes() for each in folder.iterdir() if _may_be_generated(each)}
+    except OSError as error:
+        raise UserError(f"cannot write to the folder {output}: {error.strerror}") from None
+    foreign = [name for name, content in present.items() if MARK.encode() not in content.partition(b"\n")[0]]
+    own = [name for name in foreign if name.endswith(".v") and name[:-2].isidentifier()]
+    generated, proofs = with_deep_stack(lambda: development_of(program, own))
+    for name in (each for each in foreign if each in generated):
+        raise UserError(f"will not overwrite {folder / name}, which `mlc rules` did not write")
+    for name, text in generated.items():
+        if present.get(name) != text.encode():  # so that `make` checks only what has changed
+            write_file(str(folder / name), text.encode())
+    if not os.path.lexists(folder / PROOFS):
+        write_file(str(folder / PROOFS), proofs.encode())
+
+
+def _may_be_generated(path: Path) -> bool:
+    return path.is_file() and (path.suffix == ".v" or path.name in ("Makefile", "_CoqProject"))

@@ -17,7 +17,9 @@ SUCCESSOR = Symbol("successor", Role.CONSTRUCTOR, [NAT], NAT)
 NAT.constructors = [ZERO, SUCCESSOR]
 LARGEST_PATTERN = 16  # a larger number is compared, and not taken apart
 
-BOOL.constructors = [Symbol(name, Role.CONSTRUCTOR, [], BOOL, [[Piece(name, None, False)]]) for name in ("true", "false")]
+BOOL.constructors = [
+    Symbol(name, Role.CONSTRUCTOR, [], BOOL, [[Piece(name, None, False)]]) for name in ("true", "false")
+]
 TRUE, FALSE = map(Application, BOOL.constructors)
 
 
@@ -57,7 +59,10 @@ def same(sort: Sort) -> Symbol:
 @cache
 def optional(sort: Sort) -> Sort:
     option = Sort("option", Shape.OPTION, "found")
-    option.constructors = [Symbol("None", Role.CONSTRUCTOR, [], option), Symbol("Some", Role.CONSTRUCTOR, [sort], option)]
+    option.constructors = [
+        Symbol("None", Role.CONSTRUCTOR, [], option),
+        Symbol("Some", Role.CONSTRUCTOR, [sort], option),
+    ]
     return option
 
 

@@ -168,6 +168,10 @@ class RulesFile:
         return [each for section in self.sections for each in section.theorems]
 
 
+def is_divergence(item: Premise | Quantifier) -> bool:
+    return isinstance(item, Claim) and item.judgement.reading in (Reading.COINDUCTIVE, Reading.FOREVER)
+
+
 def terms_of(premises: list[Premise]) -> list[Term]:
     return [term for premise in premises for term in (*premise.inputs, *premise.outputs)]
 

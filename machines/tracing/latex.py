@@ -94,6 +94,11 @@ def _set(line: str) -> str:
     return line.translate(_TRANSLATION)
 
 
+def typeset(text: str) -> str:
+    r"""Any text, in text mode. The document must define `\sym` and `\wide`, which are given a symbol of mathematics."""
+    return _set(_measured(text))
+
+
 def as_latex(document: Document) -> str:
     parts = [_PREAMBLE, r"\footnotesize\ttfamily", *_heading(document.title), *_sections(document.before)]
     if document.rows:

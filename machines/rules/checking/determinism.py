@@ -138,6 +138,8 @@ class Prover:
         judgement, other = statement
         is_new = statement not in self._proved and statement not in self._tried
         if is_new and judgement is not other and judgement.reading is other.reading is Reading.INDUCTIVE:
-            self._tried.add(statement)
-            next(self._counterexamples(Lemma(self._groups[judgement], [statement])), None)
+            group = self._groups[judgement]
+            statements = [statement, (other, judgement)] if other in group else [statement]  # as for even and odd
+            self._tried.update(statements)
+            next(self._counterexamples(Lemma(group, statements)), None)
         return statement in self._proved

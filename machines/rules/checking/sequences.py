@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.machines.rules import built_ins as b
-from mlc.machines.rules.definitions import Claim, Judgement, Reading, Rule, Section, Theorem
+from mlc.machines.rules.definitions import Claim, Judgement, Reading, Rule, Section, Theorem, is_divergence
 from mlc.machines.rules.terms import Shape, Term, Variable
 
 _SHAPE = (
@@ -40,23 +40,22 @@ def preservations(section: Section) -> list[Preservation]:
         return []
     found = []
     for theorem in section.theorems:
-        target, sources = theorem.alternatives[0][-1], [each for each in theorem.hypotheses if _diverges(each)]
-        if theorem.alternatives[1:] or not _diverges(target) or not sources:
+        target, sources = theorem.alternatives[0][-1], [each for each in theorem.hypotheses if is_divergence(each)]
+        if theorem.alternatives[1:] or not is_divergence(target) or not sources:
             continue
-        assert isinstance(target, Claim) and isinstance(source := sources[0], Claim)
+        source = sources[0]
+        assert isinstance(target, Claim) and isinstance(source, Claim)
         terms = [each for each in source.inputs if isinstance(each, Variable) and each.sort.shape is Shape.SYNTAX]
         sequencing = None if target.judgement.reading is Reading.FOREVER else _sequencing(target.judgement)
         if not sequencing and target.judgement.reading is Reading.COINDUCTIVE:
             raise CompileError(section.postfix, f"`{target.judgement.name}` is not about postfix code", _SHAPE)
         found += [Preservation(theorem, source, term, target, sequencing) for term in terms[:1]]
     if not found:
-        hint = "it is for a theorem whose hypothesis is that a term diverges, and whose conclusion is that its code does"
+        hint = (
+            "it is for a theorem whose hypothesis is that a term diverges, and whose conclusion is that its code does"
+        )
         raise CompileError(section.postfix, "`postfix` has nothing to apply to", hint)
     return found
-
-
-def _diverges(item: object) -> bool:
-    return isinstance(item, Claim) and item.judgement.reading in (Reading.COINDUCTIVE, Reading.FOREVER)
 
 
 def _sequencing(divergence: Judgement) -> Sequencing | None:

@@ -28,11 +28,11 @@ class PhraseReader:
         return self.only(phrase, [value for _, value in self.readings(phrase, roots)])
 
     def premise(self, phrase: Phrase) -> Premise:
-        """The file's own judgements come first. `x = y` compares names, though terms can be made of them."""
-        found = [value for _, value in self.readings(phrase, self.grammar.claims + self.grammar.conditions)]
-        if not (chosen := [each for each in found if isinstance(each, Claim)]):
-            least = min(map(_size, found))
-            chosen = [each for each in found if _size(each) == least]
+        """The file's own judgements come first, and then the simplest reading: `x = y` compares names, not terms."""
+        found = self.readings(phrase, self.grammar.claims + self.grammar.conditions)
+        ranks = [(not isinstance(value, Claim), _size(value)) for _, value in found]
+        best = [root for (root, _), rank in zip(found, ranks, strict=True) if rank == min(ranks)]
+        chosen = [value for root, value in found if root in best]
         premise: Premise = self.only(phrase, chosen)
         return premise
 
@@ -79,7 +79,7 @@ class PhraseReader:
         if leaves and names:
             return CompileError(span, f"`{text}` has the sort `{leaves[0].name}`, which is wrong here", *expected)
         if self._letters is not None and is_word(text) and not leaves and not self._is_token(text):
-            hint = f"declare it with its sort, as in `nat {letter_of(text)}`; a fixed name is written `\"{text}\"`"
+            hint = f'declare it with its sort, as in `nat {letter_of(text)}`; a fixed name is written `"{text}"`'
             return CompileError(span, f"`{text}` is not a metavariable, and no syntax has it", hint)
         if self._letters is not None and text in "+-*/" and failure.position:
             expected.append("arithmetic on numbers is written in braces, as in `{n1 + n2}`")

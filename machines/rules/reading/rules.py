@@ -86,7 +86,9 @@ def read_equations(function: Function, lines: list[Phrase], reader: PhraseReader
         premises = [reader.premise(phrase) for phrase in above]
         for phrase, premise in zip(above, premises, strict=True):
             if isinstance(premise, Claim):
-                raise CompileError(span_of(phrase), "a function cannot depend on a judgement", "make it a judgement too")
+                raise CompileError(
+                    span_of(phrase), "a function cannot depend on a judgement", "make it a judgement too"
+                )
         rules.append(Rule(symbol.name, span_of(line), premises, tuple(inputs), (output,), above, line[:end]))
     return rules
 

@@ -58,6 +58,7 @@ class Evaluator:
         self._height, self._size = height, size
         self._judgements = self._work = self._calls = 0
         self._open: set[Goal] = set()
+        self.on_conclusion: Callable[[Derivation], None] = lambda derivation: None
 
     def refuel(self) -> None:
         self._judgements = 0
@@ -175,6 +176,7 @@ class Evaluator:
         if node:
             derivation.rule, derivation.premises = node.rule.name, [derived[each] for each in node.premises]
             derivation.outputs = self.values(node.outputs, values)
+            self.on_conclusion(derivation)
             return derivation.outputs
         derivation.rule = "?"
         for earlier, premise in failures:

@@ -48,7 +48,9 @@ class Generator:
         if self._parts[sort] and random.random() < 0.3:
             return random.choice(self._parts[sort])
         constructor = random.choice(sort.constructors if depth > 0 else self._leaves[sort])
-        return Application(constructor, tuple(self.term(each, random.randint(0, max(depth - 1, 0))) for each in constructor.parameters))
+        return Application(
+            constructor, tuple(self.term(each, random.randint(0, max(depth - 1, 0))) for each in constructor.parameters)
+        )
 
     def changed(self, term: Term) -> Term:
         """One part is replaced, or is put inside something new."""

@@ -74,7 +74,10 @@ def _take_steps(evaluator: Evaluator, transition: Judgement, state: Term, trace:
     has_fields = has_fields and len(set(names)) == len(names)
 
     def show(state: Term) -> list[str]:
-        return [printer.term(each) for each in (state.arguments if has_fields and isinstance(state, Application) else [state])]
+        return [
+            printer.term(each)
+            for each in (state.arguments if has_fields and isinstance(state, Application) else [state])
+        ]
 
     trace.start(names if has_fields else [sort.name], partial(show, state), state)
     while True:

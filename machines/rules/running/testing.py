@@ -1,6 +1,6 @@
 """Tests a theorem on random terms, and shrinks a counterexample.
 
-A case that passes the hypotheses by rules that no earlier case combined is kept, and later cases are made from it.
+A case that combines rules in a way that no earlier case did is kept, and later cases are made from it.
 Divergence is known when a goal or a state comes back. A case that runs out of fuel decides nothing.
 """
 
@@ -13,14 +13,16 @@ from typing import NamedTuple
 
 from mlc.machines.rules.checking.modes import Plan
 from mlc.machines.rules.checking.program import Program
-from mlc.machines.rules.definitions import Claim, Premise, Reading, Theorem
+from mlc.machines.rules.definitions import Claim, Premise, Reading, Theorem, is_divergence
 from mlc.machines.rules.printer import Printer
 from mlc.machines.rules.running.evaluator import Derivation, Evaluator, Loop, NoRule, Values
+from mlc.machines.rules.running.random_derivations import Deriver
 from mlc.machines.rules.running.random_terms import Generator, size
 from mlc.machines.rules.terms import Term, subterms
 from mlc.machines.tracing.outcomes import OutOfFuel
 
-_HYPOTHESIS_FUEL, _CONCLUSION_FUEL = 300, 3_000
+_FUEL = 200  # for the hypotheses, and for a conclusion that something diverges
+_CONCLUSION_FUEL = 2_000
 _LARGEST_CASE = 60  # in nodes
 _MOST_SHRINKING = 3_000  # cases
 
@@ -44,9 +46,14 @@ class _Search:
     """For the values that make some premises hold. Only `→*` and `→+` can have several."""
 
     def __init__(self, program: Program, fuel: int) -> None:
-        self.derivations: list[Derivation] = []
+        self.combinations: set[object] = set()  # each rule that was used, with the rule of each of its premises
         self.furthest: tuple[int, Premise, Values, tuple[Term, ...] | None] | None = None
         self._evaluator = Evaluator(program, fuel, fuel)
+        self._evaluator.on_conclusion = self._note
+
+    def _note(self, derivation: Derivation) -> None:
+        premises = [premise.rule for premise in derivation.premises] or [""]
+        self.combinations.update((derivation.judgement, derivation.rule, *each) for each in enumerate(premises))
 
     def solutions(self, premises: list[Premise], values: Values, done: int = 0) -> Iterator[Values]:
         if done == len(premises):
@@ -83,11 +90,9 @@ class _Search:
 
     def _derived(self, derivation: Derivation) -> tuple[Term, ...] | None:
         try:
-            self._evaluator.derive(derivation)
+            return self._evaluator.derive(derivation)
         except (NoRule, Loop):
             return None
-        self.derivations.append(derivation)
-        return derivation.outputs
 
     def explanation(self) -> str:
         """Of the premise that could not be made to hold."""
@@ -107,16 +112,20 @@ class _Search:
             return term
 
 
+def _fuel_for(conclusion: list[Premise]) -> int:
+    return _FUEL if any(map(is_divergence, conclusion)) else _CONCLUSION_FUEL
+
+
 class _Trial:
     def __init__(self, program: Program, plan: Plan, case: Case) -> None:
         self.values: Values = dict(zip(plan.unknowns, case, strict=True))
-        self.hypotheses = _Search(program, _HYPOTHESIS_FUEL)
+        self.hypotheses = _Search(program, _FUEL)
         self.failures: list[_Search] = []
         self.verdict = Verdict.DISCARDED
         try:
             for values in self.hypotheses.solutions(plan.hypotheses, self.values):
                 self.verdict = Verdict.UNDECIDED
-                self.failures = [_Search(program, _CONCLUSION_FUEL) for _ in plan.alternatives]
+                self.failures = [_Search(program, _fuel_for(each)) for each in plan.alternatives]
                 pairs = zip(self.failures, plan.alternatives, strict=True)
                 if all(next(search.solutions(premises, values), None) is None for search, premises in pairs):
                     self.verdict, self.values = Verdict.FAILS, values
@@ -125,29 +134,25 @@ class _Trial:
         except OutOfFuel:
             pass
 
-    def combinations(self) -> set[tuple[str, str, int, str]]:
-        """Each rule that was used, with the rule of each of its premises."""
-        found, pending = set(), list(self.hypotheses.derivations)
-        while pending:
-            each = pending.pop()
-            rules = [premise.rule for premise in each.premises] or [""]
-            found.update((each.judgement.name, each.rule, place, rule) for place, rule in enumerate(rules))
-            pending += each.premises
-        return found
-
 
 def check_theorem(program: Program, theorem: Theorem, count: int, seed: int) -> Report:
     plan, random, file = program.plans[theorem], Random(seed), program.file
-    rules = [rule for each in (*file.judgements, *file.functions) for rule in each.rules]  # type: ignore[attr-defined]
+    rules = [rule for each in file.judgements for rule in each.rules]
+    rules += [rule for function in file.functions for rule in function.rules]
     constants = [each for rule in rules for each in subterms(*rule.terms) if isinstance(each, int | str)]
     generator = Generator(file.sorts, list(dict.fromkeys(constants)), random)
+    deriver, goals = Deriver(generator, random), [each for each in plan.hypotheses if isinstance(each, Claim)]
+    goals = [each for each in goals[:1] if each.judgement.rules]
     verdicts: dict[Case, Verdict] = {}
     kept: list[Case] = []
+    passed: list[Case] = []  # those of them that met the hypotheses
     combinations: set[object] = set()
     for _ in range(count):
         case = tuple(generator.term(each.sort, random.randint(0, 4)) for each in plan.unknowns)
-        if kept and case and random.random() < 0.8:
-            case = random.choice(kept)
+        if goals and random.random() < 0.15:
+            case = deriver.instance(goals[0], plan.unknowns) or case
+        elif kept and case and random.random() < 0.8:
+            case = random.choice(passed if passed and random.random() < 0.5 else kept)
             (place,) = random.choices(range(len(case)), [size(each) + 2 for each in case])
             case = (*case[:place], generator.changed(case[place]), *case[place + 1 :])
         if case in verdicts or sum(map(size, case)) > _LARGEST_CASE:
@@ -156,9 +161,10 @@ def check_theorem(program: Program, theorem: Theorem, count: int, seed: int) -> 
         verdicts[case] = trial.verdict
         if trial.verdict is Verdict.FAILS:
             return Report(0, 0, _described(_shrunk(program, plan, generator, case, trial)))
-        used = trial.combinations()
-        if trial.verdict is not Verdict.DISCARDED and (used - combinations or random.random() < 0.05):
+        used = {(trial.verdict, each) for each in trial.hypotheses.combinations}
+        if used - combinations or (trial.verdict is not Verdict.DISCARDED and random.random() < 0.05):
             combinations |= used
+            passed += [] if trial.verdict is Verdict.DISCARDED else [case]
             kept.append(case)
             for term in case:
                 generator.keep(term)
