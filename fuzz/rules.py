@@ -17,6 +17,7 @@ import click
 from mlc.base.stages import with_deep_stack
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Source
+from mlc.machines.rules.checking.decision_trees import nodes_of
 from mlc.machines.rules.checking.program import Program, load_rules
 from mlc.machines.rules.coq.development import development_of
 from mlc.machines.rules.coq.names import Names, Scope
@@ -53,6 +54,7 @@ _CONDITIONS = ["@n <= @n", "@n > @n", "@x <> @x", "@e <> @e", "@x = @x", "@b", "
 _CONDITIONS += ["@x ∉ @G", "!n = @n", "!e = @e", "!s = @s"]
 _SORTS = "eeeennvbxGs"
 _FUEL = 12
+_MOST_NODES = 40  # Coq is slow on the interpreter of many rules that overlap
 
 
 class _RuleWriter:
@@ -117,11 +119,17 @@ def random_rules(random: Random) -> str:
             )
             premises.append(writer.filled(template))
         rules[name].append(f"\n  {'    '.join(premises)}\n  --- R{number}\n  {given} => {writer.filled(found)}\n")
-        try:
-            load_rules(Source("random.rules", _text(signatures, rules).encode()))
-        except CompileError:
+        if not _is_fit(_text(signatures, rules)):
             rules[name].pop()
     return _text(signatures, rules)
+
+
+def _is_fit(text: str) -> bool:
+    try:
+        program = load_rules(Source("random.rules", text.encode()))
+    except CompileError:
+        return False
+    return all(len(nodes_of(each.tree)) <= _MOST_NODES for each in program.procedures.values())
 
 
 def _examples(program: Program, random: Random) -> list[str]:

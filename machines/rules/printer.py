@@ -63,7 +63,8 @@ class Printer:
             self._write_form(term, write)
 
     def _write_list(self, term: Term, write: Write) -> None:
-        sort, items = b.sort_of(term), []
+        sort = b.sort_of(term)
+        items: list[Term] = []
         while isinstance(term, Application) and _is_sequence(term) and len(items) < LONGEST_CELL:
             items.append(term.arguments[0])
             term = term.arguments[1]
@@ -117,7 +118,8 @@ class Printer:
         if edge and parent.precedence and edge.table == parent.precedence.table:
             side = "left" if place == 0 else "right" if place == len(parent.forms[0]) - 1 else "middle"
             return not fits(edge, parent.precedence, side)
-        return parent.sort in (form[0].sort, form[-1].sort) or _is_juxtaposed(parent.forms[0], place)
+        is_spaced = any(piece.is_spaced for piece in form)
+        return parent.sort in (form[0].sort, form[-1].sort) or (is_spaced and _is_juxtaposed(parent.forms[0], place))
 
 
 def _is_sequence(term: Term) -> bool:

@@ -53,6 +53,8 @@ class _Normaliser:
                 return self._fix(name, self.expr(body))
             case t.Apply(_, function, argument):
                 return App(self.expr(function), self.expr(argument))
+            case t.Let(_, name, value, body) if self._dialect.has_let:
+                return Let(name, self.expr(value), self.expr(body))
             case t.Let(_, name, value, body):
                 return self._let(name, self.expr(value), self.expr(body))
             case t.Seq(_, first, second) | t.Par(_, first, second):

@@ -7,6 +7,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 FOLDERS = ("frontend", "middle", "backend", "runtime", "machines", "driver", "tests", "fuzz", "benchmarks", "examples")
+FOLDERS += ("proofs",)
 FENCED = re.compile(r"^```.*?^```", re.MULTILINE | re.DOTALL)
 SOURCE_PATH = re.compile(rf"(?<![\w/.-])(?:{'|'.join(FOLDERS)}|\.ci)/[\w/]*(?:\.\w+)?")
 

@@ -102,7 +102,7 @@ def check_modes(rule: Rule) -> None:
     for variable in variables_in(rule.outputs):
         if variable not in known:
             others = sorted(each.name for each in known if each.sort is variable.sort)
-            hint = f"did you mean {' or '.join(f'`{name}`' for name in others)}?" if others else None
+            hint = f"did you mean {' or '.join(f'`{name}`' for name in others)}?" if others else ""
             raise CompileError(
                 _place(variable, [rule.below], rule.span),
                 f"`{variable.name}` is unbound in the output of `{rule.name}`",

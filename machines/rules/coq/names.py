@@ -30,8 +30,8 @@ class Names:
         constructors = [each for sort in sorts if sort.shape is Shape.SYNTAX for each in sort.constructors]
         definitions: list[Definition] = [*sorts, *constructors, *(each.symbol for each in file.functions)]
         definitions += [*file.judgements, *file.theorems]
-        for inductive in (*sorts, *file.judgements):  # Coq makes these names itself
-            self._taken.update(f"{inductive.name}_{principle}" for principle in ("ind", "rec", "rect", "sind"))
+        for inductive in [each.name for each in sorts] + [each.name for each in file.judgements]:  # Coq's own names
+            self._taken.update(f"{inductive}_{principle}" for principle in ("ind", "rec", "rect", "sind"))
         for definition in definitions:
             self._names[definition, ""] = self._fresh(definition.name)
         self._files: dict[Section, str] = {}

@@ -74,7 +74,7 @@ def _after_definition_sign(declaration: Declaration, tokens: Phrase) -> int:
 
 
 def read_form(phrase: Phrase, letters: dict[str, Sort]) -> Form:
-    form = []
+    form: Form = []
     for text, span, gap in phrase:
         sort = sort_of_word(text, letters)
         if not sort and is_word(text) and len(letter_of(text)) == 1 and text not in _SIGNS:

@@ -26,7 +26,8 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     **{"+": operator.add, "*": operator.mul, "-": lambda m, n: max(m - n, 0)},
     **{"/": lambda m, n: m // n if n else 0, "mod": lambda m, n: m % n if n else m},
     **{"=": operator.eq, "≠": operator.ne, "<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge},
-    **{"same": operator.eq, "at most": operator.le, "not": lambda p: p == b.FALSE},
+    **{"same": operator.eq, "at most": operator.le, },
+    "not": lambda p: p == b.FALSE,
     **{"and": lambda p, q: p == q == b.TRUE, "or": lambda p, q: b.TRUE in (p, q)},
 }
 
@@ -167,12 +168,13 @@ class Evaluator:
             derivation.premises.append(premise)
             try:
                 values.update(zip(node.results, self.derive(premise), strict=True))
-                node = self._descend(node.then, values)
+                following = node.then
             except (NoRule, Loop) as failure:
                 if not node.otherwise and not failures:
                     raise
                 failures.append((failure, derivation.premises.pop()))
-                node = self._descend(node.otherwise, values)
+                following = node.otherwise
+            node = self._descend(following, values)
         if node:
             derivation.rule, derivation.premises = node.rule.name, [derived[each] for each in node.premises]
             derivation.outputs = self.values(node.outputs, values)

@@ -41,6 +41,7 @@ def read_request(program: Program, source: Source, chosen: Judgement | None) -> 
     if not phrase:
         raise CompileError((0, 0), "there is no term here")
     judgements = [chosen] if chosen else _by_prominence(program)
+    choices: dict[Production, tuple[Judgement, list[Entrance]]]
     choices = {root: (each, []) for each in judgements for root in _goal_roots(each)}
     routes = [(each, _routes(program, each) if chosen else _entrances(each)) for each in judgements]
     choices |= {

@@ -67,8 +67,10 @@ class Generator:
     def smaller(self, term: Term) -> Iterator[Term]:
         """The boldest first."""
         sort = b.sort_of(term)
+        if term != (least := self._smallest[sort]) and size(least) <= size(term):
+            yield least
         if isinstance(term, int):
-            yield from (each for each in (0, term // 2, term - 1) if 0 <= each < term)
+            yield from (each for each in (term // 2, term - 1) if 0 <= each < term)
         if not isinstance(term, Application):
             return
         candidates = [*map(self._least, self._leaves[sort]), *subterms(*term.arguments)]

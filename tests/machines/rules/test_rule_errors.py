@@ -80,7 +80,7 @@ def test_a_fault_is_reported_at_its_place(loaded, refusal, case):
         "e1 => 0\n--- Zero\ne1 + e2 => 0\ne1 => {n + 1}\n--- More\ne1 + e2 => n",
         "--- Same\nx + x => 0\nx1 <> x2\n--- Other\nx1 + x2 => 1",
         "--- Again\n3 => 3",
-        "x => n\n--- Never\n3 => n",
+        '"x" => n\n--- Never\n3 => n',
     ],
 )
 def test_rules_that_cannot_disagree_are_accepted(loaded, rules):
