@@ -149,7 +149,7 @@ Ltac is_judgement H :=
   | ?P => lazymatch type of P with Prop => idtac end
   end.
 
-Ltac is_news H := let P := type of H in assert_fails (assert P by (clear; repeat split; reflexivity)).
+Ltac is_news H := let P := type of H in assert_fails (assert P by (clear H; repeat split; congruence)).
 
 (* Compares two premises, by an induction hypothesis or by a lemma of determinism or exclusion. *)
 Ltac compare_premises lemmas :=
@@ -185,6 +185,9 @@ Ltac by_premise :=
 
 Ltac by_a_rule := solve [econstructor; by_premise].
 
+Ltac by_a_rule_for_equal_terms :=
+  match goal with H : _ = _ |- _ => solve [discriminate H | rewrite <- H; by_a_rule | rewrite H; by_a_rule] end.
+
 (* Unfolds an interpreter once. Its recursive calls are to be folded again. *)
 Ltac open interpreter := cbv beta fix delta [interpreter].
 
@@ -212,7 +215,7 @@ Ltac by_every_path sound :=
     | H : _ = Some _ |- _ => one_of sound ltac:(fun lemma => simple apply lemma in H)
     end;
   subst;
-  first [by_a_rule | repeat tidy; first [by_a_rule | exfalso; trivially]].
+  first [by_a_rule | repeat tidy; first [by_a_rule | exfalso; trivially | by_a_rule_for_equal_terms]].
 
 Ltac use_completeness complete :=
   repeat match goal with H : _ |- _ => is_judgement H; one_of complete ltac:(fun lemma => simple apply lemma in H) end.

@@ -26,7 +26,10 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     **{"+": operator.add, "*": operator.mul, "-": lambda m, n: max(m - n, 0)},
     **{"/": lambda m, n: m // n if n else 0, "mod": lambda m, n: m % n if n else m},
     **{"=": operator.eq, "≠": operator.ne, "<": operator.lt, "≤": operator.le, ">": operator.gt, "≥": operator.ge},
-    **{"same": operator.eq, "at most": operator.le, },
+    **{
+        "same": operator.eq,
+        "at most": operator.le,
+    },
     "not": lambda p: p == b.FALSE,
     **{"and": lambda p, q: p == q == b.TRUE, "or": lambda p, q: b.TRUE in (p, q)},
 }
