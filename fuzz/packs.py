@@ -9,7 +9,7 @@ from fuzz.generator.expressions import OBSERVED_END, OBSERVED_START
 from fuzz.generator.items import Program
 from fuzz.generator.library import PRELUDE
 
-_OPENER, _CLOSER = re.compile(r"[(\[{]|\b(?:do|struct)\b"), re.compile(r"[)\]}]|\b(?:done|end)\b")
+_OPENER, _CLOSER = re.compile(r"[(\[{]|\b(?:do|struct|sig|object)\b"), re.compile(r"[)\]}]|\b(?:done|end)\b")
 
 
 def pack_text(programs: Sequence[Program], observing: bool = False) -> str:

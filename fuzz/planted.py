@@ -34,7 +34,7 @@ def _hunt(plant: Plant, folder: Path, options: list[str]) -> tuple[str | None, i
     """The stage that was blamed, if it was caught, and how many programs were run."""
     copy_with(plant, folder)
     settings = {"PYTHONPATH": f"{folder}{os.pathsep}{_ROOT}", "XDG_CACHE_HOME": str(folder / "cache")}
-    command = [sys.executable, "-B", "-m", "fuzz.programs", "--stop", "--shrink", "0", *options]
+    command = [sys.executable, "-B", "-m", "fuzz.programs", "--stop", "--shrink=0", "--feature=none", *options]
     result = subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True, text=True)
     summary = re.search(r"^programs: (\d+), faults: ", result.stdout, re.MULTILINE)
     if not summary:

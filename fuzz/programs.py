@@ -11,6 +11,7 @@ from pathlib import Path
 import click
 
 from fuzz.engines import has_ocamlopt
+from fuzz.generator.features import FEATURES
 from fuzz.generator.scope import Effects
 from fuzz.search import PACK_SIZE, Fault, Findings, Pack, search
 
@@ -49,11 +50,26 @@ def _summary(total: Findings) -> str:
 @click.option(
     "--effects", type=click.Choice([each.name.lower() for each in Effects]), help="Only these, not a mixture."
 )
+@click.option(
+    "--feature",
+    "features",
+    type=click.Choice([*FEATURES, "none"]),
+    multiple=True,
+    help="Add only this to the core language, not a mixture. It may be repeated.",
+)
 @click.option("--shrink", "attempts", type=click.IntRange(0), default=1000, help="Attempts at shrinking a fault.")
 @click.option("--stop", is_flag=True, help="Stop at the first fault.")
 @click.option("--keep", type=click.Path(file_okay=False, path_type=Path), default="build/fuzz", help="Where faults go.")
 def main(
-    count: int, seed: int, jobs: int, size: int, effects: str | None, attempts: int, stop: bool, keep: Path
+    count: int,
+    seed: int,
+    jobs: int,
+    size: int,
+    effects: str | None,
+    features: tuple[str, ...],
+    attempts: int,
+    stop: bool,
+    keep: Path,
 ) -> None:
     """Runs random programs on every engine, and shrinks those on which two differ. The status is 1 if any does."""
     sys.setrecursionlimit(_RECURSION_LIMIT)
@@ -61,9 +77,13 @@ def main(
     if not has_ocamlopt():
         click.echo("ocamlopt is not installed, so the interpreter is the only reference.", err=True)
     total, start, only = Findings(), 0, Effects[effects.upper()] if effects else None
+    allowed = tuple(each for each in FEATURES if each in features) if features else None
     while total.compared < count and not (stop and total.faults):  # again, for those that were left out
         numbers = range(start, start + count - total.compared)
-        packs = [Pack(seed, numbers[at:][:PACK_SIZE], size, only, attempts) for at in range(0, len(numbers), PACK_SIZE)]
+        packs = [
+            Pack(seed, numbers[at:][:PACK_SIZE], size, only, attempts, allowed)
+            for at in range(0, len(numbers), PACK_SIZE)
+        ]
         for done, findings in enumerate(_searched(packs, jobs), 1):
             total.add(findings)
             for fault in findings.faults:

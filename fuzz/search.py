@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from fuzz.comparison import Disagreement, Pair, first_disagreement, has_no_answer, pairs_for
+from fuzz.generator.features import FEATURES
 from fuzz.generator.items import Program
 from fuzz.generator.scope import Effects
 from fuzz.packs import pack_text
@@ -23,6 +24,9 @@ _MIXTURE = [
     *[Effects.MUTATION] * 3,
 ]
 
+# Also by turns. One use of `Obj.magic` makes the optimiser more careful with the whole pack, so most packs have none.
+_FEATURE_MIXTURE = [tuple(each for each in FEATURES if each != "obj"), (), tuple(FEATURES)]
+
 
 class Pack(NamedTuple):
     seed: int
@@ -30,6 +34,7 @@ class Pack(NamedTuple):
     size: int
     effects: Effects | None  # or those that come next in the mixture
     shrinking_attempts: int
+    features: tuple[str, ...] | None = ()  # or those that come next in their mixture
 
 
 class Fault(NamedTuple):
@@ -55,7 +60,8 @@ class Findings:
 def search(pack: Pack) -> Findings:
     turn = pack.numbers.start // PACK_SIZE
     effects = _MIXTURE[turn % len(_MIXTURE)] if pack.effects is None else pack.effects
-    seeds = {number: Seed(pack.seed << 32 | number, effects, pack.size) for number in pack.numbers}
+    features = _FEATURE_MIXTURE[turn % len(_FEATURE_MIXTURE)] if pack.features is None else pack.features
+    seeds = {number: Seed(pack.seed << 32 | number, effects, pack.size, features) for number in pack.numbers}
     programs = {number: program_of(seed) for number, seed in seeds.items()}
     pairs, findings = pairs_for(effects, observes_lazily=turn % 2 == 1), Findings()
     while programs and (found := first_disagreement(list(programs.values()), pairs)):

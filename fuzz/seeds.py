@@ -17,6 +17,7 @@ class Seed(NamedTuple):
     number: int
     effects: Effects
     size: int
+    features: tuple[str, ...] = ()  # those that the program may use
 
 
 class _Fails(Exception):
@@ -42,7 +43,7 @@ def _explore(seed: Seed, fails: Callable[[Program], bool]) -> None:
         verbosity=Verbosity.quiet,
         report_multiple_bugs=False,
     )
-    @hypothesis.given(programs(seed.effects, seed.size))
+    @hypothesis.given(programs(seed.effects, seed.size, seed.features))
     def attempt(program: Program) -> None:
         if fails(program):
             raise _Fails

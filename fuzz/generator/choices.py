@@ -43,6 +43,11 @@ class Choices:
     def pick(self, items: Sequence[Item]) -> Item:
         return items[self.below(len(items))]
 
+    def some(self, items: Sequence[Item], most: int) -> list[Item]:
+        """That many different ones if there are enough, in any order."""
+        left = list(items)
+        return [left.pop(self.below(len(left))) for _ in range(min(most, len(left)))]
+
     def recent(self, items: Sequence[Item]) -> Item:
         """Most often one of the last, so that what has just been defined is used."""
         return items[-1 - int(len(items) * (self.below(_MOST) / _MOST) ** 2)]

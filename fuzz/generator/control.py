@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from abc import abstractmethod
-from collections.abc import Callable
 
 from fuzz.generator import patterns
 from fuzz.generator.declarations import any_type, declare_exception, useful_type
-from fuzz.generator.expressions import Expressions, Goal
-from fuzz.generator.scope import Effects, Name, Scope
+from fuzz.generator.expressions import Expressions
+from fuzz.generator.scope import Effects, Form, Goal, Name, Scope
 from fuzz.generator.types import (
     BOOL,
     EXN,
@@ -56,6 +55,7 @@ class Control(Expressions):
                 (0.5 * acts, self._loop),
                 (4 if mutates and size > 2 else 0, self._accumulation),
                 (0.2, self._cycle),
+                *((14 / len(scope.forms), each) for each in scope.forms),
             ]
         )
         return f"({form(scope, size, type_, goal)})"
@@ -64,7 +64,7 @@ class Control(Expressions):
         """An int, from a form that tempts the optimiser to move code, or what it knows, across a test or an effect."""
         return f"({self.choices.weighted(self._boundaries(scope))(scope, 1, INT, self.goal(INT))})"
 
-    def _boundaries(self, scope: Scope) -> list[tuple[float, Callable[[Scope, int, Type, Goal], str]]]:
+    def _boundaries(self, scope: Scope) -> list[tuple[float, Form]]:
         if scope.effects is Effects.NONE:
             return [(1, self._type_by_path)]
         late = 4 if scope.effects is Effects.OUTPUT else 0.3  # these programs are also run lazily
@@ -87,9 +87,9 @@ class Control(Expressions):
         bound, (first, rest) = self._near(scope, type_), self.choices.split(size - 1, 2)
         value, pattern = self.expression(scope, bound, first), patterns.irrefutable(self.choices, bound)
         inner = scope.bind(pattern.names)
-        return f"let {pattern.text} = {value} in\n{self._showing(inner, pattern.names)}{goal(inner, rest)}"
+        return f"let {pattern.text} = {value} in\n{self.showing(inner, pattern.names)}{goal(inner, rest)}"
 
-    def _showing(self, scope: Scope, names: list[Name]) -> str:
+    def showing(self, scope: Scope, names: list[Name]) -> str:
         """Keeps a value alive that the code which follows may not use."""
         if scope.effects is Effects.NONE or not names or not self.choices.chance(35):
             return ""
@@ -111,7 +111,7 @@ class Control(Expressions):
         inner, result = scope.bind(names), self.choices.name("x")
         call, returned = self.call(inner, names[0], 1 + rest // 3)
         inner = inner.bind(bound := [Name(result, returned)])
-        return f"{text} in\nlet {result} = {call} in\n{self._showing(inner, bound)}{goal(inner, rest - rest // 3)}"
+        return f"{text} in\nlet {result} = {call} in\n{self.showing(inner, bound)}{goal(inner, rest - rest // 3)}"
 
     def call(self, scope: Scope, function: Name, size: int) -> tuple[str, Type]:
         """Some use of the function with at least one argument, and the type of its result."""

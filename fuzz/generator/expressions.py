@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from fuzz.generator import constants, library, patterns
 from fuzz.generator.choices import Choices
 from fuzz.generator.declarations import useful_type
-from fuzz.generator.scope import Effects, Operation, Scope
+from fuzz.generator.scope import Effects, Goal, Name, Operation, Scope
 from fuzz.generator.types import (
     BOOL,
     DATA,
@@ -24,6 +24,7 @@ from fuzz.generator.types import (
     Shape,
     Substitution,
     Type,
+    encapsulation,
     fields_of,
     fill,
     is_abstract,
@@ -34,8 +35,6 @@ from fuzz.generator.types import (
     substitute,
     uncurried,
 )
-
-Goal = Callable[[Scope, int], str]  # writes what comes in tail position, given the scope there and a size
 
 OBSERVED_START, OBSERVED_END = "\x02", "\x03"  # around what is to be observed, in one run of a pure program
 
@@ -109,6 +108,8 @@ class Expressions(ABC):
             return f"(Sys.opaque_identity {text})" if choices.chance(25) else text
         if type_.name == "->":
             return self.function(scope, type_, 0)
+        if encapsulated := encapsulation(type_):
+            return encapsulated.build(scope, type_, 0)
         shapes = self._shapes(scope, type_)
         shape = choices.recent(shapes[::-1] if type_.name == "array" else shapes) if depth > 0 else shapes[0]
         return fill(shape.text, [self._leaf(scope, each, depth - 1) for each in shape.fields])
@@ -124,6 +125,8 @@ class Expressions(ABC):
         digested = [each for each in scope.names[-4:] if each.type != INT and not each.optional]
 
         def construct() -> str:
+            if encapsulated := encapsulation(type_):
+                return encapsulated.build(scope, type_, size)
             shape = choices.pick(shapes)
             return self.apply(scope, Operation(shape.text, shape.fields, type_), {}, size)
 
@@ -143,7 +146,7 @@ class Expressions(ABC):
                     lambda: self.apply(scope, *choices.weighted([(each[0].weight, each) for each in given]), size),
                 ),
                 (min(2 * len(own), 8) if not is_bounded else 0, lambda: self.apply(scope, *choices.recent(own), size)),
-                (6 if shapes else 0, construct),
+                (6 if shapes or encapsulation(type_) else 0, construct),
                 (2 if len(fields) > 1 else 0, update),
                 (12 if type_.name == "->" else 0, lambda: self.function(scope, type_, size)),
                 (2.5 if type_ == INT and digested else 0, digest),
@@ -195,6 +198,9 @@ class Expressions(ABC):
             return f"(fun {text} -> {self.control(inner, size, type_, self.goal(type_))})"
         return f"(fun {text} -> {self.expression(inner, type_, size)})"
 
+    def digests(self, scope: Scope, names: Sequence[Name], depth: int = 3) -> str:
+        return f"({' + 3 * '.join(self.digest(scope, each.text, each.type, 0, depth) for each in names) or 0})"
+
     def digest(self, scope: Scope, text: str, type_: Type, size: int, depth: int = 3) -> str:
         """An int that depends on as much of the value as it can. The text is evaluated once."""
         choices, shapes = self.choices, shapes_of(type_)
@@ -204,6 +210,9 @@ class Expressions(ABC):
             return f"(fold64 {text if type_ == INT64 else f'(Int64.bits_of_float (tidy {text}))'})"
         if type_ in (UNIT, EXN) or ((depth == 0 or is_abstract(type_)) and not is_data(type_)):
             return f"(ignore {text}; 1)"
+        if (encapsulated := encapsulation(type_)) and depth > 0 and not (is_data(type_) and choices.chance(20)):
+            held = Name(choices.name("x"), type_)
+            return f"(let {held.text} : {type_} = {text} in {encapsulated.digest(scope, held, depth)})"
         if is_data(type_) and (depth == 0 or len(shapes) != 1 or len(shapes[0].fields) > 3 or choices.chance(40)):
             return f"(Hashtbl.hash_param 100 200 {text})"
         name = choices.name("x")

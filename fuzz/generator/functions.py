@@ -11,8 +11,7 @@ from dataclasses import dataclass, replace
 from fuzz.generator import patterns
 from fuzz.generator.control import Control
 from fuzz.generator.declarations import useful_type
-from fuzz.generator.expressions import Goal
-from fuzz.generator.scope import Name, Scope
+from fuzz.generator.scope import Goal, Name, Scope
 from fuzz.generator.types import (
     ANY,
     DATA,
@@ -33,7 +32,7 @@ _COUNTS = [(4, 1), (5, 2), (3, 3), (0.8, 5), (0.5, 8), (0.4, 13)]  # the last tw
 
 
 @dataclass(frozen=True, slots=True)
-class _Member:
+class Member:
     """Of a recursive group. Its first parameter, which is the one that shrinks, is not listed."""
 
     name: str
@@ -81,8 +80,8 @@ class Functions(Control):
             result = choices.pick([list_of(result), *trees])
         measure = choices.pick([list_of(useful_type(choices, scope)), *trees]) if choices.chance(40) else FUEL
         orders = [taken, taken[::-1]][: 1 + choices.chance(20)]
-        group = [_Member(choices.name("g"), [Name(choices.name("x"), each) for each in order]) for order in orders]
-        bodies = [self._member(scope, size // len(group), each, group, measure, result) for each in group]
+        group = [Member(choices.name("g"), [Name(choices.name("x"), each) for each in order]) for order in orders]
+        bodies = [self.member(scope, size // len(group), each, group, measure, result) for each in group]
         text, first = "let rec " + "\nand ".join(bodies), group[0].name
         if heading:  # the rigid types must be bound outside the recursion, which is monomorphic
             arguments = " ".join(choices.name("x") for _ in range(1 + len(taken)))
@@ -92,7 +91,7 @@ class Functions(Control):
             Name(each.name, arrow(measure, *(p.type for p in each.parameters), result), arity) for each in group
         ]
 
-    def _member(self, scope: Scope, size: int, own: _Member, group: list[_Member], measure: Type, result: Type) -> str:
+    def member(self, scope: Scope, size: int, own: Member, group: list[Member], measure: Type, result: Type) -> str:
         choices, first = self.choices, self.choices.name("n")
         texts = [f"({each.text} : {each.type})" if choices.chance(30) else each.text for each in own.parameters]
         inner = scope.bind([Name(first, INT if measure == FUEL else measure), *own.parameters])
@@ -120,7 +119,7 @@ class Functions(Control):
             cases += f"\n| {pattern.text} -> {body}"
         return f"{heading}(match {first} with{cases})"
 
-    def _recurring(self, own: _Member, group: list[_Member], smaller: list[str], result: Type, style: str) -> Goal:
+    def _recurring(self, own: Member, group: list[Member], smaller: list[str], result: Type, style: str) -> Goal:
         """Code that makes at most one call for each of `smaller`."""
         choices = self.choices
 

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from fuzz.generator.types import (
     INDEX,
     UNIT,
+    Declaration,
     Shape,
     Type,
     arrow,
+    encapsulation,
     fields_of,
     is_abstract,
     is_data,
@@ -50,6 +53,32 @@ class Name:
     optional: tuple[str, Type] | None = None  # a parameter that comes before the others
 
 
+def annotated(parameters: Iterable[Name]) -> str:
+    return " ".join(f"({each.text} : {each.type})" for each in parameters)
+
+
+Goal = Callable[["Scope", int], str]  # writes what comes in tail position, given the scope there and a size
+Form = Callable[["Scope", int, Type, Goal], str]  # binds or branches, and ends in the goal, which is of that type
+
+
+class Encapsulated(ABC):
+    """How to write code for a type whose values have no plain constructors, such as an object or a package."""
+
+    def named(self, name: str, may_hold_code: bool = True) -> Type:
+        return Type(name, (), Declaration(may_hold_code=may_hold_code, encapsulated=self))
+
+    @abstractmethod
+    def build(self, scope: Scope, type_: Type, size: int) -> str:
+        """A new value, which needs no name in scope."""
+
+    @abstractmethod
+    def digest(self, scope: Scope, name: Name, depth: int) -> str:
+        """An int that depends on the parts of the value, down to that depth."""
+
+    def uses(self, name: Name, effects: Effects) -> Iterable[Operation]:
+        return ()
+
+
 @dataclass(frozen=True, slots=True)
 class Scope:
     effects: Effects
@@ -58,6 +87,7 @@ class Scope:
     types: tuple[Type, ...] = ()  # declared ones, with ANY for a parameter
     exceptions: tuple[Shape, ...] = ()
     has_turn: bool = False  # whether it is inside a sweep, whose counter is `turn`
+    forms: tuple[Form, ...] = ()  # beyond those that every program has
 
     def bind(self, names: Iterable[Name]) -> Scope:
         names = tuple(names)
@@ -71,6 +101,12 @@ class Scope:
     def declare(self, *types: Type) -> Scope:
         return replace(self, types=self.types + types)
 
+    def offer(self, operations: Iterable[Operation]) -> Scope:
+        return replace(self, operations=(*self.operations, *operations))
+
+    def allow(self, *forms: Form) -> Scope:
+        return replace(self, forms=self.forms + forms)
+
     def raising(self, exception: Shape) -> Scope:
         return replace(self, exceptions=(*self.exceptions, exception))
 
@@ -81,7 +117,8 @@ class Scope:
     def without_code(self) -> Scope:
         """For a function that is to be stored in a cell, through which it must not call itself."""
         names = tuple(each for each in self.names if is_data(each.type))
-        return replace(self, names=names, operations=tuple(each for each in self.operations if not each.reaches_code))
+        operations = tuple(each for each in self.operations if not each.reaches_code)
+        return replace(self, names=names, operations=operations, forms=())
 
 
 def _uses(name: Name, effects: Effects) -> Iterator[Operation]:
@@ -119,6 +156,8 @@ def _parts(text: str, type_: Type, effects: Effects, depth: int, needs: Effects 
     elif type_.name == "array" and needs is Effects.NONE:
         yield Operation(f"{text}.($)", (INDEX,), type_.arguments[0], max(effects, Effects.OUTPUT))
         yield from _stores(f"({text}.($) <- $)", (INDEX, type_.arguments[0]))
+    elif (encapsulated := encapsulation(type_)) and needs is Effects.NONE:
+        yield from encapsulated.uses(Name(text, type_), effects)
 
 
 def _stores(text: str, operands: tuple[Type, ...]) -> list[Operation]:

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from fuzz.generator.scope import Encapsulated
 
 
 class Type(NamedTuple):
@@ -35,6 +38,7 @@ class Declaration:
     shapes: tuple[Shape, ...] = ()  # the first does not mention SELF; none for an abstract type
     fields: tuple[Field, ...] = ()  # of a record
     may_hold_code: bool = False
+    encapsulated: Encapsulated | None = None  # in place of shapes
 
 
 INT, FLOAT, INT64, BOOL, CHAR, STRING, UNIT, EXN = (
@@ -91,8 +95,12 @@ def uncurried(type_: Type) -> tuple[list[Type], Type]:
     return parameters, type_
 
 
+def encapsulation(type_: Type) -> Encapsulated | None:
+    return type_.declaration.encapsulated if type_.declaration else None
+
+
 def is_abstract(type_: Type) -> bool:
-    return type_.declaration is not None and not type_.declaration.shapes
+    return type_.declaration is not None and not type_.declaration.shapes and not encapsulation(type_)
 
 
 def is_data(type_: Type) -> bool:

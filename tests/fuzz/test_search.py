@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pytest
 
+from fuzz.generator.features import FEATURES
 from fuzz.plants import PLANTS
 
 ROOT = Path(__file__).parent.parent.parent
@@ -15,9 +16,19 @@ def fuzz(execute):
     return lambda module, *arguments: execute(sys.executable, "-m", f"fuzz.{module}", *arguments, PYTHONPATH=str(ROOT))
 
 
-@pytest.mark.parametrize(("effects", "count"), [("mutation", 30), ("output", 8), ("none", 8)])
-def test_the_engines_agree(effects, count, fuzz):
-    result = fuzz("programs", f"--effects={effects}", f"--count={count}", "--seed=1", "--shrink=0")
+@pytest.mark.parametrize(
+    ("effects", "count", "features"),
+    [
+        ("mutation", 30, ["none"]),
+        ("output", 8, ["none"]),
+        ("none", 8, ["none"]),
+        ("mutation", 4, list(FEATURES)),
+        ("output", 2, ["gadts", "objects", "packages"]),
+    ],
+)
+def test_the_engines_agree(effects, count, features, fuzz):
+    options = [f"--effects={effects}", f"--count={count}", *(f"--feature={each}" for each in features)]
+    result = fuzz("programs", *options, "--seed=1", "--shrink=0")
     assert result.stdout.decode().startswith(f"programs: {count}, faults: 0,")
     assert result.returncode == 0
 
