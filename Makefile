@@ -11,7 +11,7 @@ demo: .venv/.has-test
 	build/mandelbrot
 
 test: .venv/.has-test
-	$(BIN)/pytest -n auto -q
+	$(BIN)/pytest -n auto -q -rsfE
 
 # mypy does not follow the package mapping in pyproject.toml, so it is shown the installed shape, made of links.
 lint: .venv/.has-lint

@@ -119,7 +119,10 @@ def _difference(first: object, second: object) -> list[str]:
         one, other = pairs[0]
     texts = [Printer(is_explicit=True).term(each, 200) for each in (one, other)]
     if texts[0] != texts[1]:
-        return [f"it could be `{texts[0]}` or `{texts[1]}`", "add parentheses, or a `precedence` table"]
+        return [
+            f"it could be `{texts[0]}` or `{texts[1]}`",
+            "add parentheses, or put these forms in one `precedence` table",
+        ]
     names = " or ".join(f"`{_maker(each)}`" for each in (one, other))
     return [f"`{texts[0]}` could be made by {names}", "give them different syntax"]
 

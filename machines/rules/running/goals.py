@@ -21,6 +21,8 @@ from mlc.machines.rules.reading.phrases import PhraseReader
 from mlc.machines.rules.reading.tokens import lines_of
 from mlc.machines.rules.terms import Application, Shape, Sort, Term
 
+Translations = list[tuple[Sort, Judgement | Function]]  # each with the sort that it makes
+
 
 class Entrance(NamedTuple):
     """How one term becomes all the inputs of a judgement or a function."""
@@ -43,7 +45,9 @@ def read_request(program: Program, source: Source, chosen: Judgement | None) -> 
     judgements = [chosen] if chosen else _by_prominence(program)
     choices: dict[Production, tuple[Judgement, list[Entrance]]]
     choices = {root: (each, []) for each in judgements for root in _goal_roots(each)}
-    routes = [(each, _routes(program, each) if chosen else _entrances(each)) for each in judgements]
+    routes = [
+        (each, _routes(program, each) if chosen else _entrances(each, _translations(program))) for each in judgements
+    ]
     choices |= {
         Production(ROOT, [term(route[0].sort)], lambda each: (each,)): (judgement, route)
         for judgement, own in routes
@@ -84,38 +88,50 @@ def _goal_roots(judgement: Judgement) -> list[Production]:
     return [Production(ROOT, body[:end], lambda *inputs: inputs) for end in ends]
 
 
-def _filling(sorts: list[Sort], usual: int) -> tuple[Sort, Callable[[Term], tuple[Term, ...]]] | None:
-    """The one sort that is no list, or else the usual one, with empty lists for the others."""
+def _filling(
+    sorts: list[Sort], usual: int, translations: Translations
+) -> tuple[Sort, Callable[[Term], tuple[Term, ...]]] | None:
+    """The one sort that is no list, or else the one that a translation makes, or else the usual one. The rest are empty."""
     places = [place for place, sort in enumerate(sorts) if sort.shape is not Shape.LIST]
     if places[1:] or not sorts:
         return None
-    chosen = places[0] if places else usual % len(sorts)
+    places += [place for place, sort in enumerate(sorts) if any(sort is made for made, _ in translations)]
+    chosen = usual % len(sorts)
+    if places and (chosen not in places or sorts[places[0]].shape is not Shape.LIST):
+        chosen = places[0]
     return sorts[chosen], lambda given: tuple(given if n == chosen else b.nil(sort) for n, sort in enumerate(sorts))
 
 
-def _entrances(into: Judgement | Function) -> list[list[Entrance]]:
+def _entrances(into: Judgement | Function, translations: Translations) -> list[list[Entrance]]:
     """A state such as `(c, Δ, s)` may also be given by its code."""
-    if not (outer := _filling([each.sort for each in into.inputs], -1)):
+    if not (outer := _filling([each.sort for each in into.inputs], -1, translations)):
         return []
     sort, inputs = outer
     found = [[Entrance(into, sort, inputs)]]
-    if len(sort.constructors) == 1 and (inner := _filling(sort.constructors[0].parameters, 0)):
+    if len(sort.constructors) == 1 and (inner := _filling(sort.constructors[0].parameters, 0, translations)):
         fields = inner[1]
         found.append([Entrance(into, inner[0], lambda given: inputs(Application(sort.constructors[0], fields(given))))])
     return found
 
 
-def _routes(program: Program, judgement: Judgement) -> list[list[Entrance]]:
-    """The shortest from each sort that has one."""
-    translations: list[tuple[Sort, Judgement | Function]] = []
+def _translations(program: Program) -> Translations:
+    translations: Translations = []
     for section in (each for each in program.file.sections if each.is_translation):
         translations += [(each.outputs[0].sort, each) for each in section.judgements if len(each.outputs) == 1]
         translations += [(each.symbol.sort, each) for each in section.functions]
+    return translations
+
+
+def _routes(program: Program, judgement: Judgement) -> list[list[Entrance]]:
+    """The shortest from each sort that has one."""
+    translations = _translations(program)
     routes: dict[Sort, list[Entrance]] = {}
-    pending = deque(_entrances(judgement))
+    pending = deque(_entrances(judgement, translations))
     while pending:
         route = pending.popleft()
         if (sort := route[0].sort) not in routes:
             routes[sort] = route
-            pending += [[*way, *route] for made, each in translations if made is sort for way in _entrances(each)]
+            pending += [
+                [*way, *route] for made, each in translations if made is sort for way in _entrances(each, translations)
+            ]
     return list(routes.values())
