@@ -3,8 +3,8 @@
     type _ w = A : int w | B : string -> float w | C : 'e w * 'e -> 'e array w
     let g (type a) (w : a w) (x : a) = match w with A -> ((x : a) : int) + 1 | B _ -> narrow ((x : a) : float) | ...
 
-An equation is used only through such a pair of annotations, so no type is ever ambiguous. A constructor that hides a
-type also holds a value of it, so that code can always have one.
+An equation is used only through such a pair of annotations, or by an operator whose result has a fixed type, so no
+type is ever ambiguous. A constructor that hides a type also holds a value of it, so that code can always have one.
 """
 
 from __future__ import annotations
@@ -45,6 +45,13 @@ from fuzz.generator.types import (
 )
 
 _KINDS = [INT, STRING, array_of(FLOAT), arrow(FLOAT, FLOAT), INT64, arrow(INT, INT), array_of(INT), BOOL]
+_DIRECT_USES = {
+    INT: ("({} + $)", INT),
+    FLOAT: ("($ -. {})", FLOAT),
+    STRING: ("({} ^ $)", STRING),
+    INT64: ("(Int64.add {} $)", INT64),
+    array_of(FLOAT): ("(Array.fold_left (+.) $ {})", FLOAT),
+}
 
 
 class _Constructor(NamedTuple):
@@ -87,6 +94,9 @@ def _under_equation(scope: Scope, unknown: Type, actual: Type) -> Scope:
     pairs = [(unknown, actual), (actual, unknown)]
     casts = [Operation(_cast("$", old, new), (old,), new, reaches_code=True) for old, new in pairs]
     names = [Name(_cast(each.text, each.type, type_), type_) for each, type_ in zip(seen, types, strict=True)]
+    if actual in _DIRECT_USES:  # the first of its type is annotated where it is bound, and so needs no cast
+        first, (text, result) = next(each for each in scope.names if each.type == unknown), _DIRECT_USES[actual]
+        casts += [Operation(text.format(first.text), (result,), result, scope.effects, reaches_code=True)] * 2
     return scope.offer(casts).bind(names)
 
 

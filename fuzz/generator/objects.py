@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from fuzz.generator.declarations import any_type, useful_type
 from fuzz.generator.scope import Effects, Encapsulated, Name, Operation, Scope, annotated
-from fuzz.generator.structures import Extension, Structures
+from fuzz.generator.structures import Extension, Structures, structure
 from fuzz.generator.types import FLOAT, INT, SELF, UNIT, Field, Type, arrow, substitute, uncurried
 
 
@@ -42,8 +42,7 @@ class _Body:
     writer: Structures
     methods: list[_Method]
     variables: list[Field] = field(default_factory=list)
-    inherited: list[_Method] = field(default_factory=list)  # those that `super` has
-    super_name: str = ""
+    supers: dict[str, list[_Method]] = field(default_factory=dict)  # the methods that each parent defines
     lines: list[str] = field(default_factory=list)
 
     def add_variables(self, scope: Scope, count: int, size: int) -> None:
@@ -52,7 +51,7 @@ class _Body:
             is_mutable = scope.effects is Effects.MUTATION and choices.chance(70)
             type_ = FLOAT if choices.chance(35) else useful_type(choices, scope, only_data=is_mutable)
             variable = Field(choices.name("v"), type_, is_mutable)
-            if self.variables and self.inherited and choices.chance(15):  # it replaces the parent's
+            if self.variables and self.supers and choices.chance(15):  # it replaces the parent's
                 variable = choices.pick(self.variables)
             if not any(f" {variable.name} :" in line for line in self.lines):
                 value = self.writer.expression(scope, variable.type, size)
@@ -66,9 +65,9 @@ class _Body:
             scope = scope.offer([Operation(name, (), type_, Effects.MUTATION), _assignment(name, type_)])
         for method in defined:
             earlier = self.methods[: self.methods.index(method)]
-            above = [each for each in self.inherited if each in (*earlier, method)]
             inner = scope.offer(_calls(self_name, earlier, scope.effects))
-            inner = inner.offer(_calls(self.super_name, above, scope.effects))
+            for name, above in self.supers.items():
+                inner = inner.offer(_calls(name, [each for each in above if each in (*earlier, method)], scope.effects))
             self.lines.append(
                 self._method(inner, method, inner.operations[len(scope.operations) :], size // len(defined))
             )
@@ -142,6 +141,7 @@ class _Class(NamedTuple):
     parameters: tuple[Type, ...]
     body: _Body
     virtual: list[_Method]
+    ancestors: list[Type]
 
 
 def _new_methods(writer: Structures, scope: Scope, count: int) -> list[_Method]:
@@ -154,47 +154,70 @@ def _new_methods(writer: Structures, scope: Scope, count: int) -> list[_Method]:
     return methods
 
 
-def _class(writer: Structures, scope: Scope, parent: _Class | None, is_last: bool, size: int) -> tuple[str, _Class]:
-    choices, name = writer.choices, writer.choices.name("c")
+def _inherit(writer: Structures, scope: Scope, body: _Body, parent: _Class) -> None:
+    """Two parents may have an ancestor in common, whose members are then shared."""
+    name, text = writer.choices.name("super"), f"{parent.type}{' $' * len(parent.parameters)}"
+    if parent.parameters:
+        text = writer.apply(scope, Operation(text, parent.parameters, UNIT, is_ordered=False), {}, 2)
+    body.lines.append(f"inherit {text} as {name}")
+    body.supers[name] = [each for each in parent.body.methods if each not in parent.virtual]
+    body.methods += [each for each in parent.body.methods if each not in body.methods]
+    body.variables += [each for each in parent.body.variables if each not in body.variables]
+
+
+def _class(writer: Structures, scope: Scope, parents: list[_Class], is_last: bool, size: int) -> tuple[str, _Class]:
+    choices, name, body = writer.choices, writer.choices.name("c"), _Body(writer, [])
     parameters = [Name(choices.name("x"), useful_type(choices, scope)) for _ in range(choices.pick([1, 0, 2, 1]))]
     heading = f"{name} {annotated(parameters)} =\n"
-    defined = _new_methods(writer, scope, choices.between(0, 1) if parent else choices.between(2, 3))
+    new = _new_methods(writer, scope, choices.between(0, 1) if parents else choices.between(2, 3))
     scope = scope.bind(parameters)
     if parameters and choices.chance(30):  # with none, it would run at the top level, where nothing may raise
         local = Name(choices.name("x"), useful_type(choices, scope))
         heading += f"let {local.text} : {local.type} = {writer.expression(scope, local.type, 1)} in\n"
         scope = scope.bind([local])
-    body = _Body(writer, (parent.body.methods if parent else []) + defined)
-    virtual = [] if is_last else choices.some([each for each in defined if not each.copies()], choices.chance(25))
-    if parent:
-        body.variables, body.super_name = list(parent.body.variables), choices.name("super")
-        body.inherited = [each for each in parent.body.methods if each not in parent.virtual]
-        applied = Operation(f"{parent.type}{' $' * len(parent.parameters)}", parent.parameters, UNIT, is_ordered=False)
-        body.lines.append(
-            f"inherit {writer.apply(scope, applied, {}, 2) if parent.parameters else parent.type} as {body.super_name}"
-        )
-        defined = [*parent.virtual, *choices.some(body.inherited, choices.between(1, 2)), *defined]
+    for parent in parents:
+        _inherit(writer, scope, body, parent)
+    overridden = choices.some(body.methods, choices.between(1, 2)) + [each for p in parents for each in p.virtual]
+    body.methods += new
+    virtual = [] if is_last else choices.some([each for each in new if not each.copies()], choices.chance(25))
     body.lines += [f"method {'private ' * each.is_private}virtual {each.name} : {each.type}" for each in virtual]
-    body.add_variables(scope, choices.between(0 if parent else 1, 2), 1)
-    text = body.finish(scope, [each for each in defined if each not in virtual], size)
-    made = _Class(_ObjectType(writer, body.methods).named(name), tuple(each.type for each in parameters), body, virtual)
-    return f"class {'virtual ' * bool(virtual)}{heading}{text}", made
+    body.add_variables(scope, choices.between(0 if parents else 1, 2), 1)
+    text = body.finish(scope, [each for each in dict.fromkeys(overridden + new) if each not in virtual], size)
+    ancestors = [each for parent in parents for each in (parent.type, *parent.ancestors)]
+    type_, taken = _ObjectType(writer, body.methods).named(name), tuple(each.type for each in parameters)
+    return f"class {'virtual ' * bool(virtual)}{heading}{text}", _Class(type_, taken, body, virtual, ancestors)
+
+
+def _through_package(writer: Structures, text: str) -> list[str]:
+    """The class is then known only at run time, and so are the slots of those that inherit it."""
+    module, signature = writer.choices.name("M"), writer.choices.name("S")
+    return [
+        f"module {module} = {structure([text])}",
+        f"module type {signature} = module type of {module}",
+        f"include (val Sys.opaque_identity (module {module} : {signature}) : {signature})",
+    ]
+
+
+def _ways_to_make(writer: Structures, made: _Class, effects: Effects) -> Iterator[Operation]:
+    new = f"(new {made.type}{' $' * len(made.parameters)})"
+    ways = [(new, made.type), (f"(Oo.copy {new})", made.type)][: 1 + writer.choices.chance(20)]
+    ways += [(f"({new} : {made.type} :> {each})", each) for each in made.ancestors]
+    for text, type_ in [] if made.virtual else ways:
+        yield Operation(text, made.parameters, type_, effects, is_ordered=False, reaches_code=True)
+    for each in made.ancestors[:1]:
+        yield Operation(f"($ : {made.type} :> {each})", (made.type,), each)
 
 
 def declare(writer: Structures, scope: Scope, size: int) -> Extension:
-    choices, count, items, family = writer.choices, writer.choices.pick([1, 2, 2, 3]), [], list[_Class]()
+    choices, count, items, family = writer.choices, writer.choices.pick([1, 2, 2, 3, 3]), [], list[_Class]()
     for number in range(1, count + 1):
-        text, made = _class(writer, scope, family[-1] if family else None, number == count, max(size // count, 4))
-        items.append(text)
+        is_last = number == count
+        parents = choices.some(family, 2) if choices.chance(50) else family[-1:]
+        if not is_last and choices.chance(40):  # a second root
+            parents = []
+        text, made = _class(writer, scope, parents, is_last, max(size // count, 4))
+        items += _through_package(writer, text) if choices.chance(20) else [text]
         family.append(made)
-    for position, made in enumerate(family):
-        new = f"(new {made.type}{' $' * len(made.parameters)})"
-        ways = [(new, made.type), (f"(Oo.copy {new})", made.type)][: 1 + choices.chance(20)]
-        ways += [(f"({new} : {made.type} :> {each.type})", each.type) for each in family[:position]]
-        if not made.virtual:
-            scope = scope.offer(
-                Operation(text, made.parameters, type_, scope.effects, is_ordered=False, reaches_code=True)
-                for text, type_ in ways
-            )
-    coercion = Operation(f"($ : {family[-1].type} :> {family[0].type})", (family[-1].type,), family[0].type)
-    return items, scope.declare(*(each.type for each in family)).offer([coercion] * (count > 1))
+    for made in family:
+        scope = scope.declare(made.type).offer(_ways_to_make(writer, made, scope.effects))
+    return items, scope

@@ -46,7 +46,7 @@ SIGNS_OF_FEATURES = {
     "bigarrays": [".{", "fortran_layout", ".slice_"],
     "recursive-modules": ["module rec ", "and R"],
     "packages": ["(val ", "with type t = ", "(module functor"],
-    "objects": ["inherit ", "(super", "val mutable ", "{< ", "initializer ", " :> ", "virtual ", "method private "],
+    "objects": ["inherit ", "(super", "val mutable ", "{< ", "initializer ", " :> ", "virtual ", "module type of "],
     "gadts": ["type _ w", ") : float)", ") : float array)", "_ -> .", " (type a", "_refl"],
 }
 
