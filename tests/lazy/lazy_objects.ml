@@ -38,7 +38,7 @@ let () =
   print_string a#note; print_string a#note; print_newline ();
   let module M = (val hidden) in
   let extra = say "extra " 10. in
-  let b = object inherit M.account 3. as super method! balance = super#balance +. extra end in
+  let b = object inherit M.account 3. as super method! balance = super#balance +. extra initializer print_string "too " end in
   print_float ((Oo.copy b)#deposit 1.)#balance;
   print_string (if a = a && b <> Oo.copy b then " distinct" else " same");
   print_newline ()

@@ -46,7 +46,7 @@ let with_index array index =
 type layout = {
   mutable size : int;
   mutable unboxed : int list; (* slots *)
-  mutable initializers : cell list;
+  mutable initializers : cell list; (* the last first *)
   mutable private_tables : (block * cell option array) list;
   mutable template : block; (* a blank object *)
 }
@@ -80,7 +80,7 @@ let define scope numbers (codes : code array) =
   for i = 0 to length numbers - 1 do (method_cell scope (get numbers i)).code <- get codes i done
 
 let add_initializer scope numbers =
-  scope.layout.initializers <- scope.layout.initializers @ [ method_cell scope (get numbers 0) ];
+  scope.layout.initializers <- method_cell scope (get numbers 0) :: scope.layout.initializers;
   scope
 
 let reserve scope count =
@@ -201,7 +201,7 @@ let copy (original : block) =
 let start scope given = if is_int given then copy scope.layout.template else given
 
 let finish scope (given : block) made =
-  let rec run = function [] -> () | cell :: rest -> let _ = cell.code made in run rest in
+  let rec run = function [] -> () | cell :: earlier -> run earlier; ignore (cell.code made) in
   if is_int given then run scope.layout.initializers;
   made
 
