@@ -2,8 +2,8 @@
 
 A proof by coinduction must use a rule before it uses its own hypothesis. But when `e1 + e2` diverges in `e1`, its code
 begins with that of `e1`, and the machine has no step to take yet. So divergence gets a counter: the machine may *sleep*
-that many times before it must *perform* a step. The left height of the term is enough (Leroy and Grall, "Coinductive
-big-step operational semantics").
+that many times before it must *perform* a step. The left height of the term is enough. The thesis has the idea from
+Leroy, and adapts it to a big-step machine.
 """
 
 from __future__ import annotations

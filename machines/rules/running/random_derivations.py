@@ -1,8 +1,8 @@
 """Makes terms that are likely to satisfy a judgement, by building a derivation at random.
 
-It picks a rule for the goal, unifies the two, and goes on with the premises, as Prolog would (Fetscher and others,
-"Making Random Judgments"). A coinductive goal may also be unified with one below it, which closes a cycle. Calls and
-side conditions are ignored, so the terms must still be checked.
+It picks a rule for the goal, unifies the two, and goes on with the premises, as Prolog would. A coinductive goal
+may also be unified with one below it, which closes a cycle. Calls and side conditions are ignored, so the terms must
+still be checked.
 """
 
 from __future__ import annotations
