@@ -7,10 +7,11 @@ from collections.abc import Callable
 from typing import Any, TypeGuard
 
 from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.expansion import expand, head_of, substitute
 from mlc.frontend.typesystem.generalisation import Snapshot
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import Applied, Type, Variable
-from mlc.frontend.typesystem.unification import Mismatch, expand, head_of, substitute, unify
+from mlc.frontend.typesystem.unification import Mismatch, unify
 from mlc.runtime.base.layout import FLAT_TAG, FLOAT_TAG, INT64_TAG, STRING_TAG, padded_string
 from mlc.session import heap_reader as heap
 from mlc.session.session import Image, Item, Pinned

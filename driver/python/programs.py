@@ -17,9 +17,9 @@ from mlc.frontend.base.source import Source, readable
 from mlc.frontend.parsing.parser import parse
 from mlc.frontend.typesystem import types
 from mlc.frontend.typesystem.class_types import class_of_value
+from mlc.frontend.typesystem.expansion import as_arrow, head_of, substitute
 from mlc.frontend.typesystem.generalisation import generalise, restrict
 from mlc.frontend.typesystem.types import Type, Value
-from mlc.frontend.typesystem.unification import as_arrow, head_of, substitute
 from mlc.python.conversion import CALL_LEVEL, Encoder, Handle, decode, show_type
 from mlc.python.turns import COMPILER, Turns
 from mlc.session import heap_reader as heap

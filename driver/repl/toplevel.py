@@ -21,12 +21,12 @@ from mlc.frontend.parsing import syntax
 from mlc.frontend.parsing.lexer import tokenise
 from mlc.frontend.parsing.parser import parse
 from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.expansion import as_arrow
 from mlc.frontend.typesystem.generalisation import Snapshot, weak_variables
 from mlc.frontend.typesystem.modules import Item, Module, Namespace, Submodule
 from mlc.frontend.typesystem.signature_printer import describe_item, describe_name
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import Value, Variable
-from mlc.frontend.typesystem.unification import as_arrow
 from mlc.repl import phrases
 from mlc.session import heap_reader as heap
 from mlc.session.definitions import Definitions

@@ -9,10 +9,10 @@ from functools import partial
 from mlc.base.literals import float_literal, quoted
 from mlc.frontend.base.pretty import Box, Break, Document, joined
 from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.expansion import arguments_of, head_of, matching, substitute, with_arguments
 from mlc.frontend.typesystem.modules import Namespace
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import Applied, Constructor, Declaration, Row, Type, resolve, tag_number
-from mlc.frontend.typesystem.unification import arguments_of, head_of, matching, substitute, with_arguments
 from mlc.runtime.base.layout import FLAT_TAG, FLOAT_TAG, STRING_TAG, is_thunk
 from mlc.session import heap_reader as heap
 

@@ -12,8 +12,8 @@ from mlc.frontend.core.primitives import Op
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.patterns.decision_trees import is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import head_of
 from mlc.frontend.typesystem.types import OPTION, TUPLE, Applied, Type, Value
-from mlc.frontend.typesystem.unification import head_of
 
 
 def with_default(written: s.Function, type_: Type, default: t.Expr, case: t.Case) -> t.Function:

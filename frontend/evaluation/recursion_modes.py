@@ -12,9 +12,9 @@ from enum import IntEnum
 from mlc.frontend.core.ir import FLAT_TAG, LAZY_TAG
 from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import expand, head_of, with_arguments
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import FLOAT, UNIT, Applied, Type, Value
-from mlc.frontend.typesystem.unification import expand, head_of, with_arguments
 
 
 class Mode(IntEnum):

@@ -12,9 +12,9 @@ from __future__ import annotations
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import as_arrow, head_of
 from mlc.frontend.typesystem.modules import Module, Submodule
 from mlc.frontend.typesystem.types import LAZY, Constructor, Value
-from mlc.frontend.typesystem.unification import as_arrow, head_of
 
 
 def order_modules(members: list[t.RecursiveModule]) -> list[t.RecursiveModule]:

@@ -16,8 +16,8 @@ from mlc.frontend.inference.recovery import check_under
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.provenance import Expectation, Role
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import as_arrow, expand, is_guessed, is_unknown
 from mlc.frontend.typesystem.types import OPTION, Applied, Type, Value, Variable, arrow
-from mlc.frontend.typesystem.unification import as_arrow, expand, is_guessed, is_unknown
 from mlc.frontend.warnings.candidates import Dropped
 
 _NONE = t.Literal(0)

@@ -15,8 +15,8 @@ from mlc.frontend.base.source import Span
 from mlc.frontend.core.c_functions import BIGARRAY_ADDRESS, CType, Prototype
 from mlc.frontend.inference.context import Context
 from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.expansion import expand
 from mlc.frontend.typesystem.types import Applied, External, Type
-from mlc.frontend.typesystem.unification import expand
 
 _NUMBERS = {
     types.INT.head: CType.LONG,

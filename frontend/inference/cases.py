@@ -22,10 +22,10 @@ from mlc.frontend.type_errors.error_log import bound_names
 from mlc.frontend.type_errors.provenance import Role
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.equations import ASSUMED, Equation, assuming, retract
+from mlc.frontend.typesystem.expansion import row_of
 from mlc.frontend.typesystem.generalisation import generalise
 from mlc.frontend.typesystem.modules import Namespace
 from mlc.frontend.typesystem.types import BOOL, EXN, Declaration, Type, Value
-from mlc.frontend.typesystem.unification import row_of
 from mlc.frontend.warnings.candidates import Cases, Matcher
 
 

@@ -13,8 +13,8 @@ from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.type_expressions import translate, translate_method
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.class_types import ClassType, InstanceVariable
+from mlc.frontend.typesystem.expansion import variables
 from mlc.frontend.typesystem.types import GENERIC, OPTION, Applied, Type, arrow, is_free
-from mlc.frontend.typesystem.unification import variables
 from mlc.frontend.typesystem.universal_types import quantify
 
 

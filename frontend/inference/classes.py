@@ -26,7 +26,8 @@ from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import object_tree as o
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.class_types import CLASS_PREFIX, ClassType
-from mlc.frontend.typesystem.generalisation import generalise, is_free, restrict, weak_variables
+from mlc.frontend.typesystem.expansion import variables
+from mlc.frontend.typesystem.generalisation import generalise, restrict, weak_variables
 from mlc.frontend.typesystem.modules import Item, Module, TypeGroup
 from mlc.frontend.typesystem.object_types import object_type
 from mlc.frontend.typesystem.subtyping import require_subtype
@@ -43,9 +44,11 @@ from mlc.frontend.typesystem.types import (
     Variable,
     Variance,
     arrow,
+    is_free,
+    parts_of,
     resolve,
 )
-from mlc.frontend.typesystem.unification import Mismatch, parts_of, unify, variables
+from mlc.frontend.typesystem.unification import Mismatch, unify
 
 
 @node

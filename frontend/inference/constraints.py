@@ -9,12 +9,12 @@ from mlc.frontend.base.nodes import replace
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.declarations import declare_types, repetition_fault
 from mlc.frontend.parsing import syntax as s
+from mlc.frontend.typesystem.expansion import with_arguments
 from mlc.frontend.typesystem.inclusion import equivalence_fault, require_argument, require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Submodule, TypeGroup
 from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.type_inclusion import declaration_fault, variance_fault
 from mlc.frontend.typesystem.types import Applied, Declaration
-from mlc.frontend.typesystem.unification import with_arguments
 
 Constraint = s.TypeConstraint | s.ModuleConstraint | s.SignatureConstraint
 

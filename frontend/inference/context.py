@@ -20,10 +20,11 @@ from mlc.frontend.type_errors.provenance import Expectation, Role, Trail
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.ambivalence import Ambivalence
 from mlc.frontend.typesystem.equations import ASSUMED, retract
+from mlc.frontend.typesystem.expansion import expand, substitute
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import UNIT, Applied, Constructor, Declaration, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import Ambiguity, Mismatch, expand, substitute, unify
+from mlc.frontend.typesystem.unification import Ambiguity, Mismatch, unify
 from mlc.frontend.warnings.candidates import WarningCandidates
 
 _LONGEST_DECLARATION = 200

@@ -14,6 +14,7 @@ from mlc.frontend.inference.type_expressions import Declared, Named, new_variabl
 from mlc.frontend.inference.variance import declared_parts, infer_variance, require_extension_variance
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem.abbreviations import require_finite, require_regular, shorten_arguments
+from mlc.frontend.typesystem.expansion import head_of, substitute, variables
 from mlc.frontend.typesystem.modules import Namespace, TypeGroup
 from mlc.frontend.typesystem.representations import attributes_after, require_representation
 from mlc.frontend.typesystem.substitution import Substitution
@@ -35,7 +36,6 @@ from mlc.frontend.typesystem.types import (
     parts_of,
     resolve,
 )
-from mlc.frontend.typesystem.unification import head_of, substitute, variables
 
 EXTENSION_HEADER = 2  # the fields before the arguments of an exception
 

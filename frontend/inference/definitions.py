@@ -18,9 +18,10 @@ from mlc.frontend.patterns.rows import close_rows, loosened
 from mlc.frontend.type_errors.error_log import bound_names
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.equations import ASSUMED
-from mlc.frontend.typesystem.generalisation import RigidityCheck, generalise, is_free, restrict, weak_variables
-from mlc.frontend.typesystem.types import GENERIC, Type, Value, Variable, resolve
-from mlc.frontend.typesystem.unification import MAX_TYPE_NODES, is_unknown, substitute, variables, written_size
+from mlc.frontend.typesystem.expansion import is_unknown, substitute, variables, written_size
+from mlc.frontend.typesystem.generalisation import RigidityCheck, generalise, restrict, weak_variables
+from mlc.frontend.typesystem.types import GENERIC, Type, Value, Variable, is_free, resolve
+from mlc.frontend.typesystem.unification import MAX_TYPE_NODES
 from mlc.frontend.warnings.candidates import Dropped
 
 

@@ -8,8 +8,8 @@ from __future__ import annotations
 from mlc.frontend.base.diagnostics import Cascade, CompileError, listed
 from mlc.frontend.inference.context import Context
 from mlc.frontend.parsing import syntax as s
+from mlc.frontend.typesystem.expansion import concrete_head, head_of
 from mlc.frontend.typesystem.types import Applied, Constructor, Declaration, Field, Type
-from mlc.frontend.typesystem.unification import concrete_head, head_of
 
 
 def choose_constructor(context: Context, name: s.Name, expected: Type) -> Constructor:

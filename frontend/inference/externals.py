@@ -23,6 +23,7 @@ from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.type_expressions import translate_scheme
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import expand
 from mlc.frontend.typesystem.type_inclusion import is_instance
 from mlc.frontend.typesystem.types import (
     ARROW,
@@ -42,7 +43,6 @@ from mlc.frontend.typesystem.types import (
     Value,
     resolve,
 )
-from mlc.frontend.typesystem.unification import expand
 
 _ATTRIBUTE = re.compile(r"\[@@?\s*(?:ocaml\.)?(unboxed|untagged|noalloc)\s*\]")
 _MARKED_TYPES = {

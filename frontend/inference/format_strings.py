@@ -21,8 +21,9 @@ from mlc.frontend.inference.context import Check, Context
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.parsing.tree_builder import TreeBuilder
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import as_arrow, head_of
 from mlc.frontend.typesystem.types import Applied, Type, arrow, resolve
-from mlc.frontend.typesystem.unification import as_arrow, head_of, unify
+from mlc.frontend.typesystem.unification import unify
 
 _DIRECTIVE = re.compile(
     r"%(_?)([-0+ #]*)([0-9]+|\*)?(?:\.([0-9]*|\*)(?![0-9*]))?([lnL][diuxXo]|\[\^?.[^\]]*\]|.?)", re.DOTALL

@@ -10,10 +10,11 @@ from mlc.frontend.base.diagnostics import CompileError, counted
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.type_expressions import translate
 from mlc.frontend.parsing import syntax as s
+from mlc.frontend.typesystem.expansion import head_of, substitute
 from mlc.frontend.typesystem.modules import Namespace
 from mlc.frontend.typesystem.refinement import Refinement, hidden_type
 from mlc.frontend.typesystem.types import TUPLE, Applied, Constructor, Declaration, Type, Variable
-from mlc.frontend.typesystem.unification import Mismatch, head_of, substitute, unify
+from mlc.frontend.typesystem.unification import Mismatch, unify
 
 
 def refined_arguments(

@@ -19,9 +19,10 @@ from mlc.frontend.typesystem import object_tree as o
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.class_inclusion import matched_types, member_fault
 from mlc.frontend.typesystem.class_types import ClassType
+from mlc.frontend.typesystem.expansion import as_arrow
 from mlc.frontend.typesystem.object_types import methods_of, object_type
 from mlc.frontend.typesystem.types import UNIT, Applied, Type, Value, Variable, resolve
-from mlc.frontend.typesystem.unification import Mismatch, as_arrow, unify
+from mlc.frontend.typesystem.unification import Mismatch, unify
 from mlc.frontend.typesystem.universal_types import instance_of
 
 

@@ -16,11 +16,11 @@ from mlc.frontend.base.source import Span
 from mlc.frontend.inference.context import Context
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import expand, is_unknown, variables
 from mlc.frontend.typesystem.inclusion import require_inclusion
 from mlc.frontend.typesystem.modules import ERROR_MODULE, Module, Submodule
 from mlc.frontend.typesystem.packages import constrained, contents_of, named_type, package_head
 from mlc.frontend.typesystem.types import Applied, Declaration, Type, Value, is_free
-from mlc.frontend.typesystem.unification import expand, is_unknown, variables
 
 Checker = Callable[[s.ModuleExpr, Module], tuple[Module, t.ModuleCode]]
 

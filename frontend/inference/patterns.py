@@ -12,6 +12,7 @@ from mlc.frontend.inference.type_expressions import translate
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.equations import assuming
+from mlc.frontend.typesystem.expansion import expand, head_of, row_of, substitute
 from mlc.frontend.typesystem.types import (
     ARRAY,
     CHAR,
@@ -29,7 +30,7 @@ from mlc.frontend.typesystem.types import (
     Value,
     Variable,
 )
-from mlc.frontend.typesystem.unification import Mismatch, expand, head_of, row_of, substitute, unify
+from mlc.frontend.typesystem.unification import Mismatch, unify
 
 _SIZED = {"l": (INT32, 32), "L": (INT64, 0), "n": (NATIVEINT, 0)}  # with the shift that puts it in an Int64
 

@@ -13,6 +13,7 @@ from mlc.frontend.parsing import syntax as s
 from mlc.frontend.patterns.decision_trees import field_reader
 from mlc.frontend.type_errors.provenance import Role
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import head_of, is_unknown, row_of, substitute
 from mlc.frontend.typesystem.generalisation import RigidityCheck, restrict
 from mlc.frontend.typesystem.types import (
     INT,
@@ -28,7 +29,6 @@ from mlc.frontend.typesystem.types import (
     resolve,
     tag_number,
 )
-from mlc.frontend.typesystem.unification import head_of, is_unknown, row_of, substitute
 
 
 def check_construct(context: Context, check: Check, expr: s.Construct, expected: Type) -> t.Expr:

@@ -11,8 +11,8 @@ from mlc.frontend.type_errors.clashes import Clash
 from mlc.frontend.type_errors.hints import hint_for
 from mlc.frontend.type_errors.origin_labels import causes, keyword_of, label_expected, label_found, quoted
 from mlc.frontend.type_errors.provenance import Link, Role, contains, links_from
+from mlc.frontend.typesystem.expansion import head_of
 from mlc.frontend.typesystem.types import TUPLE
-from mlc.frontend.typesystem.unification import head_of
 from mlc.frontend.warnings.candidates import Matcher
 
 

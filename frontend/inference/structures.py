@@ -21,6 +21,7 @@ from mlc.frontend.inference.signatures import SignatureInference
 from mlc.frontend.inference.unique_names import UniqueNames, described
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import is_unknown
 from mlc.frontend.typesystem.generalisation import keep_weak
 from mlc.frontend.typesystem.hidden_types import eliminate
 from mlc.frontend.typesystem.inclusion import require_argument, require_inclusion
@@ -28,7 +29,6 @@ from mlc.frontend.typesystem.modules import Item, Module, NamedSignature, Submod
 from mlc.frontend.typesystem.recursion import DoubleVision
 from mlc.frontend.typesystem.substitution import Substitution, alias, applied_path, instantiate_functor, strengthened
 from mlc.frontend.typesystem.types import Constructor, Type, Value
-from mlc.frontend.typesystem.unification import is_unknown
 
 Checked = tuple[list[Item], list[t.Binding]]
 

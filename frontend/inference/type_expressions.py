@@ -9,7 +9,8 @@ from mlc.frontend.base.source import Span
 from mlc.frontend.inference.context import Context
 from mlc.frontend.inference.packages import package_type
 from mlc.frontend.parsing import syntax as s
-from mlc.frontend.typesystem.generalisation import generalise, is_free
+from mlc.frontend.typesystem.expansion import expand, head_of, is_unknown, row_of, substitute, variables
+from mlc.frontend.typesystem.generalisation import generalise
 from mlc.frontend.typesystem.object_types import methods_of, object_type, open_object
 from mlc.frontend.typesystem.types import (
     GENERIC,
@@ -21,11 +22,11 @@ from mlc.frontend.typesystem.types import (
     Type,
     Variable,
     arrow,
+    is_free,
     parts_of,
     resolve,
     tag_number,
 )
-from mlc.frontend.typesystem.unification import expand, head_of, is_unknown, row_of, substitute, variables
 from mlc.frontend.typesystem.universal_types import dependent_parts, quantify
 
 Named = dict[str, Type]  # type variables, by name

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
 from mlc.frontend.parsing import syntax as s
+from mlc.frontend.typesystem.expansion import variables
 from mlc.frontend.typesystem.type_inclusion import lacked_variance
 from mlc.frontend.typesystem.types import (
     TUPLE,
@@ -23,11 +24,11 @@ from mlc.frontend.typesystem.types import (
     Variable,
     Variance,
     is_free,
+    parts_of,
     resolve,
     spelling,
     variances,
 )
-from mlc.frontend.typesystem.unification import parts_of, variables
 
 Use = tuple[Type, Variance]  # a part of a declaration, and the sort of place where it stands
 

@@ -12,8 +12,8 @@ from __future__ import annotations
 from mlc.frontend.core import ir as c
 from mlc.frontend.core.ir import Kind
 from mlc.frontend.core.primitives import SpecialForm
+from mlc.frontend.typesystem.expansion import expand, head_of
 from mlc.frontend.typesystem.types import FLOAT, Applied, Type
-from mlc.frontend.typesystem.unification import expand, head_of
 
 _WRITES = (SpecialForm.BIGARRAY_SET, SpecialForm.BIGARRAY_UNSAFE_SET)
 _CHECKED = (SpecialForm.BIGARRAY_GET, SpecialForm.BIGARRAY_SET)

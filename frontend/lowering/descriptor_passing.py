@@ -11,8 +11,7 @@ from __future__ import annotations
 from mlc.frontend.core.primitives import DESCRIPTOR_FORMS, Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.modules import Module
-from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable
-from mlc.frontend.typesystem.unification import parts_of
+from mlc.frontend.typesystem.types import GENERIC, Applied, Type, Variable, parts_of
 
 
 def choose_descriptor_passing(bindings: list[t.Binding]) -> None:

@@ -18,6 +18,7 @@ from mlc.frontend.lowering.module_descriptors import entry, type_key, value_key
 from mlc.frontend.lowering.value_kinds import implementation_of
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.expansion import expand
 from mlc.frontend.typesystem.types import (
     Applied,
     Constructor,
@@ -29,7 +30,6 @@ from mlc.frontend.typesystem.types import (
     resolve,
     tag_number,
 )
-from mlc.frontend.typesystem.unification import expand
 
 _DEEPEST = 40  # a type whose recursion changes its arguments has no end
 _DEEPEST_INDEX = 4  # a GADT's constructors change its arguments in many ways at once

@@ -33,10 +33,10 @@ from mlc.frontend.lowering.object_setting import ObjectSetting
 from mlc.frontend.lowering.value_kinds import kind_of
 from mlc.frontend.patterns.decision_trees import always_demands, is_irrefutable
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import as_arrow
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.object_tree import ObjectExpr
 from mlc.frontend.typesystem.types import ARROW, TUPLE, Applied, Type, Value, resolve
-from mlc.frontend.typesystem.unification import as_arrow
 
 _LONGEST_BUILT_ARRAY = 4  # a longer literal of constants is copied from static data
 _UNIQUE_NUMBER = "Basics._unique_number"

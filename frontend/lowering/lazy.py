@@ -16,8 +16,8 @@ from mlc.frontend.lowering.defunctorise import Frame
 from mlc.frontend.lowering.expressions import Lowering, Setting, operate
 from mlc.frontend.lowering.matches import Later
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import head_of
 from mlc.frontend.typesystem.types import UNIT, Type, Value
-from mlc.frontend.typesystem.unification import head_of
 
 _READS_THUNK = (Op.FIELD, Op.PAYLOAD_FIELD, Op.FIELD_AT)
 # These look inside their operands, so the library has a version of each that forces the thunks which it meets.

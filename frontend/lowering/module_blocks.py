@@ -18,9 +18,9 @@ from mlc.frontend.core.ir import LAZY_TAG
 from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.inference.context import failure_at
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import as_arrow
 from mlc.frontend.typesystem.modules import Functor, Module, Submodule
 from mlc.frontend.typesystem.types import BOOL, GENERIC, TUPLE, UNIT, Applied, Constructor, Type, Value, Variable
-from mlc.frontend.typesystem.unification import as_arrow
 
 BLOCK: Type = Applied(TUPLE, [])
 NOWHERE: Span = (0, 0)  # of what cannot fail

@@ -16,9 +16,9 @@ from mlc.frontend.core.ir import Kind
 from mlc.frontend.core.primitives import DESCRIPTOR_FORMS, Op, SpecialForm
 from mlc.frontend.lowering.defunctorise import Frame, Instance
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import unfold
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Declaration, Type, Value, Variable, resolve
-from mlc.frontend.typesystem.unification import unfold
 
 _FIND = "Packages.find"
 

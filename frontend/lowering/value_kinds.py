@@ -5,8 +5,8 @@ from __future__ import annotations
 from mlc.frontend.core.ir import Kind
 from mlc.frontend.lowering.defunctorise import Frame, Instance
 from mlc.frontend.typesystem import types
+from mlc.frontend.typesystem.expansion import with_arguments
 from mlc.frontend.typesystem.types import Applied, Declaration, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import with_arguments
 
 _BUILTIN = {
     **dict.fromkeys([types.INT.head, types.CHAR.head, types.BOOL.head, types.UNIT.head], Kind.INT),

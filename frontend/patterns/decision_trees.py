@@ -23,8 +23,8 @@ from typing import Literal
 from mlc.frontend.base.nodes import node
 from mlc.frontend.core.primitives import Op, SpecialForm
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import head_of, row_of
 from mlc.frontend.typesystem.types import Constructor, Field, Value
-from mlc.frontend.typesystem.unification import head_of, row_of
 
 _GROWTH_ALLOWED = 12  # rows handled while building the tree, per pattern node
 

@@ -12,8 +12,8 @@ from mlc.frontend.core.ir import Int64, Scalar
 from mlc.frontend.patterns.decision_trees import are_comparable, head_key
 from mlc.frontend.patterns.inhabitation import Subject
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import row_of
 from mlc.frontend.typesystem.types import CHAR, INT32
-from mlc.frontend.typesystem.unification import row_of
 
 _MOST_EXAMPLES = 4
 _STEPS, _STEPS_PER_CASE = 100_000, 100

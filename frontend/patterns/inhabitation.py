@@ -10,11 +10,12 @@ from __future__ import annotations
 
 from mlc.frontend.typesystem import typed_tree as t
 from mlc.frontend.typesystem.equations import ASSUMED, Equation, assuming
+from mlc.frontend.typesystem.expansion import concrete_head, expand, row_of, substitute
 from mlc.frontend.typesystem.generalisation import Snapshot
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.refinement import Refinement, hidden_type
 from mlc.frontend.typesystem.types import ARRAY, GENERIC, TUPLE, Applied, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import Mismatch, concrete_head, expand, row_of, substitute
+from mlc.frontend.typesystem.unification import Mismatch
 
 _DEEPEST = 5
 _MOST_SPLITS = 2000

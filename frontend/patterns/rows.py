@@ -11,8 +11,8 @@ from collections.abc import Collection
 
 from mlc.frontend.patterns.decision_trees import are_comparable, head_key, is_complete
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import row_of, variables
 from mlc.frontend.typesystem.types import Applied, Row, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import row_of, variables
 
 Matrix = list[tuple[list[t.Pattern], bool]]  # what is left of each case, and whether it counts
 

@@ -8,11 +8,12 @@ from collections.abc import Callable
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
 from mlc.frontend.typesystem.equations import ASSUMED
+from mlc.frontend.typesystem.expansion import as_arrow, expand, row_of, written_size
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.object_types import methods_of
 from mlc.frontend.typesystem.type_printer import MARK_END, MARK_START, TypePrinter
 from mlc.frontend.typesystem.types import Applied, Type, Variable, parts_of, resolve
-from mlc.frontend.typesystem.unification import Mismatch, as_arrow, expand, row_of, written_size
+from mlc.frontend.typesystem.unification import Mismatch
 
 _LONGEST_MARKED = 60  # nodes
 _MOST_STEPS = 1000

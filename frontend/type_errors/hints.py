@@ -8,8 +8,8 @@ from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.clashes import Clash
 from mlc.frontend.type_errors.origin_labels import quoted
 from mlc.frontend.type_errors.provenance import Expectation, Role
+from mlc.frontend.typesystem.expansion import as_arrow, head_of
 from mlc.frontend.typesystem.types import Type
-from mlc.frontend.typesystem.unification import as_arrow, head_of
 
 _ARITHMETIC = ("+", "-", "*", "/", "~-")
 _COMPARISONS = ("=", "<>", "<", ">", "<=", ">=", "==", "!=")

@@ -9,7 +9,7 @@ from mlc.frontend.base.source import Source, Span, readable
 from mlc.frontend.parsing import syntax as s
 from mlc.frontend.type_errors.clashes import Clash
 from mlc.frontend.type_errors.provenance import Expectation, Link, Role, Trail, contains, links_from
-from mlc.frontend.typesystem.unification import as_arrow
+from mlc.frontend.typesystem.expansion import as_arrow
 
 _FIRST_WORD = re.compile(r"[(\s]*(?:begin\s+)?(\w+|.)", re.DOTALL)
 _LONGEST_QUOTED = 40

@@ -6,8 +6,18 @@ from collections.abc import Iterator
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Span
-from mlc.frontend.typesystem.types import TUPLE, Applied, Declaration, Type, Variable, resolve, shallow_key, spelling
-from mlc.frontend.typesystem.unification import expand, is_unknown, parts_of, with_arguments
+from mlc.frontend.typesystem.expansion import expand, is_unknown, with_arguments
+from mlc.frontend.typesystem.types import (
+    TUPLE,
+    Applied,
+    Declaration,
+    Type,
+    Variable,
+    parts_of,
+    resolve,
+    shallow_key,
+    spelling,
+)
 
 
 def require_finite(span: Span, declaration: Declaration, group: set[Declaration]) -> None:

@@ -11,8 +11,9 @@ type, in which each node has a `Sharing`. An annotation, or a type that was know
 from __future__ import annotations
 
 from mlc.frontend.typesystem.equations import ASSUMED, Equation
+from mlc.frontend.typesystem.expansion import unfold, written_size
 from mlc.frontend.typesystem.types import Applied, Sharing, Type, Variable, resolve
-from mlc.frontend.typesystem.unification import Ambiguity, unfold, written_size
+from mlc.frontend.typesystem.unification import Ambiguity
 
 _LARGEST_FOLLOWED = 1000  # nodes; a type that is ambivalent is only ambiguous, and never unsound
 

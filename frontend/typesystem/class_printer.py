@@ -6,8 +6,7 @@ from mlc.frontend.base.pretty import Box, Break, Document, joined
 from mlc.frontend.typesystem.class_types import ClassType, class_parameters, replacing
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.type_printer import TypePrinter
-from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Declaration, Type, Variable, arrow, resolve
-from mlc.frontend.typesystem.unification import parts_of
+from mlc.frontend.typesystem.types import GENERIC, TUPLE, Applied, Declaration, Type, Variable, arrow, parts_of, resolve
 from mlc.frontend.typesystem.universal_types import instance_of, is_universal
 
 

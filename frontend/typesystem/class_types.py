@@ -15,9 +15,9 @@ from dataclasses import field
 from typing import NamedTuple
 
 from mlc.frontend.base.nodes import node, replace
+from mlc.frontend.typesystem.expansion import as_arrow, substitute
 from mlc.frontend.typesystem.object_types import methods_of
 from mlc.frontend.typesystem.types import TUPLE, Applied, Declaration, Row, Type, Value, Variable, arrow, resolve
-from mlc.frontend.typesystem.unification import as_arrow, substitute
 from mlc.frontend.typesystem.universal_types import dependent_parts
 
 CLASS_PREFIX = "class "  # of the name of a class's value

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from mlc.frontend.typesystem.expansion import any_row_of, expand, variables
 from mlc.frontend.typesystem.types import (
     GENERIC,
     Applied,
@@ -12,12 +13,11 @@ from mlc.frontend.typesystem.types import (
     Type,
     Variable,
     Variance,
+    is_free,
     parts_of,
     resolve,
     variances,
 )
-from mlc.frontend.typesystem.types import is_free as is_free
-from mlc.frontend.typesystem.unification import any_row_of, expand, variables
 
 
 def generalise(type_: Type, level: int) -> None:

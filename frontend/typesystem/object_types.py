@@ -6,8 +6,8 @@ rows merge into one that has the methods of both, which a closed row must have a
 
 from __future__ import annotations
 
+from mlc.frontend.typesystem.expansion import any_row_of, arguments_of, expand, substitute
 from mlc.frontend.typesystem.types import Applied, Declaration, Row, Type, Variable
-from mlc.frontend.typesystem.unification import any_row_of, arguments_of, expand, substitute
 
 
 def object_type(methods: dict[str, Type], closed: bool, level: int) -> Variable:

@@ -14,11 +14,11 @@ from contextlib import contextmanager
 
 from mlc.frontend.base.nodes import node
 from mlc.frontend.base.source import Span
+from mlc.frontend.typesystem.expansion import concrete_head
 from mlc.frontend.typesystem.inclusion import require_inclusion
 from mlc.frontend.typesystem.modules import Item, Module, Submodule, TypeGroup
 from mlc.frontend.typesystem.substitution import Substitution
 from mlc.frontend.typesystem.types import Applied, Declaration
-from mlc.frontend.typesystem.unification import concrete_head
 
 
 class DoubleVision:

@@ -13,6 +13,14 @@ from __future__ import annotations
 from itertools import count
 
 from mlc.frontend.typesystem.equations import ASSUMED, Equation
+from mlc.frontend.typesystem.expansion import (
+    any_row_of,
+    argument_pairs,
+    expand,
+    expand_once,
+    is_exposed,
+    with_arguments,
+)
 from mlc.frontend.typesystem.generalisation import Snapshot
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import (
@@ -29,16 +37,7 @@ from mlc.frontend.typesystem.types import (
     resolve,
     variances,
 )
-from mlc.frontend.typesystem.unification import (
-    Mismatch,
-    any_row_of,
-    argument_pairs,
-    expand,
-    expand_once,
-    is_exposed,
-    unify,
-    with_arguments,
-)
+from mlc.frontend.typesystem.unification import Mismatch, unify
 from mlc.frontend.typesystem.universal_types import is_universal
 
 Pairs = list[tuple[Type, Type]]

@@ -6,8 +6,8 @@ import re
 
 from mlc.frontend.base.diagnostics import CompileError
 from mlc.frontend.base.source import Source, Span
+from mlc.frontend.typesystem.expansion import expand, with_arguments
 from mlc.frontend.typesystem.types import CHAR, INT, Applied, Declaration, Type, resolve
-from mlc.frontend.typesystem.unification import expand, with_arguments
 
 _ATTRIBUTE = re.compile(r"\[@@\s*(?:ocaml\.)?(unboxed|boxed|immediate|immediate64)\s*\]")
 _IMMEDIATE = ("immediate", "immediate64")

@@ -6,6 +6,7 @@ unify with a guess at the subtypes of `u`, such as [< `A | `B ] for [ `A | `B ],
 
 from __future__ import annotations
 
+from mlc.frontend.typesystem.expansion import any_row_of, expand, expand_once, variables, with_arguments
 from mlc.frontend.typesystem.generalisation import RigidityCheck
 from mlc.frontend.typesystem.object_types import object_type, open_object
 from mlc.frontend.typesystem.types import (
@@ -18,20 +19,12 @@ from mlc.frontend.typesystem.types import (
     Variable,
     Variance,
     is_free,
+    parts_of,
     resolve,
     shallow_key,
     variances,
 )
-from mlc.frontend.typesystem.unification import (
-    Mismatch,
-    any_row_of,
-    expand,
-    expand_once,
-    parts_of,
-    unify,
-    variables,
-    with_arguments,
-)
+from mlc.frontend.typesystem.unification import Mismatch, unify
 from mlc.frontend.typesystem.universal_types import instance_of, is_universal
 
 _DEEPEST_GUESS = 2  # abbreviations of variants, one inside another, as in OCaml

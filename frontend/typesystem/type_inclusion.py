@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from mlc.frontend.typesystem.expansion import expand, substitute, variables, with_arguments
 from mlc.frontend.typesystem.generalisation import RigidityCheck
 from mlc.frontend.typesystem.representations import representation_fault
 from mlc.frontend.typesystem.substitution import Substitution
@@ -17,7 +18,7 @@ from mlc.frontend.typesystem.types import (
     Variance,
     are_distinct_variables,
 )
-from mlc.frontend.typesystem.unification import Mismatch, expand, substitute, unify, variables, with_arguments
+from mlc.frontend.typesystem.unification import Mismatch, unify
 
 _TRIAL = GENERIC - 2  # the level of the variables that a comparison makes
 

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 from itertools import count
 
 from mlc.frontend.base.pretty import Box, Break, Document, joined, one_line
+from mlc.frontend.typesystem.expansion import expand, unfold, variables, written_size
 from mlc.frontend.typesystem.modules import Module
 from mlc.frontend.typesystem.types import (
     FORALL,
@@ -20,10 +21,10 @@ from mlc.frontend.typesystem.types import (
     Variable,
     are_distinct_variables,
     is_free,
+    parts_of,
     resolve,
     shallow_key,
 )
-from mlc.frontend.typesystem.unification import expand, parts_of, unfold, variables, written_size
 
 _LONGEST_SHOWN = 300  # nodes of a type in a message
 MARK_START, MARK_END = "\x02", "\x03"

@@ -13,9 +13,9 @@ from mlc.frontend.patterns.decision_trees import is_irrefutable
 from mlc.frontend.patterns.exhaustiveness import find_coverage
 from mlc.frontend.patterns.pattern_printer import format_pattern
 from mlc.frontend.typesystem import typed_tree as t
+from mlc.frontend.typesystem.expansion import as_arrow, expand, head_of, is_unknown
 from mlc.frontend.typesystem.type_printer import TypePrinter
 from mlc.frontend.typesystem.types import UNIT, Applied, Type
-from mlc.frontend.typesystem.unification import as_arrow, expand, head_of, is_unknown
 from mlc.frontend.warnings.attributes import Sort, without_silenced
 from mlc.frontend.warnings.candidates import Cases, Dropped, WarningCandidates
 

@@ -91,7 +91,7 @@ def _goal_roots(judgement: Judgement) -> list[Production]:
 def _filling(
     sorts: list[Sort], usual: int, translations: Translations
 ) -> tuple[Sort, Callable[[Term], tuple[Term, ...]]] | None:
-    """The one sort that is no list, or else the one that a translation makes, or else the usual one. The rest are empty."""
+    """The sort that is no list, else one that a translation makes, else the usual one. The rest are empty lists."""
     places = [place for place, sort in enumerate(sorts) if sort.shape is not Shape.LIST]
     if places[1:] or not sorts:
         return None
