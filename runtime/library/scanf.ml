@@ -51,7 +51,8 @@ let _number ({ size; letter; _ } : Conversions.t) source =
   let text = integer letter source in
   match size with
   | 'l' -> _erase (Int32.of_string text)
-  | 'L' | 'n' -> _erase (Int64.of_string text)
+  | 'L' -> _erase (Int64.of_string text)
+  | 'n' -> _erase (Nativeint.of_string text)
   | _ -> _erase (int_of_string text)
 
 (* After `%s` or `%[...]`, `@c` ends the token at [c], which is skipped. *)
