@@ -30,6 +30,11 @@ def pytest_configure():
             signal.signal(number, lambda *_: None)  # a handler is not inherited
 
 
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("slow") and not os.environ.get("CI"):
+        pytest.skip("slow; set CI=1 to run it")
+
+
 def as_source(program):
     if isinstance(program, str):
         return Source("test.ml", program.encode())

@@ -8,6 +8,7 @@ import pytest
 PROGRAMS = sorted(Path(__file__).with_name("programs").glob("*.ml"))
 TOO_LONG_TO_INTERPRET = {"tail_calls", "gc_live_values", "gc_old_to_young", "exception_handling", "stack_machine"}
 TOO_LONG_TO_INTERPRET |= {"tail_many_args", "deep_recursion"}
+SLOW_TO_INTERPRET = {"marshalling", "sequences", "maps_and_sets"}
 QUICK_TO_INTERPRET = [program for program in PROGRAMS if program.stem not in TOO_LONG_TO_INTERPRET]
 
 
@@ -39,7 +40,7 @@ def test_jit(program, mlc, tmp_path):
     assert_as_ocamlopt(mlc("run", program.name, stdin=beside(program, ".in"), MLC_NURSERY="4K"), program)
 
 
-@each(QUICK_TO_INTERPRET)
+@each([pytest.param(p, marks=pytest.mark.slow) if p.stem in SLOW_TO_INTERPRET else p for p in QUICK_TO_INTERPRET])
 def test_interpreter(program, mlc, tmp_path):
     shutil.copy(program, tmp_path)
     assert_as_ocamlopt(mlc("run", "--engine", "interp", program.name, stdin=beside(program, ".in")), program)

@@ -26,6 +26,7 @@ def fuzz(execute):
         ("output", 2, ["gadts", "objects", "packages"]),
     ],
 )
+@pytest.mark.slow
 def test_the_engines_agree(effects, count, features, fuzz):
     options = [f"--effects={effects}", f"--count={count}", *(f"--feature={each}" for each in features)]
     result = fuzz("programs", *options, "--seed=1", "--shrink=0")

@@ -119,6 +119,7 @@ def test_damaged_logs_never_crash_the_reader(stored):
     assert warned > 100
 
 
+@pytest.mark.slow
 def test_the_prime_stream_uses_exactly_four_primes(mlc, tmp_path):
     run = mlc("run", "--lazy", EXAMPLES / "prime_stream.ml")
     assert run.stdout == b"331 337 347 349\n"
@@ -128,6 +129,7 @@ def test_the_prime_stream_uses_exactly_four_primes(mlc, tmp_path):
     assert counts[1, "input"] == (1, 1) and counts[1, "output"][0] >= counts[1, "output"][1] == 4
 
 
+@pytest.mark.slow
 def test_conservative_linsolv_wastes_nothing(build, execute, mlc):
     executable, wasted = build(EXAMPLES / "linsolv.ml", lazy=True), {}
     for version in ("speculative", "conservative"):

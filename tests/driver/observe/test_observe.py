@@ -114,6 +114,7 @@ def test_a_call_that_is_its_own_parent_is_damage(mlc, tmp_path):
     assert mlc("observe", "log").stderr == b"mlc: warning: log is damaged after %d events\n" % lines
 
 
+@pytest.mark.slow
 def test_a_damaged_log_never_crashes_the_reader(tmp_path):
     chance, damaged = random.Random(5), 0
     for _ in range(400):
