@@ -13,6 +13,7 @@ from mlc.base.stages import with_deep_stack
 from mlc.frontend.base.diagnostics import errors_in
 from mlc.frontend.base.source import Source
 from mlc.machines.rules.checking.program import Program, load_rules
+from mlc.machines.rules.terms import form_text
 from mlc.machines.tracing.documents import Document, machine_document
 from mlc.machines.tracing.stepping import Machine, Trace
 from mlc.machines.tracing.text import plural
@@ -47,7 +48,7 @@ def trace_rules(path: str, source: Source, name: str | None, fuel: int | None) -
     def run() -> Document:
         with errors_in(source):
             request = read_request(program, source, judgements.get(name or ""))
-        form = "".join((" " if piece.is_spaced else "") + piece.text for piece in request.judgement.forms[0])
+        form = form_text(request.judgement.forms[0])
         machine = Machine(
             request.judgement.name, form, frozenset(), lambda _, trace: stepper.run(program, request, trace)
         )

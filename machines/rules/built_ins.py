@@ -56,6 +56,10 @@ def same(sort: Sort) -> Symbol:
     return Symbol("same", Role.OPERATOR, [sort, sort], BOOL)
 
 
+def is_test(symbol: Symbol) -> bool:
+    return symbol.role is Role.OPERATOR and symbol.name in ("same", "at most")
+
+
 @cache
 def optional(sort: Sort) -> Sort:
     option = Sort("option", Shape.OPTION, "found")

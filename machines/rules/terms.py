@@ -103,6 +103,10 @@ def holes(form: Form) -> list[Sort]:
     return [piece.sort for piece in form if piece.sort]
 
 
+def form_text(form: Form) -> str:
+    return "".join((" " if piece.is_spaced else "") + piece.text for piece in form)
+
+
 def subterms(*terms: Term) -> Iterator[Term]:
     """From left to right, each before its parts."""
     pending = list(reversed(terms))

@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from mlc.machines.rules.checking.program import Program, called_by, nested_functions
 from mlc.machines.rules.coq.names import Names, Scope
-from mlc.machines.rules.coq.notation import OPERAND, binders, comment, ended, form_text, indented, type_of
+from mlc.machines.rules.coq.notation import OPERAND, binders, comment, ended, indented, type_of
 from mlc.machines.rules.coq.trees import TreeWriter
 from mlc.machines.rules.definitions import Function
-from mlc.machines.rules.terms import Symbol
+from mlc.machines.rules.terms import Symbol, form_text
 from mlc.middle.base.scc import components
 
 

@@ -8,7 +8,7 @@ from itertools import groupby
 from mlc.machines.rules import built_ins as b
 from mlc.machines.rules.coq.names import Names, Scope
 from mlc.machines.rules.definitions import Claim, Premise, Reading
-from mlc.machines.rules.terms import Application, Form, Role, Shape, Sort, Symbol, Term, Variable
+from mlc.machines.rules.terms import Application, Role, Shape, Sort, Symbol, Term, Variable
 
 # How loosely a term may bind, in the place where it is written.
 ARGUMENT, OPERAND, TAIL, ANYWHERE = range(4)
@@ -23,10 +23,6 @@ _MIRRORED = {">": "<?", "≥": "<=?"}
 def comment(text: str) -> str:
     """Coq's comments nest, and a string in one must be closed."""
     return "(* " + text.replace("(*", "( *").replace("*)", "* )").replace('"', "''") + " *)"
-
-
-def form_text(form: Form) -> str:
-    return "".join((" " if piece.is_spaced else "") + piece.text for piece in form)
 
 
 def indented(lines: Iterable[str], depth: int = 2) -> list[str]:
@@ -156,7 +152,7 @@ def proposition(premise: Premise, scope: Scope, relation: str | None = None) -> 
         terms = [term_text(each, scope, ARGUMENT) for each in (*premise.inputs, *premise.outputs)]
         return " ".join([relation or scope.names(judgement), *terms])
     term, pattern = premise
-    if isinstance(term, Application) and term.symbol.role is Role.OPERATOR and term.symbol.name in ("same", "at most"):
+    if isinstance(term, Application) and b.is_test(term.symbol):
         left, right = (typed(each, term_text(each, scope, TAIL), scope) for each in term.arguments)
         if term.symbol is b.AT_MOST:
             return f"{left} <= {right}" if pattern == b.TRUE else f"{right} < {left}"

@@ -11,7 +11,6 @@ from mlc.machines.rules.coq.notation import (
     OPERAND,
     comment,
     ended,
-    form_text,
     indented,
     proposition,
     quantified,
@@ -19,7 +18,7 @@ from mlc.machines.rules.coq.notation import (
     type_of,
 )
 from mlc.machines.rules.definitions import Claim, Judgement, Premise, Quantifier, Reading, Rule, Theorem
-from mlc.machines.rules.terms import Variable, variables_in
+from mlc.machines.rules.terms import Variable, form_text, variables_in
 
 
 def general_claim(judgement: Judgement) -> Claim:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from mlc.machines.rules.checking.decision_trees import terms_in
 from mlc.machines.rules.checking.program import Program
 from mlc.machines.rules.coq.names import Names
-from mlc.machines.rules.coq.notation import OPERAND, comment, decider_of, ended, form_text, type_of
+from mlc.machines.rules.coq.notation import OPERAND, comment, decider_of, ended, type_of
 from mlc.machines.rules.definitions import Section
-from mlc.machines.rules.terms import Role, Shape, Sort, symbols_in
+from mlc.machines.rules.terms import Role, Shape, Sort, form_text, symbols_in
 from mlc.middle.base.scc import components
 
 

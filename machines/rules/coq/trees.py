@@ -10,7 +10,7 @@ from mlc.machines.rules.checking.decision_trees import Compute, Conclude, Derive
 from mlc.machines.rules.coq.names import Scope
 from mlc.machines.rules.coq.notation import ANYWHERE, ARGUMENT, indented, term_text, tupled, typed
 from mlc.machines.rules.definitions import Judgement
-from mlc.machines.rules.terms import Application, Role, Symbol, Term, substitute_all, variables_in
+from mlc.machines.rules.terms import Application, Symbol, Term, substitute_all, variables_in
 
 _Arm = tuple[tuple[Term, ...], Tree]  # its tree is None if it fails
 _LONGEST_ARM = 110
@@ -70,11 +70,7 @@ class TreeWriter:
 
     def _computed(self, tree: Compute, scope: Scope) -> list[str]:
         term, then, text = tree.term, tree.then, typed(tree.term, self._text(tree.term, scope), scope)
-        if (
-            isinstance(term, Application)
-            and term.symbol.role is Role.OPERATOR
-            and term.symbol.name in ("same", "at most")
-        ):
+        if isinstance(term, Application) and b.is_test(term.symbol):
             assert isinstance(then, Switch)
             yes, no = (then.cases.get(each, ([], then.default))[1] for each in b.BOOL.constructors)
             return [f"if {text}", *_led("then", self.lines(yes, scope)), *_led("else", self.lines(no, scope))]

@@ -113,8 +113,9 @@ class Evaluator:
         none, some = symbol.sort.constructors
         for position, cell in enumerate(b.cells(first)):
             entry = cell.arguments[0]
-            is_keyed = symbol.name == "by key" and isinstance(entry, Application)
-            key, found = entry.arguments if is_keyed and isinstance(entry, Application) else (position, entry)
+            key, found = (
+                entry.arguments if symbol.name == "by key" and isinstance(entry, Application) else (position, entry)
+            )
             if key == second:
                 return Application(some, (found,))
         return Application(none)
